@@ -1,0 +1,1 @@
+//! Fast vector spherical harmonic transforms.

@@ -1,0 +1,3 @@
+//! The `favest` command.
+
+fn main() {}
