@@ -1,0 +1,67 @@
+//! The crate's error: a message for the user.
+
+use std::{fmt, io};
+
+/// Why a file could not be read or written: the place, the cause and what to do.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Error(String);
+
+/// A result with this crate's [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+impl Error {
+    pub(crate) fn new(message: impl Into<String>) -> Self {
+        Self(message.into())
+    }
+
+    pub(crate) fn truncated() -> Self {
+        Self::new("the file ends too early; it is truncated, so copy or save it again")
+    }
+
+    /// Puts the place (a path, a variable, a line) before the message.
+    pub(crate) fn at(self, place: impl fmt::Display) -> Self {
+        Self(format!("{place}: {}", self.0))
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::UnexpectedEof => Self::truncated(),
+            io::ErrorKind::InvalidData | io::ErrorKind::InvalidInput => {
+                Self(format!("{error}; the file is damaged, so copy or save it again"))
+            }
+            _ => Self(error.to_string()),
+        }
+    }
+}
+
+/// Returns an [`Error`] with a formatted message.
+macro_rules! fail {
+    ($($message:tt)*) => {
+        return Err($crate::Error::new(format!($($message)*)))
+    };
+}
+pub(crate) use fail;
+
+/// Text from a file as a message may show it: quoted, escaped and short.
+pub(crate) fn quoted(text: &str) -> String {
+    let start: String = text.chars().take(40).collect();
+    format!("{start:?}{}", if start.len() < text.len() { "…" } else { "" })
+}
+
+/// A shape as in `3×100`.
+pub(crate) fn shape_text(shape: &[usize]) -> String {
+    if shape.is_empty() {
+        return "a single number".to_owned();
+    }
+    shape.iter().map(usize::to_string).collect::<Vec<_>>().join("×")
+}

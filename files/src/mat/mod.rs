@@ -1,0 +1,60 @@
+//! Numeric variables of `.mat` files, as Matlab and Octave save them by default.
+//!
+//! ```
+//! use favest_files::mat::{self, Variable};
+//!
+//! let w = Variable { name: "w".into(), shape: vec![1, 2], re: vec![0.5, 1.5], im: None };
+//! let mut bytes = Vec::new();
+//! mat::write(&mut bytes, std::slice::from_ref(&w))?;
+//! assert_eq!(mat::read(&bytes[..], 1 << 20)?, [w]);
+//! # Ok::<(), favest_files::Error>(())
+//! ```
+
+mod level5;
+mod octave;
+mod variable;
+
+use std::io::{BufReader, Read};
+
+use flate2::read::MultiGzDecoder;
+
+use crate::budget::Budget;
+use crate::error::{Result, fail};
+pub use level5::write;
+pub use variable::Variable;
+
+/// Reads the full numeric variables of a Level 5 MAT-file (`-v6`, `-v7`) or of Octave's text
+/// format, either of them gzipped or not. Strings, cells, structures and sparse matrices are
+/// passed over.
+///
+/// Fails if the file is of another kind or damaged, or if the variables need more than `limit`
+/// bytes.
+pub fn read(mut source: impl Read, limit: u64) -> Result<Vec<Variable>> {
+    let head = read_head(&mut source)?;
+    if !head.starts_with(&[0x1f, 0x8b]) {
+        return read_unzipped(&head, &mut source, Budget(limit));
+    }
+    let mut unzipped = MultiGzDecoder::new(head.chain(source));
+    read_unzipped(&read_head(&mut unzipped)?, &mut unzipped, Budget(limit))
+}
+
+fn read_head(source: &mut dyn Read) -> Result<Vec<u8>> {
+    let mut head = Vec::new();
+    source.take(level5::HEADER_LENGTH as u64).read_to_end(&mut head)?;
+    Ok(head)
+}
+
+fn read_unzipped(head: &[u8], rest: &mut dyn Read, budget: Budget) -> Result<Vec<Variable>> {
+    const ADVICE: &str = "load it and save it again with save('file.mat', '-v7')";
+    match head.get(124..) {
+        Some([0, 1, b'I', b'M']) => level5::read(&mut BufReader::new(rest), false, budget),
+        Some([1, 0, b'M', b'I']) => level5::read(&mut BufReader::new(rest), true, budget),
+        Some([0, 2, b'I', b'M'] | [2, 0, b'M', b'I']) => {
+            fail!("this is a version 7.3 MAT-file, which is not supported; {ADVICE}")
+        }
+        _ if head.starts_with(b"#") => octave::read(&mut BufReader::new(head.chain(rest)), budget),
+        None if head.is_empty() => fail!("the file is empty"),
+        None if head.starts_with(b"MATLAB") => Err(crate::Error::truncated()),
+        _ => fail!("this is neither a Level 5 MAT-file nor Octave's text format; {ADVICE}"),
+    }
+}
