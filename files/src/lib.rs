@@ -1,5 +1,9 @@
 //! The file formats of the `favest` command. This crate is internal: its API may change in any
 //! release.
+//!
+//! Each format's module only turns bytes into named arrays and back. `Input` finds the positions
+//! and the field among those arrays, alike for all formats, and its `Reader` gives one slice (a
+//! time, a level) after another. `Writer` takes slices and lays them out as a `Layout` says.
 
 #![forbid(unsafe_code)]
 
@@ -8,9 +12,44 @@ mod error;
 pub mod mat;
 mod number;
 
-#[cfg(feature = "all-formats")]
-mod atomic;
+pub use error::{Error, Result};
 
 #[cfg(feature = "all-formats")]
-pub use atomic::write_atomically;
-pub use error::{Error, Result};
+mod array;
+#[cfg(feature = "all-formats")]
+mod atomic;
+#[cfg(feature = "all-formats")]
+mod format;
+#[cfg(feature = "all-formats")]
+mod guard;
+#[cfg(feature = "all-formats")]
+mod input;
+#[cfg(feature = "all-formats")]
+mod layout;
+#[cfg(feature = "all-formats")]
+mod matlab;
+#[cfg(feature = "all-formats")]
+mod names;
+#[cfg(feature = "all-formats")]
+mod netcdf;
+#[cfg(feature = "all-formats")]
+mod npz;
+#[cfg(feature = "all-formats")]
+mod output;
+#[cfg(feature = "all-formats")]
+mod quantity;
+#[cfg(feature = "all-formats")]
+mod sites;
+#[cfg(feature = "all-formats")]
+mod text;
+
+#[cfg(feature = "all-formats")]
+pub use {
+    atomic::write_atomically,
+    format::Format,
+    input::{Input, Reader},
+    layout::Layout,
+    output::{Target, Writer},
+    quantity::{Quantity, Values},
+    sites::{Sites, harmonic_count},
+};

@@ -1,0 +1,194 @@
+//! A named array of real numbers that is read a block at a time: what every format is turned into.
+
+mod strided;
+mod views;
+
+use std::io::Write;
+use std::ops::Range;
+use std::rc::Rc;
+
+use crate::error::{Result, quoted};
+pub(crate) use strided::{Flat, Spool, Strided, row_major_strides};
+
+/// The number of values that one read should not exceed, if it has the choice.
+pub(crate) const BLOCK: usize = 1 << 20;
+
+/// Where an array's values come from.
+pub(crate) trait Source {
+    /// The values in `block`, in row-major order. Missing ones are NaN.
+    fn read(&self, block: &[Range<usize>]) -> Result<Vec<f64>>;
+
+    /// The line of the file on which an entry stands, if the file has lines.
+    fn line(&self, _index: &[usize]) -> Option<usize> {
+        None
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Dimension {
+    /// Empty in the formats that do not name dimensions.
+    pub name: String,
+    pub len: usize,
+}
+
+impl Dimension {
+    pub fn new(name: &str, len: usize) -> Self {
+        Self { name: name.to_owned(), len }
+    }
+
+    pub fn unnamed(shape: &[usize]) -> Vec<Self> {
+        shape.iter().map(|&len| Self::new("", len)).collect()
+    }
+}
+
+/// Text attributes such as `units`, in the file's order.
+pub(crate) type Attributes = Vec<(String, String)>;
+
+#[derive(Clone)]
+pub(crate) struct Array {
+    pub name: String,
+    pub dimensions: Vec<Dimension>,
+    pub attributes: Attributes,
+    /// Text that stands for the values of a coordinate, such as dates. Mostly empty.
+    pub labels: Vec<String>,
+    source: Rc<dyn Source>,
+}
+
+impl Array {
+    pub fn new(name: &str, dimensions: Vec<Dimension>, source: impl Source + 'static) -> Self {
+        let (attributes, labels) = (Vec::new(), Vec::new());
+        Self { name: name.to_owned(), dimensions, attributes, labels, source: Rc::new(source) }
+    }
+
+    /// An array of values in row-major order.
+    pub fn in_memory(name: &str, dimensions: Vec<Dimension>, values: Vec<f64>) -> Self {
+        let strides = row_major_strides(dimensions.iter().map(|d| d.len));
+        Self::new(name, dimensions, Strided { flat: Rc::new(values), start: 0, strides })
+    }
+
+    pub fn renamed(&self, name: &str) -> Self {
+        Self { name: name.to_owned(), ..self.clone() }
+    }
+
+    pub fn shape(&self) -> Vec<usize> {
+        self.dimensions.iter().map(|dimension| dimension.len).collect()
+    }
+
+    pub fn attribute(&self, key: &str) -> Option<&str> {
+        self.attributes.iter().find(|(k, _)| k == key).map(|(_, value)| value.trim())
+    }
+
+    pub fn whole(&self) -> Vec<Range<usize>> {
+        self.dimensions.iter().map(|dimension| 0..dimension.len).collect()
+    }
+
+    /// The caller answers for the block's size.
+    pub fn read(&self, block: &[Range<usize>]) -> Result<Vec<f64>> {
+        if block.iter().any(Range::is_empty) {
+            return Ok(Vec::new());
+        }
+        self.source.read(block)
+    }
+
+    /// An entry as a message names it.
+    pub fn place(&self, index: &[usize]) -> String {
+        match self.source.line(index) {
+            Some(line) => format!("line {line}, column {}", quoted(&self.name)),
+            None => format!("variable {}, index {index:?}", quoted(&self.name)),
+        }
+    }
+
+    /// Hands over all values in row-major order, at most [`BLOCK`] at a time.
+    pub fn for_each_block(&self, mut take: impl FnMut(&[f64]) -> Result<()>) -> Result<()> {
+        blocks(&self.shape()).try_for_each(|block| take(&self.read(&block)?))
+    }
+
+    /// Writes all values in row-major order.
+    pub fn write(&self, out: &mut dyn Write, bytes: impl Fn(f64) -> [u8; 8]) -> Result<()> {
+        self.for_each_block(|values| {
+            let encoded: Vec<[u8; 8]> = values.iter().map(|&value| bytes(value)).collect();
+            Ok(out.write_all(encoded.as_flattened())?)
+        })
+    }
+}
+
+/// Blocks of at most [`BLOCK`] entries that cover a shape in row-major order.
+pub(crate) fn blocks(shape: &[usize]) -> impl Iterator<Item = Vec<Range<usize>>> + use<> {
+    let mut pending: Vec<Vec<_>> = vec![shape.iter().map(|&len| 0..len).collect()];
+    std::iter::from_fn(move || {
+        let mut block = pending.pop()?;
+        while block.iter().map(Range::len).product::<usize>() > BLOCK {
+            let axis = block.iter().position(|range| range.len() > 1)?;
+            let mut second = block.clone();
+            block[axis].end = block[axis].start + block[axis].len() / 2;
+            second[axis].start = block[axis].end;
+            pending.push(second);
+        }
+        Some(block)
+    })
+}
+
+fn lengths(block: &[Range<usize>]) -> Vec<usize> {
+    block.iter().map(Range::len).collect()
+}
+
+/// The index of the entry at `position` in row-major order.
+pub(crate) fn unravel(mut position: usize, shape: &[usize]) -> Vec<usize> {
+    let mut index = vec![0; shape.len()];
+    for (entry, &len) in index.iter_mut().zip(shape).rev() {
+        (position, *entry) = (position / len, position % len);
+    }
+    index
+}
+
+/// An array to write, with its imaginary part if it is complex.
+#[derive(Clone)]
+pub(crate) struct Parts {
+    pub re: Array,
+    pub im: Option<Array>,
+}
+
+impl Parts {
+    pub fn real(re: Array) -> Self {
+        Self { re, im: None }
+    }
+
+    pub fn map(&self, change: impl Fn(&Array) -> Array) -> Self {
+        Self { re: change(&self.re), im: self.im.as_ref().map(change) }
+    }
+
+    /// Real arrays alone: `u`, or `u_re` and `u_im`.
+    pub fn split(&self) -> Vec<Array> {
+        let name = &self.re.name;
+        match &self.im {
+            None => vec![self.re.clone()],
+            Some(im) => {
+                vec![self.re.renamed(&format!("{name}_re")), im.renamed(&format!("{name}_im"))]
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn blocks_of_a_transposed_array_come_in_order() {
+        let shape = [3, 701, 1009];
+        let values = (0..shape.iter().product()).map(|k: usize| k as f64).collect();
+        let array = Array::in_memory("a", Dimension::unnamed(&shape), values);
+        let mut seen = 0;
+        let mut check = |block: &[f64]| {
+            assert!(block.len() <= BLOCK);
+            for &value in block {
+                let (column, layer, row) = (seen / (3 * 701), seen / 701 % 3, seen % 701);
+                assert_eq!(value, ((layer * 701 + row) * 1009 + column) as f64);
+                seen += 1;
+            }
+            Ok(())
+        };
+        array.transposed(&[2, 0, 1]).for_each_block(&mut check).unwrap();
+        assert_eq!(seen, 3 * 701 * 1009);
+    }
+}

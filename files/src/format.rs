@@ -1,0 +1,68 @@
+//! Telling the formats apart.
+
+use std::path::Path;
+
+use crate::error::{Result, fail};
+
+/// A family of files.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Format {
+    /// CSV and other tables of text.
+    Text,
+    /// NumPy's archive of arrays.
+    Npz,
+    /// Matlab's and Octave's workspace.
+    Mat,
+    /// NetCDF with the CF conventions.
+    NetCdf,
+}
+
+impl Format {
+    pub(crate) fn from_extension(path: &Path) -> Option<Self> {
+        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "csv" | "tsv" | "txt" | "dat" => Some(Self::Text),
+            "npz" => Some(Self::Npz),
+            "mat" => Some(Self::Mat),
+            "nc" | "nc3" | "nc4" | "cdf" | "netcdf" => Some(Self::NetCdf),
+            _ => None,
+        }
+    }
+
+    /// The format of an input: by its extension, or else by its first bytes.
+    pub(crate) fn of_input(path: &Path, head: &[u8]) -> Result<Self> {
+        let marked = match head {
+            [] => fail!("the file is empty"),
+            [b'C', b'D', b'F', 1 | 2 | 5, ..] | [0x89, b'H', b'D', b'F', ..] => Some(Self::NetCdf),
+            [b'P', b'K', 3, 4, ..] => Some(Self::Npz),
+            _ if head.starts_with(b"MATLAB ") && head.get(11..14) == Some(b"MAT") => {
+                Some(Self::Mat)
+            }
+            [b'G', b'R', b'I', b'B', _, _, _, 1 | 2, ..] => {
+                fail!("GRIB is not supported; convert it, as with `cdo -f nc copy in.grib out.nc`")
+            }
+            [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => {
+                fail!("a .npy file holds one array; save positions and field with numpy.savez")
+            }
+            _ => None,
+        };
+        let named = Self::from_extension(path);
+        if head.starts_with(&[0x1f, 0x8b]) && named != Some(Self::Mat) {
+            fail!("the file is compressed with gzip; unpack it first");
+        }
+        match (named, marked) {
+            (Some(named), Some(marked)) if named != marked => {
+                fail!("the file is {}, which its extension does not say; rename it", marked.name())
+            }
+            _ => Ok(named.or(marked).unwrap_or(Self::Text)),
+        }
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Text => "text",
+            Self::Npz => "a zip archive such as .npz or .xlsx",
+            Self::Mat => "a MAT-file (.mat)",
+            Self::NetCdf => "NetCDF (.nc) or HDF5",
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! Matching the axes of coordinates to those of a field: by name, or by length where a format
+//! has no names.
+
+use super::file::Contents;
+use crate::array::{Array, Dimension};
+use crate::budget::Budget;
+use crate::error::{Result, fail, quoted, shape_text};
+use crate::layout::{Axis, Role};
+use crate::names::{self, HARMONIC, LATITUDE, LONGITUDE, POSITION, RADIANS, WEIGHT};
+
+/// Attributes that stay true of a coordinate when it is copied as plain doubles.
+const KEPT: [&str; 6] = ["units", "calendar", "standard_name", "long_name", "axis", "positive"];
+
+fn is_named(dimensions: &[Dimension]) -> bool {
+    dimensions.iter().all(|dimension| !dimension.name.is_empty())
+}
+
+/// The axes of `field` along which `array` lies. By length they are its last, or else its first.
+pub(super) fn axes_of(array: &Array, field: &[Dimension]) -> Option<Vec<usize>> {
+    let own = &array.dimensions;
+    if is_named(own) {
+        return own.iter().map(|dimension| field.iter().position(|d| d == dimension)).collect();
+    }
+    let spare = field.len().checked_sub(own.len())?;
+    let start = [spare, 0].into_iter().chain(1..spare).find(|&k| field[k..].starts_with(own))?;
+    Some((start..start + own.len()).collect())
+}
+
+/// The axes of `field` along which each of the coordinates lies.
+pub(super) fn match_axes(coordinates: &[&Array], field: &[Dimension]) -> Result<Vec<Vec<usize>>> {
+    let lens: Vec<usize> = field.iter().map(|dimension| dimension.len).collect();
+    if let [lon, lat] = coordinates
+        && let ([nlon], [nlat]) = (&lon.shape()[..], &lat.shape()[..])
+        && !is_named(field)
+    {
+        let pairs = (0..lens.len()).flat_map(|i| (0..lens.len()).map(move |j| (i, j)));
+        let pairs: Vec<_> =
+            pairs.filter(|&(i, j)| i != j && (lens[i], lens[j]) == (*nlon, *nlat)).collect();
+        match pairs[..] {
+            [] => {}
+            _ if lens.ends_with(&[*nlat, *nlon]) => {
+                return Ok(vec![vec![lens.len() - 1], vec![lens.len() - 2]]);
+            }
+            [(i, j)] => return Ok(vec![vec![i], vec![j]]),
+            _ => fail!(
+                "it is ambiguous which axes of a {} field are the {nlat} latitudes and the \
+                 {nlon} longitudes; save it as …×lat×lon",
+                shape_text(&lens)
+            ),
+        }
+    }
+    let axes = |array: &&Array| match axes_of(array, field) {
+        Some(axes) if !axes.is_empty() => Ok(axes),
+        _ => fail!(
+            "{} ({}) does not fit the field ({}); give a position for each value, \
+             or the two axes of a grid",
+            quoted(&array.name),
+            shape_text(&array.shape()),
+            shape_text(&lens)
+        ),
+    };
+    coordinates.iter().map(axes).collect()
+}
+
+/// All of an array, charged to the budget.
+pub(super) fn read_whole(array: &Array, budget: &mut Budget) -> Result<Vec<f64>> {
+    budget.charge(&array.shape(), 3 * size_of::<f64>())?;
+    array.read(&array.whole())
+}
+
+impl Contents {
+    /// The axes of a field. Those in `site_axes` get their role later.
+    pub fn axes(
+        &self,
+        field: &[Dimension],
+        site_axes: &[usize],
+        budget: &mut Budget,
+    ) -> Result<Vec<Axis>> {
+        let mut axes: Vec<Axis> = Vec::new();
+        let of_slices: Vec<&Dimension> =
+            (0..field.len()).filter(|k| !site_axes.contains(k)).map(|k| &field[k]).collect();
+        for (k, dimension) in field.iter().enumerate() {
+            if dimension.len == 0 {
+                fail!("the field is empty, since its axis {k} has no entries");
+            }
+            let role = if site_axes.contains(&k) { Role::Site } else { Role::Slice };
+            let coordinate = self.coordinate(dimension, &of_slices).filter(|_| role == Role::Slice);
+            let mut name = match (coordinate, role) {
+                (Some(array), _) => array.name.clone(),
+                _ if !dimension.name.is_empty() => dimension.name.clone(),
+                (_, Role::Site) if site_axes.len() == 1 => "point".to_owned(),
+                _ => format!("axis{k}"),
+            };
+            while axes.iter().any(|axis| axis.dimension.name == name) {
+                name.push('_');
+            }
+            let axis = Axis::new(role, &name, dimension.len);
+            axes.push(match coordinate {
+                Some(array) => with_coordinate(axis, array, budget)?,
+                None => axis,
+            });
+        }
+        Ok(axes)
+    }
+
+    /// The array with a dimension's name, or else the only one that has its length.
+    fn coordinate(&self, dimension: &Dimension, of_slices: &[&Dimension]) -> Option<&Array> {
+        let along = self.arrays.iter().filter(|a| a.dimensions == std::slice::from_ref(dimension));
+        if !dimension.name.is_empty() {
+            return along.into_iter().find(|array| array.name == dimension.name);
+        }
+        let reserved =
+            [&[LATITUDE, LONGITUDE, WEIGHT][..], &POSITION, &RADIANS, &HARMONIC].concat();
+        let mut free = along.filter(|a| {
+            !names::is_component(&a.name)
+                && !reserved.iter().any(|list| names::is_one_of(&a.name, list))
+        });
+        let is_unique = of_slices.iter().filter(|&&other| other == dimension).count() == 1;
+        free.next().filter(|_| is_unique && free.next().is_none())
+    }
+
+    /// The single-valued coordinates that a field's `coordinates` attribute names.
+    pub fn scalars(&self, field: &Array, budget: &mut Budget) -> Result<Vec<Axis>> {
+        let names = field.attribute("coordinates").unwrap_or("");
+        let is_listed = |array: &&Array| names.split_whitespace().any(|name| name == array.name);
+        (self.arrays.iter().filter(|array| array.dimensions.is_empty()).filter(is_listed))
+            .map(|array| with_coordinate(Axis::new(Role::Slice, &array.name, 1), array, budget))
+            .collect()
+    }
+}
+
+fn with_coordinate(axis: Axis, array: &Array, budget: &mut Budget) -> Result<Axis> {
+    let mut attributes = array.attributes.clone();
+    attributes.retain(|(key, _)| KEPT.contains(&key.as_str()));
+    let values = read_whole(array, budget)?;
+    Ok(Axis { values, labels: array.labels.clone(), attributes, ..axis })
+}

@@ -1,0 +1,40 @@
+//! Whether two variables belong together.
+
+use crate::layout::{Axis, Layout, Role};
+
+/// The order that brings the axes of `other` to those of `layout`, slices first, if they agree.
+pub(super) fn matching_order(layout: &Layout, other: &Layout) -> Option<Vec<usize>> {
+    let close = |a: &[f64], b: &[f64], tolerance: f64| {
+        a.len() == b.len()
+            && a.iter()
+                .zip(b)
+                .all(|(a, b)| (a - b).abs() <= tolerance || a.to_bits() == b.to_bits())
+    };
+    let agree = |a: &Axis, b: &Axis| {
+        let units = |axis: &Axis| axis.attributes.iter().find(|(key, _)| key == "units").cloned();
+        let tolerance = if a.role == Role::Slice { 0.0 } else { 1e-4 };
+        (a.role, a.dimension.len, &a.labels) == (b.role, b.dimension.len, &b.labels)
+            && close(&a.values, &b.values, tolerance)
+            && units(a) == units(b)
+    };
+    let mut free: Vec<usize> = (0..other.axes.len()).collect();
+    let mut order = Vec::new();
+    for axis in layout.slices_first().into_iter().map(|k| &layout.axes[k]) {
+        let fitting = (0..free.len()).filter(|&k| agree(axis, &other.axes[free[k]]));
+        let best =
+            fitting.min_by_key(|&k| other.axes[free[k]].dimension.name != axis.dimension.name)?;
+        order.push(free.remove(best));
+    }
+    let same_scalars = layout
+        .scalars
+        .iter()
+        .all(|a| other.scalars.iter().all(|b| a.dimension.name != b.dimension.name || agree(a, b)));
+    let same_sites = layout.site_axes().all(|axis| axis.role != Role::Site)
+        || close(layout.sites.radians().as_flattened(), other.sites.radians().as_flattened(), 1e-6);
+    (free.is_empty() && same_scalars && same_sites).then_some(order)
+}
+
+/// Units without the differences of spelling between `m/s`, `m s-1` and `m s**-1`.
+pub(super) fn plain_units(units: &str) -> String {
+    units.replace([' ', '*', '^', '.'], "").replace("s-1", "/s").to_lowercase()
+}

@@ -1,0 +1,189 @@
+//! Finding positions, fields and coefficients among the arrays of one or more files.
+
+mod axes;
+mod file;
+mod fill;
+mod harmonics;
+mod matching;
+mod positions;
+mod reader;
+
+use std::path::Path;
+
+use crate::array::{Array, Parts};
+use crate::budget::Budget;
+use crate::error::{Error, Result, fail, quoted};
+use crate::layout::Layout;
+use crate::names::{CARTESIAN, COEFFICIENTS, EAST_NORTH, Synonyms};
+use file::{Contents, Wanted};
+pub use reader::Reader;
+
+/// Open files, of which nothing large has been read yet unless they are text or `.mat`.
+pub struct Input {
+    files: Vec<Contents>,
+    limit: u64,
+}
+
+/// A variable and the file that holds it.
+type Found<'a> = (&'a Contents, Parts);
+
+impl Input {
+    /// Opens files that belong together, such as one of `u` and one of `v`. Whatever would take
+    /// more than `limit` bytes of memory is refused.
+    pub fn open(paths: &[impl AsRef<Path>], limit: u64) -> Result<Self> {
+        let share = limit / paths.len().max(1) as u64;
+        let open = |path: &Path| Contents::open(path, share).map_err(|e| e.at(path.display()));
+        let files = paths.iter().map(|path| open(path.as_ref())).collect::<Result<Vec<_>>>()?;
+        if files.is_empty() {
+            fail!("no file is given");
+        }
+        Ok(Self { files, limit })
+    }
+
+    /// Whether there is a variable of this name, real or complex.
+    pub fn holds(&self, name: &str) -> bool {
+        !matches!(self.find(Wanted::Named(name)), Ok(None))
+    }
+
+    /// Whether there are coefficients, beside or in place of samples.
+    pub fn holds_coefficients(&self) -> bool {
+        COEFFICIENTS.iter().any(|names| self.holds(names[0]))
+    }
+
+    /// Whether there is a vector field under one of the usual names.
+    pub fn holds_field(&self) -> bool {
+        !matches!(self.usual_components(), Ok(None))
+    }
+
+    /// The vector field: east and north, or three Cartesian components.
+    pub fn field(&self) -> Result<Reader> {
+        let Some(components) = self.usual_components()? else {
+            match self.holds_coefficients() {
+                true => fail!("{}: these are coefficients, but samples are needed", self.paths()),
+                false => {
+                    return Err(self.lacks(
+                        "there is no field under the usual names (u, v or tx, ty, tz)",
+                        "name its components with --variables",
+                    ));
+                }
+            }
+        };
+        self.reader(components, Contents::locate)
+    }
+
+    /// The variables with these names, which must lie on the same points.
+    pub fn variables(&self, names: &[impl AsRef<str>]) -> Result<Reader> {
+        let find = |name: &str| {
+            let cause = format!("there is no variable {}", quoted(name));
+            self.find(Wanted::Named(name))?.ok_or_else(|| self.lacks(&cause, "name one of these"))
+        };
+        let found = names.iter().map(|name| find(name.as_ref())).collect::<Result<_>>()?;
+        self.reader(found, Contents::locate)
+    }
+
+    /// The curl-free and the divergence-free coefficients.
+    pub fn coefficients(&self) -> Result<Reader> {
+        let Some(found) = self.all_of(&COEFFICIENTS)? else {
+            return Err(self.lacks(
+                "there are no coefficients (curl_free and div_free, or F1 and F2)",
+                "make them with `favest forward` or `favest fit`",
+            ));
+        };
+        self.reader(found, Contents::locate_harmonics)
+    }
+
+    /// The points alone, with their weights if they have any.
+    pub fn points(&self) -> Result<Layout> {
+        // A field's shape tells a square grid from a list.
+        let layout = match self.field() {
+            Ok(reader) => reader.layout().clone(),
+            Err(_) => {
+                let file = &self.files[0];
+                file.locate_points(Budget(self.limit)).map_err(|e| e.at(file.path.display()))?
+            }
+        };
+        Ok(Layout::list(layout.sites.clone(), None).on_sites_of(layout))
+    }
+
+    fn usual_components(&self) -> Result<Option<Vec<Found<'_>>>> {
+        match (self.all_of(&CARTESIAN), self.all_of(&EAST_NORTH)) {
+            (Ok(Some(three)), _) => Ok(Some(three)),
+            (_, Ok(Some(two))) if self.holds("w") && two[0].0.has_only_cartesian_positions() => {
+                fail!(
+                    "{}: beside x, y, z it is ambiguous whether u, v, w are Cartesian or eastward, \
+                     northward and upward; say which with --variables u,v,w or --variables u,v",
+                    self.paths()
+                )
+            }
+            (Err(error), Ok(None)) => Err(error),
+            (_, two) => two,
+        }
+    }
+
+    /// A variable for each list of names, or none at all.
+    fn all_of(&self, lists: &[Synonyms]) -> Result<Option<Vec<Found<'_>>>> {
+        let found = lists.iter().map(|&list| self.find(Wanted::AnyOf(list)));
+        let found = found.collect::<Result<Vec<_>>>()?;
+        match (found.iter().flatten().next(), found.iter().position(Option::is_none)) {
+            (Some((_, there)), Some(absent)) => {
+                let (there, absent) = (quoted(&there.re.name), lists[absent][0]);
+                Err(self.lacks(
+                    &format!("there is {there} but no {absent}"),
+                    "give the file that holds it too, or name the components with --variables",
+                ))
+            }
+            _ => Ok(found.into_iter().collect()),
+        }
+    }
+
+    fn find(&self, wanted: Wanted) -> Result<Option<Found<'_>>> {
+        let mut found: Option<Found> = None;
+        for file in &self.files {
+            let Some(parts) = file.find(wanted).map_err(|e| e.at(file.path.display()))? else {
+                continue;
+            };
+            if let Some((first, earlier)) = found {
+                fail!(
+                    "{} holds {} and {} holds {}; give one file for each component, \
+                     and files of further times one by one",
+                    first.path.display(),
+                    quoted(&earlier.re.name),
+                    file.path.display(),
+                    quoted(&parts.re.name)
+                );
+            }
+            found = Some((file, parts));
+        }
+        Ok(found)
+    }
+
+    fn reader(
+        &self,
+        found: Vec<Found>,
+        locate: fn(&Contents, &Array, Budget) -> Result<file::Located>,
+    ) -> Result<Reader> {
+        let locate = |(file, parts): &Found| {
+            locate(file, &parts.re, Budget(self.limit)).map_err(|e| e.at(file.path.display()))
+        };
+        let Some(first) = found.first() else { fail!("no variable is named") };
+        let mut reader = Reader::new(&first.0.path, first.1.clone(), locate(first)?);
+        for (before, next) in found.iter().zip(&found[1..]) {
+            let (file, parts) = next;
+            let is_alike =
+                before.0.path == file.path && before.1.re.dimensions == parts.re.dimensions;
+            let located = (!is_alike).then(|| locate(next)).transpose()?;
+            reader = reader.join(&file.path, parts.clone(), located)?;
+        }
+        Ok(reader)
+    }
+
+    fn paths(&self) -> String {
+        let paths = self.files.iter().map(|file| file.path.display().to_string());
+        paths.collect::<Vec<_>>().join(", ")
+    }
+
+    fn lacks(&self, cause: &str, advice: &str) -> Error {
+        let arrays = self.files.iter().flat_map(|file| &file.arrays);
+        Error::new(format!("{}: {cause} among {}; {advice}", self.paths(), file::listed(arrays)))
+    }
+}

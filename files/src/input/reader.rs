@@ -1,0 +1,230 @@
+//! Reading variables that share a layout, a slice at a time.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use super::file::Located;
+use super::fill::mask_undeclared_fill;
+use super::matching::{matching_order, plain_units};
+use crate::array::{Array, BLOCK, Parts, unravel};
+use crate::error::{Result, fail, quoted};
+use crate::layout::{Axis, Layout};
+use crate::quantity::{Quantity, Values};
+use crate::sites::Sites;
+
+/// Variables on the same sites, such as the components of a field.
+pub struct Reader {
+    layout: Layout,
+    site_of_value: Option<Vec<usize>>,
+    notes: Vec<String>,
+    variables: Vec<Variable>,
+    /// The order that brings the last variable's axes to the layout's, slices first.
+    order: Vec<usize>,
+    /// The slices that were read last. Taking many at once is much faster where they interleave
+    /// or are compressed together.
+    batch: Range<usize>,
+    batch_values: Vec<Values>,
+}
+
+struct Variable {
+    path: PathBuf,
+    /// With the axes of the slices first.
+    parts: Parts,
+    /// In the file's order, for messages; and the number there of each axis of `parts`.
+    original: Array,
+    order: Vec<usize>,
+    /// The axes of `original` that are held at one index.
+    held: Vec<(usize, usize)>,
+}
+
+impl Reader {
+    pub(super) fn new(path: &Path, parts: Parts, located: Located) -> Self {
+        let Located { layout, site_of_value, notes } = located;
+        let order = layout.slices_first();
+        let (variables, batch_values) = (Vec::new(), Vec::new());
+        Self { layout, site_of_value, notes, variables, order, batch: 0..0, batch_values }
+            .push(path, parts)
+    }
+
+    fn push(mut self, path: &Path, parts: Parts) -> Self {
+        let (original, order) = (parts.re.clone(), self.order.clone());
+        let parts = parts.map(|array| array.transposed(&order));
+        self.variables.push(Variable {
+            path: path.to_owned(),
+            parts,
+            original,
+            order,
+            held: Vec::new(),
+        });
+        self
+    }
+
+    /// Adds a variable. Without `located`, it lies as the one before does.
+    pub(super) fn join(
+        mut self,
+        path: &Path,
+        parts: Parts,
+        located: Option<Located>,
+    ) -> Result<Self> {
+        let first = &self.variables[0];
+        let pair = format!(
+            "{} in {} and {} in {}",
+            quoted(&first.original.name),
+            first.path.display(),
+            quoted(&parts.re.name),
+            path.display()
+        );
+        if let Some(Located { layout, site_of_value, .. }) = located {
+            let order = matching_order(&self.layout, &layout)
+                .filter(|_| site_of_value == self.site_of_value);
+            let Some(order) = order else {
+                fail!(
+                    "{pair} do not have the same points, times and levels in the same order; \
+                     bring them onto one grid first"
+                );
+            };
+            self.order = order;
+        }
+        if let (Some(a), Some(b)) = (first.original.attribute("units"), parts.re.attribute("units"))
+            && plain_units(a) != plain_units(b)
+        {
+            fail!("{pair} have the units {} and {}; convert one", quoted(a), quoted(b));
+        }
+        Ok(self.push(path, parts))
+    }
+
+    /// The sites and the slices.
+    pub fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    /// What had to be assumed, for the user to know.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// The variables' names and units.
+    pub fn quantities(&self) -> Vec<Quantity> {
+        let quantity = |Variable { original, .. }: &Variable| Quantity {
+            long_name: original.attribute("long_name").map(str::to_owned),
+            ..Quantity::new(&original.name, original.attribute("units"))
+        };
+        self.variables.iter().map(quantity).collect()
+    }
+
+    /// Whether any variable has an imaginary part.
+    pub fn is_complex(&self) -> bool {
+        self.variables.iter().any(|variable| variable.parts.im.is_some())
+    }
+
+    /// Keeps one index, counted from 0, of the axis with this name, or else of the first axis of
+    /// slices that is left. A coordinate there becomes a single-valued one.
+    pub fn select(&mut self, name: Option<&str>, index: usize) -> Result<()> {
+        let is_meant =
+            |axis: &Axis| name.is_none_or(|name| axis.dimension.name.eq_ignore_ascii_case(name));
+        let Some(k) = self.layout.slice_axes().position(is_meant) else {
+            let names: Vec<String> =
+                self.layout.slice_axes().map(|a| quoted(&a.dimension.name)).collect();
+            fail!("there is no such axis of slices; those left are [{}]", names.join(", "));
+        };
+        let position = self.layout.slices_first()[k];
+        let Axis { dimension, .. } = &self.layout.axes[position];
+        if index >= dimension.len {
+            let (name, last) = (quoted(&dimension.name), dimension.len - 1);
+            fail!("the axis {name} has the indices 0 to {last}, so there is no {index}");
+        }
+        let mut axis = self.layout.axes.remove(position);
+        axis.labels = vec![axis.label(index)];
+        axis.values = axis.values.get(index).copied().into_iter().collect();
+        axis.dimension.len = 1;
+        self.layout.scalars.push(axis);
+        for variable in &mut self.variables {
+            variable.parts = variable.parts.map(|array| array.at(k, index));
+            variable.held.push((variable.order.remove(k), index));
+        }
+        self.batch = 0..0;
+        Ok(())
+    }
+
+    /// Each variable's values on a slice. They are all complex if one is.
+    pub fn read(&mut self, slice: usize) -> Result<Vec<Values>> {
+        if slice >= self.layout.slice_count() {
+            fail!("there is no slice {slice}");
+        }
+        if !self.batch.contains(&slice) {
+            self.read_batch(slice)?;
+        }
+        let len = self.batch_values[0].re.len() / self.batch.len();
+        let start = (slice - self.batch.start) * len;
+        let take = |batch: &Vec<f64>| match &self.site_of_value {
+            None => batch[start..][..len].to_vec(),
+            Some(sites) => {
+                let mut values = vec![0.0; self.layout.site_count()];
+                sites.iter().zip(&batch[start..]).for_each(|(&site, &value)| values[site] = value);
+                values
+            }
+        };
+        let mut all: Vec<Values> = match self.batch.len() == 1 && self.site_of_value.is_none() {
+            true => {
+                self.batch = 0..0;
+                std::mem::take(&mut self.batch_values)
+            }
+            false => (self.batch_values.iter())
+                .map(|batch| Values { re: take(&batch.re), im: batch.im.as_ref().map(take) })
+                .collect(),
+        };
+        for values in &mut all {
+            if self.is_complex() {
+                values.im.get_or_insert_with(|| vec![0.0; values.re.len()]);
+            }
+            if !matches!(self.layout.sites, Sites::Harmonics(_)) {
+                mask_undeclared_fill(&mut values.re);
+            }
+        }
+        Ok(all)
+    }
+
+    fn read_batch(&mut self, slice: usize) -> Result<()> {
+        let shape = self.layout.slice_shape();
+        let mut block: Vec<Range<usize>> =
+            unravel(slice, &shape).iter().map(|&k| k..k + 1).collect();
+        let mut count = 1;
+        if let (Some(last), Some(len)) = (block.last_mut(), shape.last()) {
+            last.end = (*len).min(last.start + (4 * BLOCK / self.layout.site_count()).max(1));
+            count = last.len();
+        }
+        (self.batch, self.batch_values) = (0..0, Vec::new());
+        for Variable { path, parts, .. } in &self.variables {
+            let block = [&block[..], &parts.re.whole()[block.len()..]].concat();
+            let read = |array: &Array| array.read(&block).map_err(|e| e.at(path.display()));
+            let values =
+                Values { re: read(&parts.re)?, im: parts.im.as_ref().map(read).transpose()? };
+            self.batch_values.push(values);
+        }
+        self.batch = slice..slice + count;
+        Ok(())
+    }
+
+    /// Where the value of a variable at a site of a slice stands, as a message says it.
+    pub fn place(&self, variable: usize, slice: usize, site: usize) -> String {
+        let Variable { path, parts, original, order, held } = &self.variables[variable];
+        let entry = match &self.site_of_value {
+            Some(sites) => sites.iter().position(|&s| s == site).unwrap_or(0),
+            None => site,
+        };
+        let shape = parts.re.shape();
+        let (slices, sites) = shape.split_at(self.layout.slice_axes().count());
+        let here = [unravel(slice, slices), unravel(entry, sites)].concat();
+        let mut index = vec![0; original.dimensions.len()];
+        for (axis, k) in order.iter().copied().zip(here).chain(held.iter().copied()) {
+            index[axis] = k;
+        }
+        let position = match &self.layout.sites {
+            Sites::Degrees(angles) => {
+                format!(" (lat {}, lon {})", angles[site][1] as f32, angles[site][0] as f32)
+            }
+            _ => String::new(),
+        };
+        format!("{}: {}{position}", path.display(), original.place(&index))
+    }
+}

@@ -1,0 +1,172 @@
+//! How the values of a file are arranged: its axes, and the sites of one slice.
+
+use crate::array::{Array, Attributes, Dimension, unravel};
+use crate::sites::Sites;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// Time, level and the like.
+    Slice,
+    Latitude,
+    Longitude,
+    /// An axis of a list or a mesh of sites.
+    Site,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Axis {
+    pub role: Role,
+    pub dimension: Dimension,
+    /// Its coordinate, or nothing.
+    pub values: Vec<f64>,
+    /// Its coordinate as text, or nothing.
+    pub labels: Vec<String>,
+    pub attributes: Attributes,
+}
+
+impl Axis {
+    pub fn new(role: Role, name: &str, len: usize) -> Self {
+        let dimension = Dimension::new(name, len);
+        Self { role, dimension, values: Vec::new(), labels: Vec::new(), attributes: Vec::new() }
+    }
+
+    /// The axis of a grid, with the attributes that the CF conventions ask for.
+    pub fn of_grid(role: Role, name: &str, values: Vec<f64>) -> Self {
+        let axis = Self::new(role, name, values.len());
+        Self { values, attributes: angle_attributes(role), ..axis }
+    }
+
+    /// The coordinate at `index` as text; the index itself if the axis has no coordinate.
+    pub fn label(&self, index: usize) -> String {
+        let number = || self.values.get(index).map_or(index.to_string(), f64::to_string);
+        self.labels.get(index).cloned().unwrap_or_else(number)
+    }
+
+    pub fn coordinate(&self) -> Option<Array> {
+        let Self { dimension, values, attributes, .. } = self.clone();
+        let mut array = Array::in_memory(&self.dimension.name, vec![dimension], values);
+        array.attributes = attributes;
+        (!self.values.is_empty()).then_some(array)
+    }
+}
+
+pub(crate) fn angle_attributes(role: Role) -> Attributes {
+    let (name, units) = match role {
+        Role::Latitude => ("latitude", "degrees_north"),
+        _ => ("longitude", "degrees_east"),
+    };
+    vec![("standard_name".into(), name.into()), ("units".into(), units.into())]
+}
+
+/// The arrangement of a file: the sites of one slice, and the further axes along which the slices
+/// lie. An output that is given an input's layout has that input's shape and order.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Layout {
+    /// In the file's order. The sites run through those that are not [`Role::Slice`], row-major.
+    pub(crate) axes: Vec<Axis>,
+    /// Coordinates with one value, such as the pressure level of a whole file.
+    pub(crate) scalars: Vec<Axis>,
+    pub(crate) sites: Sites,
+    pub(crate) weights: Option<Vec<f64>>,
+}
+
+impl Layout {
+    /// One slice on a list of sites, with a weight for each or for none.
+    pub fn list(sites: Sites, weights: Option<Vec<f64>>) -> Self {
+        let name = if matches!(sites, Sites::Harmonics(_)) { "harmonic" } else { "point" };
+        let axes = vec![Axis::new(Role::Site, name, sites.len())];
+        Self { axes, scalars: Vec::new(), sites, weights }
+    }
+
+    /// The sites of each slice.
+    pub fn sites(&self) -> &Sites {
+        &self.sites
+    }
+
+    /// The number of sites.
+    pub fn site_count(&self) -> usize {
+        self.sites.len()
+    }
+
+    /// The weights of the sites, if the file has them.
+    pub fn weights(&self) -> Option<&[f64]> {
+        self.weights.as_deref()
+    }
+
+    /// The number of slices.
+    pub fn slice_count(&self) -> usize {
+        self.slice_shape().iter().product()
+    }
+
+    /// Where a slice lies, as in `time = 31, level = 850`. Empty if there are no further axes.
+    pub fn slice_name(&self, slice: usize) -> String {
+        let index = unravel(slice, &self.slice_shape());
+        let each =
+            |(axis, k): (&Axis, usize)| format!("{} = {}", axis.dimension.name, axis.label(k));
+        self.slice_axes().zip(index).map(each).collect::<Vec<_>>().join(", ")
+    }
+
+    /// The slices of this layout on the sites of another.
+    pub fn on_sites_of(&self, other: Self) -> Self {
+        let site_axes = other.axes.into_iter().filter(|axis| axis.role != Role::Slice);
+        let axes = self.slice_axes().cloned().chain(site_axes).collect();
+        Self { axes, scalars: self.scalars.clone(), sites: other.sites, weights: other.weights }
+    }
+
+    /// The same with no weights.
+    pub fn without_weights(self) -> Self {
+        Self { weights: None, ..self }
+    }
+
+    /// The same with positions in degrees. A list that runs through a latitude–longitude grid row
+    /// by row, or column by column, gets the grid's two axes.
+    pub fn in_degrees(mut self) -> Self {
+        let angles = self.sites.degrees();
+        let mut lists = (0..self.axes.len()).filter(|&k| self.axes[k].role != Role::Slice);
+        if let (Some(list), None) = (lists.next(), lists.next())
+            && let Some(grid) = grid_axes(&angles, 1).or_else(|| grid_axes(&angles, 0))
+        {
+            self.axes.splice(list..=list, grid);
+        }
+        Self { sites: Sites::Degrees(angles), ..self }
+    }
+
+    pub(crate) fn slice_axes(&self) -> impl Iterator<Item = &Axis> {
+        self.axes.iter().filter(|axis| axis.role == Role::Slice)
+    }
+
+    pub(crate) fn site_axes(&self) -> impl Iterator<Item = &Axis> {
+        self.axes.iter().filter(|axis| axis.role != Role::Slice)
+    }
+
+    pub(crate) fn slice_shape(&self) -> Vec<usize> {
+        self.slice_axes().map(|axis| axis.dimension.len).collect()
+    }
+
+    /// The numbers of the axes, those of the slices first.
+    pub(crate) fn slices_first(&self) -> Vec<usize> {
+        let mut order: Vec<usize> = (0..self.axes.len()).collect();
+        order.sort_by_key(|&k| self.axes[k].role != Role::Slice);
+        order
+    }
+}
+
+/// The two axes of a list in which the angle `slow` (0 longitude, 1 latitude) changes slowest.
+fn grid_axes(angles: &[[f64; 2]], slow: usize) -> Option<[Axis; 2]> {
+    let fast = 1 - slow;
+    let width = angles.iter().position(|angle| angle[slow] != angles[0][slow])?;
+    let is_row = |row: &[[f64; 2]]| {
+        row.len() == width
+            && row
+                .iter()
+                .zip(angles)
+                .all(|(a, top)| a[slow] == row[0][slow] && a[fast] == top[fast])
+    };
+    let axis = |which: usize, step: usize, len: usize| {
+        let values = angles.iter().step_by(step).take(len).map(|angle| angle[which]).collect();
+        let (role, name) = [(Role::Longitude, "lon"), (Role::Latitude, "lat")][which];
+        Axis::of_grid(role, name, values)
+    };
+    (width > 1 && angles.chunks(width).all(is_row))
+        .then(|| [axis(slow, width, angles.len()), axis(fast, 1, width)])
+}

@@ -1,0 +1,7 @@
+//! NetCDF: every version is read, and the classic format is written.
+
+mod read;
+mod write;
+
+pub(crate) use read::read;
+pub(crate) use write::write;

@@ -1,0 +1,164 @@
+//! The numeric variables of a NetCDF-3 or NetCDF-4 file, unpacked and masked as CF says.
+
+use std::fs::File;
+use std::ops::Range;
+use std::path::Path;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use netcdf_reader::masked::MaskParams;
+use netcdf_reader::unpack::{SignParams, UnpackParams};
+use netcdf_reader::{
+    FileStorage, NcFile, NcFormat, NcGroup, NcOpenOptions, NcSliceInfo, NcSliceInfoElem, NcType,
+    NcVariable,
+};
+
+use crate::array::{Array, Dimension, Source};
+use crate::budget::element_count;
+use crate::error::{Error, Result, fail, quoted, shape_text};
+use crate::guard::guarded;
+
+pub(crate) fn read(path: &Path, file: File, limit: u64) -> Result<Vec<Array>> {
+    let length = file.metadata()?.len();
+    let options = || {
+        let share = usize::try_from(limit / 4).unwrap_or(usize::MAX);
+        NcOpenOptions { max_chunk_bytes: share, max_read_bytes: share, ..NcOpenOptions::default() }
+    };
+    guarded(|| {
+        // Plain reads come first, since a mapped file counts against a limit on address space.
+        // They fail on a classic header with an attribute across its 64th kilobyte.
+        let storage = Arc::new(FileStorage::from_file(file).map_err(|e| unreadable(e.into()))?);
+        let file = NcFile::from_storage_with_options(storage, options())
+            .or_else(|error| NcFile::open_with_options(path, options()).map_err(|_| error));
+        let file = Rc::new(file.map_err(unreadable)?);
+        let mut arrays = Vec::new();
+        let mut groups: Vec<(String, &NcGroup)> =
+            vec![(String::new(), file.root_group().map_err(unreadable)?)];
+        while let Some((prefix, group)) = groups.pop() {
+            for variable in group.variables.iter().filter(|v| default_fill(&v.dtype).is_some()) {
+                let path = format!("{prefix}{}", variable.name);
+                let place = |error: Error| error.at(format_args!("variable {}", quoted(&path)));
+                arrays.push(array(&file, &path, variable, length).map_err(place)?);
+            }
+            groups.extend(group.groups.iter().map(|g| (format!("{prefix}{}/", g.name), g)));
+        }
+        Ok(arrays)
+    })
+}
+
+fn unreadable(error: netcdf_reader::Error) -> Error {
+    let text = error.to_string().replace(char::is_control, " ");
+    let advice = match error {
+        netcdf_reader::Error::InvalidMagic => "this is no NetCDF file",
+        _ if ["unsupported", "filter", "limit"].iter().any(|word| text.contains(word)) => {
+            "if the file is sound, convert it with `nccopy -k cdf5 in.nc out.nc`"
+        }
+        _ => "the file is truncated or damaged, so copy or save it again",
+    };
+    Error::new(format!("{text:.200}; {advice}"))
+}
+
+/// What entries that were never written hold, for each numeric type. Bytes have no such value.
+fn default_fill(kind: &NcType) -> Option<f64> {
+    Some(match kind {
+        NcType::Byte | NcType::UByte => f64::NAN,
+        NcType::Short => -32_767.0,
+        NcType::UShort => 65_535.0,
+        NcType::Int => -2_147_483_647.0,
+        NcType::UInt => 4_294_967_295.0,
+        NcType::Int64 => i64::MIN as f64,
+        NcType::UInt64 => u64::MAX as f64,
+        NcType::Float | NcType::Double => 9.969_209_968_386_869e36,
+        _ => return None,
+    })
+}
+
+fn array(file: &Rc<NcFile>, path: &str, variable: &NcVariable, file_length: u64) -> Result<Array> {
+    let dimensions: Vec<Dimension> = (variable.dimensions.iter())
+        .map(|d| Dimension::new(&d.name, d.size.try_into().unwrap_or(usize::MAX)))
+        .collect();
+    let shape: Vec<usize> = dimensions.iter().map(|dimension| dimension.len).collect();
+    let count = element_count(&shape)?;
+    if !matches!(file.format(), NcFormat::Nc4 | NcFormat::Nc4Classic) && count > 0 {
+        let bytes = count as u128 * variable.dtype.size().unwrap_or(1) as u128;
+        if u128::from(variable.data_offset) + bytes > file_length.into() {
+            fail!(
+                "a size of {} reaches past the end of the file; \
+                 it is truncated or damaged, so copy or save it again",
+                shape_text(&shape)
+            );
+        }
+    }
+    let source = Variable { file: file.clone(), path: path.to_owned(), variable: variable.clone() };
+    let mut array = Array::new(&variable.name, dimensions, source);
+    array.attributes = (variable.attributes.iter())
+        .filter_map(|attribute| Some((attribute.name.clone(), attribute.value.as_string()?)))
+        .collect();
+    Ok(array)
+}
+
+struct Variable {
+    file: Rc<NcFile>,
+    path: String,
+    variable: NcVariable,
+}
+
+impl Variable {
+    fn decode(&self, block: &[Range<usize>]) -> Result<Vec<f64>> {
+        let variable = &self.variable;
+        let slice = |range: &Range<usize>| NcSliceInfoElem::Slice {
+            start: range.start as u64,
+            end: range.end as u64,
+            step: 1,
+        };
+        let selection = NcSliceInfo { selections: block.iter().map(slice).collect() };
+        let mut values = match block {
+            [] => self.file.read_variable_as_f64(&self.path),
+            _ => self.file.read_variable_slice_as_f64(&self.path, &selection),
+        }
+        .map_err(unreadable)?;
+        if values.len() != block.iter().map(Range::len).product() {
+            fail!("it has fewer values than its dimensions say; the file is incomplete");
+        }
+        let numbers = |key| variable.attribute(key).map(|a| a.value.as_f64().is_some());
+        if let Some(key) =
+            ["scale_factor", "add_offset"].into_iter().find(|k| numbers(k) == Some(false))
+        {
+            fail!("its {key} is not a number; correct the attribute, as with ncatted");
+        }
+        let packing = UnpackParams::from_variable(variable);
+        // Packed data use the whole range of their type, unless they declare a fill value.
+        if variable.attribute("_FillValue").is_none() && packing.is_none() {
+            let fill = default_fill(&variable.dtype);
+            values.mapv_inplace(|value| if Some(value) == fill { f64::NAN } else { value });
+        }
+        if let Some(sign) = SignParams::from_variable(variable) {
+            sign.apply(&mut values);
+        }
+        if let Some(mut mask) = MaskParams::from_variable(variable) {
+            // Older reanalyses state the valid range of packed integers in unpacked units.
+            if packing.is_some() && has_unpacked_range(variable) {
+                (mask.valid_min, mask.valid_max) = (None, None);
+            }
+            mask.apply(&mut values);
+        }
+        if let Some(packing) = packing {
+            packing.apply(&mut values);
+        }
+        Ok(values.as_slice().map_or_else(|| values.iter().copied().collect(), <[f64]>::to_vec))
+    }
+}
+
+fn has_unpacked_range(variable: &NcVariable) -> bool {
+    use netcdf_reader::NcAttrValue::{Doubles, Floats};
+    let mut bounds = variable.attributes.iter().filter(|a| a.name.starts_with("valid_"));
+    !matches!(variable.dtype, NcType::Float | NcType::Double)
+        && bounds.any(|bound| matches!(bound.value, Floats(_) | Doubles(_)))
+}
+
+impl Source for Variable {
+    fn read(&self, block: &[Range<usize>]) -> Result<Vec<f64>> {
+        guarded(|| self.decode(block))
+            .map_err(|error| error.at(format_args!("variable {}", quoted(&self.path))))
+    }
+}

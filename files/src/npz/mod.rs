@@ -1,0 +1,8 @@
+//! NumPy's `.npz`: a zip archive of `.npy` arrays.
+
+mod header;
+mod read;
+mod write;
+
+pub(crate) use read::read;
+pub(crate) use write::write;

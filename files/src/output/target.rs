@@ -1,0 +1,74 @@
+//! Where an output goes.
+
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, Result, fail};
+use crate::format::Format;
+
+/// A file that may be written, or standard output.
+#[derive(Debug, Clone)]
+pub struct Target(Option<(PathBuf, Format)>);
+
+impl Target {
+    /// The file at `path`, in the format of its extension; or with no path, CSV on standard
+    /// output. Fails as [`check`](Self::check) does, so that no work is done in vain.
+    pub fn new(path: Option<&Path>, inputs: &[impl AsRef<Path>]) -> Result<Self> {
+        let Some(path) = path.filter(|&path| path != Path::new("-")) else {
+            return Ok(Self(None));
+        };
+        Self::check(path, inputs)?;
+        match Format::from_extension(path) {
+            Some(format) => Ok(Self(Some((path.to_owned(), format)))),
+            None => fail!(
+                "{}: the extension chooses the format, so end the name with .csv, .npz, .mat or .nc",
+                path.display()
+            ),
+        }
+    }
+
+    /// Fails if `path` has no folder, or is one of the inputs under any name.
+    pub fn check(path: &Path, inputs: &[impl AsRef<Path>]) -> Result<()> {
+        // Opening a pipe to compare it would wait for its writer.
+        let is_same = |input: &Path| {
+            input.is_file()
+                && path.is_file()
+                && same_file::is_same_file(input, path).unwrap_or(false)
+        };
+        if let Some(input) = inputs.iter().map(AsRef::as_ref).find(|input| is_same(input)) {
+            let (output, input) = (path.display(), input.display());
+            fail!("{output}: this would write over the input {input}; choose another name");
+        }
+        if !folder_of(path).is_dir() {
+            fail!(
+                "{}: there is no folder {}; make it first",
+                path.display(),
+                folder_of(path).display()
+            );
+        }
+        Ok(())
+    }
+
+    /// The format that will be written.
+    pub fn format(&self) -> Format {
+        self.0.as_ref().map_or(Format::Text, |(_, format)| *format)
+    }
+
+    pub(super) fn path(&self) -> Option<&Path> {
+        self.0.as_ref().map(|(path, _)| path.as_path())
+    }
+
+    /// Where there is room for the output's values.
+    pub(super) fn folder(&self) -> PathBuf {
+        self.path().map_or_else(std::env::temp_dir, |path| folder_of(path).to_owned())
+    }
+
+    pub(super) fn fault(&self, cause: impl Display) -> Error {
+        let place = self.path().map_or_else(|| self.folder(), Path::to_owned);
+        Error::new(format!("cannot write {}: {cause}", place.display()))
+    }
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}

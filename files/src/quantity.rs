@@ -1,0 +1,48 @@
+//! What is given at each site.
+
+use crate::array::Attributes;
+
+/// The description of a variable.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Quantity {
+    /// Its name in the file.
+    pub name: String,
+    /// Its units, such as `m s-1`.
+    pub units: Option<String>,
+    /// A few words for people.
+    pub long_name: Option<String>,
+    /// Its name in the CF conventions' table.
+    pub standard_name: Option<String>,
+}
+
+impl Quantity {
+    /// A quantity with a name and units alone.
+    pub fn new(name: &str, units: Option<&str>) -> Self {
+        Self { name: name.to_owned(), units: units.map(str::to_owned), ..Self::default() }
+    }
+
+    pub(crate) fn attributes(&self) -> Attributes {
+        let all = [
+            ("units", &self.units),
+            ("long_name", &self.long_name),
+            ("standard_name", &self.standard_name),
+        ];
+        all.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value.clone()?))).collect()
+    }
+}
+
+/// One quantity at every site of one slice.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Values {
+    /// The real parts. A missing value is NaN.
+    pub re: Vec<f64>,
+    /// The imaginary parts, if the quantity is complex.
+    pub im: Option<Vec<f64>>,
+}
+
+impl Values {
+    /// Whether the value at a site is there and finite.
+    pub fn is_present(&self, site: usize) -> bool {
+        self.re[site].is_finite() && self.im.as_ref().is_none_or(|im| im[site].is_finite())
+    }
+}

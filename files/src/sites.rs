@@ -1,0 +1,74 @@
+//! The sites at which a slice has its values: points of the sphere, or harmonics.
+
+/// The sites of a slice, in the file's order and in the file's own form.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Sites {
+    /// Longitude and latitude in degrees.
+    Degrees(Vec<[f64; 2]>),
+    /// Longitude and colatitude in radians.
+    Radians(Vec<[f64; 2]>),
+    /// Unit vectors.
+    Cartesian(Vec<[f64; 3]>),
+    /// The harmonics of degree 1 to this one, with index `l(l+1)+m-1`.
+    Harmonics(usize),
+}
+
+/// The number of harmonics of degree 1 to `degree`.
+pub fn harmonic_count(degree: usize) -> usize {
+    degree * (degree + 2)
+}
+
+/// The degree and order of the harmonic with this index.
+pub(crate) fn harmonic(index: usize) -> (usize, isize) {
+    let l = (index + 1).isqrt();
+    (l, (index + 1) as isize - (l * (l + 1)) as isize)
+}
+
+impl Sites {
+    pub(crate) fn len(&self) -> usize {
+        match self {
+            Self::Degrees(angles) | Self::Radians(angles) => angles.len(),
+            Self::Cartesian(points) => points.len(),
+            Self::Harmonics(degree) => harmonic_count(*degree),
+        }
+    }
+
+    /// Longitude and colatitude in radians. Harmonics have none.
+    pub fn radians(&self) -> Vec<[f64; 2]> {
+        match self {
+            Self::Degrees(angles) => {
+                angles.iter().map(|[lon, lat]| [*lon, 90.0 - lat].map(f64::to_radians)).collect()
+            }
+            Self::Radians(angles) => angles.clone(),
+            Self::Cartesian(points) => {
+                let east = |lon: f64| if lon < 0.0 { lon + std::f64::consts::TAU } else { lon };
+                points.iter().map(|&[x, y, z]| [east(y.atan2(x)), x.hypot(y).atan2(z)]).collect()
+            }
+            Self::Harmonics(_) => Vec::new(),
+        }
+    }
+
+    /// Longitude and latitude in degrees. Harmonics have none.
+    pub fn degrees(&self) -> Vec<[f64; 2]> {
+        // People select 87.5, not the 87.49999999999999 that radians give.
+        let tidy = |angle: f64| {
+            let round = (angle * 1e7).round() / 1e7 + 0.0;
+            if (round - angle).abs() < 2e-13 { round } else { angle }
+        };
+        match self {
+            Self::Degrees(angles) => angles.clone(),
+            _ => (self.radians().iter())
+                .map(|[lon, colat]| [lon.to_degrees(), 90.0 - colat.to_degrees()].map(tidy))
+                .collect(),
+        }
+    }
+
+    pub(crate) fn cartesian(&self) -> Vec<[f64; 3]> {
+        match self {
+            Self::Cartesian(points) => points.clone(),
+            _ => (self.radians().iter())
+                .map(|[lon, colat]| [colat.sin() * lon.cos(), colat.sin() * lon.sin(), colat.cos()])
+                .collect(),
+        }
+    }
+}

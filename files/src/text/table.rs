@@ -1,0 +1,155 @@
+//! The rows below a header, as cells of text.
+
+use std::ops::Range;
+
+use super::cells;
+use super::decode::line_number;
+use super::header::{Header, Heading};
+use super::numbers;
+use crate::budget::Budget;
+use crate::error::{Error, Result, fail, quoted};
+use crate::names;
+
+pub(super) struct Table {
+    pub header: Header,
+    text: String,
+    /// Row by row, where each cell lies in the text.
+    cells: Vec<Range<u32>>,
+}
+
+impl Table {
+    pub fn parse(text: String, mut budget: Budget) -> Result<Self> {
+        let mut header = Header::find(&text)?;
+        let width = header.columns.len();
+        let most_rows = text[header.end..].lines().filter(|line| !cells::is_comment(line)).count();
+        // Each row later needs its position, its place among the slices and its values.
+        budget.charge(&[most_rows], 100)?;
+        let mut all = budget.reserve(&[most_rows, width])?;
+        let (mut row, mut next) = (Vec::new(), header.end);
+        while let Some(line) = text[next..].split_inclusive('\n').next() {
+            let start = next;
+            if cells::is_comment(line) {
+                next += line.len();
+                continue;
+            }
+            let place = || format!("line {}", line_number(&text, start));
+            let Some(length) = cells::split(&text[start..], header.delimiter, width, &mut row)
+            else {
+                fail!(
+                    "{}: a quotation mark is not closed where its cell ends; correct it",
+                    place()
+                );
+            };
+            next += length;
+            let cell = |k: usize| &text[start..][row[k].clone()];
+            let filled = row.iter().rposition(|cell| !cell.is_empty()).map_or(0, |k| k + 1);
+            let is_header =
+                || header.keys.iter().all(|&k| k < filled && cell(k) == header.columns[k].name);
+            let is_rule = || line.chars().all(|c| "-=+|: \t\n".contains(c)) && line.contains("---");
+            if filled == 0 || is_rule() {
+                continue;
+            }
+            if is_header() && (0..filled.min(width)).all(|k| cell(k) == header.columns[k].name) {
+                continue;
+            }
+            if all.is_empty() && header.take_units(&(0..filled).map(cell).collect::<Vec<_>>()) {
+                continue;
+            }
+            if row.len() < width || filled > width {
+                let advice = match header.delimiter {
+                    _ if next == text.len() && filled < width => "the file may be truncated",
+                    b',' if filled > width => {
+                        "with decimal commas, part the columns with semicolons"
+                    }
+                    _ => "correct the line, or begin it with # if it is a remark",
+                };
+                let count = if filled > width { filled } else { row.len() };
+                fail!("{} has {count} cells, but the header has {width}; {advice}", place());
+            }
+            all.extend(
+                row[..width].iter().map(|c| (start + c.start) as u32..(start + c.end) as u32),
+            );
+        }
+        if all.is_empty() {
+            fail!(
+                "there are no rows below the header on line {}",
+                line_number(&text, header.end - 1)
+            );
+        }
+        let table = Self { header, text, cells: all };
+        table.check_decimal_marks()?;
+        Ok(table)
+    }
+
+    pub fn row_count(&self) -> usize {
+        self.cells.len() / self.header.columns.len()
+    }
+
+    fn range(&self, row: usize, column: usize) -> Range<usize> {
+        let cell = &self.cells[row * self.header.columns.len() + column];
+        cell.start as usize..cell.end as usize
+    }
+
+    pub fn cell(&self, row: usize, column: usize) -> &str {
+        &self.text[self.range(row, column)]
+    }
+
+    pub fn line(&self, row: usize) -> usize {
+        line_number(&self.text, self.range(row, 0).start)
+    }
+
+    fn fault(&self, row: usize, column: usize, cause: &str) -> Error {
+        let name = quoted(&self.header.columns[column].name);
+        let cell = quoted(self.cell(row, column));
+        Error::new(format!("line {}, column {name}: {cell} {cause}", self.line(row)))
+    }
+
+    pub fn numbers(&self, column: usize, rows: impl Iterator<Item = usize>) -> Result<Vec<f64>> {
+        rows.map(|row| {
+            let cell = self.cell(row, column);
+            numbers::parse(cell).ok_or_else(|| match cell.ends_with(['i', 'j', ')']) {
+                true => self.fault(row, column, "is not a real number; give complex values two columns, as in u_re and u_im"),
+                false => self.fault(row, column, "is not a number; write it plainly, as in -1234.5, or leave the cell empty if it is missing"),
+            })
+        })
+        .collect()
+    }
+
+    /// Commas in numbers are decimal marks only if no number has a point, and at least one of
+    /// them cannot be a mark for thousands.
+    fn check_decimal_marks(&self) -> Result<()> {
+        let Header { columns, keys, .. } = &self.header;
+        let (mut point, mut comma, mut certain) = (None, None, false);
+        for (column, Heading { name, .. }) in columns.iter().enumerate() {
+            let is_key = keys.contains(&column);
+            if !is_key && !names::is_component(name) && !names::is_one_of(name, names::WEIGHT) {
+                continue;
+            }
+            for row in 0..self.row_count() {
+                let cell = self.cell(row, column);
+                if cell.contains(',') && numbers::is_number(cell) {
+                    comma = comma.or(Some((row, column)));
+                    certain |= is_key || !numbers::may_be_thousands(cell);
+                } else if point.is_none() && cell.contains('.') && numbers::is_number(cell) {
+                    point = Some(row);
+                }
+            }
+        }
+        match (comma, point) {
+            (Some((row, column)), Some(other)) => {
+                let cause = format!(
+                    "has a comma, but line {} has a decimal point; \
+                     use one decimal mark, and none for thousands",
+                    self.line(other)
+                );
+                Err(self.fault(row, column, &cause))
+            }
+            (Some((row, column)), None) if !certain => Err(self.fault(
+                row,
+                column,
+                "is ambiguous, since its comma may mark decimals or thousands; use decimal points",
+            )),
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,38 @@
+//! Writing CSV.
+
+use std::io::Write;
+
+use crate::array::{Array, blocks};
+use crate::error::Result;
+
+/// Writes arrays of one shape as columns.
+pub(crate) fn write(out: &mut dyn Write, columns: &[Array]) -> Result<()> {
+    let names: Vec<String> = columns.iter().map(|column| cell(&column.name)).collect();
+    writeln!(out, "{}", names.join(","))?;
+    for block in columns.first().into_iter().flat_map(|first| blocks(&first.shape())) {
+        let values =
+            columns.iter().map(|column| column.read(&block)).collect::<Result<Vec<_>>>()?;
+        for row in 0..values[0].len() {
+            for (k, (column, values)) in columns.iter().zip(&values).enumerate() {
+                let value = values[row];
+                // Both forms have the fewest digits that give back the same bits.
+                match column.labels.get(value as usize) {
+                    Some(label) => write!(out, "{}", cell(label))?,
+                    None if value == 0.0 || (1e-4..1e15).contains(&value.abs()) => {
+                        write!(out, "{value}")?
+                    }
+                    None => write!(out, "{value:e}")?,
+                }
+                out.write_all(if k + 1 == columns.len() { b"\n" } else { b"," })?;
+            }
+        }
+    }
+    Ok(())
+}
+
+fn cell(text: &str) -> String {
+    match text.contains([',', '"', '\n', ';', '\t']) {
+        true => format!("\"{}\"", text.replace('"', "\"\"")),
+        false => text.to_owned(),
+    }
+}
