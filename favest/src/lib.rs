@@ -1,1 +1,74 @@
-//! Fast vector spherical harmonic transforms.
+//! Fast vector spherical harmonic transforms (FaVeST: Le Gia, Li and Wang, ACM TOMS 47, 2021).
+//!
+//! They turn a tangent field on the sphere into curl-free and divergence-free coefficients, and
+//! back. A [`Rule`] says where the field is sampled, a [`Plan`] transforms, and [`Coefficients`]
+//! give vorticity, stream function and the like.
+//!
+//! ```
+//! use favest::{Coefficients, Complex64, Engine, Plan, Rule};
+//!
+//! // A solid rotation about the axis.
+//! let rule = Rule::gauss_legendre(30)?;
+//! let field: Vec<[f64; 3]> = rule.points().map(|[x, y, _]| [-y, x, 0.0]).collect();
+//!
+//! let mut plan = Plan::new(&rule, 30)?; // on NFFT3
+//! let mut c: Coefficients = plan.forward(&field)?;
+//! let spin: Complex64 = c.div_free(1, 0);
+//! assert!((spin.re + (8.0 * std::f64::consts::PI / 3.0).sqrt()).abs() < 1e-9);
+//! let back: Vec<[f64; 3]> = plan.adjoint(&c)?;
+//! assert!((back[0][1] - field[0][1]).abs() < 1e-9);
+//!
+//! let mut plan = Plan::builder(&rule, 30).engine(Engine::Native).threads(2).build()?;
+//! let mut wind: Vec<[f64; 2]> = plan.adjoint(&c)?; // [east, north]
+//! plan.forward_into(&wind, &mut c)?;
+//! plan.adjoint_into(&c, &mut wind)?;
+//! # Ok::<(), favest::Error>(())
+//! ```
+//!
+//! For points that have no quadrature rule, use [`fit()`].
+//!
+//! **Our names are not the paper's.** What it calls divergence-free is the gradient, which is
+//! `curl_free` here.
+//!
+//! The one feature, `mat`, lets [`Rule::read_design`] read `.mat` files. This crate is under the
+//! MIT licence, but it links NFFT3 and FFTW: a program distributed with them is under the GPL.
+
+#![deny(unsafe_code)]
+
+mod coefficients;
+mod coupling;
+mod design;
+mod engine;
+mod error;
+mod exactness;
+mod fit;
+mod frame;
+pub mod harmonics;
+mod legendre;
+mod limits;
+pub mod matlab;
+mod memory;
+pub mod paper;
+mod plan;
+mod rule;
+mod sample;
+mod solver;
+mod workers;
+
+pub use coefficients::{Coefficients, Energy, ScalarCoefficients};
+pub use engine::Engine;
+pub use engine::native::vector_instructions;
+pub use error::{Error, Result};
+pub use fit::{Fit, FitOptions, fit, fit_with_progress};
+pub use frame::{to_cartesian, to_east_north};
+pub use limits::{MAX_DEGREE, MAX_POINTS};
+pub use memory::available_memory;
+pub use num_complex::Complex64;
+pub use plan::{Plan, PlanBuilder};
+pub use rule::{Grid, Rule};
+pub use sample::{Sample, Scalar};
+
+/// Which NFFT3 is in use, its settings, and its process-wide table.
+pub mod nfft {
+    pub use crate::engine::nfft::{Info, Options, free_table, info};
+}

@@ -1,0 +1,11 @@
+//! Coefficients of vector and scalar fields, and the operators on them.
+
+mod operators;
+mod scalar;
+mod table;
+mod vector;
+
+pub use operators::Energy;
+pub use scalar::ScalarCoefficients;
+pub(crate) use table::{RowMut, Table, mirror};
+pub use vector::Coefficients;

@@ -1,0 +1,124 @@
+//! Along one ring: `z_j = Σ_μ Z_μ exp(iμ(φ_0 + 2πj/n))`, and its transpose.
+//!
+//! On a ring that is too short for the degree, orders alias: `μ` adds to bin `μ mod n`.
+
+use crate::engine::native::values::Pass;
+use crate::rule::Ring;
+use crate::sample::Basis;
+use num_complex::Complex64;
+use rustfft::Fft;
+use std::f64::consts::TAU;
+
+/// `exp(i(first + j·step))`, kept while rings ask for the same.
+#[derive(Default)]
+struct Waves {
+    key: [f64; 2],
+    values: Vec<Complex64>,
+}
+
+impl Waves {
+    #[inline(always)]
+    fn get(&mut self, first: f64, step: f64, len: usize) -> &[Complex64] {
+        if self.key != [first, step] || self.values.len() < len {
+            // Products of two short tables: good to rounding, at a fraction of the sines.
+            let run = len.isqrt();
+            let near: Vec<_> = (0..run).map(|j| Complex64::cis(j as f64 * step)).collect();
+            self.key = [first, step];
+            self.values.resize(len, Complex64::ZERO);
+            for (index, values) in self.values.chunks_mut(run).enumerate() {
+                let far = Complex64::cis(first + (index * run) as f64 * step);
+                values.iter_mut().zip(&near).for_each(|(value, near)| *value = far * near);
+            }
+        }
+        &self.values[..len]
+    }
+}
+
+/// `Z_m` and `Z_-m` for `m` from 0. `Z_-0` is not used.
+pub(super) type Modes<'a> = [&'a mut [Complex64]; 2];
+
+/// A worker's room for one ring.
+pub(super) struct Fourier {
+    bins: Vec<Complex64>,
+    fft_scratch: Vec<Complex64>,
+    shifts: Waves,
+    longitudes: Waves,
+}
+
+impl Fourier {
+    pub fn new(longest: usize, fft_scratch: usize) -> Self {
+        let (bins, fft_scratch) =
+            (vec![Complex64::ZERO; longest], vec![Complex64::ZERO; fft_scratch]);
+        Fourier { bins, fft_scratch, shifts: Waves::default(), longitudes: Waves::default() }
+    }
+
+    /// `fft` is a forward one, which serves both directions with the bins reversed.
+    #[inline(always)]
+    pub fn synthesize(
+        &mut self,
+        (ring, fft): (&Ring, &dyn Fft<f64>),
+        [plus, minus]: Modes,
+        pass: Pass,
+        numbers: &mut [f64],
+    ) {
+        if ring.first_longitude != 0.0 {
+            shift(self.shifts.get(0.0, ring.first_longitude, plus.len()), [plus, minus]);
+        }
+        let bins = &mut self.bins[..ring.len];
+        bins.fill(Complex64::ZERO);
+        minus[0] = plus[0];
+        for run in minus.chunks(ring.len) {
+            bins.iter_mut().zip(run).for_each(|(bin, mode)| *bin += mode);
+        }
+        for run in plus[1..].chunks(ring.len) {
+            bins.iter_mut().rev().zip(run).for_each(|(bin, mode)| *bin += mode);
+        }
+        fft.process_with_scratch(bins, &mut self.fft_scratch);
+        let frames = longitudes(&mut self.longitudes, ring, pass).iter();
+        pass.store(bins.iter().copied(), frames.map(|w| ring.latitude.frame(w.re, w.im)), numbers);
+    }
+
+    /// Each sample is multiplied by `weight`, and by its own weight if there are any.
+    #[inline(always)]
+    pub fn analyze(
+        &mut self,
+        (ring, fft): (&Ring, &dyn Fft<f64>),
+        (numbers, pass): (&[f64], Pass),
+        (weight, own_weights): (f64, Option<&[f64]>),
+        [plus, minus]: Modes,
+    ) {
+        let bins = &mut self.bins[..ring.len];
+        let frames = longitudes(&mut self.longitudes, ring, pass).iter();
+        pass.load(numbers, frames.map(|w| ring.latitude.frame(w.re, w.im)), bins);
+        if let Some(weights) = own_weights {
+            bins.iter_mut().zip(weights).for_each(|(z, weight)| *z *= weight);
+        }
+        fft.process_with_scratch(bins, &mut self.fft_scratch);
+        for run in plus.chunks_mut(ring.len) {
+            run.iter_mut().zip(&*bins).for_each(|(mode, bin)| *mode = bin * weight);
+        }
+        for run in minus[1..].chunks_mut(ring.len) {
+            run.iter_mut().zip(bins.iter().rev()).for_each(|(mode, bin)| *mode = bin * weight);
+        }
+        minus[0] = Complex64::ZERO;
+        if ring.first_longitude != 0.0 {
+            shift(self.shifts.get(0.0, ring.first_longitude, plus.len()), [minus, plus]);
+        }
+    }
+}
+
+/// The first times the waves, and the second times their conjugates.
+#[inline(always)]
+fn shift(waves: &[Complex64], [first, second]: Modes) {
+    for ((first, second), wave) in first.iter_mut().zip(second).zip(waves) {
+        (*first, *second) = (*first * wave, *second * wave.conj());
+    }
+}
+
+#[inline(always)]
+fn longitudes<'a>(waves: &'a mut Waves, ring: &Ring, pass: Pass) -> &'a [Complex64] {
+    match pass.layout.basis {
+        Basis::Cartesian => waves.get(ring.first_longitude, TAU / ring.len as f64, ring.len),
+        _ => &[],
+    }
+}

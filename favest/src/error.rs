@@ -1,0 +1,112 @@
+//! The crate's one error type.
+
+use std::path::PathBuf;
+
+/// A result with this crate's [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a call was refused. Indices count from 0.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// An array has the wrong number of entries.
+    #[error("expected {expected} {what}, found {found}")]
+    #[non_exhaustive]
+    Length {
+        /// What the array holds.
+        what: &'static str,
+        /// The right length.
+        expected: usize,
+        /// Its length.
+        found: usize,
+    },
+    /// A rule was given no points.
+    #[error("a rule needs at least one point")]
+    NoPoints,
+    /// A forward transform was asked of a rule without weights.
+    #[error("a forward transform needs quadrature weights and these points have none; use `fit`")]
+    NoWeights,
+    /// A degree, a count or an option is outside its range.
+    #[error("{what} is {value}, but must be {allowed}")]
+    #[non_exhaustive]
+    OutOfRange {
+        /// Its name.
+        what: &'static str,
+        /// Its value.
+        value: String,
+        /// The values that it may have.
+        allowed: String,
+    },
+    /// Coefficients and plan are of different degrees.
+    #[error("the coefficients have degree {found} and the plan {expected}; see `with_degree`")]
+    #[non_exhaustive]
+    DegreeMismatch {
+        /// The plan's degree.
+        expected: usize,
+        /// The coefficients' degree.
+        found: usize,
+    },
+    /// An entry is NaN or infinite.
+    #[error("{what} {index} is not finite")]
+    #[non_exhaustive]
+    NotFinite {
+        /// What the entry is.
+        what: &'static str,
+        /// Which one.
+        index: usize,
+    },
+    /// An entry is so large that sums of it could overflow.
+    #[error("{what} {index} is larger than {limit:e}; scale the data down")]
+    #[non_exhaustive]
+    TooLarge {
+        /// What the entry is.
+        what: &'static str,
+        /// Which one.
+        index: usize,
+        /// The largest magnitude allowed.
+        limit: f64,
+    },
+    /// A point is not on the unit sphere.
+    #[error("point {index} is not on the unit sphere: {cause}")]
+    #[non_exhaustive]
+    OffSphere {
+        /// Which one.
+        index: usize,
+        /// Its length or its colatitude, in words.
+        cause: String,
+    },
+    /// The work needs more memory than the process can get.
+    #[error("{what} needs {} MB of memory, and {} MB are available", needed >> 20, available >> 20)]
+    #[non_exhaustive]
+    Memory {
+        /// What was to be made.
+        what: &'static str,
+        /// Bytes needed.
+        needed: u64,
+        /// Bytes available.
+        available: u64,
+    },
+    /// A file of points cannot be read.
+    #[error("{}: {cause}", path.display())]
+    #[non_exhaustive]
+    File {
+        /// The file.
+        path: PathBuf,
+        /// The place in it, and what is wrong.
+        cause: String,
+    },
+    /// NFFT3 cannot be loaded or gave no finite result, threads cannot be started, or the search
+    /// for a design did not converge.
+    #[error("{0}")]
+    Failed(String),
+}
+
+impl Error {
+    pub(crate) fn out_of_range(
+        what: &'static str,
+        value: impl std::fmt::Debug,
+        allowed: impl Into<String>,
+    ) -> Self {
+        Error::OutOfRange { what, value: format!("{value:?}"), allowed: allowed.into() }
+    }
+}

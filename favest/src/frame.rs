@@ -1,0 +1,63 @@
+//! East and north at a point of the sphere.
+//!
+//! At a pole they are the limits along the point's own meridian.
+
+use crate::sample::Scalar;
+
+/// A pole is held this far off the axis: nothing in double precision can tell, its Cartesian
+/// point keeps its longitude, and `P/sin θ` needs no special case.
+pub(crate) const LEAST_SINE: f64 = 1e-30;
+
+/// The sines and cosines of a colatitude θ and a longitude φ.
+#[derive(Clone, Copy)]
+pub(crate) struct Frame {
+    pub cos_theta: f64,
+    pub sin_theta: f64,
+    pub cos_phi: f64,
+    pub sin_phi: f64,
+}
+
+impl Frame {
+    pub fn at([longitude, colatitude]: [f64; 2]) -> Self {
+        let (sin_theta, cos_theta) = colatitude.sin_cos();
+        let (sin_phi, cos_phi) = longitude.sin_cos();
+        Frame { cos_theta, sin_theta, cos_phi, sin_phi }
+    }
+
+    pub fn point(self) -> [f64; 3] {
+        [self.sin_theta * self.cos_phi, self.sin_theta * self.sin_phi, self.cos_theta]
+    }
+
+    #[inline(always)]
+    pub fn to_east_north<T: Scalar>(self, [x, y, z]: [T; 3]) -> [T; 2] {
+        let outward = x * self.cos_phi + y * self.sin_phi;
+        [y * self.cos_phi + x * -self.sin_phi, z * self.sin_theta + outward * -self.cos_theta]
+    }
+
+    #[inline(always)]
+    pub fn to_cartesian<T: Scalar>(self, [east, north]: [T; 2]) -> [T; 3] {
+        let outward = north * -self.cos_theta;
+        [
+            outward * self.cos_phi + east * -self.sin_phi,
+            outward * self.sin_phi + east * self.cos_phi,
+            north * self.sin_theta,
+        ]
+    }
+}
+
+/// The Cartesian components of `[east, north]` at `[longitude, colatitude]`, in radians.
+///
+/// ```
+/// let on_equator = [0.0, std::f64::consts::FRAC_PI_2];
+/// let [_, y, z] = favest::to_cartesian(on_equator, [3.0, 4.0]);
+/// assert_eq!([y, z], [3.0, 4.0]);
+/// ```
+pub fn to_cartesian<T: Scalar>(angles: [f64; 2], vector: [T; 2]) -> [T; 3] {
+    Frame::at(angles).to_cartesian(vector)
+}
+
+/// `[east, north]` of a Cartesian vector at `[longitude, colatitude]`, in radians. A radial part
+/// is dropped.
+pub fn to_east_north<T: Scalar>(angles: [f64; 2], vector: [T; 3]) -> [T; 2] {
+    Frame::at(angles).to_east_north(vector)
+}

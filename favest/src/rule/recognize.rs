@@ -1,0 +1,156 @@
+//! Finds the rings in a list of points, whatever its order.
+
+use super::grid::Grid;
+use super::list::List;
+use super::rings::{Latitude, Ring, Rings};
+use crate::limits::MAX_DEGREE;
+use crate::memory;
+use std::collections::BTreeMap;
+use std::f64::consts::{PI, TAU};
+
+/// Colatitudes this close are one ring's, taken from points in single precision.
+const JITTER: f64 = 4e-6;
+/// Coordinates rounded to a tenth of a degree pass.
+const MAX_ROUNDING: f64 = 0.051 * PI / 180.0;
+
+/// Points grouped by colatitude.
+struct Circles {
+    /// In order of appearance, each at its first point's angles.
+    rings: Vec<Ring>,
+    ring_of_point: Vec<u32>,
+}
+
+/// Any rings, with no point further than `tolerance` from its place.
+pub(super) fn exact_rings(list: &List, tolerance: f64, limit: usize) -> Option<Rings> {
+    let Circles { rings, ring_of_point } = group(list, tolerance, limit)?;
+    let mut rings = Rings::new(rings);
+    assign_slots(list, &mut rings, ring_of_point, |_| Some(tolerance))?;
+    Some(rings)
+}
+
+/// A known grid, allowing for rounded coordinates.
+pub(super) fn known_grid(list: &List) -> Option<(Grid, Rings)> {
+    let Circles { rings: found, mut ring_of_point } = group(list, JITTER, 4 * MAX_DEGREE)?;
+    let mut by_colatitude: Vec<usize> = (0..found.len()).collect();
+    by_colatitude
+        .sort_by(|&a, &b| found[a].latitude.colatitude.total_cmp(&found[b].latitude.colatitude));
+    let mut rank = vec![0; found.len()];
+    by_colatitude.iter().enumerate().for_each(|(place, &ring)| rank[ring] = place as u32);
+    ring_of_point.iter_mut().for_each(|ring| *ring = rank[*ring as usize]);
+    let found: Vec<Ring> = by_colatitude.iter().map(|&ring| found[ring]).collect();
+
+    let (grid, mut rings) = nearest_grid(&found)?;
+    let tolerance = |ring: &Ring| MAX_ROUNDING.min(0.1 * TAU / ring.len as f64);
+    if !matches!(grid, Grid::Healpix { .. }) {
+        let middle = found.len() / 2;
+        let on_middle =
+            ring_of_point.iter().zip(&list.angles).filter(|(r, _)| **r as usize == middle);
+        let first = first_longitude(&found[middle], on_middle.map(|(_, angles)| angles[0]));
+        rings.rings.iter_mut().for_each(|ring| ring.first_longitude = first);
+    }
+    // A Cartesian point at a pole has no longitude.
+    let free = |ring: &Ring| !list.given_as_angles && ring.latitude.sin < JITTER;
+    let strictly = |ring: &Ring| Some(tolerance(ring));
+    assign_slots(list, &mut rings, ring_of_point.clone(), strictly).or_else(|| {
+        assign_slots(list, &mut rings, ring_of_point, |ring| strictly(ring).filter(|_| !free(ring)))
+    })?;
+    Some((grid, rings))
+}
+
+fn group(list: &List, tolerance: f64, limit: usize) -> Option<Circles> {
+    memory::require("recognising a grid", 9 * list.angles.len()).ok()?;
+    let (mut rings, mut ring_of_point) = (Vec::<Ring>::new(), Vec::new());
+    // The bits of non-negative numbers sort as the numbers do.
+    let key = |colatitude: f64| colatitude.max(0.0).abs().to_bits();
+    let mut by_colatitude = BTreeMap::new();
+    let mut current = 0;
+    for (index, &[longitude, colatitude]) in list.angles.iter().enumerate() {
+        let near = |ring: &Ring| (ring.latitude.colatitude - colatitude).abs() <= tolerance;
+        if !rings.get(current).is_some_and(near) {
+            let window = key(colatitude - tolerance)..=key(colatitude + tolerance);
+            current = by_colatitude.range(window).next().map_or(rings.len(), |(_, &ring)| ring);
+        }
+        if current == limit {
+            return None;
+        } else if current == rings.len() {
+            let frame = list.frame(index);
+            let latitude = Latitude { colatitude, cos: frame.cos_theta, sin: frame.sin_theta };
+            rings.push(Ring::new(latitude, longitude, 0, 1.0));
+            by_colatitude.insert(key(colatitude), current);
+        }
+        rings[current].len += 1;
+        ring_of_point.push(current as u32);
+    }
+    Some(Circles { rings, ring_of_point })
+}
+
+/// The grid of this shape whose latitudes are nearest, if they are near enough.
+fn nearest_grid(found: &[Ring]) -> Option<(Grid, Rings)> {
+    let (latitudes, longitudes) = (found.len(), found[0].len);
+    let healpix = Grid::Healpix { nside: (latitudes + 1) / 4 };
+    let rectangular = [
+        Grid::Regular { latitudes, longitudes },
+        Grid::RegularWithoutPoles { latitudes, longitudes },
+        Grid::GaussLegendre { latitudes, longitudes },
+    ];
+    let rectangle = latitudes > 1 && longitudes > 2 && found.iter().all(|r| r.len == longitudes);
+    let candidates = rectangular.into_iter().filter(|_| rectangle).chain([healpix]);
+    let scored = candidates.filter_map(|grid| {
+        let rings = grid.rings().ok()?;
+        let pairs = || rings.rings.iter().zip(found);
+        let same_shape = rings.rings.len() == latitudes && pairs().all(|(a, b)| a.len == b.len);
+        let distances = pairs().map(|(a, b)| (a.latitude.colatitude - b.latitude.colatitude).abs());
+        let distance = distances.fold(0.0, f64::max);
+        let near = distance <= MAX_ROUNDING.min(0.1 * PI / latitudes as f64);
+        (same_shape && near).then_some((distance, grid, rings))
+    });
+    scored.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, grid, rings)| (grid, rings))
+}
+
+/// The first longitude that a ring's rounded longitudes stand for.
+fn first_longitude(ring: &Ring, longitudes: impl Iterator<Item = f64>) -> f64 {
+    let step = TAU / ring.len as f64;
+    let errors = longitudes.map(|longitude| nearest_place(ring, longitude).1);
+    let (sum, least, most) = errors.fold((0.0, 0.0_f64, 0.0_f64), |(sum, least, most), error| {
+        (sum + error, least.min(error), most.max(error))
+    });
+    let mean = ring.first_longitude + sum / ring.len as f64;
+    // Grids start at a multiple of half their step, unless rounding cannot explain the rest.
+    let usual = (2.0 * mean / step).round() * step / 2.0;
+    if (usual - mean).abs() <= (most - least).max(1e-12) { usual } else { mean }
+}
+
+/// The place on the ring nearest to a longitude, and how far east of it the longitude is.
+fn nearest_place(ring: &Ring, longitude: f64) -> (usize, f64) {
+    let (east, len) = (longitude - ring.first_longitude, ring.len as f64);
+    let steps = (east * (len / TAU)).round();
+    ((steps as i64).rem_euclid(ring.len as i64) as usize, east - TAU * steps / len)
+}
+
+/// Gives each point its slot, and fails if one is off its place or two share one. On a ring
+/// without a tolerance the points fill the places in turn.
+fn assign_slots(
+    list: &List,
+    rings: &mut Rings,
+    mut ring_then_slot: Vec<u32>,
+    tolerance: impl Fn(&Ring) -> Option<f64>,
+) -> Option<()> {
+    let mut taken = vec![false; list.angles.len()];
+    let mut filled = vec![0; rings.rings.len()];
+    for (entry, &[longitude, _]) in ring_then_slot.iter_mut().zip(&list.angles) {
+        let (ring, filled) = (&rings.rings[*entry as usize], &mut filled[*entry as usize]);
+        let place = match (tolerance(ring), nearest_place(ring, longitude)) {
+            (None, _) => *filled,
+            (Some(tolerance), (place, error)) if error.abs() <= tolerance => place,
+            _ => return None,
+        };
+        if std::mem::replace(&mut taken[ring.start + place], true) {
+            return None;
+        }
+        *filled += 1;
+        *entry = (ring.start + place) as u32;
+    }
+    let in_order = ring_then_slot.iter().enumerate().all(|(index, &slot)| slot as usize == index);
+    rings.slots = (!in_order).then_some(ring_then_slot);
+    Some(())
+}

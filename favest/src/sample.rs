@@ -1,0 +1,160 @@
+//! The types that a field's values may have, and the view of them that engines share.
+
+use crate::error::Result;
+use crate::frame::Frame;
+use crate::memory;
+use num_complex::Complex64;
+use std::ops::{Add, Mul};
+
+/// A tangent vector: `[f64; 3]` or `[Complex64; 3]` in Cartesian components, or `[f64; 2]` or
+/// `[Complex64; 2]` as east and north.
+///
+/// A real output gets the real part of the field. The trait is sealed.
+pub trait Sample: Value {}
+
+/// A number: `f64` or [`Complex64`]. The trait is sealed.
+pub trait Scalar: Value + Add<Output = Self> + Mul<f64, Output = Self> {}
+
+/// Public only to bound the traits above; no path names it from outside.
+pub trait Value: bytemuck::Pod + Send + Sync {
+    #[doc(hidden)]
+    const LAYOUT: Layout;
+}
+
+macro_rules! values {
+    ($($role:ident: $type:ty = $basis:ident, $complex:literal;)*) => {$(
+        impl Value for $type {
+            const LAYOUT: Layout = Layout { basis: Basis::$basis, complex: $complex };
+        }
+        impl $role for $type {}
+    )*};
+}
+
+values! {
+    Scalar: f64 = Scalar, false;
+    Scalar: Complex64 = Scalar, true;
+    Sample: [f64; 2] = EastNorth, false;
+    Sample: [Complex64; 2] = EastNorth, true;
+    Sample: [f64; 3] = Cartesian, false;
+    Sample: [Complex64; 3] = Cartesian, true;
+}
+
+/// Its number is the count of components.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Basis {
+    Scalar = 1,
+    EastNorth = 2,
+    Cartesian = 3,
+}
+
+/// How one value lies in memory, as `f64`s.
+#[derive(Clone, Copy)]
+pub struct Layout {
+    pub(crate) basis: Basis,
+    pub(crate) complex: bool,
+}
+
+impl Layout {
+    pub(crate) fn width(self) -> usize {
+        self.basis as usize * self.parts()
+    }
+
+    pub(crate) fn parts(self) -> usize {
+        1 + usize::from(self.complex)
+    }
+
+    pub(crate) fn component(self, value: &[f64], axis: usize) -> Complex64 {
+        if self.complex {
+            Complex64::new(value[2 * axis], value[2 * axis + 1])
+        } else {
+            value[axis].into()
+        }
+    }
+
+    /// Adds to one component. A real value takes the real part.
+    pub(crate) fn add(self, value: &mut [f64], axis: usize, term: Complex64) {
+        value[self.parts() * axis] += term.re;
+        if self.complex {
+            value[2 * axis + 1] += term.im;
+        }
+    }
+
+    /// The dot product, without conjugation, of a vector value and a Cartesian direction.
+    pub(crate) fn along(
+        self,
+        value: &[f64],
+        direction: [Complex64; 3],
+        frame: impl FnOnce() -> Frame,
+    ) -> Complex64 {
+        let direction = self.in_basis(direction, frame);
+        (0..self.basis as usize).map(|axis| self.component(value, axis) * direction[axis]).sum()
+    }
+
+    /// Adds a Cartesian vector to a vector value.
+    pub(crate) fn add_vector(
+        self,
+        value: &mut [f64],
+        vector: [Complex64; 3],
+        frame: impl FnOnce() -> Frame,
+    ) {
+        let vector = self.in_basis(vector, frame);
+        (0..self.basis as usize).for_each(|axis| self.add(value, axis, vector[axis]));
+    }
+
+    fn in_basis(self, vector: [Complex64; 3], frame: impl FnOnce() -> Frame) -> [Complex64; 3] {
+        if self.basis == Basis::Cartesian {
+            return vector;
+        }
+        let [east, north] = frame().to_east_north(vector);
+        [east, north, Complex64::ZERO]
+    }
+}
+
+/// Samples of any type, so that engines are compiled once.
+#[derive(Clone, Copy)]
+pub(crate) struct Samples<'a> {
+    pub layout: Layout,
+    pub numbers: &'a [f64],
+}
+
+impl<'a> Samples<'a> {
+    pub fn new<V: Value>(values: &'a [V]) -> Self {
+        Samples { layout: V::LAYOUT, numbers: bytemuck::cast_slice(values) }
+    }
+
+    #[inline(always)]
+    pub fn value(self, index: usize) -> &'a [f64] {
+        let width = self.layout.width();
+        &self.numbers[index * width..][..width]
+    }
+
+    /// A copy in which Cartesian samples have become east and north.
+    pub fn to_tangent(self, frame: impl Fn(usize) -> Frame) -> Result<(Layout, Vec<f64>)> {
+        let cartesian = self.layout.basis == Basis::Cartesian;
+        let basis = if cartesian { Basis::EastNorth } else { self.layout.basis };
+        let layout = Layout { basis, ..self.layout };
+        let len = self.numbers.len() / self.layout.width() * layout.width();
+        let mut numbers = memory::zeroed("a copy of the field", len)?;
+        for (index, value) in numbers.chunks_mut(layout.width()).enumerate() {
+            if cartesian {
+                let vector = [0, 1, 2].map(|axis| self.layout.component(self.value(index), axis));
+                layout.add_vector(value, vector, || frame(index));
+            } else {
+                value.copy_from_slice(self.value(index));
+            }
+        }
+        Ok((layout, numbers))
+    }
+}
+
+/// The writable twin of [`Samples`].
+pub(crate) struct SamplesMut<'a> {
+    pub layout: Layout,
+    pub numbers: &'a mut [f64],
+}
+
+impl<'a> SamplesMut<'a> {
+    pub fn new<V: Value>(values: &'a mut [V]) -> Self {
+        SamplesMut { layout: V::LAYOUT, numbers: bytemuck::cast_slice_mut(values) }
+    }
+}

@@ -1,0 +1,73 @@
+//! Preconditioned conjugate gradients on coefficients, one step at a time, so that each user has
+//! its own rule for stopping.
+
+use crate::coefficients::Table;
+use crate::error::Result;
+
+pub(crate) type Pair = [Table; 2];
+
+pub(crate) fn dot(a: &Pair, b: &Pair) -> f64 {
+    a[0].dot(&b[0]) + a[1].dot(&b[1])
+}
+
+/// `a = keep·a + add·b`.
+pub(crate) fn mix(a: &mut Pair, keep: f64, add: f64, b: &Pair) {
+    a.iter_mut().zip(b).for_each(|(a, b)| a.mix(keep, add, b));
+}
+
+/// Solves `(A + D) x = b`, for a positive semidefinite `A` near the identity and a diagonal `D`.
+pub(crate) struct Solver<D> {
+    pub solution: Pair,
+    /// `b - (A + D) x`.
+    pub residual: Pair,
+    direction: Pair,
+    image: Pair,
+    /// The residual's squared norm under the preconditioner, `(1 + D)⁻¹`.
+    size: f64,
+    /// `D` at each degree.
+    diagonal: D,
+}
+
+impl<D: Fn(usize) -> f64> Solver<D> {
+    /// Starts from `x = 0`.
+    pub fn new(b: Pair, diagonal: D) -> Self {
+        let mut zero = b.clone();
+        mix(&mut zero, 0.0, 0.0, &b);
+        let (direction, image) = (zero.clone(), zero.clone());
+        let mut solver =
+            Solver { solution: zero, residual: b, direction, image, size: 1.0, diagonal };
+        solver.turn();
+        solver
+    }
+
+    /// The norm of the residual, under the preconditioner.
+    pub fn error(&self) -> f64 {
+        self.size.sqrt()
+    }
+
+    /// `apply(p, out)` writes `A p`. Returns false if no step can be taken any more.
+    pub fn step(&mut self, apply: impl FnOnce(&Pair, &mut Pair) -> Result<()>) -> Result<bool> {
+        apply(&self.direction, &mut self.image)?;
+        for (image, direction) in self.image.iter_mut().zip(&self.direction) {
+            image.update(|l, m, value| value + direction.get(l, m) * (self.diagonal)(l));
+        }
+        let length = self.size / dot(&self.direction, &self.image);
+        // Past this, the direction is one that `A` cannot tell from zero.
+        if !(length > 0.0 && length < 1e30) {
+            return Ok(false);
+        }
+        mix(&mut self.solution, 1.0, length, &self.direction);
+        mix(&mut self.residual, 1.0, -length, &self.image);
+        self.turn();
+        Ok(true)
+    }
+
+    fn turn(&mut self) {
+        for (image, residual) in self.image.iter_mut().zip(&self.residual) {
+            image.update(|l, m, _| residual.get(l, m) / (1.0 + (self.diagonal)(l)));
+        }
+        let size = dot(&self.residual, &self.image);
+        mix(&mut self.direction, size / self.size, 1.0, &self.image);
+        self.size = size;
+    }
+}

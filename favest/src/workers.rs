@@ -1,0 +1,72 @@
+//! A plan's threads.
+
+use crate::error::{Error, Result};
+use crate::limits::check_range;
+use rayon::{Scope, ThreadPool, ThreadPoolBuilder};
+use std::sync::{Mutex, PoisonError};
+
+const MAX_THREADS: usize = 1024;
+
+/// The calling thread and `count - 1` of rayon's.
+pub(crate) struct Workers {
+    count: usize,
+    /// Without one, the helpers come from rayon's current pool.
+    pool: Option<ThreadPool>,
+}
+
+impl Workers {
+    /// `threads` workers, or for 0 as many as rayon's current pool has.
+    pub fn new(threads: usize) -> Result<Self> {
+        check_range("the thread count", threads, 0..=MAX_THREADS)?;
+        let pool = (threads > 1)
+            .then(|| ThreadPoolBuilder::new().num_threads(threads - 1).build())
+            .transpose()
+            .map_err(|cause| Error::Failed(format!("cannot start {threads} threads: {cause}")))?;
+        let count = if threads == 0 { rayon::current_num_threads() } else { threads };
+        Ok(Workers { count, pool })
+    }
+
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    /// Does the jobs, handing them out in order.
+    pub fn run<J>(&self, jobs: impl Iterator<Item = J> + Send, work: impl Fn(J) + Sync) {
+        self.run_with(&mut vec![(); self.count], jobs, |(), job| work(job));
+    }
+
+    /// Like [`run`](Self::run), with one scratch value for each worker.
+    pub fn run_with<S: Send, J>(
+        &self,
+        scratch: &mut [S],
+        jobs: impl Iterator<Item = J> + Send,
+        work: impl Fn(&mut S, J) + Sync,
+    ) {
+        let useful = jobs.size_hint().1.unwrap_or(usize::MAX).min(scratch.len());
+        let Some((mine, others)) = scratch[..useful].split_first_mut() else { return };
+        let jobs = Mutex::new(jobs);
+        let next = || jobs.lock().unwrap_or_else(PoisonError::into_inner).next();
+        let drain = |scratch: &mut S| {
+            while let Some(job) = next() {
+                work(scratch, job);
+            }
+        };
+        if others.is_empty() {
+            return drain(mine);
+        }
+        let drain = &drain;
+        self.scope(|scope| {
+            for scratch in others {
+                scope.spawn(move |_| drain(scratch));
+            }
+            drain(mine);
+        });
+    }
+
+    fn scope<'s>(&self, body: impl FnOnce(&Scope<'s>)) {
+        match &self.pool {
+            Some(pool) => pool.in_place_scope(body),
+            None => rayon::in_place_scope(body),
+        }
+    }
+}

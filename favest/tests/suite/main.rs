@@ -1,0 +1,11 @@
+//! The library through its public API.
+
+mod closed_forms;
+mod common;
+mod designs;
+mod engines;
+mod fit;
+mod matlab;
+mod nfft;
+mod refusals;
+mod rules;
