@@ -18,7 +18,8 @@ pub enum Format {
 }
 
 impl Format {
-    pub(crate) fn from_extension(path: &Path) -> Option<Self> {
+    /// The format that a path's extension names.
+    pub fn from_extension(path: &Path) -> Option<Self> {
         match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
             "csv" | "tsv" | "txt" | "dat" => Some(Self::Text),
             "npz" => Some(Self::Npz),

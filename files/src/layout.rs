@@ -98,12 +98,17 @@ impl Layout {
         self.slice_shape().iter().product()
     }
 
-    /// Where a slice lies, as in `time = 31, level = 850`. Empty if there are no further axes.
+    /// The name of each axis of slices, and a slice's coordinate on it.
+    pub fn slice_coordinates(&self, slice: usize) -> Vec<(&str, String)> {
+        let axes = self.slice_axes().zip(unravel(slice, &self.slice_shape()));
+        axes.map(|(axis, k)| (axis.dimension.name.as_str(), axis.label(k))).collect()
+    }
+
+    /// Where a slice lies, as in `time = 31, level = 850`, with any single-valued coordinates.
     pub fn slice_name(&self, slice: usize) -> String {
-        let index = unravel(slice, &self.slice_shape());
-        let each =
-            |(axis, k): (&Axis, usize)| format!("{} = {}", axis.dimension.name, axis.label(k));
-        self.slice_axes().zip(index).map(each).collect::<Vec<_>>().join(", ")
+        let fixed = self.scalars.iter().map(|axis| (axis.dimension.name.as_str(), axis.label(0)));
+        let all = self.slice_coordinates(slice).into_iter().chain(fixed);
+        all.map(|(name, label)| format!("{name} = {label}")).collect::<Vec<_>>().join(", ")
     }
 
     /// The slices of this layout on the sites of another.

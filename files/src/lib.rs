@@ -52,4 +52,5 @@ pub use {
     output::{Target, Writer},
     quantity::{Quantity, Values},
     sites::{Sites, harmonic_count},
+    text::csv_cell,
 };

@@ -11,8 +11,6 @@ pub struct Quantity {
     pub units: Option<String>,
     /// A few words for people.
     pub long_name: Option<String>,
-    /// Its name in the CF conventions' table.
-    pub standard_name: Option<String>,
 }
 
 impl Quantity {
@@ -22,11 +20,7 @@ impl Quantity {
     }
 
     pub(crate) fn attributes(&self) -> Attributes {
-        let all = [
-            ("units", &self.units),
-            ("long_name", &self.long_name),
-            ("standard_name", &self.standard_name),
-        ];
+        let all = [("units", &self.units), ("long_name", &self.long_name)];
         all.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value.clone()?))).collect()
     }
 }

@@ -10,7 +10,7 @@ use crate::names::HARMONIC;
 use crate::sites::{Sites, harmonic, harmonic_count};
 
 /// The memory that a command needs for each harmonic, apart from its plan.
-const BYTES_PER_HARMONIC: usize = 100;
+const BYTES_PER_HARMONIC: usize = 160;
 
 impl Contents {
     pub fn locate_harmonics(&self, list: &Array, mut budget: Budget) -> Result<Located> {

@@ -13,7 +13,7 @@ use crate::names::{self, LATITUDE, LONGITUDE, POSITION, RADIANS, Synonyms, WEIGH
 use crate::sites::Sites;
 
 /// The memory that a command needs for each point, apart from its plan.
-const BYTES_PER_POINT: usize = 100;
+const BYTES_PER_POINT: usize = 200;
 /// How far single precision may put an angle in degrees beyond its range.
 const ROUNDING: f64 = 1e-4;
 

@@ -33,8 +33,11 @@ pub(super) fn conventional(
         (Sites::Degrees(_), _) => layout,
     };
     let mut names: Vec<&str> = quantities.iter().map(|quantity| quantity.name.as_str()).collect();
-    let positions = positions(&layout, format);
-    names.extend(positions.iter().map(|array| array.name.as_str()));
+    names.extend(match layout.sites {
+        Sites::Degrees(_) => &["lat", "lon"][..],
+        Sites::Radians(_) | Sites::Cartesian(_) => &["x", "y", "z"],
+        Sites::Harmonics(_) => &["l", "m"],
+    });
     if let Some(name) =
         layout.slice_axes().map(|a| &a.dimension.name).find(|n| names.contains(&n.as_str()))
     {

@@ -52,6 +52,11 @@ impl Writer {
         Ok(Self { target, layout, quantities, complex, spool, slices: 0 })
     }
 
+    /// Whether the output goes to a file, not to standard output.
+    pub fn writes_a_file(&self) -> bool {
+        self.target.path().is_some()
+    }
+
     /// Adds the next slice: the values of each quantity at each site.
     pub fn push(&mut self, slice: &[Values]) -> Result<()> {
         let len = self.layout.site_count();

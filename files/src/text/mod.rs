@@ -19,6 +19,7 @@ use crate::error::{Result, fail};
 use crate::names::{self, WEIGHT};
 use slices::Arrangement;
 use table::Table;
+pub use write::csv_cell;
 pub(crate) use write::write;
 
 /// The columns of a table. A column is parsed only when it is read, so others may hold anything.

@@ -7,7 +7,7 @@ use crate::error::Result;
 
 /// Writes arrays of one shape as columns.
 pub(crate) fn write(out: &mut dyn Write, columns: &[Array]) -> Result<()> {
-    let names: Vec<String> = columns.iter().map(|column| cell(&column.name)).collect();
+    let names: Vec<String> = columns.iter().map(|column| csv_cell(&column.name)).collect();
     writeln!(out, "{}", names.join(","))?;
     for block in columns.first().into_iter().flat_map(|first| blocks(&first.shape())) {
         let values =
@@ -17,7 +17,7 @@ pub(crate) fn write(out: &mut dyn Write, columns: &[Array]) -> Result<()> {
                 let value = values[row];
                 // Both forms have the fewest digits that give back the same bits.
                 match column.labels.get(value as usize) {
-                    Some(label) => write!(out, "{}", cell(label))?,
+                    Some(label) => write!(out, "{}", csv_cell(label))?,
                     None if value == 0.0 || (1e-4..1e15).contains(&value.abs()) => {
                         write!(out, "{value}")?
                     }
@@ -30,7 +30,8 @@ pub(crate) fn write(out: &mut dyn Write, columns: &[Array]) -> Result<()> {
     Ok(())
 }
 
-fn cell(text: &str) -> String {
+/// Text as a cell of CSV, quoted if it must be.
+pub fn csv_cell(text: &str) -> String {
     match text.contains([',', '"', '\n', ';', '\t']) {
         true => format!("\"{}\"", text.replace('"', "\"\"")),
         false => text.to_owned(),
