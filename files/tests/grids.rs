@@ -67,7 +67,9 @@ fn fill_values_are_missing() {
         slices.iter().map(|slice| sites(&slice[1])).collect::<Vec<_>>()
     };
     assert_eq!(missing("refused/fill.nc"), [vec![], vec![2 * 8 + 3]]);
-    assert_eq!(missing("refused/never_written.nc"), [vec![], vec![], (0..56).collect()]);
+    for name in ["refused/never_written.nc", "refused/packed_never_written.nc"] {
+        assert_eq!(missing(name), [vec![], vec![], (0..56).collect()]);
+    }
 }
 
 #[test]

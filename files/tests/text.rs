@@ -109,7 +109,10 @@ fn columns_for_which_the_points_repeat_are_slices() {
 
 #[test]
 fn faults_are_told_with_their_place() {
-    let cases: [(&str, &[&str]); 15] = [
+    let cases: &[(&str, &[&str])] = &[
+        ("lat,lon,u,U,v\n1,2,3,4,5\n", &["ambiguous"]),
+        ("lat,lon,u_re,u_im,v_re\n1,2,3,4,5\n", &["\"v_re\"", "other part"]),
+        ("id,lat,lon,u,v\nA,1,2,3,4\nMean,1,2,3,4\n", &["line 3", "summary"]),
         ("1,2,3,4\n", &["line 1", "add a header"]),
         ("lat,lon,u,v\n", &["no rows"]),
         ("lat,lon,u,v\n1,2,3,4\n5,6,7", &["line 3", "truncated"]),
@@ -126,10 +129,9 @@ fn faults_are_told_with_their_place() {
         ("x,y,z,u,v,w\n1,0,0,1,2,3\n", &["ambiguous", "--variables u,v,w"]),
         ("x,y,z,tx,ty,tz\n1,0,0,0,0,0\n6371,0,0,0,0,0\n", &["line 3", "unit sphere"]),
     ];
-    for (text, words) in cases {
+    for &(text, words) in cases {
         assert_refused(read(text), &[&["wind.csv"], words].concat());
     }
-    assert_refused(read("lat,lon,u,U,v\n1,2,3,4,5\n"), &["ambiguous"]);
 }
 
 #[test]

@@ -37,7 +37,7 @@ impl Wanted<'_> {
     fn rank(self, name: &str, array: &Array) -> Option<u8> {
         match self {
             Self::Named(wanted) if name == wanted => Some(0),
-            Self::Named(wanted) => name.eq_ignore_ascii_case(wanted).then_some(1),
+            Self::Named(wanted) => (names::plain(name) == names::plain(wanted)).then_some(1),
             Self::AnyOf(list) if name.eq_ignore_ascii_case(list[0]) => Some(0),
             Self::AnyOf(list) => {
                 let standard = array.attribute("standard_name").filter(|s| s.contains('_'));
@@ -88,13 +88,16 @@ impl Contents {
         matches.sort_by_key(|found| found.2);
         Ok(Some(match matches[..] {
             [] => return Ok(None),
-            [(_, name, None | Some(false), re)] => Parts::real(re.renamed(name)),
+            [(_, name, None, re)] => Parts::real(re.renamed(name)),
             [(_, name, None | Some(false), re), (_, _, Some(true), im)]
                 if re.dimensions == im.dimensions =>
             {
                 Parts { re: re.renamed(name), im: Some(im.clone()) }
             }
-            [(.., im)] => fail!("there is {} but no real part; add it", quoted(&im.name)),
+            [(_, name, _, part)] => fail!(
+                "there is {} but not the other part of {name}; add it, or drop the ending if the values are real",
+                quoted(&part.name)
+            ),
             _ => fail!(
                 "it is ambiguous which of {} is meant; choose with --variables, or rename one",
                 listed(matches.iter().map(|found| found.3))

@@ -127,9 +127,20 @@ impl Variable {
             fail!("its {key} is not a number; correct the attribute, as with ncatted");
         }
         let packing = UnpackParams::from_variable(variable);
-        // Packed data use the whole range of their type, unless they declare a fill value.
-        if variable.attribute("_FillValue").is_none() && packing.is_none() {
-            let fill = default_fill(&variable.dtype);
+        let fill = default_fill(&variable.dtype);
+        // Packed data may use the default fill as their least value, but not for a long run.
+        let longer = |run: usize, &value: &f64| {
+            if run == 16 {
+                run
+            } else if Some(value) == fill {
+                run + 1
+            } else {
+                0
+            }
+        };
+        if variable.attribute("_FillValue").is_none()
+            && (packing.is_none() || values.iter().fold(0, longer) == 16)
+        {
             values.mapv_inplace(|value| if Some(value) == fill { f64::NAN } else { value });
         }
         if let Some(sign) = SignParams::from_variable(variable) {

@@ -21,7 +21,7 @@ pub(super) fn conventional(
 ) -> Result<Layout> {
     let is_cartesian = are(quantities.iter().map(|quantity| &quantity.name), &CARTESIAN);
     let as_list = |sites| layout.on_sites_of(Layout::list(sites, layout.weights.clone()));
-    let layout = match (&layout.sites, format) {
+    let mut layout = match (&layout.sites, format) {
         (Sites::Harmonics(_), _) => layout.on_sites_of(layout.clone()),
         (Sites::Cartesian(_), Format::Text | Format::Npz | Format::NetCdf) => layout,
         (_, Format::Text | Format::Npz) if is_cartesian => {
@@ -32,6 +32,11 @@ pub(super) fn conventional(
         (Sites::Radians(_), _) => layout.in_degrees(),
         (Sites::Degrees(_), _) => layout,
     };
+    if format != Format::Text {
+        for axis in layout.axes.iter_mut().chain(&mut layout.scalars) {
+            axis.dimension.name = identifier(&axis.dimension.name);
+        }
+    }
     let mut names: Vec<&str> = quantities.iter().map(|quantity| quantity.name.as_str()).collect();
     names.extend(match layout.sites {
         Sites::Degrees(_) => &["lat", "lon"][..],
@@ -44,6 +49,13 @@ pub(super) fn conventional(
         fail!("the output needs the name {} for a variable; rename that axis", quoted(name));
     }
     Ok(layout)
+}
+
+/// A column's heading as a name that NetCDF, NumPy and Matlab all allow.
+fn identifier(name: &str) -> String {
+    let start = if name.starts_with(|c: char| c.is_ascii_alphabetic()) { "" } else { "axis_" };
+    let plain = name.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' });
+    start.chars().chain(plain).take(63).collect()
 }
 
 /// Coordinates, positions, variables and weights, in that order.

@@ -11,10 +11,11 @@ pub(super) const DELIMITERS: [u8; 5] = [b';', b'\t', b',', b'|', b' '];
 /// The most lines that a quoted cell may span.
 const MOST_LINES: usize = 20;
 
-/// Whether a line is blank or a comment. A spreadsheet's `#N/A` is a value.
+/// Whether a line is blank, a comment or a Markdown fence. A spreadsheet's `#N/A` is a value.
 pub(super) fn is_comment(line: &str) -> bool {
     let line = line.trim_start();
     line.is_empty()
+        || line.starts_with("```")
         || (uncommented(line.trim_start_matches('"')).is_some() && !is_error_value(line))
 }
 

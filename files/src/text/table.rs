@@ -64,7 +64,7 @@ impl Table {
                     _ => "correct the line, or begin it with # if it is a remark",
                 };
                 let count = if filled > width { filled } else { row.len() };
-                fail!("{} has {count} cells, but the header has {width}; {advice}", place());
+                fail!("{}: the header has {width} cells, but this line {count}; {advice}", place());
             }
             all.extend(
                 row[..width].iter().map(|c| (start + c.start) as u32..(start + c.end) as u32),
@@ -77,6 +77,7 @@ impl Table {
             );
         }
         let table = Self { header, text, cells: all };
+        table.check_for_summary()?;
         table.check_decimal_marks()?;
         Ok(table)
     }
@@ -107,12 +108,23 @@ impl Table {
     pub fn numbers(&self, column: usize, rows: impl Iterator<Item = usize>) -> Result<Vec<f64>> {
         rows.map(|row| {
             let cell = self.cell(row, column);
-            numbers::parse(cell).ok_or_else(|| match cell.ends_with(['i', 'j', ')']) {
+            numbers::parse(cell).ok_or_else(|| match cell.trim_end_matches(')').ends_with(['i', 'j']) {
                 true => self.fault(row, column, "is not a real number; give complex values two columns, as in u_re and u_im"),
                 false => self.fault(row, column, "is not a number; write it plainly, as in -1234.5, or leave the cell empty if it is missing"),
             })
         })
         .collect()
+    }
+
+    /// A spreadsheet's last row may sum up the others, and would pass for one more point.
+    fn check_for_summary(&self) -> Result<()> {
+        let last = self.row_count() - 1;
+        let label = self.cell(last, 0);
+        let is_alone = last > 0 && self.cell(last - 1, 0) != label;
+        if is_alone && names::is_one_of(label, &["total", "sum", "mean", "average"]) {
+            return Err(self.fault(last, 0, "begins a summary, not a point; remove that row"));
+        }
+        Ok(())
     }
 
     /// Commas in numbers are decimal marks only if no number has a point, and at least one of

@@ -106,6 +106,7 @@ scipy.io.savemat(
 
 netcdf("refused/fill.nc", fill_value=-5.0, change=put("v", (1, 2, 3), -5.0))
 netcdf("refused/never_written.nc", change=put("time", 2, 59.0))
+netcdf("refused/packed_never_written.nc", kind="i2", attributes=PACKED, change=put("time", 2, 59.0))
 netcdf("refused/regional.nc", lat=LAT / 4 + 40, lon=LON / 8)
 netcdf("refused/only_v_shifted.nc", (None, "vwnd"), lon=LON + 1)
 netcdf("refused/only_v_in_knots.nc", (None, "vwnd"), attributes={"units": "knots"})
