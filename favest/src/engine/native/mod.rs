@@ -8,6 +8,7 @@ mod simd;
 #[cfg(test)]
 mod tests;
 mod values;
+mod vectors;
 
 pub(crate) use simd::Isa;
 pub use simd::vector_instructions;

@@ -1,6 +1,6 @@
 //! The vector instruction sets, and the choice among them at run time.
 //!
-//! A kernel is an `#[inline(always)]` function over [`Vectors`], entered through [`dispatch`].
+//! A kernel is an `#[inline(always)]` function over [`Vectors`](super::vectors::Vectors), entered through [`dispatch`].
 
 use bytemuck::{Pod, Zeroable};
 use pulp::Simd;
@@ -13,8 +13,23 @@ pub(super) const LANES: usize = 16;
 #[repr(C, align(64))]
 pub(super) struct Lanes(pub [f64; LANES]);
 
+macro_rules! arithmetic {
+    ($($name:ident: $operation:ident),*) => {$(
+        #[inline(always)]
+        pub fn $name<S: Simd>(&self, simd: S, other: &Lanes) -> Lanes {
+            let mut out = Lanes::ZERO;
+            for v in 0..LANES / S::F64_LANES {
+                out.vectors_mut::<S>()[v] = simd.$operation(self.vectors::<S>()[v], other.vectors::<S>()[v]);
+            }
+            out
+        }
+    )*};
+}
+
 impl Lanes {
     pub const ZERO: Lanes = Lanes([0.0; LANES]);
+
+    arithmetic!(plus: add_f64s, minus: sub_f64s, times: mul_f64s);
 
     #[inline(always)]
     pub fn from_fn(value: impl Fn(usize) -> f64) -> Self {
@@ -33,69 +48,6 @@ impl Lanes {
     #[inline(always)]
     pub fn vectors_mut<S: Simd>(&mut self) -> &mut [S::f64s] {
         bytemuck::cast_slice_mut(&mut self.0)
-    }
-}
-
-pub(super) trait Vectors: Simd {
-    /// The sum of the lanes of each vector.
-    #[inline(always)]
-    fn sums(self, vectors: [Self::f64s; 8]) -> [f64; 8] {
-        let mut sums = [0.0; 8];
-        for (sum, vector) in sums.iter_mut().zip(vectors) {
-            *sum = self.reduce_sum_f64s(vector);
-        }
-        sums
-    }
-}
-
-impl Vectors for pulp::Scalar {}
-
-#[cfg(target_arch = "aarch64")]
-impl Vectors for pulp::aarch64::Neon {}
-
-/// Adds while it transposes, in less than half the operations of eight separate sums.
-#[cfg(target_arch = "x86_64")]
-impl Vectors for pulp::x86::V4 {
-    #[inline(always)]
-    fn sums(self, vectors: [Self::f64s; 8]) -> [f64; 8] {
-        let [a, b, c, d, e, f, g, h]: [std::arch::x86_64::__m512d; 8] = bytemuck::cast(vectors);
-        let x = self.avx512f;
-        macro_rules! fold {
-            ($low:expr, $high:expr, $a:expr, $b:expr) => {{
-                let (a, b) = ($a, $b);
-                x._mm512_add_pd($low(x, a, b), $high(x, a, b))
-            }};
-        }
-        type X = pulp::core_arch::x86::Avx512f;
-        macro_rules! pairs {
-            ($a:expr, $b:expr) => {
-                fold!(X::_mm512_unpacklo_pd, X::_mm512_unpackhi_pd, $a, $b)
-            };
-        }
-        macro_rules! quarters {
-            ($a:expr, $b:expr) => {
-                fold!(X::_mm512_shuffle_f64x2::<0x88>, X::_mm512_shuffle_f64x2::<0xdd>, $a, $b)
-            };
-        }
-        let low = quarters!(pairs!(a, b), pairs!(c, d));
-        let high = quarters!(pairs!(e, f), pairs!(g, h));
-        bytemuck::cast(quarters!(low, high))
-    }
-}
-
-#[cfg(target_arch = "x86_64")]
-impl Vectors for pulp::x86::V3 {
-    #[inline(always)]
-    fn sums(self, vectors: [Self::f64s; 8]) -> [f64; 8] {
-        let halves: [[std::arch::x86_64::__m256d; 4]; 2] = bytemuck::cast(vectors);
-        let x = self.avx;
-        let mut sums = [x._mm256_setzero_pd(); 2];
-        for (sum, [a, b, c, d]) in sums.iter_mut().zip(halves) {
-            let (ab, cd) = (x._mm256_hadd_pd(a, b), x._mm256_hadd_pd(c, d));
-            let low = x._mm256_permute2f128_pd::<0x20>(ab, cd);
-            *sum = x._mm256_add_pd(low, x._mm256_permute2f128_pd::<0x31>(ab, cd));
-        }
-        bytemuck::cast(sums)
     }
 }
 

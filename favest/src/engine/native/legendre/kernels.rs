@@ -11,10 +11,11 @@
 
 use super::blocks::Block;
 use super::recurrence::Recurrence;
-use crate::engine::native::simd::{LANES, Lanes, Vectors};
+use crate::engine::native::simd::{LANES, Lanes};
+use crate::engine::native::vectors::Vectors;
 
 /// A block's state during an analysis.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, bytemuck::Zeroable)]
 pub(super) struct Strand {
     pub square: Lanes,
     /// `p_{k-1}` and `p_k`.

@@ -8,12 +8,14 @@ mod recurrence;
 mod series;
 mod starts;
 
-use super::simd::{Isa, LANES, Lanes, Vectors, dispatch};
+use super::simd::{Isa, LANES, Lanes, dispatch};
+use super::vectors::Vectors;
 use crate::coefficients::Table;
 use crate::engine::Rows;
 use crate::rule::Latitude;
 use crate::workers::Workers;
 use blocks::Block;
+use bytemuck::Zeroable;
 use kernels::Strand;
 use recurrence::{Degrees, Recurrence};
 use series::Series;
@@ -102,7 +104,7 @@ impl Legendre {
 
     pub fn scratch(&self) -> Scratch {
         let (recurrence, series) = (Recurrence::new(&self.degrees), Series::new(&self.degrees));
-        Scratch { recurrence, series, strands: Vec::with_capacity(STRANDS_AT_ONCE) }
+        Scratch { recurrence, series, strands: vec![Strand::zeroed(); STRANDS_AT_ONCE] }
     }
 
     pub fn degree(&self) -> usize {
@@ -155,8 +157,8 @@ impl Legendre {
         if let Some(order) = self.orders.get(source) {
             recurrence.set_order(&self.degrees, source);
             recurrence.set_steps(&order.alphas);
-            series.load(tables, &self.degrees, &recurrence.epsilon, m);
-            series.split(&order.alphas, &recurrence.epsilon);
+            series.load(simd, tables, &self.degrees, &recurrence.epsilon, m);
+            series.split(simd, &order.alphas, &recurrence.epsilon);
             starts = &order.starts;
         }
         for (index, [north, south]) in out.as_chunks_mut::<2>().0.iter_mut().enumerate() {
@@ -166,18 +168,17 @@ impl Legendre {
             let block = &self.blocks[index];
             let mut sums = [Lanes::ZERO; 8];
             while let Some((start, rest)) = starts.split_first().filter(|(s, _)| s.block == index) {
-                let start = (start.step, &seed(start, block, times_sine));
+                let start = (start.step, &seed(simd, start, block, times_sine));
                 let more = kernels::synthesize(simd, recurrence, &series.terms, block, start);
                 for (sum, more) in sums.iter_mut().zip(&more) {
-                    *sum = Lanes::from_fn(|i| sum.0[i] + more.0[i]);
+                    *sum = sum.plus(simd, more);
                 }
                 starts = rest;
             }
             for c in 0..4 {
-                let (even, odd) =
-                    (&sums[c].0, Lanes::from_fn(|i| sums[4 + c].0[i] * block.cos.0[i]));
-                north[m % TILE][c] = Lanes::from_fn(|i| even[i] + odd.0[i]);
-                south[m % TILE][c] = Lanes::from_fn(|i| even[i] - odd.0[i]);
+                let (even, odd) = (sums[c], sums[4 + c].times(simd, &block.cos));
+                north[m % TILE][c] = even.plus(simd, &odd);
+                south[m % TILE][c] = even.minus(simd, &odd);
             }
         }
     }
@@ -214,32 +215,25 @@ impl Legendre {
         series.terms[..recurrence.steps].fill([0.0; 8]);
         let runs = order.starts.len().div_ceil(STRANDS_AT_ONCE).max(1);
         for starts in order.starts.chunks(order.starts.len().div_ceil(runs).max(1)) {
-            strands.clear();
-            for start in starts {
+            let strands = &mut strands[..starts.len()];
+            for (strand, start) in strands.iter_mut().zip(starts) {
                 let block = &self.blocks[start.block];
                 let north = &patches[2 * start.block * stride][first.m % TILE];
                 let south = &patches[(2 * start.block + 1) * stride][first.m % TILE];
-                let mut sums = [Lanes::ZERO; 8];
                 for c in 0..4 {
-                    sums[c] = Lanes::from_fn(|i| north[c].0[i] + south[c].0[i]);
-                    sums[4 + c] =
-                        Lanes::from_fn(|i| (north[c].0[i] - south[c].0[i]) * block.cos.0[i]);
+                    strand.sums[c] = north[c].plus(simd, &south[c]);
+                    strand.sums[4 + c] = north[c].minus(simd, &south[c]).times(simd, &block.cos);
                 }
-                let (values, polar) = (seed(start, block, times_sine), block.polar);
-                strands.push(Strand {
-                    square: block.square,
-                    values,
-                    sums,
-                    first_step: start.step,
-                    polar,
-                });
+                (strand.square, strand.values) =
+                    (block.square, seed(simd, start, block, times_sine));
+                (strand.first_step, strand.polar) = (start.step, block.polar);
             }
             kernels::analyze(simd, recurrence, strands, &mut series.terms);
         }
-        series.join(&order.alphas, &recurrence.epsilon);
+        series.join(simd, &order.alphas, &recurrence.epsilon);
         match second {
             Some(second) => {
-                series.store_vector([first, second], &self.degrees, &recurrence.epsilon, part)
+                series.store_vector(simd, [first, second], &self.degrees, &recurrence.epsilon, part)
             }
             None => series.store_scalar(first),
         }
@@ -247,13 +241,11 @@ impl Legendre {
 }
 
 #[inline(always)]
-fn seed(start: &Start, block: &Block, times_sine: bool) -> [Lanes; 2] {
+fn seed<S: Vectors>(simd: S, start: &Start, block: &Block, times_sine: bool) -> [Lanes; 2] {
     let [before, p] = &start.values;
-    match times_sine {
-        true => [
-            Lanes::from_fn(|i| before.0[i] * block.sin.0[i]),
-            Lanes::from_fn(|i| p.0[i] * block.sin.0[i]),
-        ],
-        false => start.values,
+    if times_sine {
+        [before.times(simd, &block.sin), p.times(simd, &block.sin)]
+    } else {
+        start.values
     }
 }

@@ -19,26 +19,25 @@
 
 use super::recurrence::Degrees;
 use crate::coefficients::{RowMut, Table, mirror};
+use crate::engine::native::vectors::{Quad, Vectors};
+use bytemuck::cast;
 use num_complex::Complex64;
 
-/// The real and imaginary parts for order `m`, then for `-m`.
-type Quad = [f64; 4];
-
-/// The `∓` above, for each of the four.
-const SIGNS: Quad = [-1.0, -1.0, 1.0, 1.0];
 const ZERO: Quad = [0.0; 4];
 
-#[inline(always)]
-fn quad(value: impl Fn(usize) -> f64) -> Quad {
-    [value(0), value(1), value(2), value(3)]
-}
-
+/// Each [`Quad`] holds the real and imaginary parts for order `m`, then for `-m`.
 pub(super) struct Series {
     /// `h_l` at index `l - m + 1`, with zeros on both sides.
     h: Vec<Quad>,
     s: Vec<Quad>,
     /// `even_k`, then `odd_k`.
     pub terms: Vec<[f64; 8]>,
+}
+
+/// `∓m`.
+#[inline(always)]
+fn signed(m: f64) -> Quad {
+    [-m, -m, m, m]
 }
 
 impl Series {
@@ -49,17 +48,27 @@ impl Series {
 
     /// `s` of a scalar table, or of the two tables of a real vector field.
     #[inline(always)]
-    pub fn load(&mut self, tables: &[&Table], degrees: &Degrees, epsilon: &[f64], m: usize) {
+    pub fn load<S: Vectors>(
+        &mut self,
+        simd: S,
+        tables: &[&Table],
+        degrees: &Degrees,
+        epsilon: &[f64],
+        m: usize,
+    ) {
         let count = degrees.top + 1 - m;
         let len = match *tables {
             [a, b] if m > 0 => {
                 let coefficients = a.row(m).iter().zip(b.row(m)).zip(&degrees.inverse_norm[m..]);
-                for (h, ((a, b), inverse)) in self.h[1..].iter_mut().zip(coefficients) {
-                    let (first, second) = ([b.re, b.im, b.re, -b.im], [a.im, -a.re, -a.im, -a.re]);
-                    *h = quad(|c| (first[c] + second[c]) * inverse);
+                for (h, ((a, b), &inverse)) in self.h[1..].iter_mut().zip(coefficients) {
+                    let sum = simd.products([
+                        ([1.0, 1.0, 1.0, -1.0], [b.re, b.im, b.re, b.im]),
+                        ([1.0, -1.0, -1.0, -1.0], [a.im, a.re, a.im, a.re]),
+                    ]);
+                    *h = simd.products([([inverse; 4], sum)]);
                 }
                 self.h[count + 1..count + 3].fill(ZERO);
-                self.differentiate(&degrees.l[m..], epsilon, count + 1);
+                self.differentiate(simd, &degrees.l[m..], epsilon, count + 1);
                 count + 1
             }
             [a, b] => {
@@ -70,9 +79,8 @@ impl Series {
             }
             _ => {
                 for (s, l) in self.s.iter_mut().zip(m..=degrees.top) {
-                    let plus = tables[0].get(l, m as isize);
                     let minus = mirror(m, tables[0].get(l, -(m as isize))).conj();
-                    *s = [plus.re, plus.im, minus.re, minus.im];
+                    *s = cast([tables[0].get(l, m as isize), minus]);
                 }
                 count
             }
@@ -81,39 +89,41 @@ impl Series {
     }
 
     #[inline(always)]
-    fn differentiate(&mut self, l: &[f64], epsilon: &[f64], len: usize) {
-        let (h, s, l, epsilon) =
-            (&self.h[..len + 2], &mut self.s[..len], &l[..len], &epsilon[..=len]);
-        let order = quad(|c| SIGNS[c] * l[0]);
-        for i in 0..len {
-            let (below, above) = ((l[i] - 1.0) * epsilon[i], (l[i] + 2.0) * epsilon[i + 1]);
-            s[i] = quad(|c| below * h[i][c] - above * h[i + 2][c] + order[c] * h[i + 1][c]);
+    fn differentiate<S: Vectors>(&mut self, simd: S, l: &[f64], epsilon: &[f64], len: usize) {
+        let (order, neighbours) = (signed(l[0]), self.h.windows(3).zip(epsilon.windows(2)));
+        for ((s, l), (h, epsilon)) in self.s[..len].iter_mut().zip(l).zip(neighbours) {
+            let (below, above) = ((l - 1.0) * epsilon[0], (-2.0 - l) * epsilon[1]);
+            *s = simd.products([([below; 4], h[0]), (order, h[1]), ([above; 4], h[2])]);
         }
     }
 
     /// From `s` to the terms.
     #[inline(always)]
-    pub fn split(&mut self, alphas: &[f64], epsilon: &[f64]) {
-        let steps = alphas.len();
-        let (s, epsilon) = (&self.s[..=2 * steps], &epsilon[..=2 * steps]);
-        for (k, (terms, alpha)) in self.terms.iter_mut().zip(alphas).enumerate() {
-            let (low, high) = (alpha * epsilon[2 * k + 1], alpha * epsilon[2 * k + 2]);
-            let even = quad(|c| low * s[2 * k][c] + high * s[2 * k + 2][c]);
-            *terms = bytemuck::cast([even, quad(|c| alpha * s[2 * k + 1][c])]);
+    pub fn split<S: Vectors>(&mut self, simd: S, alphas: &[f64], epsilon: &[f64]) {
+        let (mut first, next) =
+            (self.s[0], self.s[1..].as_chunks().0.iter().zip(epsilon[1..].as_chunks().0));
+        for ((terms, &alpha), (&[odd, last], &[low, high])) in
+            self.terms.iter_mut().zip(alphas).zip(next)
+        {
+            let even = simd.products([([low; 4], first), ([high; 4], last)]);
+            *terms =
+                cast([simd.products([([alpha; 4], even)]), simd.products([([alpha; 4], odd)])]);
+            first = last;
         }
     }
 
     /// The transpose of [`split`](Self::split).
     #[inline(always)]
-    pub fn join(&mut self, alphas: &[f64], epsilon: &[f64]) {
-        let (s, epsilon) = (self.s.as_chunks_mut::<2>().0, epsilon.as_chunks::<2>().0);
-        let mut before = ZERO;
-        for ((s, epsilon), (terms, alpha)) in
-            s.iter_mut().zip(epsilon).zip(self.terms.iter().zip(alphas))
-        {
-            let even = quad(|c| alpha * terms[c]);
-            s[0] = quad(|c| epsilon[1] * even[c] + epsilon[0] * before[c]);
-            s[1] = quad(|c| alpha * terms[4 + c]);
+    pub fn join<S: Vectors>(&mut self, simd: S, alphas: &[f64], epsilon: &[f64]) {
+        let (mut before, pairs) =
+            (ZERO, self.s.as_chunks_mut().0.iter_mut().zip(epsilon.as_chunks().0));
+        for ((s, &[low, high]), (&terms, &alpha)) in pairs.zip(self.terms.iter().zip(alphas)) {
+            let [even, odd]: [Quad; 2] = cast(terms);
+            let even = simd.products([([alpha; 4], even)]);
+            *s = [
+                simd.products([([high; 4], even), ([low; 4], before)]),
+                simd.products([([alpha; 4], odd)]),
+            ];
             before = even;
         }
     }
@@ -133,45 +143,51 @@ impl Series {
 
     /// Writes the coefficients of a field's real part (0), or adds those of its imaginary part (1).
     #[inline(always)]
-    pub fn store_vector(
+    pub fn store_vector<S: Vectors>(
         &mut self,
+        simd: S,
         [a, b]: [&mut RowMut; 2],
         degrees: &Degrees,
         epsilon: &[f64],
         part: usize,
     ) {
-        let (m, len) = (a.m, a.positive.len());
-        let (h, s) = (&mut self.h[1..=len], &self.s[..=len]);
+        let (m, both) = (a.m, &mut self.h[1..=a.positive.len()]);
         if m == 0 {
-            h[0] = ZERO;
-            h[1..].iter_mut().zip(s).for_each(|(h, s)| *h = quad(|c| s[c % 2] / 2.0));
+            both[0] = ZERO;
+            both[1..].iter_mut().zip(&self.s).for_each(|(both, s)| *both = [-s[1], 0.0, s[0], 0.0]);
         } else {
-            let (l, inverse) = (&degrees.l[m..][..len], &degrees.inverse_norm[m..][..len]);
-            let (epsilon, order) = (&epsilon[..=len], quad(|c| SIGNS[c] * l[0]));
-            let mut before = ZERO;
-            for i in 0..len {
-                let (above, below) = (l[i] * epsilon[i + 1], (l[i] + 1.0) * epsilon[i]);
-                let half = 0.5 * inverse[i];
-                h[i] =
-                    quad(|c| half * (above * s[i + 1][c] - below * before[c] + order[c] * s[i][c]));
-                before = s[i];
+            let (mut before, order) = (ZERO, signed(degrees.l[m]));
+            let degrees = degrees.l[m..].iter().zip(&degrees.inverse_norm[m..]);
+            let neighbours = self.s.windows(2).zip(epsilon.windows(2));
+            for ((both, (l, inverse)), (s, epsilon)) in both.iter_mut().zip(degrees).zip(neighbours)
+            {
+                let (below, above) = ((-1.0 - l) * epsilon[0], l * epsilon[1]);
+                let h = simd.products([([below; 4], before), (order, s[0]), ([above; 4], s[1])]);
+                let h = simd.products([([*inverse; 4], h)]);
+                *both = simd.products([
+                    ([-0.5, 0.5, 0.5, 0.5], [h[1], h[0], h[0], h[1]]),
+                    ([-0.5, -0.5, 0.5, -0.5], [h[3], h[2], h[2], h[3]]),
+                ]);
+                before = s[0];
             }
         }
-        store(a, part, h, |h| Complex64::new(-h[1] - h[3], h[0] - h[2]));
-        store(b, part, h, |h| Complex64::new(h[0] + h[2], h[1] - h[3]));
+        let both: &[[Complex64; 2]] = bytemuck::cast_slice(both);
+        store(a, part, both, 0);
+        store(b, part, both, 1);
     }
 }
 
-#[inline(always)]
-fn store(row: &mut RowMut, part: usize, h: &[Quad], value: impl Fn(&Quad) -> Complex64) {
-    let m = row.m;
-    if part == 0 && row.negative.is_none() {
-        return row.positive.iter_mut().zip(h).for_each(|(c, h)| *c = value(h));
-    }
+/// Not inlined, which keeps the compiler from making gathers of these plain copies.
+#[inline(never)]
+fn store(row: &mut RowMut, part: usize, both: &[[Complex64; 2]], kind: usize) {
+    let (m, new) = (row.m, both.iter().map(|both| both[kind & 1]));
     for (order, values) in row.signed() {
-        for (c, h) in values.iter_mut().zip(h) {
-            let new = if order < 0 { mirror(m, value(h)) } else { value(h) };
-            *c = if part == 0 { new } else { *c + new * Complex64::I };
+        let pairs = values.iter_mut().zip(new.clone());
+        match (part, order) {
+            (0, 0..) => pairs.for_each(|(c, new)| *c = new),
+            (0, _) => pairs.for_each(|(c, new)| *c = mirror(m, new)),
+            (_, 0..) => pairs.for_each(|(c, new)| *c += new * Complex64::I),
+            (_, _) => pairs.for_each(|(c, new)| *c += mirror(m, new) * Complex64::I),
         }
     }
 }

@@ -9,6 +9,7 @@ use crate::engine::native::buffer::Buffer;
 use crate::engine::native::legendre::{self, Legendre, Patch, TILE};
 use crate::engine::native::simd::{Isa, LANES, dispatch};
 use crate::engine::native::values::Pass;
+use crate::engine::native::vectors::{Quad, Vectors};
 use crate::engine::{Weights, rows_mut};
 use crate::error::Result;
 use crate::rule::Ring;
@@ -94,9 +95,15 @@ impl Stages {
             jobs,
             |Scratch { fourier, modes, .. }, (side, first, mut outputs)| {
                 let (reach, stride) = (legendre.reach(side), modes.len() / (2 * GROUP));
-                dispatch!(*isa, |_| {
+                dispatch!(*isa, |simd| {
                     for tile in 0..reach {
-                        unpack(&patches[tile * sides + side], first, &mut modes[tile..], stride);
+                        unpack(
+                            simd,
+                            &patches[tile * sides + side],
+                            first,
+                            &mut modes[tile..],
+                            stride,
+                        );
                     }
                     for (modes, output) in modes.chunks_mut(2 * stride).zip(&mut outputs) {
                         if let Some((ring, numbers)) = output {
@@ -121,7 +128,7 @@ impl Stages {
         let jobs = patches.chunks_mut(tiles).enumerate();
         workers.run_with(scratch, jobs, |Scratch { fourier, modes, .. }, (side, patches)| {
             let (reach, stride) = (legendre.reach(side), modes.len() / (2 * GROUP));
-            dispatch!(*isa, |_| {
+            dispatch!(*isa, |simd| {
                 for (group, lanes) in legendre.rings(side).chunks(GROUP).enumerate() {
                     for (modes, lane) in modes.chunks_mut(2 * stride).zip(lanes) {
                         let Some((ring, fft)) = lane.map(|ring| &rings[ring]) else {
@@ -134,7 +141,7 @@ impl Stages {
                         fourier.analyze((ring, &**fft), samples, weights, halves(modes, reach));
                     }
                     for (tile, patch) in patches[..reach].iter_mut().enumerate() {
-                        pack(&modes[tile..], stride, group * GROUP, patch);
+                        pack(simd, &modes[tile..], stride, group * GROUP, patch);
                     }
                 }
             });
@@ -153,27 +160,57 @@ fn halves(modes: &mut [[Complex64; TILE]], reach: usize) -> Modes<'_> {
     [plus[..reach].as_flattened_mut(), minus[..reach].as_flattened_mut()]
 }
 
-/// From a patch's lanes `first..first + GROUP` to every `stride`-th entry of `modes`.
+/// From a group of a patch's lanes to every `stride`-th entry of `modes`, by transposing two
+/// orders on four rings at a time.
 #[inline(always)]
-fn unpack(patch: &Patch, first: usize, modes: &mut [[Complex64; TILE]], stride: usize) {
-    for lane in 0..GROUP {
-        let at = (first + lane) % LANES;
-        for sign in 0..2 {
-            for (mode, order) in modes[(2 * lane + sign) * stride].iter_mut().zip(patch) {
-                *mode = Complex64::new(order[2 * sign].0[at], order[2 * sign + 1].0[at]);
+fn unpack<S: Vectors>(
+    simd: S,
+    patch: &Patch,
+    first: usize,
+    modes: &mut [[Complex64; TILE]],
+    stride: usize,
+) {
+    let patch: &Quads = bytemuck::cast_ref(patch);
+    for sign in 0..2 {
+        for four in 0..GROUP / 4 {
+            let at = (first / 4 + four) % (LANES / 4);
+            for (pair, [m, n]) in patch.iter().enumerate() {
+                let rows = [m[sign][0][at], m[sign][1][at], n[sign][0][at], n[sign][1][at]];
+                for (lane, quad) in (4 * four..).zip(simd.transposed(rows)) {
+                    modes[(2 * lane + sign) * stride].as_chunks_mut::<2>().0[pair] =
+                        bytemuck::cast(quad);
+                }
             }
         }
     }
 }
 
 #[inline(always)]
-fn pack(modes: &[[Complex64; TILE]], stride: usize, first: usize, patch: &mut Patch) {
-    for lane in 0..GROUP {
-        let at = (first + lane) % LANES;
-        for sign in 0..2 {
-            for (mode, order) in modes[(2 * lane + sign) * stride].iter().zip(patch.iter_mut()) {
-                (order[2 * sign].0[at], order[2 * sign + 1].0[at]) = (mode.re, mode.im);
+fn pack<S: Vectors>(
+    simd: S,
+    modes: &[[Complex64; TILE]],
+    stride: usize,
+    first: usize,
+    patch: &mut Patch,
+) {
+    let patch: &mut Quads = bytemuck::cast_mut(patch);
+    for sign in 0..2 {
+        for four in 0..GROUP / 4 {
+            let at = (first / 4 + four) % (LANES / 4);
+            let ring = |lane: usize| {
+                bytemuck::cast_ref::<_, [Quad; TILE / 2]>(
+                    &modes[(8 * four + 2 * lane + sign) * stride],
+                )
+            };
+            let rings = [ring(0), ring(1), ring(2), ring(3)];
+            for (pair, [m, n]) in patch.iter_mut().enumerate() {
+                let rows = [rings[0][pair], rings[1][pair], rings[2][pair], rings[3][pair]];
+                [m[sign][0][at], m[sign][1][at], n[sign][0][at], n[sign][1][at]] =
+                    simd.transposed(rows);
             }
         }
     }
 }
+
+/// A patch by pair of orders, order, sign, part and four lanes.
+type Quads = [[[[[Quad; LANES / 4]; 2]; 2]; 2]; TILE / 2];

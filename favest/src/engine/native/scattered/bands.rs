@@ -8,22 +8,20 @@ use crate::workers::Workers;
 use std::f64::consts::TAU;
 
 /// Columns whose points are taken together, so that their window stays in the first-level cache.
-const COLUMNS_AT_ONCE: u32 = 8;
+const COLUMNS_AT_ONCE: usize = 8;
 
 #[derive(Clone, Copy)]
 pub(super) struct Node {
     /// Its place within its cell, from -1 to 1, in θ and in φ.
     pub place: [f64; 2],
     /// The first cell under its window, within its band's rows.
-    pub cell: u32,
-    /// Its index among the band's `points`.
-    pub rank: u32,
+    pub cell: usize,
 }
 
 pub(super) struct Band {
     /// The fine row of its first row. Rows run on past the poles.
     pub first_row: isize,
-    /// The caller's indices of its points, ascending.
+    /// The caller's index of each node.
     pub points: Vec<u32>,
     pub nodes: Vec<Node>,
 }
@@ -78,19 +76,19 @@ impl Bands {
         bands.retain(|band| !band.points.is_empty());
         bands.sort_by_key(|band| std::cmp::Reverse(band.points.len()));
         workers.run(bands.iter_mut(), |band| {
-            let node = |(&point, rank): (&u32, u32)| {
+            let node = |&point: &u32| {
                 let [longitude, colatitude] = rule.angle(point as usize);
                 let ((row, down), (cell, east)) =
                     (row_of(colatitude), locate(longitude, window.size, 0.0));
-                let column = (cell + 1 - half).rem_euclid(window.size as i64) as usize;
-                Node { place: [down, east], cell: (row % height * stride + column) as u32, rank }
+                let (row, column) =
+                    (row % height, (cell + 1 - half).rem_euclid(window.size as i64) as usize);
+                let key = (column / COLUMNS_AT_ONCE * height + row) as u32;
+                (key, point, Node { place: [down, east], cell: row * stride + column })
             };
-            band.points.shrink_to_fit();
-            band.nodes = band.points.iter().zip(0..).map(node).collect();
-            let stride = stride as u32;
-            band.nodes.sort_by_cached_key(|node| {
-                (node.cell % stride / COLUMNS_AT_ONCE, node.cell / stride)
-            });
+            let mut nodes: Vec<_> = band.points.iter().map(node).collect();
+            nodes.sort_unstable_by_key(|&(key, point, _)| u64::from(key) << 32 | u64::from(point));
+            (band.points, band.nodes) =
+                nodes.into_iter().map(|(_, point, node)| (point, node)).unzip();
         });
         let mut slots = vec![0; rule.len()];
         let points = bands.iter().flat_map(|band| &band.points);

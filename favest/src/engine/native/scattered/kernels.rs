@@ -7,8 +7,9 @@
 
 use super::bands::Node;
 use super::window::{Window, terms};
-use crate::engine::native::simd::{LANES, Lanes, Vectors};
-use bytemuck::{cast, cast_slice, cast_slice_mut};
+use crate::engine::native::simd::Lanes;
+use crate::engine::native::vectors::Vectors;
+use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex64;
 
 macro_rules! at_width {
@@ -22,7 +23,6 @@ macro_rules! at_width {
     };
 }
 
-/// Writes each node's value at its rank.
 #[inline(always)]
 pub(super) fn interpolate<S: Vectors>(
     simd: S,
@@ -62,14 +62,63 @@ fn taps<S: Vectors, const W: usize>(simd: S, polynomial: &[Lanes], node: &Node) 
     taps
 }
 
-/// Each tap times `z`, laid out as a row of the grid.
-#[inline(always)]
-fn times<const W: usize>(taps: &Lanes, z: Complex64) -> [Lanes; 2] {
-    let mut row = [Complex64::ZERO; LANES];
-    for j in 0..W {
-        row[j] = z * taps.0[j];
+/// A window's row, widened to whole aligned vectors: those are stored twice as fast, and the next
+/// point can load them straight back.
+#[derive(Clone, Copy)]
+struct Span {
+    first_cell: usize,
+    /// Each tap times `z`, between zeros.
+    taps: [Lanes; 3],
+}
+
+/// The cells of a vector, to which a [`Span`] is aligned.
+const fn alignment<S: Vectors>() -> usize {
+    S::F64_LANES.div_ceil(2)
+}
+
+/// The vectors of a [`Span`].
+const fn vectors<S: Vectors, const W: usize>() -> usize {
+    (W + alignment::<S>() - 1).next_multiple_of(alignment::<S>()) * 2 / S::F64_LANES
+}
+
+impl Span {
+    const EMPTY: Span = Span { first_cell: 0, taps: [Lanes::ZERO; 3] };
+
+    #[inline(always)]
+    fn set<S: Vectors, const W: usize>(&mut self, node: &Node, taps: &Lanes, z: Complex64) {
+        let (offset, margin) = (node.cell % alignment::<S>(), alignment::<S>());
+        self.first_cell = node.cell - offset;
+        let cells: &mut [Complex64] = cast_slice_mut(&mut self.taps);
+        cells[..margin].fill(Complex64::ZERO);
+        cells[W..W + margin].fill(Complex64::ZERO);
+        for j in 0..W {
+            cells[offset + j] = z * taps.0[j];
+        }
     }
-    cast(row)
+}
+
+/// Points whose taps are worked out before any is used, so that none waits for its own.
+const BATCH: usize = 8;
+
+#[inline(always)]
+fn prepare<S: Vectors, const W: usize>(
+    simd: S,
+    window: &Window,
+    nodes: &[Node],
+    values: &[Complex64],
+    grid: &[Complex64],
+    batch: &mut [(Lanes, Span); BATCH],
+) {
+    let polynomial = &window.polynomial[..terms(W)];
+    for ((node, &value), (down, along)) in nodes.iter().zip(values).zip(batch) {
+        // The sweep moves east across too many rows for the processor to foresee.
+        for row in [0, W - 1] {
+            simd.prefetch(grid.as_ptr().wrapping_add(node.cell + row * window.stride() + W + 16));
+        }
+        let taps = taps::<S, W>(simd, polynomial, node);
+        *down = taps[0];
+        along.set::<S, W>(node, &taps[1], value);
+    }
 }
 
 #[inline(always)]
@@ -80,28 +129,29 @@ fn interpolate_at<S: Vectors, const W: usize>(
     grid: &[Complex64],
     values: &mut [Complex64],
 ) {
-    let (stride, polynomial) = (window.stride(), &window.polynomial[..terms(W)]);
-    let vectors = 2 * W / S::F64_LANES;
-    for node in nodes {
-        let [down, east] = taps::<S, W>(simd, polynomial, node);
-        let mut column_sums = [Lanes::ZERO; 2];
-        let sums: &mut [S::f64s] = &mut cast_slice_mut(&mut column_sums)[..vectors];
-        for i in 0..W {
-            let row: &[S::f64s] = cast_slice(&grid[node.cell as usize + i * stride..][..W]);
-            let tap = simd.splat_f64s(down.0[i]);
-            for v in 0..vectors {
-                sums[v] = simd.mul_add_e_f64s(tap, row[v], sums[v]);
+    let (stride, vectors) = (window.stride(), vectors::<S, W>());
+    let mut batch = [(Lanes::ZERO, Span::EMPTY); BATCH];
+    for (nodes, values) in nodes.chunks(BATCH).zip(values.chunks_mut(BATCH)) {
+        prepare::<S, W>(simd, window, nodes, &[Complex64::new(1.0, 1.0); BATCH], grid, &mut batch);
+        for (value, (down, along)) in values.iter_mut().zip(&batch) {
+            let mut column_sums = [Lanes::ZERO; 3];
+            let sums: &mut [S::f64s] = cast_slice_mut(&mut column_sums);
+            for i in 0..W {
+                let row = &grid[along.first_cell + i * stride..][..vectors * S::F64_LANES / 2];
+                let (row, tap): (&[S::f64s], _) = (cast_slice(row), simd.splat_f64s(down.0[i]));
+                for v in 0..vectors {
+                    sums[v] = simd.mul_add_e_f64s(tap, row[v], sums[v]);
+                }
             }
+            let along: &[S::f64s] = cast_slice(&along.taps);
+            // Vectors of one lane alternate between real and imaginary parts.
+            let mut totals = [simd.splat_f64s(0.0); 2];
+            for v in 0..vectors {
+                let which = if S::F64_LANES == 1 { v % 2 } else { 0 };
+                totals[which] = simd.mul_add_e_f64s(sums[v], along[v], totals[which]);
+            }
+            *value = simd.reduce_sum_c64s(cast_slice(&totals)[0]);
         }
-        let doubled = times::<W>(&east, Complex64::new(1.0, 1.0));
-        let doubled: &[S::f64s] = cast_slice(&doubled);
-        // Vectors of one lane alternate between real and imaginary parts.
-        let mut totals = [simd.splat_f64s(0.0); 2];
-        for v in 0..vectors {
-            let which = if S::F64_LANES == 1 { v % 2 } else { 0 };
-            totals[which] = simd.mul_add_e_f64s(sums[v], doubled[v], totals[which]);
-        }
-        values[node.rank as usize] = simd.reduce_sum_c64s(cast_slice(&totals)[0]);
     }
 }
 
@@ -113,17 +163,19 @@ fn spread_at<S: Vectors, const W: usize>(
     values: &[Complex64],
     grid: &mut [Complex64],
 ) {
-    let (stride, polynomial) = (window.stride(), &window.polynomial[..terms(W)]);
-    for node in nodes {
-        let [down, east] = taps::<S, W>(simd, polynomial, node);
-        let along = times::<W>(&east, values[node.rank as usize]);
-        let along: &[S::f64s] = cast_slice(&along);
-        for i in 0..W {
-            let row: &mut [S::f64s] =
-                cast_slice_mut(&mut grid[node.cell as usize + i * stride..][..W]);
-            let tap = simd.splat_f64s(down.0[i]);
-            for v in 0..2 * W / S::F64_LANES {
-                row[v] = simd.mul_add_e_f64s(tap, along[v], row[v]);
+    let (stride, vectors) = (window.stride(), vectors::<S, W>());
+    let mut batch = [(Lanes::ZERO, Span::EMPTY); BATCH];
+    for (nodes, values) in nodes.chunks(BATCH).zip(values.chunks(BATCH)) {
+        prepare::<S, W>(simd, window, nodes, values, grid, &mut batch);
+        for &(down, Span { first_cell, taps }) in &batch[..nodes.len()] {
+            let along: &[S::f64s] = cast_slice(&taps);
+            for i in 0..W {
+                let row = &mut grid[first_cell + i * stride..][..vectors * S::F64_LANES / 2];
+                let (row, tap): (&mut [S::f64s], _) =
+                    (cast_slice_mut(row), simd.splat_f64s(down.0[i]));
+                for v in 0..vectors {
+                    row[v] = simd.mul_add_e_f64s(tap, along[v], row[v]);
+                }
             }
         }
     }

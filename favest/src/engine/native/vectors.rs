@@ -1,0 +1,129 @@
+//! What the kernels need beyond `pulp`'s arithmetic: each operation in plain code, and by hand
+//! for x86, where the compiler would turn the plain code into slow gathers.
+
+use pulp::Simd;
+
+/// Four numbers that are worked on together, at any vector width.
+pub(super) type Quad = [f64; 4];
+
+pub(super) trait Vectors: Simd {
+    /// The sum of the lanes of each vector.
+    #[inline(always)]
+    fn sums(self, vectors: [Self::f64s; 8]) -> [f64; 8] {
+        let mut sums = [0.0; 8];
+        for (sum, vector) in sums.iter_mut().zip(vectors) {
+            *sum = self.reduce_sum_f64s(vector);
+        }
+        sums
+    }
+
+    /// The sum of the products, entry by entry.
+    #[inline(always)]
+    fn products<const N: usize>(self, pairs: [(Quad, Quad); N]) -> Quad {
+        let mut sum = [0.0; 4];
+        for (a, b) in pairs {
+            sum = [0, 1, 2, 3].map(|c| sum[c] + a[c] * b[c]);
+        }
+        sum
+    }
+
+    #[inline(always)]
+    fn transposed(self, rows: [Quad; 4]) -> [Quad; 4] {
+        [0, 1, 2, 3].map(|column| rows.map(|row| row[column]))
+    }
+
+    /// A hint that an address, which need not be valid, will soon be used.
+    #[inline(always)]
+    fn prefetch<T>(self, _address: *const T) {}
+}
+
+impl Vectors for pulp::Scalar {}
+
+#[cfg(target_arch = "aarch64")]
+impl Vectors for pulp::aarch64::Neon {}
+
+#[cfg(target_arch = "x86_64")]
+mod x86 {
+    use super::{Quad, Vectors};
+    use bytemuck::cast;
+    use pulp::x86::{V3, V4};
+    use std::arch::x86_64::{__m256d, __m512d, _MM_HINT_T0};
+
+    impl Vectors for V3 {
+        #[inline(always)]
+        fn sums(self, vectors: [Self::f64s; 8]) -> [f64; 8] {
+            let (x, halves): (_, [[__m256d; 4]; 2]) = (self.avx, cast(vectors));
+            let mut sums = [x._mm256_setzero_pd(); 2];
+            for (sum, [a, b, c, d]) in sums.iter_mut().zip(halves) {
+                let (ab, cd) = (x._mm256_hadd_pd(a, b), x._mm256_hadd_pd(c, d));
+                let low = x._mm256_permute2f128_pd::<0x20>(ab, cd);
+                *sum = x._mm256_add_pd(low, x._mm256_permute2f128_pd::<0x31>(ab, cd));
+            }
+            cast(sums)
+        }
+
+        #[inline(always)]
+        fn products<const N: usize>(self, pairs: [(Quad, Quad); N]) -> Quad {
+            let mut sum = self.mul_f64x4(cast(pairs[0].0), cast(pairs[0].1));
+            for &(a, b) in &pairs[1..] {
+                sum = self.mul_add_f64x4(cast(a), cast(b), sum);
+            }
+            cast(sum)
+        }
+
+        #[inline(always)]
+        fn transposed(self, rows: [Quad; 4]) -> [Quad; 4] {
+            let (x, [a, b, c, d]): (_, [__m256d; 4]) = (self.avx, cast(rows));
+            let even = [x._mm256_unpacklo_pd(a, b), x._mm256_unpacklo_pd(c, d)];
+            let odd = [x._mm256_unpackhi_pd(a, b), x._mm256_unpackhi_pd(c, d)];
+            cast([
+                x._mm256_permute2f128_pd::<0x20>(even[0], even[1]),
+                x._mm256_permute2f128_pd::<0x20>(odd[0], odd[1]),
+                x._mm256_permute2f128_pd::<0x31>(even[0], even[1]),
+                x._mm256_permute2f128_pd::<0x31>(odd[0], odd[1]),
+            ])
+        }
+
+        #[inline(always)]
+        fn prefetch<T>(self, address: *const T) {
+            self.sse._mm_prefetch::<_MM_HINT_T0>(address.cast());
+        }
+    }
+
+    /// The sums of neighbouring lanes of `a` and of `b`, interleaved.
+    #[inline(always)]
+    fn add_lanes(V4 { avx512f: x, .. }: V4, a: __m512d, b: __m512d) -> __m512d {
+        x._mm512_add_pd(x._mm512_unpacklo_pd(a, b), x._mm512_unpackhi_pd(a, b))
+    }
+
+    /// The sums of neighbouring quarters of `a`, then of `b`.
+    #[inline(always)]
+    fn add_quarters(V4 { avx512f: x, .. }: V4, a: __m512d, b: __m512d) -> __m512d {
+        x._mm512_add_pd(x._mm512_shuffle_f64x2::<0x88>(a, b), x._mm512_shuffle_f64x2::<0xdd>(a, b))
+    }
+
+    impl Vectors for V4 {
+        #[inline(always)]
+        fn sums(self, vectors: [Self::f64s; 8]) -> [f64; 8] {
+            let [a, b, c, d, e, f, g, h]: [__m512d; 8] = cast(vectors);
+            let low = add_quarters(self, add_lanes(self, a, b), add_lanes(self, c, d));
+            let high = add_quarters(self, add_lanes(self, e, f), add_lanes(self, g, h));
+            cast(add_quarters(self, low, high))
+        }
+
+        #[inline(always)]
+        fn products<const N: usize>(self, pairs: [(Quad, Quad); N]) -> Quad {
+            V3::products(*self, pairs)
+        }
+
+        #[inline(always)]
+        fn transposed(self, rows: [Quad; 4]) -> [Quad; 4] {
+            V3::transposed(*self, rows)
+        }
+
+        #[inline(always)]
+        fn prefetch<T>(self, address: *const T) {
+            V3::prefetch(*self, address);
+        }
+    }
+}
