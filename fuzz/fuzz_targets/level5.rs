@@ -1,0 +1,6 @@
+//! The parser of Level 5 MAT-files.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let _ = favest_files::mat::read(bytes, 1 << 24);
+});

@@ -1,0 +1,6 @@
+//! Tables of text.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    favest_fuzz::read_as("input.csv", bytes);
+});
