@@ -1,3 +1,50 @@
-//! The `favest` command.
+//! The `favest` command. Results go to stdout, and messages to stderr.
 
-fn main() {}
+#![forbid(unsafe_code)]
+// These macros panic on a closed pipe; use `writeln!` and `progress::note`.
+#![warn(clippy::print_stdout, clippy::print_stderr)]
+
+mod data;
+mod options;
+mod progress;
+mod showcase;
+
+use clap::{Parser, Subcommand};
+use std::io;
+use std::process::ExitCode;
+
+/// Fast vector spherical harmonic transforms, Helmholtz decomposition and maps
+#[derive(Parser)]
+#[command(name = "favest", version, after_help = "Try:\n  favest demo --plot demo.png")]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    #[command(flatten)]
+    Showcase(showcase::Command),
+    #[command(flatten)]
+    Data(data::Command),
+}
+
+fn main() -> ExitCode {
+    let outcome = match Arguments::parse().command {
+        Command::Showcase(command) => command.run(),
+        Command::Data(command) => command.run(),
+    };
+    match outcome {
+        Err(error) if !reader_has_left(&error) => {
+            progress::note(format_args!("error: {error:#}"));
+            ExitCode::FAILURE
+        }
+        _ => ExitCode::SUCCESS,
+    }
+}
+
+/// As after `favest … | head`, which is no failure.
+fn reader_has_left(error: &anyhow::Error) -> bool {
+    let mut causes = error.chain().filter_map(|cause| cause.downcast_ref::<io::Error>());
+    causes.any(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
+}

@@ -104,7 +104,8 @@ impl State {
         let mut solver = Solver::new(self.residual.clone(), |_| damping);
         let (mut moves, mut image) =
             (vec![[0.0; 2]; plan.rule().len()], Coefficients::zeros(plan.degree())?);
-        let goal = 0.03 * solver.error();
+        // A rough solve is enough: more steps cost less than more iterations in each.
+        let goal = 0.3 * solver.error();
         for _ in 0..1000 {
             let stepped = solver.step(|p, out| {
                 image.tables.clone_from(p);

@@ -1,0 +1,18 @@
+function varargout = gateway(action, varargin)
+% Calls favest_mex with plain arrays and the user's settings. It checks shapes, and Rust values.
+if ~isfile([fileparts(mfilename('fullpath')) filesep 'favest_mex.' mexext])
+    error('favest:notBuilt', 'favest is not built yet: run build.m, which lies beside QpS2.m.');
+end
+for k = 1:numel(varargin)
+    if isnumeric(varargin{k}) || islogical(varargin{k})
+        varargin{k} = full(double(varargin{k}));
+    elseif isstring(varargin{k})
+        varargin{k} = char(varargin{k});
+    end
+end
+threads = 0;
+if ~isempty(getenv('FAVEST_THREADS'))
+    threads = str2double(getenv('FAVEST_THREADS'));
+end
+[varargout{1:nargout}] = favest_mex(action, getenv('FAVEST_ENGINE'), threads, varargin{:});
+end

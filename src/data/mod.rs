@@ -1,0 +1,87 @@
+//! The commands that work on people's own files.
+
+mod adjoint;
+mod analysis;
+mod coverage;
+mod fit;
+mod forward;
+mod helmholtz;
+mod least_squares;
+mod plot;
+mod points;
+mod repeats;
+mod rule;
+mod samples;
+mod source;
+mod spectrum;
+mod store;
+
+/// The subcommands of this module.
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Turn samples on a quadrature rule or a global grid into coefficients
+    #[command(after_help = "Example:\n  favest forward wind.csv --degree 42 -o coefficients.npz")]
+    Forward(forward::Arguments),
+    /// Turn coefficients into samples, on a rule or on the points of a file
+    #[command(after_help = "Examples:\n  \
+        favest adjoint coefficients.npz --points regular:73x144 -o wind.nc\n  \
+        favest adjoint coefficients.npz --points stations.csv -o at_stations.csv")]
+    Adjoint(adjoint::Arguments),
+    /// Find coefficients by least squares, from scattered or incomplete samples
+    #[command(after_help = "Example:\n  \
+        favest fit stations.csv --degree 20 --smoothness 1e-4 -o coefficients.npz")]
+    Fit(fit::Arguments),
+    /// Split a wind into vorticity, divergence, stream function, potential and its two parts
+    #[command(after_help = "Examples:\n  \
+        favest helmholtz uwnd.nc vwnd.nc -o parts.nc\n  \
+        favest helmholtz stations.csv --degree 20 --points regular:73x144 -o parts.nc")]
+    Helmholtz(helmholtz::Arguments),
+    /// Show the energy at each degree, of samples or of coefficients
+    #[command(after_help = "Examples:\n  \
+        favest spectrum coefficients.npz\n  \
+        favest spectrum uwnd.nc vwnd.nc -o spectrum.png")]
+    Spectrum(spectrum::Arguments),
+    /// Draw a map of a field, a scalar, coefficients or points
+    #[command(after_help = "Examples:\n  \
+        favest plot uwnd.nc vwnd.nc --slice time=6 --globe 140,35 -o july.png\n  \
+        favest plot parts.nc --variables stream_function -o january.svg")]
+    Plot(plot::Arguments),
+    /// Tell what degree a rule or a file's points are exact for, and write them
+    #[command(after_help = "Examples:\n  favest rule gl:30 -o points.csv\n  favest rule uwnd.nc")]
+    Rule(rule::Arguments),
+}
+
+impl Command {
+    /// Runs the subcommand.
+    pub fn run(self) -> anyhow::Result<()> {
+        match self {
+            Self::Forward(arguments) => forward::run(&arguments),
+            Self::Adjoint(arguments) => adjoint::run(&arguments),
+            Self::Fit(arguments) => fit::run(&arguments),
+            Self::Helmholtz(arguments) => helmholtz::run(&arguments),
+            Self::Spectrum(arguments) => spectrum::run(&arguments),
+            Self::Plot(arguments) => plot::run(&arguments),
+            Self::Rule(arguments) => rule::run(&arguments),
+        }
+    }
+}
+
+fn warn(message: impl std::fmt::Display) {
+    crate::progress::note(format_args!("warning: {message}"));
+}
+
+fn note(message: impl std::fmt::Display) {
+    crate::progress::note(format_args!("note: {message}"));
+}
+
+/// Refuses work whose own arrays, beside the library's, would not fit in memory.
+fn require_memory(count: usize, what: &str, bytes_each: usize) -> anyhow::Result<()> {
+    let (needed, available) = (count as u128 * bytes_each as u128, favest::available_memory());
+    anyhow::ensure!(
+        needed <= available.into(),
+        "{count} {what} need {} MB of memory, and {} MB are available; ask for fewer",
+        needed >> 20,
+        available >> 20
+    );
+    Ok(())
+}

@@ -1,0 +1,139 @@
+//! `favest plot`.
+
+use std::path::PathBuf;
+
+use anyhow::{Result, bail, ensure};
+use favest::{Engine, Rule, to_cartesian};
+use favest_files::{Reader, Target};
+use favest_plot::{Figure, Format, Map, Projection};
+
+use super::points::{Points, rule_of};
+use super::samples::{missing, vectors};
+use super::source::{Source, read_coefficients};
+use super::{note, require_memory};
+use crate::options::{EngineOptions, parse_rule};
+use crate::progress::Progress;
+
+#[derive(clap::Args)]
+#[command(mut_arg("files", |arg| arg.help("Samples, coefficients, results of helmholtz, points, or a rule such as gl:10")))]
+pub struct Arguments {
+    #[command(flatten)]
+    source: Source,
+    /// The picture, as .png or .svg
+    #[arg(long, short, value_name = "PICTURE")]
+    output: PathBuf,
+    /// Show the hemisphere about this point, in degrees, not the global map
+    #[arg(long, value_name = "LON,LAT", value_parser = parse_globe, allow_hyphen_values = true)]
+    globe: Option<Projection>,
+    /// The global map's central meridian, in degrees
+    #[arg(long, value_name = "LON", default_value = "0", value_parser = parse_meridian)]
+    #[arg(allow_hyphen_values = true, conflicts_with = "globe")]
+    meridian: Projection,
+    /// The text above the map [default: the variables and the slice]
+    #[arg(long)]
+    title: Option<String>,
+    #[command(flatten)]
+    engine: EngineOptions,
+}
+
+fn angle(text: &str, most: f64) -> Result<f64> {
+    match text.trim().parse::<f64>() {
+        Ok(angle) if angle.abs() <= most => Ok(angle),
+        _ => bail!("`{text}` is no angle from -{most} to {most} degrees"),
+    }
+}
+
+fn parse_meridian(text: &str) -> Result<Projection> {
+    Ok(Projection::Global { longitude: angle(text, 360.0)? })
+}
+
+fn parse_globe(text: &str) -> Result<Projection> {
+    let Some((lon, lat)) = text.split_once(',') else { bail!("write LON,LAT, as in 140,35") };
+    Ok(Projection::Orthographic { longitude: angle(lon, 360.0)?, latitude: angle(lat, 90.0)? })
+}
+
+pub fn run(Arguments { source, output, globe, meridian, title, engine }: &Arguments) -> Result<()> {
+    Format::of(output)?;
+    Target::check(output, &source.files)?;
+    let mut map = map(source, engine)?.projection(globe.unwrap_or(*meridian));
+    if let Some(title) = title {
+        map = map.title(title);
+    }
+    let _progress = Progress::start("drawing");
+    Ok(Figure::new(1).with(map).save(output)?)
+}
+
+fn map(source: &Source, engine: &EngineOptions) -> Result<Map> {
+    let first = source.files[0].to_string_lossy();
+    if let Some(rule) = parse_rule(&first)? {
+        return dots(&rule, &first);
+    }
+    let input = source.open()?;
+    let mut reader = if source.means_coefficients(&input) {
+        return of_coefficients(source.coefficients(&input)?, engine);
+    } else if !source.variables.is_empty() || input.holds_field() {
+        source.variables(&input)?
+    } else if input.holds("stream_function") {
+        source.select(input.variables(&["stream_function"])?)?
+    } else {
+        let rule = Points::named(&first)?.rule;
+        note("there is no field, so the points are drawn; name a scalar with --variables");
+        return dots(&rule, &first);
+    };
+    let quantities = reader.quantities();
+    let words = quantities[0].long_name.clone().filter(|_| quantities.len() == 1);
+    let names: Vec<&str> = quantities.iter().map(|quantity| quantity.name.as_str()).collect();
+    let values = reader.read(0)?;
+    if let Some((place, sites)) = missing(&reader, 0, &values) {
+        ensure!(
+            sites.len() < reader.layout().site_count(),
+            "{place}: all values of this slice are missing"
+        );
+        note(format_args!("{place}: the value is missing; {} such points are grey", sites.len()));
+    }
+    if reader.is_complex() {
+        note("the real part is drawn");
+    }
+    let rule = rule_of(reader.layout().sites(), None)?;
+    let points: Vec<[f64; 3]> = rule.points().collect();
+    let map = match values.len() {
+        1 => Map::scalars(&points, &values[0].re),
+        2 => {
+            let winds = rule.angles().zip(vectors::<f64, 2>(values));
+            Map::vectors(
+                &points,
+                &winds.map(|(at, wind)| to_cartesian(at, wind)).collect::<Vec<_>>(),
+            )
+        }
+        3 => Map::vectors(&points, &vectors(values)),
+        _ => bail!("--variables takes one scalar, east,north, or three Cartesian components"),
+    };
+    Ok(labelled(map, &reader, words.unwrap_or(names.join(", "))))
+}
+
+fn dots(rule: &Rule, name: &str) -> Result<Map> {
+    require_memory(rule.len(), "points", 500)?;
+    Ok(Map::points(&rule.points().collect::<Vec<_>>())
+        .title(format!("{name}: {} points", rule.len())))
+}
+
+/// The real part of the field, on a grid about as fine as the picture.
+fn of_coefficients(mut reader: Reader, engine: &EngineOptions) -> Result<Map> {
+    let coefficients = read_coefficients(&mut reader, 0)?;
+    let degree = coefficients.degree();
+    let latitudes = (2 * degree).clamp(180, 480);
+    let rule = Rule::regular_without_poles(latitudes, 2 * latitudes)?;
+    let field: Vec<[f64; 3]> =
+        engine.plan(&rule, degree, Engine::Native, 1)?.adjoint(&coefficients)?;
+    let map = Map::vectors(&rule.points().collect::<Vec<_>>(), &field);
+    Ok(labelled(map, &reader, format!("field of degree {degree}")))
+}
+
+fn labelled(map: Map, reader: &Reader, subject: String) -> Map {
+    let (slices, place) = (reader.layout().slice_count(), reader.layout().slice_name(0));
+    if slices > 1 {
+        note(format_args!("the first of {slices} slices is drawn ({place}); choose with --slice"));
+    }
+    let title = if place.is_empty() { subject } else { format!("{subject} ({place})") };
+    map.title(title).units(reader.quantities().swap_remove(0).units.unwrap_or_default())
+}

@@ -1,0 +1,117 @@
+//! The input files of a command, and what to take from them.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, ensure};
+use favest::{Coefficients, available_memory};
+use favest_files::{Input, Reader, Sites};
+
+use super::{note, samples};
+
+/// The files, the variables and the slices.
+#[derive(clap::Args)]
+pub struct Source {
+    /// CSV, .npz, .mat or NetCDF; u and v may be in two files
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// The variables to read, if not those with the usual names: east,north or three Cartesian
+    /// components, or one scalar to plot
+    #[arg(long, alias = "variable", value_name = "NAMES", value_delimiter = ',')]
+    pub variables: Vec<String>,
+    /// Take one slice of a further axis, counted from 0, as in time=6,level=0
+    #[arg(long, value_name = "AXIS=INDEX", value_delimiter = ',', value_parser = parse_slice)]
+    slice: Vec<(Option<String>, usize)>,
+}
+
+fn parse_slice(text: &str) -> Result<(Option<String>, usize)> {
+    let (axis, index) = text.rsplit_once('=').map_or((None, text), |(a, i)| (Some(a.into()), i));
+    Ok((axis, index.trim().parse().ok().context("write an index from 0, as in time=6")?))
+}
+
+impl Source {
+    pub fn open(&self) -> Result<Input> {
+        Ok(Input::open(&self.files, available_memory())?)
+    }
+
+    /// The files as a message names them.
+    pub fn name(&self) -> String {
+        self.files.iter().map(|path| path.display().to_string()).collect::<Vec<_>>().join(", ")
+    }
+
+    /// The variables that the user named, or else the vector field.
+    pub fn variables(&self, input: &Input) -> Result<Reader> {
+        self.select(if self.variables.is_empty() {
+            input.field()
+        } else {
+            input.variables(&self.variables)
+        }?)
+    }
+
+    pub fn field(&self, input: &Input) -> Result<Reader> {
+        ensure!(
+            matches!(self.variables.len(), 0 | 2 | 3),
+            "--variables takes east,north or three Cartesian components here, as in u10,v10"
+        );
+        self.variables(input)
+    }
+
+    pub fn coefficients(&self, input: &Input) -> Result<Reader> {
+        ensure!(self.variables.is_empty(), "--variables is for samples, not for coefficients");
+        self.select(input.coefficients()?)
+    }
+
+    /// Whether a command that takes either should read coefficients, not samples.
+    pub fn means_coefficients(&self, input: &Input) -> bool {
+        self.variables.is_empty() && input.holds_coefficients()
+    }
+
+    pub fn select(&self, mut reader: Reader) -> Result<Reader> {
+        reader.notes().iter().for_each(note);
+        for (axis, index) in &self.slice {
+            reader
+                .select(axis.as_deref(), *index)
+                .with_context(|| format!("{}: --slice", self.name()))?;
+        }
+        Ok(reader)
+    }
+}
+
+/// The degree of a reader of coefficients.
+pub fn degree_of(reader: &Reader) -> Option<usize> {
+    match reader.layout().sites() {
+        Sites::Harmonics(degree) => Some(*degree),
+        _ => None,
+    }
+}
+
+/// One slice of a reader of coefficients.
+pub fn read_coefficients(reader: &mut Reader, slice: usize) -> Result<Coefficients> {
+    let values = reader.read(slice)?;
+    if let Some((place, _)) = samples::missing(reader, slice, &values) {
+        anyhow::bail!("{place}: the coefficient is missing or infinite; write 0 if there is none");
+    }
+    let [curl_free, div_free] = [0, 1].map(|k| samples::numbers(&values[k]));
+    Ok(Coefficients::from_slices(&curl_free, &div_free)?)
+}
+
+/// Whether any slice of coefficients is further from those of a real field than other programs'
+/// rounding explains.
+pub fn holds_complex_field(reader: &mut Reader) -> Result<bool> {
+    for slice in 0..reader.layout().slice_count() {
+        let c = read_coefficients(reader, slice)?;
+        let (mut peak, mut asymmetry) = (0.0_f64, 0.0_f64);
+        for part in
+            [Coefficients::curl_free, Coefficients::div_free].into_iter().filter(|_| !c.is_real())
+        {
+            for (l, m) in (1..=c.degree()).flat_map(|l| (0..=l as isize).map(move |m| (l, m))) {
+                let mirrored = part(&c, l, -m).conj() * if m % 2 == 0 { 1.0 } else { -1.0 };
+                peak = peak.max(mirrored.l1_norm());
+                asymmetry = asymmetry.max((part(&c, l, m) - mirrored).l1_norm());
+            }
+        }
+        if asymmetry > 1e-10 * peak {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}

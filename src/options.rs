@@ -1,0 +1,104 @@
+//! Arguments that several commands share.
+
+use crate::progress::{self, Progress};
+use anyhow::{Context, Result, bail};
+use favest::{Engine, Plan, Rule};
+use std::sync::Once;
+
+/// `--engine` and `--threads`.
+#[derive(clap::Args, Clone, Copy)]
+pub struct EngineOptions {
+    /// What does the sums: nfft (the paper's NFFT3), native (the fastest) or direct (plain sums).
+    /// demo, paper, forward and adjoint default to nfft, and the others to native
+    #[arg(long, global = true)]
+    engine: Option<Engine>,
+    /// How many threads to use; 0 for all processors
+    #[arg(long, global = true, value_name = "N", default_value_t = 0)]
+    pub threads: usize,
+}
+
+impl EngineOptions {
+    /// The user's engine, or else the command's own.
+    pub fn engine_or(&self, default: Engine) -> Engine {
+        self.engine.unwrap_or(default)
+    }
+
+    /// A plan for about `transforms` transforms, after a hint if NFFT3 will be slow at them.
+    pub fn plan(
+        &self,
+        rule: &Rule,
+        degree: usize,
+        default: Engine,
+        transforms: usize,
+    ) -> Result<Plan> {
+        let engine = self.engine_or(default);
+        hint_at_native(engine, rule.len(), degree, transforms);
+        let _progress = Progress::start(format!("planning degree {degree}"));
+        Ok(Plan::builder(rule, degree).engine(engine).threads(self.threads).build()?)
+    }
+}
+
+/// Mentions `--engine native`, once, if these transforms will take NFFT3 many seconds.
+pub fn hint_at_native(engine: Engine, points: usize, degree: usize, transforms: usize) {
+    static HINT: Once = Once::new();
+    // A rough fit to two threads: the polynomial transform, then the window at each point.
+    let seconds = transforms as f64 * (1e-8 * (degree as f64).powi(3) + 1e-6 * points as f64);
+    if engine == Engine::Nfft && seconds > 5.0 && degree <= favest::MAX_DEGREE {
+        let hint = "note: NFFT3 is slow at this size; `--engine native` is many times faster";
+        HINT.call_once(|| progress::note(hint));
+    }
+}
+
+/// The forms that [`parse_rule`] reads, for help and error messages.
+pub const RULE_FORMS: &str = "gl:L, regular:NLATxNLON, healpix:NSIDE or design:T";
+
+/// The rule that `text` names, or `None` if it does not start like one and so may be a file.
+pub fn parse_rule(text: &str) -> Result<Option<Rule>> {
+    let lower = text.to_ascii_lowercase();
+    let Some((kind, size)) = lower.split_once(':') else { return Ok(None) };
+    let make: fn(&str) -> Result<Rule> = match kind {
+        "gl" => |size| Ok(Rule::gauss_legendre(count(size)?)?),
+        "healpix" => |size| Ok(Rule::healpix(count(size)?)?),
+        "design" => |size| design(count(size)?),
+        "regular" => |size| match size.split_once(['x', '×']) {
+            Some((rings, length)) => Ok(Rule::regular(count(rings)?, count(length)?)?),
+            None => bail!("a regular grid needs two sizes, as in regular:73x144"),
+        },
+        _ => return Ok(None),
+    };
+    make(size).map(Some).with_context(|| format!("rule `{text}`"))
+}
+
+/// A symmetric spherical design, computed with progress shown.
+pub fn design(t: usize) -> Result<Rule> {
+    let _progress = Progress::start(format!("computing a spherical {t}-design"));
+    Ok(Rule::design(t)?)
+}
+
+fn count(text: &str) -> Result<usize> {
+    text.trim().parse().ok().with_context(|| format!("`{text}` is not a size; write {RULE_FORMS}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rules_are_told_from_files() {
+        let points = |text| parse_rule(text).unwrap().map(|rule| rule.len());
+        assert_eq!(points("GL:30"), Some(1922));
+        assert_eq!(points("regular:73x144"), Some(73 * 144));
+        assert_eq!(points("healpix:4"), Some(192));
+        assert!(points("design:11").is_some_and(|count| (60..90).contains(&count)));
+        assert_eq!(points("stations.csv"), None);
+        assert_eq!(points(r"C:\stations.csv"), None);
+    }
+
+    #[test]
+    fn a_bad_rule_is_named_with_the_cause() {
+        for (text, cause) in [("gl:-3", "not a size"), ("regular:73", "two"), ("gl:0", "degree")] {
+            let message = format!("{:#}", parse_rule(text).unwrap_err());
+            assert!(message.contains(text) && message.contains(cause), "{message}");
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! `favest demo`.
+
+use super::paper::published;
+use super::reconstruction::{FIELDS, Reconstruction, sample};
+use crate::options::EngineOptions;
+use crate::progress::{Progress, note};
+use anyhow::Result;
+use favest::{Engine, Rule};
+use favest_plot::{Figure, Format};
+use std::io::{Write, stdout};
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The test field
+    #[arg(long, value_enum, ignore_case = true, default_value = "a")]
+    field: Choice,
+    /// The highest degree; the field is sampled at 2(L+1)² Gauss–Legendre points
+    #[arg(long, value_name = "L", default_value_t = 30)]
+    degree: usize,
+    /// Draw the field, its reconstruction and the error, as .png or .svg
+    #[arg(long, value_name = "FILE")]
+    plot: Option<PathBuf>,
+    #[command(flatten)]
+    options: EngineOptions,
+}
+
+#[derive(clap::ValueEnum, Clone, Copy)]
+enum Choice {
+    /// A Rossby–Haurwitz wave, of degree 6
+    A,
+    /// The same wave with local sources and sinks
+    B,
+    /// Two jets and rough vortices
+    C,
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let &Arguments { field, degree, ref plot, options } = arguments;
+    plot.as_deref().map(Format::of).transpose()?;
+    let (index, (field, letter)) = (field as usize, FIELDS[field as usize]);
+    let rule = Rule::gauss_legendre(degree)?;
+    let mut plan = options.plan(&rule, degree, Engine::Nfft, 2)?;
+    let progress = Progress::start(format!("transforming field {letter}"));
+    let result = Reconstruction::new(&mut plan, sample(field, &rule)?)?;
+    if let Some(path) = plot {
+        progress.set("drawing");
+        result.draw(Figure::new(3), &rule, letter)?.save(path)?;
+        note(format_args!("wrote {}", path.display()));
+    }
+    drop(progress);
+
+    let mut out = stdout();
+    let (points, engine) = (rule.len(), plan.engine());
+    writeln!(
+        out,
+        "Field {letter} at {points} Gauss–Legendre points, degree {degree}, engine {engine}"
+    )?;
+    writeln!(out, "forward         {:.4} s", result.seconds[0])?;
+    writeln!(out, "adjoint         {:.4} s", result.seconds[1])?;
+    let energies = result.coefficients.energy_by_degree();
+    let div_free: f64 = energies.iter().map(|energy| energy.div_free).sum();
+    let curl_free: f64 = energies.iter().map(|energy| energy.curl_free).sum();
+    let [div_free, curl_free] = [div_free, curl_free].map(|e| 100.0 * e / (div_free + curl_free));
+    writeln!(out, "energy          {div_free:.1}% divergence-free, {curl_free:.1}% curl-free")?;
+    writeln!(out, "relative error  {:.4e}", result.relative_error()?)?;
+    if let Some(error) = published::error(index, published::Points::GaussLegendre, degree) {
+        writeln!(out, "published       {error:.4e}")?;
+    }
+    Ok(())
+}

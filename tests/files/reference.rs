@@ -1,0 +1,62 @@
+//! Other programs' files and results, from the folder that `FAVEST_SHARED` names.
+
+use super::*;
+
+fn folder_with(names: &[&str]) -> Folder {
+    let shared = PathBuf::from(std::env::var_os("FAVEST_SHARED").expect("set FAVEST_SHARED"));
+    let folder = Folder::new();
+    for name in names {
+        folder.write(name.rsplit('/').next().unwrap(), std::fs::read(shared.join(name)).unwrap());
+    }
+    folder
+}
+
+#[test]
+#[ignore = "needs SPHEREPACK's results, which the project may not hold; set FAVEST_SHARED"]
+fn all_eight_outputs_match_spherepack() {
+    let folder = folder_with(&["wind/regular_reference.npz"]);
+    folder.quiet("helmholtz regular_reference.npz -o out.npz");
+    let [found, expected] =
+        ["out.npz", "regular_reference.npz"].map(|name| folder.variables(name, &OUTPUTS).1);
+    for (k, name) in OUTPUTS.iter().enumerate() {
+        assert_close(&found[0][k].re, &expected[0][k].re, 1e-5, name);
+    }
+}
+
+#[test]
+#[ignore = "needs the NCEP reanalysis, which the project may not hold; set FAVEST_SHARED"]
+fn twelve_months_of_reanalysis_add_up_and_have_the_winter_jet() {
+    let folder = folder_with(&["wind/uwnd_mean.nc", "wind/vwnd_mean.nc"]);
+    folder.quiet("helmholtz uwnd_mean.nc vwnd_mean.nc -o out.nc");
+    let (layout, parts) = folder.variables("out.nc", &["u_div_free", "u_curl_free"]);
+    let (_, winds) = folder.variables("uwnd_mean.nc", &["uwnd"]);
+    assert_eq!((parts.len(), layout.slice_name(11)), (12, "time = 334, air_pressure = 200".into()));
+    for (parts, wind) in parts.iter().zip(&winds) {
+        let sum: Vec<f64> = parts[0].re.iter().zip(&parts[1].re).map(|(a, b)| a + b).collect();
+        assert_close(&sum, &wind[0].re, 1e-2, "u");
+    }
+    let january = &parts[0][0].re;
+    let strongest = (0..january.len()).max_by(|&a, &b| january[a].total_cmp(&january[b])).unwrap();
+    let [lon, lat] = layout.sites().degrees()[strongest];
+    assert!((130.0..=155.0).contains(&lon) && (27.5..=37.5).contains(&lat), "{lon}, {lat}");
+}
+
+#[test]
+#[ignore = "needs the Matlab package's results, which the project may not hold; set FAVEST_SHARED"]
+fn the_matlab_packages_files_are_reproduced() {
+    let folder = folder_with(&["matlab/gl_L10_b.mat", "matlab/sd_L10_c.mat"]);
+    for name in ["gl_L10_b.mat", "sd_L10_c.mat"] {
+        folder.quiet(&format!("forward {name} --degree 10 -o c.mat"));
+        assert_close(&folder.coefficients("c.mat"), &folder.coefficients(name), 1e-10, name);
+        folder.quiet(&format!("adjoint {name} --points {name} -o field.npz"));
+        let variables =
+            favest_files::mat::read(&std::fs::read(folder.path(name)).unwrap()[..], 1 << 20);
+        let expected = variables.unwrap().into_iter().find(|v| v.name == "Trec").unwrap();
+        assert_close(
+            &numbers(&folder.variables("field.npz", &["tx", "ty", "tz"]).1),
+            &expected.re,
+            1e-10,
+            name,
+        );
+    }
+}

@@ -1,0 +1,86 @@
+//! Output, pictures and refusals.
+
+use crate::{fail, favest, succeed};
+use std::io::{BufRead, BufReader};
+use std::process::Stdio;
+
+#[test]
+fn the_demo_gets_the_papers_error_on_every_engine() {
+    for engine in ["nfft", "native", "direct"] {
+        let words = format!("demo --field B --degree 10 --threads 2 --engine {engine}");
+        let (out, _) = succeed(&mut favest(&words));
+        assert!(out.contains("relative error  7.5102e-2") && out.contains(engine), "{out}");
+    }
+    assert!(succeed(&mut favest("demo")).0.contains("engine nfft"));
+}
+
+#[test]
+fn the_demo_draws_both_formats() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, start) in [("demo.png", b"\x89PNG"), ("demo.svg", b"<svg")] {
+        succeed(favest("demo --plot").arg(folder.path().join(name)));
+        assert!(std::fs::read(folder.path().join(name)).unwrap().starts_with(start));
+    }
+}
+
+#[test]
+fn every_figure_is_drawn() {
+    let folder = tempfile::tempdir().unwrap();
+    succeed(favest("paper figures --degrees 10,20 --format svg").current_dir(folder.path()));
+    for (name, text) in [
+        ("points", "512 Gauss–Legendre points"),
+        ("reconstruction-gl", "Error, 2.9206e-3 of the field"),
+        ("reconstruction-sd", "a computed 61-design"),
+        ("timing", "fit, ∝ M^"),
+        ("stability-5", "degree 5"),
+        ("stability-10", "degree 10"),
+    ] {
+        let svg = std::fs::read_to_string(folder.path().join(format!("figures/{name}.svg")));
+        assert!(svg.unwrap().contains(text), "{name}");
+    }
+}
+
+#[test]
+fn info_names_nfft3() {
+    let (out, _) = succeed(&mut favest("info"));
+    assert!(out.contains("NFFT3 version        3.") && out.contains("NFFT3 threads"), "{out}");
+}
+
+#[test]
+fn bad_arguments_are_named() {
+    let empty = tempfile::tempdir().unwrap();
+    for (words, cause) in [
+        ("demo --degree 0", "degree is 0"),
+        ("demo --degree 18446744073709551615", "degree is 18446744073709551615"),
+        ("demo --engine fast", "nfft, native or direct"),
+        ("demo --threads 99999", "thread count"),
+        ("demo --plot demo.pdf", ".png or .svg"),
+        ("demo --plot absent/demo.png", "cannot write"),
+        ("paper timing --degrees 750,0", "degree is 0"),
+        ("paper errors --designs absent", "--designs absent"),
+        ("paper errors --designs .", "ss021.mat"),
+    ] {
+        let message = fail(favest(words).current_dir(empty.path()));
+        assert!(message.contains(cause), "{words}: {message}");
+    }
+}
+
+#[test]
+fn closed_pipes_are_no_failure() {
+    for words in ["demo", "info", "paper errors --degrees 3 --csv"] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let status = favest(words).stdout(writer.try_clone().unwrap()).stderr(writer).status();
+        assert!(status.unwrap().success(), "{words}");
+    }
+}
+
+#[test]
+fn long_work_on_nfft3_first_mentions_the_native_engine() {
+    let mut child = favest("paper timing --degrees 1000").stderr(Stdio::piped()).spawn().unwrap();
+    let first = BufReader::new(child.stderr.take().unwrap()).lines().next();
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert!(first.unwrap().unwrap().contains("--engine native"));
+    assert!(!succeed(&mut favest("demo")).1.contains("--engine native"));
+}
