@@ -68,7 +68,13 @@ impl Folder {
     }
 
     fn variables(&self, name: &str, names: &[&str]) -> (Layout, Vec<Vec<Values>>) {
-        slices(open(&self.path(name)).variables(names).unwrap())
+        // One at a time, as variables that are read together must have the same units.
+        let read = |variable: &str| slices(open(&self.path(name)).variables(&[variable]).unwrap());
+        let (layout, mut all) = read(names[0]);
+        for variable in &names[1..] {
+            all.iter_mut().zip(read(variable).1).for_each(|(slice, more)| slice.extend(more));
+        }
+        (layout, all)
     }
 
     /// All the numbers of a file's coefficients.

@@ -98,6 +98,13 @@ pub fn vector_instructions() -> &'static str {
     }
 }
 
+/// The bound makes the closure an `FnOnce`. Any other kind is called through a shim that the
+/// compiler may leave out of line, and so without the instruction set.
+#[inline(always)]
+pub(super) fn enter<S: Simd, R>(simd: S, body: impl FnOnce() -> R) -> R {
+    simd.vectorize(body)
+}
+
 /// Compiles `$body` once for each instruction set, and runs the one for `$isa`.
 macro_rules! dispatch {
     ($isa:expr, |$simd:pat_param| $body:expr) => {{
@@ -114,7 +121,7 @@ macro_rules! dispatch {
     }};
     (@enter $token:expr, $simd:pat_param, $body:expr) => {{
         let $simd = $token;
-        pulp::Simd::vectorize($token, #[inline(always)] || $body)
+        $crate::engine::native::simd::enter($token, #[inline(always)] || $body)
     }};
 }
 pub(super) use dispatch;
