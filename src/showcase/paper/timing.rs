@@ -90,8 +90,8 @@ pub fn table(degrees: &Degrees, options: EngineOptions) -> Result<Table> {
         let [points, coefficients] = sizes(degree);
         let mut row = Vec::from([degree, points, coefficients].map(|count| count.to_string()));
         row.push(format!("{planning:.5}"));
-        for i in 0..2 {
-            row.extend([format!("{:.5}", seconds[i]), published(i).unwrap_or_default()]);
+        for (i, seconds) in seconds.into_iter().enumerate() {
+            row.extend([format!("{seconds:.5}"), published(i).unwrap_or_default()]);
         }
         row
     });

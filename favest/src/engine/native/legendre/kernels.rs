@@ -56,11 +56,9 @@ fn synthesize_by<S: Vectors, const U: usize>(
     let mut out = [Lanes::ZERO; 8];
     for first in (0..LANES / S::F64_LANES).step_by(U) {
         let (mut square, mut before, mut p) = ([zero; U], [zero; U], [zero; U]);
-        for u in 0..U {
-            square[u] = block.square.vectors::<S>()[first + u];
-            before[u] = values[0].vectors::<S>()[first + u];
-            p[u] = values[1].vectors::<S>()[first + u];
-        }
+        square.copy_from_slice(&block.square.vectors::<S>()[first..first + U]);
+        before.copy_from_slice(&values[0].vectors::<S>()[first..first + U]);
+        p.copy_from_slice(&values[1].vectors::<S>()[first..first + U]);
         let mut sums = [[zero; U]; 8];
         for ((a, b), terms) in a.iter().zip(b).zip(terms) {
             for k in 0..2 {
