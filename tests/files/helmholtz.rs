@@ -29,7 +29,12 @@ fn every_form_of_grid_gives_the_closed_forms_in_its_own_shape() {
         };
         folder.quiet(&format!("helmholtz @winds/{name} -o {name}"));
         let layout = assert_matches_closed_forms(&folder, &name, 6_371_200.0, tolerance);
-        assert_eq!(&layout, open(&fixture("winds").join(&name)).field().unwrap().layout());
+        let input = open(&fixture("winds").join(&name)).field().unwrap();
+        // Only NetCDF keeps the coordinates' own names.
+        let [found, given] = [&layout, input.layout()].map(|layout| {
+            format!("{layout:?}").replace("latitude", "lat").replace("longitude", "lon")
+        });
+        assert_eq!(found, given, "{name}");
     }
 }
 
