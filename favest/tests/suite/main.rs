@@ -5,6 +5,7 @@ mod common;
 mod designs;
 mod engines;
 mod fit;
+mod frozen_api;
 mod matlab;
 mod nfft;
 mod refusals;

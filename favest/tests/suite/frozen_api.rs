@@ -1,0 +1,181 @@
+//! The whole public API, with its types spelled out. Programs rely on every line of this file, so
+//! lines may be added but never changed.
+
+use favest::matlab::{FaVeST_adj, FaVeST_fwd, QpS2, Quadrature, Session};
+use favest::paper::{Field, Stability, relative_error, stability_ratios};
+use favest::{
+    Coefficients, Complex64, Energy, Engine, Error, Fit, FitOptions, Grid, MAX_DEGREE, MAX_POINTS,
+    Plan, PlanBuilder, Result, Rule, Sample, Scalar, ScalarCoefficients, harmonics, nfft,
+};
+use std::fmt::{Debug, Display};
+use std::hash::Hash;
+use std::path::PathBuf;
+
+type Vector = [f64; 3];
+type Matrices = (Vec<Complex64>, Vec<Complex64>);
+
+/// Compiles only while each function has the signature beside it.
+macro_rules! signatures {
+    ($($function:expr => $signature:ty;)*) => {$(let _: $signature = $function;)*};
+}
+
+#[allow(dead_code, clippy::type_complexity)]
+fn signatures<S: Sample, N: Scalar>() {
+    type C = Coefficients;
+    type Sc = ScalarCoefficients;
+    signatures! {
+        Rule::new => fn(Vec<Vector>, Vec<f64>) -> Result<Rule>;
+        Rule::from_points => fn(Vec<Vector>) -> Result<Rule>;
+        Rule::from_angles => fn(&[[f64; 2]], Option<Vec<f64>>) -> Result<Rule>;
+        Rule::gauss_legendre => fn(usize) -> Result<Rule>;
+        Rule::gauss_legendre_grid => fn(usize, usize) -> Result<Rule>;
+        Rule::regular => fn(usize, usize) -> Result<Rule>;
+        Rule::regular_without_poles => fn(usize, usize) -> Result<Rule>;
+        Rule::healpix => fn(usize) -> Result<Rule>;
+        Rule::healpix_nested => fn(usize) -> Result<Rule>;
+        Rule::design => fn(usize) -> Result<Rule>;
+        Rule::read_design => fn(PathBuf) -> Result<Rule>;
+        Rule::recognize => fn(&Rule) -> Option<Rule>;
+        Rule::len => fn(&Rule) -> usize;
+        Rule::grid => fn(&Rule) -> Option<Grid>;
+        Rule::resolved_degree => fn(&Rule) -> Option<usize>;
+        Rule::exact_degree => fn(&Rule, usize) -> Result<usize>;
+        |rule| rule.points().collect() => fn(&Rule) -> Vec<Vector>;
+        |rule| rule.angles().collect() => fn(&Rule) -> Vec<[f64; 2]>;
+        |rule| rule.weights().map(Iterator::collect) => fn(&Rule) -> Option<Vec<f64>>;
+
+        Plan::new => fn(&Rule, usize) -> Result<Plan>;
+        Plan::builder => fn(&Rule, usize) -> PlanBuilder;
+        Plan::rule => fn(&Plan) -> &Rule;
+        Plan::degree => fn(&Plan) -> usize;
+        Plan::engine => fn(&Plan) -> Engine;
+        Plan::forward => fn(&mut Plan, &[S]) -> Result<C>;
+        Plan::forward_into => fn(&mut Plan, &[S], &mut C) -> Result<()>;
+        Plan::adjoint => fn(&mut Plan, &C) -> Result<Vec<S>>;
+        Plan::adjoint_into => fn(&mut Plan, &C, &mut [S]) -> Result<()>;
+        Plan::analyze => fn(&mut Plan, &[S]) -> Result<C>;
+        Plan::forward_scalar => fn(&mut Plan, &[N]) -> Result<Sc>;
+        Plan::adjoint_scalar => fn(&mut Plan, &Sc) -> Result<Vec<N>>;
+        Plan::analyze_scalar => fn(&mut Plan, &[N]) -> Result<Sc>;
+        PlanBuilder::engine => fn(PlanBuilder, Engine) -> PlanBuilder;
+        PlanBuilder::threads => fn(PlanBuilder, usize) -> PlanBuilder;
+        PlanBuilder::accuracy => fn(PlanBuilder, f64) -> PlanBuilder;
+        PlanBuilder::nfft => fn(PlanBuilder, nfft::Options) -> PlanBuilder;
+        PlanBuilder::build => fn(PlanBuilder) -> Result<Plan>;
+
+        C::zeros => fn(usize) -> Result<C>;
+        C::from_slices => fn(&[Complex64], &[Complex64]) -> Result<C>;
+        C::from_vorticity_and_divergence => fn(&Sc, &Sc, f64) -> Result<C>;
+        C::to_vecs => fn(&C) -> Matrices;
+        C::degree => fn(&C) -> usize;
+        C::is_real => fn(&C) -> bool;
+        C::curl_free => fn(&C, usize, isize) -> Complex64;
+        C::div_free => fn(&C, usize, isize) -> Complex64;
+        C::set_curl_free => fn(&mut C, usize, isize, Complex64) -> Result<()>;
+        C::set_div_free => fn(&mut C, usize, isize, Complex64) -> Result<()>;
+        C::divergence => fn(&C, f64) -> Result<Sc>;
+        C::vorticity => fn(&C, f64) -> Result<Sc>;
+        C::velocity_potential => fn(&C, f64) -> Result<Sc>;
+        C::stream_function => fn(&C, f64) -> Result<Sc>;
+        C::curl_free_part => fn(&C) -> Result<C>;
+        C::div_free_part => fn(&C) -> Result<C>;
+        C::with_degree => fn(&C, usize) -> Result<C>;
+        C::filtered => fn(&C, fn(usize) -> f64) -> Result<C>;
+        C::energy_by_degree => fn(&C) -> Vec<Energy>;
+        Sc::zeros => fn(usize) -> Result<Sc>;
+        Sc::from_slice => fn(&[Complex64]) -> Result<Sc>;
+        Sc::to_vec => fn(&Sc) -> Vec<Complex64>;
+        Sc::degree => fn(&Sc) -> usize;
+        Sc::is_real => fn(&Sc) -> bool;
+        Sc::get => fn(&Sc, usize, isize) -> Complex64;
+        Sc::set => fn(&mut Sc, usize, isize, Complex64) -> Result<()>;
+        Sc::gradient => fn(&Sc, f64) -> Result<C>;
+        Sc::with_degree => fn(&Sc, usize) -> Result<Sc>;
+        Sc::filtered => fn(&Sc, fn(usize) -> f64) -> Result<Sc>;
+
+        favest::fit => fn(&Rule, &[S], usize, &FitOptions) -> Result<Fit>;
+        favest::fit_with_progress => fn(&Rule, &[S], usize, &FitOptions, fn(usize, f64)) -> Result<Fit>;
+        favest::to_cartesian => fn([f64; 2], [N; 2]) -> [N; 3];
+        favest::to_east_north => fn([f64; 2], [N; 3]) -> [N; 2];
+        favest::available_memory => fn() -> u64;
+        favest::vector_instructions => fn() -> &'static str;
+        harmonics::scalar => fn(usize, isize, Vector) -> Result<Complex64>;
+        harmonics::curl_free => fn(usize, isize, Vector) -> Result<[Complex64; 3]>;
+        harmonics::div_free => fn(usize, isize, Vector) -> Result<[Complex64; 3]>;
+        nfft::info => fn() -> Result<nfft::Info>;
+        nfft::free_table => fn();
+        Field::at => fn(Field, Vector) -> Vector;
+        relative_error => fn(&[Vector], &[Vector]) -> Result<f64>;
+        stability_ratios => fn(&Rule, usize) -> Result<Stability>;
+
+        FaVeST_fwd => fn(&[S], usize, &[[f64; 2]], Option<&[f64]>) -> Result<Matrices>;
+        FaVeST_adj => fn(&[Complex64], &[Complex64], &[[f64; 2]]) -> Result<Vec<[Complex64; 3]>>;
+        QpS2 => fn(usize, &str) -> Result<Quadrature>;
+        |rule| rule => fn(Quadrature) -> (Vec<f64>, Vec<[f64; 2]>, Vec<Vector>);
+        Session::new => fn(Engine, usize) -> Session;
+        Session::forward => fn(&mut Session, &[S], usize, &[[f64; 2]], Option<&[f64]>) -> Result<Matrices>;
+        Session::adjoint => fn(&mut Session, &[Complex64], &[Complex64], &[[f64; 2]]) -> Result<Vec<[Complex64; 3]>>;
+
+        |e| [e.curl_free, e.div_free] => fn(Energy) -> [f64; 2];
+        |s| [s.curl_free, s.div_free] => fn(Stability) -> [f64; 2];
+        |i| (i.source, i.version, i.threads) => fn(nfft::Info) -> (String, String, usize);
+        |f| (f.coefficients, f.residual, f.iterations) => fn(Fit) -> (C, f64, usize);
+        |f| [f.converged, f.underdetermined] => fn(Fit) -> [bool; 2];
+    }
+}
+
+#[allow(dead_code)]
+fn traits() {
+    fn error<T: std::error::Error + Send + Sync + 'static>() {}
+    fn movable<T: Debug + Send>() {}
+    fn shared<T: Clone + Debug + Send + Sync>() {}
+    fn value<T: Clone + Debug + PartialEq + Send + Sync>() {}
+    fn name<T: Copy + Debug + Eq + Hash>() {}
+    fn word<T: Default + Display + std::str::FromStr<Err = Error>>() {}
+    fn sample<T: Sample>() {}
+    fn scalar<T: Scalar>() {}
+    let _ = (error::<Error>, movable::<Plan>, movable::<Session>, Session::default);
+    let _ = (shared::<Rule>, shared::<PlanBuilder>, shared::<Fit>, shared::<FitOptions>);
+    let _ = (value::<Coefficients>, value::<ScalarCoefficients>, value::<Grid>, value::<Energy>);
+    let _ = (value::<nfft::Options>, name::<Engine>, name::<Field>, word::<Engine>);
+    let _ = (sample::<[f64; 2]>, sample::<[f64; 3]>, scalar::<f64>, scalar::<Complex64>);
+    let _ = (sample::<[Complex64; 2]>, sample::<[Complex64; 3]>);
+}
+
+#[allow(dead_code)]
+fn variants(error: Error, grid: Grid) -> [usize; 2] {
+    let _ = ([Engine::Nfft, Engine::Native, Engine::Direct], [Field::A, Field::B, Field::C]);
+    let of_error = match error {
+        Error::Length { what: _, expected, found, .. } => expected + found,
+        Error::DegreeMismatch { expected, found, .. } => expected + found,
+        Error::NotFinite { what: _, index, .. } | Error::OffSphere { index, cause: _, .. } => index,
+        Error::TooLarge { what: _, index, limit: _, .. } => index,
+        Error::OutOfRange { what, value, allowed, .. } => what.len() + value.len() + allowed.len(),
+        Error::Memory { what: _, needed, available, .. } => (needed - available) as usize,
+        Error::File { path: _, cause, .. } | Error::Failed(cause) => cause.len(),
+        Error::NoPoints | Error::NoWeights => 1,
+        _ => 0,
+    };
+    let of_grid = match grid {
+        Grid::GaussLegendre { latitudes, longitudes, .. }
+        | Grid::Regular { latitudes, longitudes, .. }
+        | Grid::RegularWithoutPoles { latitudes, longitudes, .. } => latitudes * longitudes,
+        Grid::Healpix { nside, .. } => nside,
+        _ => 0,
+    };
+    [of_error, of_grid]
+}
+
+#[test]
+fn the_defaults_and_limits_stay() -> Result<()> {
+    let plan = Plan::new(&Rule::gauss_legendre(2)?, 2)?;
+    assert_eq!((plan.engine(), Engine::default()), (Engine::Nfft, Engine::Nfft));
+    let nfft::Options { cutoff, threshold, fast_table, .. } = Default::default();
+    assert_eq!((cutoff, threshold, fast_table), (6, 1000.0, None));
+    let FitOptions { weights, smoothness, tolerance, max_iterations, engine, threads, .. } =
+        Default::default();
+    assert_eq!((weights, smoothness, tolerance), (None, 0.0, 1e-12));
+    assert_eq!((max_iterations, engine, threads), (1000, Engine::Native, 0));
+    const { assert!(MAX_DEGREE >= 20_000 && MAX_POINTS >= (1 << 31) - 1) };
+    Ok(())
+}
