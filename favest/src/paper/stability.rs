@@ -27,7 +27,12 @@ pub fn stability_ratios(rule: &Rule, degree: usize) -> Result<Stability> {
     let mut worst = [0.0_f64; 2];
     for m in 1..=degree as isize {
         let mut orders = [-1, 0, 1].map(|q| (q, Order::new(degree + 1, (m - q) as usize)));
-        for index in 0..rule.len() {
+        let mut last_colatitude = None;
+        for (index, [_, colatitude]) in rule.angles().enumerate() {
+            // The ratios are the same all round a ring.
+            if last_colatitude.replace(colatitude) == Some(colatitude) {
+                continue;
+            }
             orders.iter_mut().for_each(|(_, order)| order.move_to(rule.frame(index)));
             for l in m as usize..=degree {
                 let [across, down] = orders[1].1.slopes(l, m);
