@@ -134,7 +134,11 @@ fn info_names_an_nfft3() {
 }
 
 #[test]
-#[ignore = "takes a minute and 1.5 GB"]
+#[ignore = "takes half a minute and 1 GB"]
 fn past_degree_1024_nfft3_stays_finite() {
-    Checked::usual(1100).check(1e-9);
+    let rule = awkward_rule(&mut Rng::with_seed(1), 100);
+    let [found, expected] = [Engine::Nfft, Engine::Native].map(|engine| {
+        plan(&rule, 1030, engine).forward_scalar(&vec![1.0; rule.len()]).unwrap().to_vec()
+    });
+    assert_close(&found, &expected, 1e-9, "degree 1030");
 }
