@@ -1,13 +1,14 @@
-function build(profile)
+function build(options)
 %BUILD  Compiles the Rust library and the MEX gateway into the folder private.
-%   It needs cargo and a C compiler, and in Octave mkoctfile. build('dev') uses that Cargo profile.
+%   It needs cargo and a C compiler, and in Octave mkoctfile. OPTIONS are those of cargo build;
+%   the default is '--release'.
 if nargin < 1
-    profile = 'release';
+    options = '--release';
 end
 here = fileparts(mfilename('fullpath'));
 capi = fullfile(fileparts(here), 'capi');
-[status, report] = system(sprintf(['cargo build --manifest-path "%s" --profile %s ' ...
-    '--message-format json-render-diagnostics'], fullfile(capi, 'Cargo.toml'), profile));
+[status, report] = system(sprintf(['cargo build --manifest-path "%s" %s ' ...
+    '--message-format json-render-diagnostics'], fullfile(capi, 'Cargo.toml'), options));
 if status ~= 0
     error('favest:build', 'cargo failed; is Rust installed and on the PATH?\n%s', report);
 end
@@ -27,17 +28,22 @@ for library = libraries
     copyfile(source, [name extension]);
 end
 
-flags = {'-I../../capi/include', 'favest_mex.c', '-L.'};
-origin = '\$ORIGIN';
+% The gateway finds the library beside itself. In a file, the $ is safe from mex's layers of shell.
+origin = '$ORIGIN';
 if ismac
     origin = '@loader_path';
 end
+file = fopen('linker_options', 'w');
+fprintf(file, '-rpath %s\n', origin);
+fclose(file);
+
+flags = {'-I../../capi/include', 'favest_mex.c', '-L.'};
 if ispc
     flags = [flags, {'-lfavest_c.dll'}];
 elseif exist('OCTAVE_VERSION', 'builtin')
-    flags = [flags, {'-lfavest_c', ['-Wl,-rpath,' origin]}];
+    flags = [flags, {'-lfavest_c', '-Wl,@linker_options'}];
 else
-    flags = [flags, {'-lfavest_c', ['LDFLAGS=$LDFLAGS -Wl,-rpath,' origin]}];
+    flags = [flags, {'-lfavest_c', 'LDFLAGS=$LDFLAGS -Wl,@linker_options'}];
 end
 mex(flags{:});
 fprintf('Built. Use it with: addpath(''%s'')\n', here);

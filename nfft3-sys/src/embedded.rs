@@ -3,6 +3,7 @@
 use libloading::Library;
 use std::error::Error;
 use std::io::Write;
+use std::mem::ManuallyDrop;
 use std::path::Path;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
@@ -11,7 +12,7 @@ type Result<T> = std::result::Result<T, Box<dyn Error>>;
 static VARIANTS: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/variants.rs"));
 
 /// Loads the best variant for this processor. It stays for good, as its OpenMP threads do.
-pub(crate) fn load() -> Result<(&'static str, &'static Library)> {
+pub(crate) fn load() -> Result<(&'static str, ManuallyDrop<Library>)> {
     let &(variant, bytes) = VARIANTS
         .iter()
         .find(|(variant, _)| runs_here(variant))
@@ -20,7 +21,7 @@ pub(crate) fn load() -> Result<(&'static str, &'static Library)> {
     let library = from_memory(bytes).or_else(|_| from_temporary_file(bytes))?;
     #[cfg(not(target_os = "linux"))]
     let library = from_temporary_file(bytes)?;
-    Ok((variant, Box::leak(Box::new(library))))
+    Ok((variant, ManuallyDrop::new(library)))
 }
 
 fn runs_here(variant: &str) -> bool {
