@@ -37,9 +37,10 @@ def output(*command: object) -> str:
 
 @cache
 def benchmark() -> str:
-    build = "cargo bench -p favest --bench transform --no-run --message-format=json"
+    build = "cargo bench --workspace --bench transform --no-run --message-format=json"
     messages = [json.loads(line) for line in output(*build.split()).splitlines()]
-    return str(next(m["executable"] for m in messages if m.get("executable")))
+    built = (m for m in messages if m.get("executable") and m["target"]["name"] == "transform")
+    return str(next(built)["executable"])
 
 
 def measure(who: str, points: str, degree: int, threads: int) -> Result:

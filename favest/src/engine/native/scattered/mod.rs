@@ -56,7 +56,7 @@ struct Scratch {
     meridians: meridians::Scratch,
     patches: Vec<Patch>,
     grid: Buffer<Complex64>,
-    /// One band's `z` in a forward transform.
+    /// One job's `z`.
     values: Buffer<Complex64>,
 }
 
@@ -97,7 +97,7 @@ impl ScatteredRoute {
                 meridians: meridians.scratch(),
                 patches: vec![Patch::zeroed(); legendre.sides()],
                 grid: Buffer::new(rows * window.stride())?,
-                values: Buffer::new(bands.bands[0].points.len())?,
+                values: Buffer::new(bands.bands[0].points.len().max(POINTS_PER_JOB))?,
             })
         };
         Ok(ScatteredRoute {
@@ -151,11 +151,15 @@ impl ScatteredRoute {
 
         let values = &**values;
         let outputs = numbers.chunks_mut(POINTS_PER_JOB * pass.layout.width());
-        workers.run(
+        workers.run_with(
+            scratch,
             outputs.zip(bands.slots.chunks(POINTS_PER_JOB)).enumerate(),
-            |(job, (numbers, slots))| {
+            |scratch, (job, (numbers, slots))| {
+                // In a loop of their own, many of these cache misses overlap.
+                let own = &mut scratch.values[..slots.len()];
+                own.iter_mut().zip(slots).for_each(|(own, &slot)| *own = values[slot as usize]);
                 let frames = (job * POINTS_PER_JOB..rule.len()).map(|index| rule.frame(index));
-                pass.store(slots.iter().map(|&slot| values[slot as usize]), frames, numbers);
+                pass.store(own.iter().copied(), frames, numbers);
             },
         );
     }
