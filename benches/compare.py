@@ -51,8 +51,8 @@ def measure(who: str, points: str, degree: int, threads: int) -> Result:
         text = output(sys.executable, HERE / "peers.py", name, degree, points, threads)
     else:
         text = output(benchmark(), degree, points, name, threads, *options)
-    result: Result = json.loads(next(line for line in text.splitlines() if line.startswith("{")))
-    return result
+    figures = json.loads(next(line for line in text.splitlines() if line.startswith("{")))
+    return {key: value for key, value in figures.items() if value is not None}
 
 
 def in_turns(runs: list[tuple[str, int]], points: str, degree: int, rounds: int) -> list[Result]:
@@ -61,7 +61,9 @@ def in_turns(runs: list[tuple[str, int]], points: str, degree: int, rounds: int)
         [measure(who, points, degree, threads) for who, threads in runs] for _ in range(rounds)
     ]
     by_run = zip(*turns, strict=True)
-    return [{k: min(r[k] for r in rs) for k, v in rs[0].items() if v is not None} for rs in by_run]
+    return [
+        {key: min(result[key] for result in results) for key in results[0]} for results in by_run
+    ]
 
 
 def row(*cells: object) -> str:
