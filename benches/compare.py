@@ -155,22 +155,19 @@ def accuracy(threads: int) -> None:
         sys.exit("favest and ducc0 disagree")
 
 
-def scaling(path: Path, threads: int) -> None:
+def scaling(path: Path, threads: int, rounds: int) -> None:
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(6.4, 4), layout="constrained")
     axes = figure.subplots()
     degrees = [63, 125, 250, 500, 1000, 2250]
-    lines = {
-        "nfft once": "favest, NFFT3",
-        "ducc0": "ducc0",
-        "shtns": "SHTns",
-        "native": "favest, native",
-    }
-    for who, label in lines.items():
-        tried = degrees[:-1] if who.startswith("nfft") else degrees
-        results = [measure(who, "gl", degree, threads) for degree in tried]
-        axes.loglog(tried, [sum(r[d] for d in DIRECTIONS) for r in results], "o-", label=label)
+    runs = [(who, threads) for who in ("ducc0", "shtns", "native")]
+    by_degree = [in_turns(runs, "gl", degree, rounds) for degree in degrees]
+    nfft = [measure("nfft once", "gl", degree, threads) for degree in degrees[:-1]]
+    labels = ["favest, NFFT3", "ducc0", "SHTns", "favest, native"]
+    for label, results in zip(labels, [nfft, *zip(*by_degree, strict=True)], strict=True):
+        seconds = [sum(result[d] for d in DIRECTIONS) for result in results]
+        axes.loglog(degrees[: len(seconds)], seconds, "o-", label=label)
     axes.set_xticks(degrees, [str(degree) for degree in degrees])
     axes.set_xticks([], minor=True)
     axes.set(xlabel="degree L", ylabel="forward + adjoint (s)")
@@ -184,7 +181,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="benches/run", description=__doc__)
     parser.add_argument("--only", choices=["speed", "accuracy", "scaling"])
     parser.add_argument("--threads", type=int, default=2)
-    parser.add_argument("--rounds", type=int, default=3, help="turns that each program takes")
+    parser.add_argument("--rounds", type=int, default=5, help="turns that each program takes")
     parser.add_argument("--plot", type=Path, default=HERE.parent / "target" / "scaling.png")
     arguments = parser.parse_args()
     if arguments.only in (None, "speed"):
@@ -192,7 +189,7 @@ def main() -> None:
     if arguments.only in (None, "accuracy"):
         accuracy(arguments.threads)
     if arguments.only in (None, "scaling"):
-        scaling(arguments.plot, arguments.threads)
+        scaling(arguments.plot, arguments.threads, arguments.rounds)
 
 
 if __name__ == "__main__":

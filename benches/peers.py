@@ -18,9 +18,9 @@ Result = dict[str, float]
 
 
 def best(call: Callable[[], object], before: Callable[[], object] = lambda: None) -> float:
-    """The least time of at least three calls in a second, as favest's benchmark takes it."""
+    """The least time of at least three calls in 0.25 s, as favest's benchmark takes it."""
     times: list[float] = []
-    deadline = time.perf_counter() + 1
+    deadline = time.perf_counter() + 0.25
     while len(times) < 3 or time.perf_counter() < deadline:
         before()
         start = time.perf_counter()

@@ -54,7 +54,7 @@ fn run<S: Sample>(arguments: &[&str]) -> Result<()> {
         dump.map_or(Ok(()), |to| std::fs::write(format!("{to}/{name}"), bytes))
     };
     write("field", bytemuck::cast_slice(&field))?;
-    let seconds = if options.contains(&"once") { 0.0 } else { 1.0 };
+    let seconds = if options.contains(&"once") { 0.0 } else { 0.25 };
     let forward_s = best(seconds, || plan.forward_into(&field, &mut c))?;
     let adjoint_s = best(seconds, || plan.adjoint_into(&c, &mut field))?;
     let peak_mb = peak_megabytes().map_or("null".into(), |size| size.to_string());
