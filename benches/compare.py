@@ -181,7 +181,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="benches/run", description=__doc__)
     parser.add_argument("--only", choices=["speed", "accuracy", "scaling"])
     parser.add_argument("--threads", type=int, default=2)
-    parser.add_argument("--rounds", type=int, default=5, help="turns that each program takes")
+    parser.add_argument("--rounds", type=int, default=3, help="turns that each program takes")
     parser.add_argument("--plot", type=Path, default=HERE.parent / "target" / "scaling.png")
     arguments = parser.parse_args()
     if arguments.only in (None, "speed"):
