@@ -20,7 +20,8 @@ fn both_ways(transform: &mut dyn Transform, degree: usize, field: &[[f64; 2]]) -
 #[test]
 fn every_instruction_set_gives_the_direct_sums() {
     let mut rng = fastrand::Rng::with_seed(1);
-    let angles: Vec<_> = (0..500).map(|_| [7.0 * rng.f64(), 3.1 * rng.f64()]).collect();
+    let angles: Vec<_> =
+        (0..500).map(|_| [7.0 * rng.f64(), std::f64::consts::PI * rng.f64()]).collect();
     let scattered = Rule::from_angles(&angles, None).unwrap();
     let rings = Rule::regular(300, 3).unwrap();
     let cases = [
