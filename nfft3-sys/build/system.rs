@@ -5,13 +5,16 @@ use crate::{setting, target, write};
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-/// Ways to link, best first. Static libraries need their dependencies named.
-const CANDIDATES: &[&[&str]] = &[
-    &["nfft3_threads"],
-    &["nfft3_threads", "fftw3_omp", "fftw3", "gomp", "m"],
-    &["nfft3_threads", "fftw3_threads", "fftw3", "gomp", "m"],
-    &["nfft3"],
-    &["nfft3", "fftw3", "m"],
+/// The library's names, best first. Autotools and CMake each have their own for the OpenMP build.
+const NAMES: [&str; 3] = ["nfft3_threads", "nfft3_omp", SERIAL];
+const SERIAL: &str = "nfft3";
+
+/// What to link beside the library, fewest first. A static one needs its dependencies named.
+const DEPENDENCIES: &[&[&str]] = &[
+    &[],
+    &["fftw3", "m"],
+    &["fftw3_omp", "fftw3", "gomp", "m"],
+    &["fftw3_threads", "fftw3", "gomp", "m"],
 ];
 
 pub enum Missing {
@@ -28,73 +31,115 @@ impl fmt::Display for Missing {
     }
 }
 
-pub struct System {
+/// Where an installation is said to be.
+struct Place {
+    /// Completes "the NFFT3 ..." in messages.
+    description: String,
+    /// Whether the user named it, so that nothing outside it may stand in.
+    named: bool,
     library_folders: Vec<PathBuf>,
     header_folders: Vec<PathBuf>,
-    libraries: &'static [&'static str],
+}
+
+#[derive(Clone)]
+struct Library {
+    name: &'static str,
+    /// Unknown only if pkg-config leaves the search to the linker.
+    file: Option<PathBuf>,
+    dependencies: &'static [&'static str],
+}
+
+pub struct System {
+    place: Place,
+    library: Library,
 }
 
 pub fn find(out: &Path) -> Result<System, Missing> {
-    let (place, library_folders, header_folders) = match setting("NFFT3_DIR") {
-        Some(prefix) => {
-            let root = PathBuf::from(&prefix);
-            let folders = [root.join("lib"), root.join("lib64"), root.clone()];
-            (format!("in NFFT3_DIR ({prefix})"), folders.to_vec(), vec![root.join("include")])
-        }
-        None => {
-            let found = pkg_config::Config::new()
-                .cargo_metadata(false)
-                .probe("nfft3")
-                .map_err(|_| Missing::NotFound)?;
-            let place = format!("that pkg-config finds ({})", found.version);
-            (place, found.link_paths, found.include_paths)
-        }
+    let place = match setting("NFFT3_DIR") {
+        Some(prefix) => Place::named(&prefix)?,
+        None => Place::from_pkg_config()?,
     };
-    let mut system = System { library_folders, header_folders, libraries: &[] };
-    system.library_folders.retain(|folder| folder.is_dir());
+    let candidates = place.candidates();
     let first_with = |functions: &[&str]| {
-        CANDIDATES.iter().copied().find(|libraries| system.links(libraries, functions, out))
+        candidates.iter().find(|library| place.links(library, functions, out)).cloned()
     };
-    match first_with(FUNCTIONS) {
-        Some(libraries) => Ok(System { libraries, ..system }),
-        None => Err(Missing::Unusable(if first_with(&["nfsft_trafo"]).is_some() {
-            format!("the NFFT3 {place} is too old: it lacks the thread controls of 3.5.3")
-        } else if first_with(&["nfft_trafo"]).is_some() {
-            format!("the NFFT3 {place} was built without nfsft: configure it with --enable-nfsft")
-        } else {
-            format!("no program can be linked against the NFFT3 {place}")
-        })),
+    if let Some(library) = first_with(FUNCTIONS) {
+        return Ok(System { place, library });
     }
+    let place = &place.description;
+    Err(Missing::Unusable(if candidates.is_empty() {
+        format!("the NFFT3 {place} has no libnfft3_threads, libnfft3_omp or libnfft3")
+    } else if first_with(&["nfsft_trafo"]).is_some() {
+        format!("the NFFT3 {place} is too old: it lacks the thread controls of 3.5.3")
+    } else if first_with(&["nfft_trafo"]).is_some() {
+        format!("the NFFT3 {place} was built without nfsft: configure it with --enable-nfsft")
+    } else {
+        format!("no program can be linked against the NFFT3 {place}")
+    }))
 }
 
-impl System {
-    /// Tells Cargo to link it, and returns the include folders if they hold a header.
-    pub fn link(self, out: &Path) -> Result<Option<Vec<PathBuf>>, String> {
-        let has_header = self.compiles("header", "#include <nfft3.h>\n", &["-c"], out);
-        if has_header {
-            self.check_header(out)?;
+impl Place {
+    fn named(prefix: &str) -> Result<Place, Missing> {
+        let root = std::path::absolute(prefix).unwrap_or_else(|_| prefix.into());
+        if !root.is_dir() {
+            let cause = format!("NFFT3_DIR ({}) is not a folder", root.display());
+            return Err(Missing::Unusable(cause));
         }
-        let name = self.libraries[0];
-        let shared = self.shared_file(name);
-        println!("cargo::rustc-cfg=nfft3_system");
-        let shown = shared.as_ref().map_or(format!("lib{name}"), |file| file.display().to_string());
-        println!("cargo::rustc-env=NFFT3_SYS_LIBRARY={shown}");
-        let private = shared.filter(|file| !on_loader_path(file));
-        if let Some(folder) = private.as_ref().and_then(|file| file.parent()) {
-            println!("cargo::metadata=libdir={}", folder.display());
+        let lib = root.join("lib");
+        let mut library_folders =
+            vec![lib.join(multiarch()), lib, root.join("lib64"), root.clone()];
+        library_folders.retain(|folder| folder.is_dir());
+        let mut header_folders = vec![root.join("include")];
+        if root.ends_with("lib") || root.ends_with("lib64") {
+            header_folders.push(root.with_file_name("include"));
         }
-        match private {
-            Some(file) if target("OS") == "linux" => self.link_by_full_path(&file, out)?,
-            _ => {
-                for folder in &self.library_folders {
-                    println!("cargo::rustc-link-search=native={}", folder.display());
-                }
-                for library in self.libraries {
-                    println!("cargo::rustc-link-lib={library}");
-                }
-            }
-        }
-        Ok(has_header.then_some(self.header_folders))
+        let description = format!("in NFFT3_DIR ({prefix})");
+        Ok(Place { description, named: true, library_folders, header_folders })
+    }
+
+    fn from_pkg_config() -> Result<Place, Missing> {
+        let found = pkg_config::Config::new()
+            .cargo_metadata(false)
+            .probe("nfft3")
+            .map_err(|_| Missing::NotFound)?;
+        Ok(Place {
+            description: format!("that pkg-config finds ({})", found.version),
+            named: false,
+            library_folders: found.link_paths,
+            header_folders: found.include_paths,
+        })
+    }
+
+    /// The ways to link, best first. They name files, because a bare `-l` would take another
+    /// copy from the linker's own folders whenever this place lacks one.
+    fn candidates(&self) -> Vec<Library> {
+        let in_folder = |folder: &PathBuf| -> Vec<_> {
+            NAMES.iter().filter_map(|&name| Some((name, Some(file_in(folder, name)?)))).collect()
+        };
+        let mut folders = self.library_folders.iter().map(in_folder);
+        let libraries = if self.named {
+            let mut all: Vec<_> = folders.flatten().collect();
+            all.sort_by_key(|&(name, _)| name == SERIAL);
+            all
+        } else if self.library_folders.is_empty() {
+            NAMES.map(|name| (name, None)).to_vec()
+        } else {
+            // Later folders are those of its dependencies, and may hold another NFFT3.
+            folders.find(|files| !files.is_empty()).unwrap_or_default()
+        };
+        let ways = |(name, file): (_, Option<PathBuf>)| {
+            DEPENDENCIES.iter().map(move |dependencies| Library {
+                name,
+                file: file.clone(),
+                dependencies,
+            })
+        };
+        libraries.into_iter().flat_map(ways).collect()
+    }
+
+    fn has_header(&self, out: &Path) -> bool {
+        let own = self.header_folders.iter().any(|folder| folder.join("nfft3.h").exists());
+        (own || !self.named) && self.compiles("header", "#include <nfft3.h>\n", &["-c"], out)
     }
 
     /// Cargo passes no rpath on to dependents, so their programs would not find a library in a
@@ -109,23 +154,6 @@ impl System {
         println!("cargo::rustc-link-search=native={}", out.display());
         println!("cargo::rustc-link-lib=dylib=nfft3_import");
         Ok(())
-    }
-
-    /// The shared library under its most stable versioned name, such as `libnfft3.so.4`.
-    fn shared_file(&self, name: &str) -> Option<PathBuf> {
-        let plain = format!("lib{name}.{}", if target("OS") == "macos" { "dylib" } else { "so" });
-        let folder = self.library_folders.iter().find(|folder| folder.join(&plain).exists())?;
-        let folder = std::path::absolute(folder).ok()?;
-        let versioned = folder
-            .read_dir()
-            .ok()?
-            .filter_map(|entry| entry.ok()?.file_name().into_string().ok())
-            .filter(|file| file.starts_with(&format!("{plain}.")))
-            .filter(|file| {
-                folder.join(file).canonicalize().ok() == folder.join(&plain).canonicalize().ok()
-            })
-            .min_by_key(String::len);
-        Some(folder.join(versioned.unwrap_or(plain)))
     }
 
     fn check_header(&self, out: &Path) -> Result<(), String> {
@@ -143,12 +171,17 @@ impl System {
             })
     }
 
-    fn links(&self, libraries: &[&str], functions: &[&str], out: &Path) -> bool {
+    fn links(&self, library: &Library, functions: &[&str], out: &Path) -> bool {
         let declared: String = functions.iter().map(|f| format!("void {f}(void);\n")).collect();
         let called: String = functions.iter().map(|f| format!("{f}();")).collect();
         let source = format!("{declared}int main(void) {{ {called} return 0; }}\n");
         let folders = self.library_folders.iter().map(|folder| format!("-L{}", folder.display()));
-        let flags: Vec<_> = folders.chain(libraries.iter().map(|l| format!("-l{l}"))).collect();
+        let own = match &library.file {
+            Some(file) => file.display().to_string(),
+            None => format!("-l{}", library.name),
+        };
+        let others = library.dependencies.iter().map(|name| format!("-l{name}"));
+        let flags: Vec<_> = folders.chain([own]).chain(others).collect();
         self.compiles("probe", &source, &flags.iter().map(String::as_str).collect::<Vec<_>>(), out)
     }
 
@@ -164,9 +197,81 @@ impl System {
     }
 }
 
+impl System {
+    /// Tells Cargo to link it, and returns the include folders if they hold a header.
+    pub fn link(self, out: &Path) -> Result<Option<Vec<PathBuf>>, String> {
+        let System { place, library: Library { name, file, dependencies } } = self;
+        let has_header = place.has_header(out);
+        if has_header {
+            place.check_header(out)?;
+        }
+        if name == SERIAL {
+            println!(
+                "cargo::warning=the NFFT3 {} has no usable libnfft3_threads or libnfft3_omp, so \
+                 its serial libnfft3 is linked; for threads, configure it with --enable-openmp",
+                place.description
+            );
+        }
+        println!("cargo::rustc-cfg=nfft3_system");
+        let shared = file.as_deref().filter(|file| is_shared(file)).map(versioned);
+        let shown = shared.as_ref().or(file.as_ref());
+        let shown = shown.map_or(format!("lib{name}"), |file| file.display().to_string());
+        println!("cargo::rustc-env=NFFT3_SYS_LIBRARY={shown}");
+        // Even in its own folders the loader may meet another copy first.
+        let private = shared.filter(|file| place.named || !on_loader_path(file));
+        if let Some(folder) = private.as_ref().and_then(|file| file.parent()) {
+            println!("cargo::metadata=libdir={}", folder.display());
+        }
+        match private {
+            Some(file) if target("OS") == "linux" => place.link_by_full_path(&file, out)?,
+            _ => {
+                let own = file.as_deref().and_then(Path::parent);
+                let others = place.library_folders.iter().map(PathBuf::as_path);
+                for folder in own.into_iter().chain(others) {
+                    println!("cargo::rustc-link-search=native={}", folder.display());
+                }
+                for library in [name].iter().chain(dependencies) {
+                    println!("cargo::rustc-link-lib={library}");
+                }
+            }
+        }
+        Ok(has_header.then_some(place.header_folders))
+    }
+}
+
+/// The file that the linker would take for `name` from this folder.
+fn file_in(folder: &Path, name: &str) -> Option<PathBuf> {
+    let forms: &[_] = match target("OS").as_str() {
+        "macos" => &[("lib", "dylib"), ("lib", "a")],
+        "windows" => &[("lib", "dll.a"), ("lib", "a"), ("", "lib"), ("lib", "dll")],
+        _ => &[("lib", "so"), ("lib", "a")],
+    };
+    let files = forms.iter().map(|(start, end)| folder.join(format!("{start}{name}.{end}")));
+    files.filter_map(|file| std::path::absolute(file).ok()).find(|file| file.exists())
+}
+
+fn is_shared(file: &Path) -> bool {
+    file.extension().is_some_and(|end| end == "so" || end == "dylib")
+}
+
+/// A shared library under its most stable versioned name, such as `libnfft3.so.4`.
+fn versioned(plain: &Path) -> PathBuf {
+    let start = format!("{}.", plain.display());
+    let siblings = plain.parent().and_then(|folder| folder.read_dir().ok()).into_iter().flatten();
+    siblings
+        .filter_map(|entry| Some(entry.ok()?.path()))
+        .filter(|file| file.to_string_lossy().starts_with(&start))
+        .filter(|file| file.canonicalize().ok() == plain.canonicalize().ok())
+        .min_by_key(|file| file.as_os_str().len())
+        .unwrap_or_else(|| plain.to_owned())
+}
+
+fn multiarch() -> String {
+    format!("{}-linux-gnu", target("ARCH"))
+}
+
 fn on_loader_path(file: &Path) -> bool {
     ["/lib", "/lib64", "/usr/lib", "/usr/lib64"].iter().map(Path::new).any(|standard| {
-        let multiarch = standard.join(format!("{}-linux-gnu", target("ARCH")));
-        file.parent() == Some(standard) || file.parent() == Some(&multiarch)
+        file.parent() == Some(standard) || file.parent() == Some(&standard.join(multiarch()))
     })
 }
