@@ -1,4 +1,4 @@
-//! Chooses the NFFT3 that the crate runs on: the system's, or the official build, embedded.
+//! Chooses the NFFT3 that the crate runs on: the system's, the official build, or none.
 
 mod embedded;
 #[cfg(feature = "bindgen")]
@@ -13,10 +13,11 @@ const ADVICE: &str = "To get NFFT3, do one of these:
   - install NFFT3 configured with --enable-nfsft --enable-openmp, and let pkg-config find it
     (PKG_CONFIG_PATH) or set NFFT3_DIR to its prefix;
   - install Python's pip, so that the build can download the official build;
-  - set NFFT3_WHEEL to a copy of that wheel, fetched on another machine.";
+  - set NFFT3_WHEEL to a copy of that wheel, fetched on another machine.
+Or set NFFT3_SOURCE=none, to build with the native engine and no NFFT3.";
 
 fn main() {
-    println!("cargo::rustc-check-cfg=cfg(nfft3_system)");
+    println!("cargo::rustc-check-cfg=cfg(nfft3_system, nfft3_none)");
     println!("cargo::rerun-if-changed=build");
     if let Err(cause) = build() {
         for line in cause.lines() {
@@ -46,6 +47,7 @@ fn choose_source(out: &Path) -> Result<Option<Vec<PathBuf>>, String> {
     let embed = || embedded::embed(out).map(|()| None);
     match setting("NFFT3_SOURCE").as_deref() {
         Some("embedded") => embed(),
+        Some("none") => embedded::embed_nothing(out).map(|()| None),
         Some("system") => system::find(out)
             .map_err(|cause| format!("NFFT3_SOURCE is `system`, but {cause}"))?
             .link(out),
@@ -59,14 +61,17 @@ fn choose_source(out: &Path) -> Result<Option<Vec<PathBuf>>, String> {
                 embed().map_err(|second| format!("{cause}, and {second}"))
             }
         },
-        Some(other) => Err(format!("NFFT3_SOURCE is `{other}`; it must be `system` or `embedded`")),
+        Some(other) => {
+            Err(format!("NFFT3_SOURCE is `{other}`; it must be `system`, `embedded` or `none`"))
+        }
     }
 }
 
 /// An environment variable that steers the build. An empty one counts as unset.
 fn setting(name: &str) -> Option<String> {
     println!("cargo::rerun-if-env-changed={name}");
-    env::var(name).ok().filter(|value| !value.is_empty())
+    // A value that is not Unicode must fail as a wrong one does, and not pass for unset.
+    env::var_os(name).filter(|value| !value.is_empty()).map(|value| value.to_string_lossy().into())
 }
 
 fn target(property: &str) -> String {

@@ -5,6 +5,7 @@ use std::f64::consts::PI;
 use std::mem::MaybeUninit;
 
 #[test]
+#[cfg_attr(nfft3_none, ignore = "needs NFFT3")]
 fn a_plan_sums_a_known_harmonic() {
     let api = api().unwrap();
     let (degree, longitude, colatitude) = (8, 0.7, 1.1_f64);
@@ -36,6 +37,7 @@ fn a_plan_sums_a_known_harmonic() {
 
 #[cfg(target_os = "linux")]
 #[test]
+#[cfg_attr(nfft3_none, ignore = "needs NFFT3")]
 fn the_embedded_fftw_and_openmp_stay_private() {
     // SAFETY: the name is a C string, and the address is not used.
     let visible = |name: &std::ffi::CStr| unsafe {
@@ -47,4 +49,11 @@ fn the_embedded_fftw_and_openmp_stay_private() {
         }
         _ => assert!(visible(c"nfsft_trafo")),
     }
+}
+
+#[cfg(nfft3_none)]
+#[test]
+fn a_build_without_nfft3_says_so() {
+    let message = api().unwrap_err().to_string();
+    assert!(message.contains("NFFT3_SOURCE=none") && message.contains("native"), "{message}");
 }
