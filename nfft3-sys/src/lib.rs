@@ -49,6 +49,15 @@ pub enum Source {
 #[derive(Clone, Debug)]
 pub struct LoadError(String);
 
+impl LoadError {
+    /// Keeps the words of an error and of its causes.
+    #[cfg(not(nfft3_system))]
+    fn new(error: &dyn std::error::Error) -> Self {
+        let causes = std::iter::successors(error.source(), |cause| cause.source());
+        LoadError(causes.fold(error.to_string(), |text, cause| format!("{text}: {cause}")))
+    }
+}
+
 impl fmt::Display for LoadError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "cannot load the embedded NFFT3: {}", self.0)
@@ -126,6 +135,6 @@ pub fn api() -> Result<&'static Api, LoadError> {
     #[cfg(nfft3_system)]
     let find = || Ok(linked(env!("NFFT3_SYS_LIBRARY")));
     #[cfg(not(nfft3_system))]
-    let find = || load().map_err(|error| LoadError(format!("{error:?}")));
+    let find = || load().map_err(|error| LoadError::new(&*error));
     API.get_or_init(find).as_ref().map_err(Clone::clone)
 }
