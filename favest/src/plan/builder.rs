@@ -72,7 +72,7 @@ impl PlanBuilder {
         nfft.check()?;
         let workers = Workers::new(threads)?;
         let transform: Box<dyn Transform> = match engine {
-            Engine::Nfft => Box::new(nfft::Nfft::new(&rule, degree, &workers, &nfft)?),
+            Engine::Nfft => nfft::plan(&rule, degree, &workers, &nfft)?,
             Engine::Native => {
                 Box::new(Native::new(Isa::best(), &rule, degree, &workers, accuracy)?)
             }

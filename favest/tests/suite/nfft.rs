@@ -4,7 +4,7 @@
 
 use crate::common::*;
 use fastrand::Rng;
-use favest::{Coefficients, Engine, Error, Plan, Rule, nfft};
+use favest::{Coefficients, Complex64, Engine, Error, Plan, Rule, nfft};
 use std::sync::mpsc;
 
 /// A plan, and what the native engine says that it should give.
@@ -108,6 +108,43 @@ fn threads_make_use_pass_on_and_drop_plans_of_mixed_degrees_and_engines() {
         drop(sender);
         assert_eq!(receiver.iter().map(|mut plan| plan.check(1e-10)).count(), 48);
     });
+}
+
+/// Both directions, for one type of sample, against direct sums.
+fn agree<S: favest::Sample>(plans: &mut [Plan; 2], c: &Coefficients, rng: &mut Rng) {
+    let context = format!("{:?}, {}", plans[0], std::any::type_name::<S>());
+    let [found, expected] = plans.each_mut().map(|plan| plan.adjoint::<S>(c).unwrap());
+    assert_close(&found, &expected, 1e-10, &context);
+    let field: Vec<S> = random(rng, expected.len());
+    let [found, expected] = plans.each_mut().map(|plan| flat(&plan.forward(&field).unwrap()));
+    assert_close(&found, &expected, 1e-10, &context);
+}
+
+#[test]
+fn the_papers_sequence_gives_the_direct_sums() {
+    let rng = &mut Rng::with_seed(9);
+    for degree in (1..=9).chain([16, 33]) {
+        let rule = awkward_rule(rng, 40);
+        let paper = Plan::builder(&rule, degree).nfft(options(|o| o.paper_sequence = true));
+        let plans = &mut [paper.build().unwrap(), plan(&rule, degree, Engine::Direct)];
+        for c in [real_coefficients(rng, degree), complex_coefficients(rng, degree)] {
+            agree::<[f64; 2]>(plans, &c, rng);
+            agree::<[f64; 3]>(plans, &c, rng);
+            agree::<[Complex64; 2]>(plans, &c, rng);
+            agree::<[Complex64; 3]>(plans, &c, rng);
+        }
+        let field: Vec<Complex64> = random(rng, rule.len());
+        let [found, expected] = plans.each_mut().map(|plan| {
+            let c = plan.forward_scalar(&field).unwrap();
+            plan.adjoint_scalar::<Complex64>(&c).unwrap()
+        });
+        assert_close(&found, &expected, 1e-10, "a scalar field");
+    }
+}
+
+#[test]
+fn the_papers_sequence_works_where_its_degrees_straddle_the_fast_tables_limit() {
+    Checked::new(256, Engine::Nfft, 2, options(|o| o.paper_sequence = true)).check(1e-10);
 }
 
 #[test]

@@ -7,7 +7,8 @@ use crate::limits::check_range;
 /// each doubling.
 const QUICK_TABLE_DEGREE: usize = 256;
 
-/// Settings of [`Engine::Nfft`](crate::Engine::Nfft). The defaults are the paper's.
+/// Settings of [`Engine::Nfft`](crate::Engine::Nfft). The default cutoff and threshold are the
+/// paper's.
 ///
 /// ```
 /// use favest::{Plan, Rule, nfft};
@@ -28,11 +29,16 @@ pub struct Options {
     /// by up to half, but takes 20 s to build at degree 1000 and hours past 2047. The default,
     /// `None`, builds it up to degree 255.
     pub fast_table: Option<bool>,
+    /// Whether to run the paper's own sequence of scalar transforms, three forward and nine in the
+    /// adjoint, at the degrees of the authors' package. It reproduces the paper's errors near
+    /// 1e-12, and holds three scalar plans in place of one. The default, `false`, merges them into
+    /// two each way for a real field and three for a complex one.
+    pub paper_sequence: bool,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Options { cutoff: 6, threshold: 1000.0, fast_table: None }
+        Options { cutoff: 6, threshold: 1000.0, fast_table: None, paper_sequence: false }
     }
 }
 
