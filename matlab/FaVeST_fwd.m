@@ -10,7 +10,8 @@ function [F1, F2] = FaVeST_fwd(T, L, X, w)
 %           the divergence-free part: the paper's labels are the other way round.
 %
 %   The plan is kept while X and L stay the same; "clear all" frees it. The engine is NFFT3, and
-%   setenv('FAVEST_ENGINE', 'native') chooses a much faster one.
+%   setenv('FAVEST_ENGINE', 'native') chooses a much faster one. For the paper's own sequence of
+%   scalar transforms on NFFT3, setenv('FAVEST_SEQUENCE', 'paper').
 %
 %   See also FaVeST_adj, QpS2.
 narginchk(3, 4);

@@ -23,6 +23,13 @@ module favest
       type(c_ptr) :: favest_session_new
     end function
 
+    function favest_session_paper_sequence(session, on) bind(c)
+      import
+      type(c_ptr), value :: session
+      integer(c_int), value :: on
+      integer(c_int) :: favest_session_paper_sequence
+    end function
+
     subroutine favest_session_free(session) bind(c)
       import
       type(c_ptr), value :: session

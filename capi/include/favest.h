@@ -37,6 +37,10 @@ typedef struct favest_session favest_session;
 /* engine is "nfft", "native" or "direct"; NULL or "" means "nfft". 0 threads means all. */
 favest_session *favest_session_new(const char *engine, size_t threads);
 
+/* With on nonzero, "nfft" runs the paper's own 3 + 9 scalar transforms in place of the shorter
+ * default. That is slower, and reproduces the paper's errors near 1e-12. Other engines ignore it. */
+int favest_session_paper_sequence(favest_session *session, int on);
+
 /* Frees a session and its plan. NULL is allowed. */
 void favest_session_free(favest_session *session);
 

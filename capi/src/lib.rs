@@ -3,4 +3,5 @@
 
 mod boundary;
 mod rule;
+mod settings;
 mod transform;

@@ -24,7 +24,7 @@
 #![allow(non_snake_case)]
 
 use crate::coefficients::{Coefficients, Table};
-use crate::engine::{Engine, Weights};
+use crate::engine::{Engine, Weights, nfft};
 use crate::error::{Error, Result};
 use crate::limits::{MAX_COEFFICIENT, MAX_WEIGHT, check_degree, check_length, check_values};
 use crate::memory;
@@ -81,13 +81,22 @@ pub fn QpS2(L: usize, QN: &str) -> Result<Quadrature> {
 pub struct Session {
     engine: Engine,
     threads: usize,
+    nfft: nfft::Options,
     plan: Option<Plan>,
 }
 
 impl Session {
     /// `threads` is as in [`PlanBuilder::threads`](crate::PlanBuilder::threads).
     pub fn new(engine: Engine, threads: usize) -> Self {
-        Session { engine, threads, plan: None }
+        Session { engine, threads, ..Session::default() }
+    }
+
+    /// The settings of [`Engine::Nfft`] from now on, such as the paper's own sequence. They are
+    /// checked by the next transform.
+    pub fn set_nfft(&mut self, options: nfft::Options) {
+        if options != self.nfft {
+            (self.nfft, self.plan) = (options, None);
+        }
     }
 
     /// [`FaVeST_fwd`].
@@ -147,7 +156,8 @@ impl Session {
             Some(plan) => plan,
             None => {
                 let rule = Rule::from_angles(angles, None)?;
-                Plan::builder(&rule, degree).engine(self.engine).threads(self.threads).build()?
+                let builder = Plan::builder(&rule, degree).engine(self.engine);
+                builder.threads(self.threads).nfft(self.nfft).build()?
             }
         };
         Ok(self.plan.insert(plan))

@@ -1,9 +1,9 @@
 /* The MEX gateway: checks shapes, converts layouts and calls favest.h.
  *
- *   [F1, F2]         = favest_mex('forward', engine, threads, T, L, X, w)
- *   f                = favest_mex('adjoint', engine, threads, alm, blm, X)
- *   [w, x_sph, x_ca] = favest_mex('rule',    engine, threads, QN, L)
- *   [w, x_sph, x_ca] = favest_mex('design',  engine, threads, file)
+ *   [F1, F2]         = favest_mex('forward', engine, threads, sequence, T, L, X, w)
+ *   f                = favest_mex('adjoint', engine, threads, sequence, alm, blm, X)
+ *   [w, x_sph, x_ca] = favest_mex('rule',    engine, threads, sequence, QN, L)
+ *   [w, x_sph, x_ca] = favest_mex('design',  engine, threads, sequence, file)
  *
  * It uses the API with separate real and imaginary parts, which every Octave and Matlab has. The
  * host frees what mxMalloc gives, also after an error.
@@ -104,6 +104,13 @@ static void choose_session(const char *engine, size_t threads) {
     mexAtExit(release);
 }
 
+static void choose_sequence(const char *name) {
+    int paper = !strcmp(name, "paper");
+    REQUIRE(paper || !*name || !strcmp(name, "short"),
+            "FAVEST_SEQUENCE is %s, but must be short or paper", name);
+    TRY(!favest_session_paper_sequence(session, paper));
+}
+
 static void forward(mxArray *out[], const mxArray *in[]) {
     const mxArray *field = in[0];
     size_t degree = degree_of(in[1]), rows = 2 * degree + 1, count = mxGetN(in[2]);
@@ -148,17 +155,18 @@ void mexFunction(int outputs, mxArray *out[], int inputs, const mxArray *in[]) {
     /* Idle threads run the library's code. Only on Linux does it keep itself from being unloaded. */
     if (!mexIsLocked()) mexLock();
 #endif
-    REQUIRE(inputs >= 4, "too few arguments");
+    REQUIRE(inputs >= 5, "too few arguments");
     const char *action = text(in[0], "the action");
     choose_session(text(in[1], "FAVEST_ENGINE"), whole_number(in[2], "FAVEST_THREADS", 0, 1024));
-    if (!strcmp(action, "forward") && inputs == 7 && outputs == 2) {
-        forward(out, in + 3);
-    } else if (!strcmp(action, "adjoint") && inputs == 6 && outputs == 1) {
-        adjoint(out, in + 3);
-    } else if (!strcmp(action, "rule") && inputs == 5 && outputs == 3) {
-        unpack(out, favest_rule_new(text(in[3], "QN"), degree_of(in[4])));
-    } else if (!strcmp(action, "design") && inputs == 4 && outputs == 3) {
-        unpack(out, favest_rule_read(text(in[3], "the file name")));
+    choose_sequence(text(in[3], "FAVEST_SEQUENCE"));
+    if (!strcmp(action, "forward") && inputs == 8 && outputs == 2) {
+        forward(out, in + 4);
+    } else if (!strcmp(action, "adjoint") && inputs == 7 && outputs == 1) {
+        adjoint(out, in + 4);
+    } else if (!strcmp(action, "rule") && inputs == 6 && outputs == 3) {
+        unpack(out, favest_rule_new(text(in[4], "QN"), degree_of(in[5])));
+    } else if (!strcmp(action, "design") && inputs == 5 && outputs == 3) {
+        unpack(out, favest_rule_read(text(in[4], "the file name")));
     } else {
         REQUIRE(0, "unknown action, or the wrong number of arguments");
     }

@@ -14,5 +14,6 @@ threads = 0;
 if ~isempty(getenv('FAVEST_THREADS'))
     threads = str2double(getenv('FAVEST_THREADS'));
 end
-[varargout{1:nargout}] = favest_mex(action, getenv('FAVEST_ENGINE'), threads, varargin{:});
+settings = {getenv('FAVEST_ENGINE'), threads, lower(getenv('FAVEST_SEQUENCE'))};
+[varargout{1:nargout}] = favest_mex(action, settings{:}, varargin{:});
 end

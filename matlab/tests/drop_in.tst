@@ -67,6 +67,23 @@
 %!   rmdir(folder, 's');
 %! end_unwind_protect
 
+%!test # The paper's sequence repeats the package's output far more closely than the short one.
+%! s = load(file_in_loadpath('gl_L10_b.mat'));
+%! old = {getenv('FAVEST_ENGINE'), getenv('FAVEST_SEQUENCE')};
+%! unwind_protect
+%!   setenv('FAVEST_ENGINE', 'nfft');
+%!   for name = {'short', 'paper', ''}
+%!     setenv('FAVEST_SEQUENCE', name{1});
+%!     miss = max(abs(real(FaVeST_adj(s.F1, s.F2, s.x)) - s.Trec)(:));
+%!     assert(miss < 1e-13, strcmp(name{1}, 'paper'));
+%!   end
+%!   setenv('FAVEST_SEQUENCE', 'long');
+%!   fail('FaVeST_adj(s.F1, s.F2, s.x)', 'must be short or paper');
+%! unwind_protect_cleanup
+%!   setenv('FAVEST_ENGINE', old{1});
+%!   setenv('FAVEST_SEQUENCE', old{2});
+%! end_unwind_protect
+
 %!warning <computing a design> QpS2(10, 'SD');
 
 %!shared T, X, F

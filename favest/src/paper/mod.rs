@@ -12,10 +12,12 @@
 //! # Ok::<(), favest::Error>(())
 //! ```
 
+mod angles;
 mod fields;
 mod norm;
 mod stability;
 
+pub use angles::with_package_angles;
 pub use fields::Field;
 pub use norm::relative_error;
 pub use stability::{Stability, stability_ratios};

@@ -115,6 +115,9 @@ fn signatures<S: Sample, N: Scalar>() {
         Session::new => fn(Engine, usize) -> Session;
         Session::forward => fn(&mut Session, &[S], usize, &[[f64; 2]], Option<&[f64]>) -> Result<Matrices>;
         Session::adjoint => fn(&mut Session, &[Complex64], &[Complex64], &[[f64; 2]]) -> Result<Vec<[Complex64; 3]>>;
+        Session::set_nfft => fn(&mut Session, nfft::Options);
+        favest::paper::with_package_angles => fn(&Rule) -> Result<Rule>;
+        |options| options.paper_sequence => fn(nfft::Options) -> bool;
 
         |e| [e.curl_free, e.div_free] => fn(Energy) -> [f64; 2];
         |s| [s.curl_free, s.div_free] => fn(Stability) -> [f64; 2];
@@ -172,6 +175,7 @@ fn the_defaults_and_limits_stay() -> Result<()> {
     assert_eq!((plan.engine(), Engine::default()), (Engine::Nfft, Engine::Nfft));
     let nfft::Options { cutoff, threshold, fast_table, .. } = Default::default();
     assert_eq!((cutoff, threshold, fast_table), (6, 1000.0, None));
+    assert!(!nfft::Options::default().paper_sequence);
     let FitOptions { weights, smoothness, tolerance, max_iterations, engine, threads, .. } =
         Default::default();
     assert_eq!((weights, smoothness, tolerance), (None, 0.0, 1e-12));

@@ -2,8 +2,9 @@
 
 use crate::common::*;
 use favest::matlab::{FaVeST_adj, FaVeST_fwd, QpS2, Session};
-use favest::{Complex64, Engine};
+use favest::{Complex64, Engine, Rule, nfft, paper};
 use favest_files::mat::{self, Variable};
+use std::f64::consts::PI;
 use std::path::Path;
 
 struct Reference(Vec<Variable>);
@@ -71,6 +72,32 @@ fn a_session_follows_changes_of_weights_points_and_degree() {
         let (found, expected) = (session.forward(t, degree, x, w), FaVeST_fwd(t, degree, x, w));
         assert_close(&found.unwrap().1, &expected.unwrap().1, 1e-10, "F2");
     }
+}
+
+#[test]
+fn a_session_switches_to_the_papers_sequence_and_back() {
+    let (w, x, points) = QpS2(30, "GL").unwrap();
+    let t: Vec<_> = points.iter().map(|&point| paper::Field::A.at(point)).collect();
+    let (mut session, mut options) = (Session::default(), nfft::Options::default());
+    for paper_sequence in [false, true, false] {
+        options.paper_sequence = paper_sequence;
+        session.set_nfft(options);
+        let (f1, f2) = session.forward(&t, 30, &x, Some(&w)).unwrap();
+        let f = session.adjoint(&f1, &f2, &x).unwrap();
+        let f: Vec<_> = f.iter().map(|f| f.map(|z| z.re)).collect();
+        let error = paper::relative_error(&t, &f).unwrap();
+        assert_eq!((error / 4.3287e-12 - 1.0).abs() < 0.05, paper_sequence, "{error:e}");
+    }
+}
+
+#[test]
+fn the_packages_angles_lose_a_small_longitude_and_keep_the_rest() {
+    let points = vec![[1.0, 1e-9, 0.0], [0.0, -0.6, 0.8], [0.0, 0.0, -1.0]];
+    let rule =
+        paper::with_package_angles(&Rule::new(points, vec![1.0, 2.0, 3.0]).unwrap()).unwrap();
+    let expected = [[0.0, PI / 2.0], [1.5 * PI, 0.6f64.asin()], [0.0, PI]];
+    assert_close(&rule.angles().collect::<Vec<_>>(), &expected, 1e-15, "angles");
+    assert!(rule.weights().unwrap().eq([1.0, 2.0, 3.0]));
 }
 
 #[test]
