@@ -2,7 +2,7 @@
 
 use crate::progress::{self, Progress};
 use anyhow::{Context, Result, bail};
-use favest::{Engine, Plan, Rule};
+use favest::{Engine, Plan, Rule, nfft};
 use std::sync::Once;
 
 /// `--engine` and `--threads`.
@@ -23,6 +23,17 @@ impl EngineOptions {
         self.engine.unwrap_or(default)
     }
 
+    /// These options, on the native engine if the user named none and NFFT3 cannot be loaded.
+    pub fn or_native_without_nfft(self) -> Self {
+        if self.engine.is_none()
+            && let Err(cause) = nfft::info()
+        {
+            progress::note(format_args!("note: going on with the native engine: {cause}"));
+            return Self { engine: Some(Engine::Native), ..self };
+        }
+        self
+    }
+
     /// A plan for about `transforms` transforms, after a hint if NFFT3 will be slow at them.
     pub fn plan(
         &self,
@@ -31,10 +42,32 @@ impl EngineOptions {
         default: Engine,
         transforms: usize,
     ) -> Result<Plan> {
-        let engine = self.engine_or(default);
+        self.build(rule, degree, self.engine_or(default), transforms, nfft::Options::default())
+    }
+
+    /// Like [`plan`](Self::plan), but by default on NFFT3, and there in the paper's own sequence.
+    pub fn paper_plan(&self, rule: &Rule, degree: usize, transforms: usize) -> Result<Plan> {
+        let mut settings = nfft::Options::default();
+        settings.paper_sequence = true;
+        // There and back it has 12 scalar transforms, where the short sequence has 4.
+        self.build(rule, degree, self.engine_or(Engine::Nfft), 3 * transforms, settings)
+    }
+
+    fn build(
+        &self,
+        rule: &Rule,
+        degree: usize,
+        engine: Engine,
+        transforms: usize,
+        settings: nfft::Options,
+    ) -> Result<Plan> {
         hint_at_native(engine, rule.len(), degree, transforms);
         let _progress = Progress::start(format!("planning degree {degree}"));
-        Ok(Plan::builder(rule, degree).engine(engine).threads(self.threads).build()?)
+        Ok(Plan::builder(rule, degree)
+            .engine(engine)
+            .threads(self.threads)
+            .nfft(settings)
+            .build()?)
     }
 }
 

@@ -1,10 +1,11 @@
 //! `favest demo`.
 
 use super::paper::published;
-use super::reconstruction::{FIELDS, Reconstruction, sample};
+use super::reconstruction::{FIELDS, PAPER_SEQUENCE, Reconstruction, sample};
 use crate::options::EngineOptions;
 use crate::progress::{Progress, note};
 use anyhow::Result;
+use favest::paper::Field;
 use favest::{Engine, Rule};
 use favest_plot::{Figure, Format};
 use std::io::{Write, stdout};
@@ -40,7 +41,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     plot.as_deref().map(Format::of).transpose()?;
     let (index, (field, letter)) = (field as usize, FIELDS[field as usize]);
     let rule = Rule::gauss_legendre(degree)?;
-    let mut plan = options.plan(&rule, degree, Engine::Nfft, 2)?;
+    let mut plan = options.or_native_without_nfft().paper_plan(&rule, degree, 2)?;
     let progress = Progress::start(format!("transforming field {letter}"));
     let result = Reconstruction::new(&mut plan, sample(field, &rule)?)?;
     if let Some(path) = plot {
@@ -56,6 +57,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         out,
         "Field {letter} at {points} Gauss–Legendre points, degree {degree}, engine {engine}"
     )?;
+    if engine == Engine::Nfft {
+        writeln!(out, "sequence        {PAPER_SEQUENCE}")?;
+    }
     writeln!(out, "forward         {:.4} s", result.seconds[0])?;
     writeln!(out, "adjoint         {:.4} s", result.seconds[1])?;
     let energies = result.coefficients.energy_by_degree();
@@ -63,9 +67,15 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let curl_free: f64 = energies.iter().map(|energy| energy.curl_free).sum();
     let [div_free, curl_free] = [div_free, curl_free].map(|e| 100.0 * e / (div_free + curl_free));
     writeln!(out, "energy          {div_free:.1}% divergence-free, {curl_free:.1}% curl-free")?;
-    writeln!(out, "relative error  {:.4e}", result.relative_error()?)?;
-    if let Some(error) = published::error(index, published::Points::GaussLegendre, degree) {
-        writeln!(out, "published       {error:.4e}")?;
+    let error = result.relative_error()?;
+    writeln!(out, "relative error  {error:.4e}")?;
+    if let Some(published) = published::error(index, published::Points::GaussLegendre, degree) {
+        writeln!(out, "published       {published:.4e}")?;
+        if field == Field::A && engine != Engine::Nfft {
+            writeln!(out, "The published error is NFFT3's own, which this engine does not have.")?;
+        } else {
+            writeln!(out, "difference      {:.1}%", 100.0 * (error / published - 1.0).abs())?;
+        }
     }
     Ok(())
 }

@@ -9,10 +9,16 @@ pub fn run() -> Result<()> {
     writeln!(out, "processors           {}", std::thread::available_parallelism()?)?;
     writeln!(out, "vector instructions  {}", favest::vector_instructions())?;
     writeln!(out, "available memory     {} MB", favest::available_memory() >> 20)?;
-    // Last, so that the rest is shown even if NFFT3 cannot be loaded.
-    let nfft = favest::nfft::info()?;
-    writeln!(out, "NFFT3 version        {}", nfft.version)?;
-    writeln!(out, "NFFT3 source         {}", nfft.source)?;
-    writeln!(out, "NFFT3 threads        {}", nfft.threads)?;
+    match favest::nfft::info() {
+        Ok(nfft) => {
+            writeln!(out, "NFFT3 version        {}", nfft.version)?;
+            writeln!(out, "NFFT3 source         {}", nfft.source)?;
+            writeln!(out, "NFFT3 threads        {}", nfft.threads)?;
+        }
+        Err(cause) => {
+            writeln!(out, "NFFT3                not available: {cause}")?;
+            writeln!(out, "engines              native and direct; choose one with --engine")?;
+        }
+    }
     Ok(())
 }

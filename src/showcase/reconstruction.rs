@@ -9,6 +9,9 @@ use std::time::Instant;
 /// The paper's test fields and their letters.
 pub const FIELDS: [(Field, &str); 3] = [(Field::A, "A"), (Field::B, "B"), (Field::C, "C")];
 
+/// How `demo` and the tables say what they ran on NFFT3.
+pub const PAPER_SEQUENCE: &str = "the paper's own 3 + 9 scalar transforms";
+
 /// A view that has the bumps of field B and the vortices of field C in sight.
 pub const GLOBE: Projection = Projection::Orthographic { longitude: 10.0, latitude: 20.0 };
 

@@ -11,7 +11,20 @@ fn the_demo_gets_the_papers_error_on_every_engine() {
         let (out, _) = succeed(&mut favest(&words));
         assert!(out.contains("relative error  7.5102e-2") && out.contains(engine), "{out}");
     }
-    assert!(succeed(&mut favest("demo")).0.contains("engine nfft"));
+}
+
+#[test]
+fn the_first_screen_agrees_with_the_paper() {
+    let (out, _) = succeed(&mut favest("demo"));
+    assert!(out.contains("engine nfft") && out.contains("the paper's own 3 + 9"), "{out}");
+    let number = |label| -> f64 {
+        let rest = out.lines().find_map(|line| line.strip_prefix(label)).unwrap();
+        rest.trim().trim_end_matches('%').parse().unwrap()
+    };
+    let percent = 100.0 * (number("relative error") / 4.3287e-12 - 1.0).abs();
+    assert!(percent < 5.0 && (number("difference") - percent).abs() < 0.06, "{out}");
+    let (native, _) = succeed(&mut favest("demo --engine native"));
+    assert!(native.contains("NFFT3's own") && !native.contains("3 + 9"), "{native}");
 }
 
 #[test]

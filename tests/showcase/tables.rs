@@ -1,10 +1,8 @@
-//! The paper's tables, to their five printed digits.
+//! The paper's tables, as closely as `docs/paper.md` says.
 
 use crate::{favest, rows, succeed};
 use std::path::Path;
 use std::process::Command;
-
-const ENGINES: [&str; 2] = ["nfft", "native"];
 
 fn with_designs(mut command: Command) -> Command {
     let shared = std::env::var_os("FAVEST_SHARED").expect("FAVEST_SHARED names the folder");
@@ -12,53 +10,54 @@ fn with_designs(mut command: Command) -> Command {
     command
 }
 
-/// Checks the rows of one rule, and returns how many matched digit for digit. Where the paper's
-/// entry is only NFFT3's rounding, ours must be of its order or smaller.
-fn exact_matches(mut command: Command, rule: &str) -> usize {
-    let (csv, _) = succeed(command.arg("--csv"));
-    let mut matches = 0;
-    for row in rows(&csv).iter().filter(|row| row[1] == rule) {
-        let [computed, published] = [row[3], row[4]].map(|cell| cell.parse::<f64>().unwrap());
-        if published < 1e-9 {
-            assert!(computed > 0.0 && computed < 10.0 * published, "{row:?}");
-        } else {
-            assert_eq!(row[3], row[4], "{row:?}");
-            matches += 1;
+/// Published entries below this are NFFT3's own error. The others are matched digit for digit.
+const NFFT_ERROR: f64 = 1e-9;
+
+/// Checks one rule's rows on both engines, and counts those matched digit for digit and the rest.
+/// NFFT3 must come within `share` of the rest, and the native engine must stay below `native`.
+fn check(command: impl Fn() -> Command, rule: &str, share: f64, native: f64) -> [usize; 2] {
+    let [on_nfft, on_native] = ["nfft", "native"].map(|engine| {
+        let (csv, notes) = succeed(command().args(["--csv", "--engine", engine]));
+        assert_eq!(notes.contains("the paper's own 3 + 9"), engine == "nfft", "{notes}");
+        assert_eq!(notes.contains("arc cosine"), engine == "nfft" && rule == "SD", "{notes}");
+        let mut counts = [0; 2];
+        for row in rows(&csv).iter().filter(|row| row[1] == rule) {
+            let [computed, published] = [row[3], row[4]].map(|cell| cell.parse::<f64>().unwrap());
+            if published > NFFT_ERROR {
+                assert_eq!(row[3], row[4], "{row:?}");
+            } else if engine == "nfft" {
+                assert!((computed / published - 1.0).abs() < share, "{row:?}");
+            } else {
+                assert!(computed > 0.0 && computed < native, "{row:?}");
+            }
+            counts[usize::from(published <= NFFT_ERROR)] += 1;
         }
-    }
-    matches
+        counts
+    });
+    assert_eq!(on_nfft, on_native);
+    on_nfft
 }
 
 #[test]
 fn errors_on_gauss_legendre_points() {
-    for engine in ENGINES {
-        assert_eq!(exact_matches(favest(&format!("paper errors --engine {engine}")), "GL"), 12);
-    }
+    assert_eq!(check(|| favest("paper errors"), "GL", 0.05, 2e-13), [12, 6]);
 }
 
 #[test]
 #[ignore = "needs Womersley's designs, in $FAVEST_SHARED/designs"]
 fn errors_on_designs() {
-    for engine in ENGINES {
-        let command = with_designs(favest(&format!("paper errors --engine {engine}")));
-        assert_eq!(exact_matches(command, "SD"), 12);
-    }
+    assert_eq!(check(|| with_designs(favest("paper errors")), "SD", 0.01, 2e-13), [12, 6]);
 }
 
 #[test]
 fn repeats_on_gauss_legendre_points() {
-    for engine in ENGINES {
-        assert_eq!(exact_matches(favest(&format!("paper repeat --engine {engine}")), "GL"), 4);
-    }
+    assert_eq!(check(|| favest("paper repeat"), "GL", 0.15, 1e-12), [4, 8]);
 }
 
 #[test]
 #[ignore = "needs Womersley's designs, in $FAVEST_SHARED/designs"]
 fn repeats_on_designs() {
-    for engine in ENGINES {
-        let command = with_designs(favest(&format!("paper repeat --engine {engine}")));
-        assert_eq!(exact_matches(command, "SD"), 4);
-    }
+    assert_eq!(check(|| with_designs(favest("paper repeat")), "SD", 0.15, 1e-11), [4, 8]);
 }
 
 #[test]
@@ -82,7 +81,7 @@ fn a_design_in_the_folder_is_used() {
     let (csv, notes) =
         succeed(favest("paper errors --csv --degrees 1 --designs").arg(folder.path()));
     assert_eq!(rows(&csv).iter().filter(|row| row[1] == "SD" && !row[3].is_empty()).count(), 3);
-    assert_eq!(notes, "");
+    assert!(!notes.contains("--designs"), "{notes}");
 }
 
 #[test]

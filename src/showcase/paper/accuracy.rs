@@ -5,9 +5,9 @@ use super::published::{self, Points};
 use super::table::{Table, five_digits};
 use crate::options::EngineOptions;
 use crate::progress::Progress;
-use crate::showcase::reconstruction::{FIELDS, Reconstruction, difference, sample};
+use crate::showcase::reconstruction::{FIELDS, PAPER_SEQUENCE, Reconstruction, difference, sample};
 use anyhow::Result;
-use favest::{Engine, Plan, Rule};
+use favest::{Engine, Plan, Rule, paper};
 
 /// A kind of rule at one degree, and what was measured on it for each field.
 struct Case<T> {
@@ -36,7 +36,10 @@ fn cases<T>(
                 },
             };
             let measure_fields = |rule: Rule| {
-                let mut plan = options.plan(&rule, degree, Engine::Nfft, 6)?;
+                let as_package = label == "SD" && on_nfft(options);
+                let nodes =
+                    if as_package { paper::with_package_angles(&rule)? } else { rule.clone() };
+                let mut plan = options.paper_plan(&nodes, degree, 6)?;
                 let _progress = Progress::start(format!("{label} points at degree {degree}"));
                 let results = FIELDS.iter().map(|&(field, _)| {
                     let first = Reconstruction::new(&mut plan, sample(field, &rule)?)?;
@@ -55,7 +58,11 @@ fn cases<T>(
     Ok(cases)
 }
 
-fn notes<T>(cases: &[Case<T>]) -> Vec<String> {
+fn on_nfft(options: EngineOptions) -> bool {
+    options.engine_or(Engine::Nfft) == Engine::Nfft
+}
+
+fn notes<T>(cases: &[Case<T>], options: EngineOptions) -> Vec<String> {
     let mut notes = Vec::new();
     if cases.iter().any(|case| case.label == "SD*") {
         notes.push("SD* rows are made on computed designs: other points than the paper's, so other errors.".into());
@@ -67,6 +74,13 @@ fn notes<T>(cases: &[Case<T>]) -> Vec<String> {
     }
     if !notes.is_empty() {
         notes.push(WHERE_TO_GET.into());
+    }
+    if on_nfft(options) {
+        let mut method = format!("NFFT3 ran {PAPER_SEQUENCE}.");
+        if cases.iter().any(|case| case.label == "SD" && case.results.is_some()) {
+            method += "\nSD rows take longitudes from an arc cosine, as the authors' package does.";
+        }
+        notes.insert(0, method);
     }
     notes
 }
@@ -90,7 +104,7 @@ pub fn errors(degrees: &[usize], designs: &Designs, options: EngineOptions) -> R
         title: format!("Relative error after a forward and an adjoint transform, engine {engine}"),
         columns: &["field", "rule", "degree", "computed", "published"],
         rows,
-        notes: notes(&cases),
+        notes: notes(&cases, options),
     })
 }
 
@@ -119,7 +133,7 @@ pub fn repeat(designs: &Designs, options: EngineOptions) -> Result<Table> {
         ),
         columns: &["field", "rule", "quantity", "computed", "published"],
         rows,
-        notes: notes(&cases),
+        notes: notes(&cases, options),
     })
 }
 

@@ -6,7 +6,7 @@ use crate::options::EngineOptions;
 use crate::progress::{Progress, note};
 use crate::showcase::reconstruction::{FIELDS, GLOBE, Reconstruction, sample};
 use anyhow::{Context, Result, bail};
-use favest::{Engine, Rule};
+use favest::Rule;
 use favest_plot::{Figure, Map};
 use std::path::PathBuf;
 
@@ -68,7 +68,7 @@ pub fn draw_all(arguments: &Arguments, designs: &Designs, options: EngineOptions
 }
 
 fn reconstructions(rule: &Rule, options: EngineOptions) -> Result<Figure> {
-    let mut plan = options.plan(rule, RECONSTRUCTION_DEGREE, Engine::Nfft, 6)?;
+    let mut plan = options.paper_plan(rule, RECONSTRUCTION_DEGREE, 6)?;
     FIELDS.into_iter().try_fold(Figure::new(3), |figure, (field, letter)| {
         Reconstruction::new(&mut plan, sample(field, rule)?)?.draw(figure, rule, letter)
     })

@@ -54,7 +54,10 @@ enum Experiment {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let designs = Designs::in_folder(arguments.designs.as_deref())?;
-    let options = arguments.options;
+    let options = match arguments.experiment {
+        Experiment::Stability => arguments.options,
+        _ => arguments.options.or_native_without_nfft(),
+    };
     let table = match &arguments.experiment {
         Experiment::Errors { degrees } => accuracy::errors(degrees, &designs, options),
         Experiment::Repeat => accuracy::repeat(&designs, options),
