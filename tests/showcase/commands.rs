@@ -59,6 +59,23 @@ fn info_names_nfft3() {
     assert!(out.contains("NFFT3 version        3.") && out.contains("NFFT3 threads"), "{out}");
 }
 
+/// Also run in a build with `NFFT3_SOURCE=none`.
+#[test]
+fn the_native_engine_steps_in_just_where_nfft3_cannot_be_loaded() {
+    let cause = favest::nfft::info().err().map(|cause| cause.to_string());
+    let engine = if cause.is_some() { "engine native" } else { "engine nfft" };
+    for words in ["demo --degree 8", "paper errors --degrees 3"] {
+        let (out, notes) = succeed(&mut favest(words));
+        assert!(out.contains(engine), "{out}");
+        assert_eq!(notes.contains("going on with the native engine"), cause.is_some(), "{notes}");
+    }
+    let (out, _) = succeed(&mut favest("info"));
+    assert_eq!(out.contains("not available"), cause.is_some(), "{out}");
+    if let Some(cause) = cause {
+        assert!(out.contains(&cause) && fail(&mut favest("demo --engine nfft")).contains(&cause));
+    }
+}
+
 #[test]
 fn bad_arguments_are_named() {
     let empty = tempfile::tempdir().unwrap();

@@ -17,7 +17,8 @@ const NFFT_ERROR: f64 = 1e-9;
 /// NFFT3 must come within `share` of the rest, and the native engine must stay below `native`.
 fn check(command: impl Fn() -> Command, rule: &str, share: f64, native: f64) -> [usize; 2] {
     let [on_nfft, on_native] = ["nfft", "native"].map(|engine| {
-        let (csv, notes) = succeed(command().args(["--csv", "--engine", engine]));
+        // One thread, as OpenMP's waiting threads slow the tests that run side by side.
+        let (csv, notes) = succeed(command().args(["--csv", "--threads", "1", "--engine", engine]));
         assert_eq!(notes.contains("the paper's own 3 + 9"), engine == "nfft", "{notes}");
         assert_eq!(notes.contains("arc cosine"), engine == "nfft" && rule == "SD", "{notes}");
         let mut counts = [0; 2];
@@ -51,13 +52,13 @@ fn errors_on_designs() {
 
 #[test]
 fn repeats_on_gauss_legendre_points() {
-    assert_eq!(check(|| favest("paper repeat"), "GL", 0.15, 1e-12), [4, 8]);
+    assert_eq!(check(|| favest("paper repeat"), "GL", 0.1, 1e-12), [4, 8]);
 }
 
 #[test]
 #[ignore = "needs Womersley's designs, in $FAVEST_SHARED/designs"]
 fn repeats_on_designs() {
-    assert_eq!(check(|| with_designs(favest("paper repeat")), "SD", 0.15, 1e-11), [4, 8]);
+    assert_eq!(check(|| with_designs(favest("paper repeat")), "SD", 0.1, 1e-11), [4, 8]);
 }
 
 #[test]

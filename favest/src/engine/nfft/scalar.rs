@@ -7,6 +7,7 @@ use crate::error::{Error, Result};
 use crate::rule::Rule;
 use crate::workers::Workers;
 use num_complex::Complex64;
+use std::f64::consts::{PI, TAU};
 
 const POINTS_PER_JOB: usize = 8192;
 
@@ -40,7 +41,13 @@ impl ScalarPlan {
     /// A plan of at least this degree.
     pub fn new(rule: &Rule, degree: usize, workers: &Workers, options: &Options) -> Result<Self> {
         let place = |nodes: &mut [[f64; 2]]| {
-            for_each_point(workers, nodes, 1, |index, node| node[0] = rule.angle(index));
+            for_each_point(workers, nodes, 1, |index, node| {
+                let [longitude, colatitude] = rule.angle(index);
+                // A grid's longitudes lie on NFFT3's own grid, so their last bit decides where the
+                // window ends. NFFT3's Matlab interface wraps them before it divides by 2π.
+                let wrap = options.paper_sequence && longitude > PI && longitude <= TAU;
+                node[0] = [if wrap { longitude - TAU } else { longitude }, colatitude];
+            });
         };
         // Below degree 5 NFFT3 sums directly and takes sin θ from cos θ, which loses half the
         // digits near a pole. Its fast route with a wider window is accurate everywhere.
