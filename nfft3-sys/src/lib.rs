@@ -13,6 +13,7 @@
 //! # Ok::<(), nfft3_sys::LoadError>(())
 //! ```
 
+mod affinity;
 #[allow(dead_code, missing_docs, non_camel_case_types, non_snake_case)]
 mod bindings {
     #[cfg(not(feature = "bindgen"))]
@@ -23,6 +24,7 @@ mod bindings {
 #[cfg(not(nfft3_system))]
 mod embedded;
 
+pub use affinity::keeping_affinity;
 pub use bindings::{
     FFT_OUT_OF_PLACE, FFTW_INIT, FPT_NO_FAST_ALGORITHM, FPT_NO_STABILIZATION,
     NFFT_OMP_BLOCKWISE_ADJOINT, NFFT_SORT_NODES, NFSFT_MALLOC_F, NFSFT_MALLOC_F_HAT,
@@ -86,7 +88,7 @@ macro_rules! functions {
 
         #[cfg(not(nfft3_system))]
         fn load() -> Result<Api, Box<dyn std::error::Error>> {
-            let (variant, library) = embedded::load()?;
+            let (variant, library) = keeping_affinity(embedded::load)?;
             Ok(Api {
                 source: Source::Embedded(variant),
                 // SAFETY: the symbol has this signature, and the library is never unloaded.
@@ -119,7 +121,7 @@ functions! {
     nfsft_adjoint_direct(*mut nfsft_plan);
     /// Frees what a plan owns.
     nfsft_finalize(*mut nfsft_plan);
-    /// The OpenMP thread count of the calling thread.
+    /// Starts an OpenMP team from the calling thread, and returns its size.
     nfft_get_num_threads() -> isize;
     /// Sets the OpenMP thread count of the calling thread.
     nfft_set_num_threads(isize);
