@@ -50,6 +50,7 @@ pub mod matlab;
 mod memory;
 pub mod paper;
 mod plan;
+mod process;
 mod rule;
 mod sample;
 mod solver;

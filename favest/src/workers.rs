@@ -2,10 +2,22 @@
 
 use crate::error::{Error, Result};
 use crate::limits::check_range;
+use crate::process;
 use rayon::{Scope, ThreadPool, ThreadPoolBuilder};
 use std::sync::{Mutex, PoisonError};
 
 const MAX_THREADS: usize = 1024;
+
+/// As many threads as rayon's current pool has, or 1 where a fork has lost them.
+pub(crate) fn default_count() -> Result<usize> {
+    if process::lost_threads() {
+        return Ok(1);
+    }
+    process::stay_loaded();
+    // The first call starts rayon's global pool, and panics if it cannot.
+    std::panic::catch_unwind(rayon::current_num_threads)
+        .map_err(|_| Error::Failed("cannot start the default threads; ask for 1 thread".into()))
+}
 
 /// The calling thread and `count - 1` of rayon's.
 pub(crate) struct Workers {
@@ -18,11 +30,15 @@ impl Workers {
     /// `threads` workers, or for 0 as many as rayon's current pool has.
     pub fn new(threads: usize) -> Result<Self> {
         check_range("the thread count", threads, 0..=MAX_THREADS)?;
+        if threads == 1 || process::lost_threads() {
+            return Ok(Workers { count: 1, pool: None });
+        }
+        process::stay_loaded();
         let pool = (threads > 1)
             .then(|| ThreadPoolBuilder::new().num_threads(threads - 1).build())
             .transpose()
             .map_err(|cause| Error::Failed(format!("cannot start {threads} threads: {cause}")))?;
-        let count = if threads == 0 { rayon::current_num_threads() } else { threads };
+        let count = if threads == 0 { default_count()? } else { threads };
         Ok(Workers { count, pool })
     }
 
@@ -51,7 +67,7 @@ impl Workers {
                 work(scratch, job);
             }
         };
-        if others.is_empty() {
+        if others.is_empty() || process::lost_threads() {
             return drain(mine);
         }
         let drain = &drain;
@@ -67,6 +83,15 @@ impl Workers {
         match &self.pool {
             Some(pool) => pool.in_place_scope(body),
             None => rayon::in_place_scope(body),
+        }
+    }
+}
+
+impl Drop for Workers {
+    fn drop(&mut self) {
+        // Stopping a pool takes locks that its lost threads may have held.
+        if process::lost_threads() {
+            std::mem::forget(self.pool.take());
         }
     }
 }

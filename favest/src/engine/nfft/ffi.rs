@@ -1,20 +1,21 @@
-//! Owns NFFT3's plans and its table. Every call into C is here, under one lock: the table holds
+//! Owns NFFT3's plans and its table. Every call on them is here, under one lock: the table holds
 //! the transforms' scratch space, and FFTW's planner is not thread-safe.
+
+mod lock;
+mod openmp;
+mod startable;
 
 use super::options::Options;
 use super::table::Shape;
 use crate::error::{Error, Result};
-use crate::memory;
-use nfft3_sys::{self as sys, Api, nfsft_plan};
+use crate::{memory, process, workers};
+use nfft3_sys::{self as sys, nfsft_plan};
 use num_complex::Complex64;
+use openmp::Runtime;
 use std::ffi::c_int;
 use std::mem::MaybeUninit;
 use std::ptr::NonNull;
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
-/// The table that NFFT3 holds now. No rayon work may run under this lock, as a stolen job could
-/// ask for it again.
-static TABLE: Mutex<Option<Shape>> = Mutex::new(None);
+use std::sync::OnceLock;
 
 /// Which NFFT3 the program runs on.
 #[derive(Clone, Debug)]
@@ -30,7 +31,8 @@ pub struct Info {
 
 /// Describes the NFFT3 in use. Fails if the embedded one cannot be loaded.
 pub fn info() -> Result<Info> {
-    let api = api()?;
+    let runtime = runtime()?;
+    let api = runtime.api;
     let [mut major, mut minor, mut patch] = [0; 3];
     // SAFETY: the pointers are valid for writes, and the call touches no shared state.
     unsafe { (api.nfft_get_version)(&mut major, &mut minor, &mut patch) };
@@ -39,84 +41,84 @@ pub fn info() -> Result<Info> {
         sys::Source::Embedded(variant) => format!("embedded official build ({variant})"),
         other => format!("{other:?}"),
     };
-    let threads = usable_threads(api, rayon::current_num_threads());
+    let threads = runtime.startable_threads(runtime.usable_threads(workers::default_count()?));
     Ok(Info { source, version: format!("{major}.{minor}.{patch}"), threads })
 }
 
 /// Frees NFFT3's process-wide table, which otherwise outlives the plans. Plans stay valid: the
 /// next transform builds it again.
 pub fn free_table() {
-    let mut table = TABLE.lock().unwrap_or_else(PoisonError::into_inner);
+    let mut table = lock::table();
     if table.take().is_some()
-        && let Ok(api) = api()
+        && let Some(runtime) = RUNTIME.get()
     {
         // SAFETY: the lock is held, and plans hold no pointer into the table.
-        unsafe { (api.nfsft_forget)() };
+        unsafe { (runtime.api.nfsft_forget)() };
     }
 }
 
-fn api() -> Result<&'static Api> {
-    sys::api().map_err(|error| Error::Failed(error.to_string()))
+static RUNTIME: OnceLock<Runtime> = OnceLock::new();
+
+fn runtime() -> Result<&'static Runtime> {
+    if let Some(runtime) = RUNTIME.get() {
+        return Ok(runtime);
+    }
+    process::stay_loaded();
+    // The lock keeps a fork from catching NFFT3 half loaded.
+    let _table = lock::table();
+    let api = sys::api().map_err(|error| Error::Failed(error.to_string()))?;
+    Ok(RUNTIME.get_or_init(|| Runtime::new(api)))
 }
 
-fn usable_threads(api: &Api, wanted: usize) -> usize {
-    // SAFETY: the call returns a constant.
-    if unsafe { (api.nfft_has_threads_enabled)() } != 0 { wanted } else { 1 }
-}
-
-/// The right to call NFFT3 from this thread. It restores the thread's OpenMP count, which a
-/// system NFFT3 shares with the rest of the program.
+/// The right to call NFFT3 from this thread, for one plan.
 struct Access {
-    api: &'static Api,
-    table: MutexGuard<'static, Option<Shape>>,
-    callers_threads: isize,
+    runtime: &'static Runtime,
+    table: lock::Table,
+    /// What the plan needs, with the threads that this caller can have.
+    need: Shape,
 }
 
 impl Access {
-    fn new(api: &'static Api) -> Self {
-        let table = TABLE.lock().unwrap_or_else(PoisonError::into_inner);
-        // SAFETY: the call reads only this thread's OpenMP state.
-        Access { api, table, callers_threads: unsafe { (api.nfft_get_num_threads)() } }
+    fn new(runtime: &'static Runtime, need: Shape) -> Self {
+        let need = Shape { threads: runtime.usable_threads(need.threads), ..need };
+        Access { runtime, table: lock::table(), need }
     }
 
-    fn use_threads(&self, threads: isize) {
-        // SAFETY: the call writes only this thread's OpenMP state, and the count is positive.
-        unsafe { (self.api.nfft_set_num_threads)(threads) };
+    fn table_serves(&self) -> bool {
+        let lost = |table: Shape| table.threads > 1 && process::lost_threads();
+        self.table.is_some_and(|table| table.serves(self.need) && !lost(table))
     }
 
-    /// Makes the table serve `need`, and sets this thread to its thread count.
-    fn prepare(&mut self, need: Shape) -> Result<()> {
-        if !self.table.is_some_and(|table| table.serves(need)) {
+    /// Makes the table serve the plan, and runs `work` on the plan's threads.
+    fn run(&mut self, work: impl FnOnce()) -> Result<()> {
+        let (api, need) = (self.runtime.api, self.need);
+        if !self.table_serves() {
             let shape = self.table.take().map_or(need, |table| table.grown_for(need));
             // SAFETY: the lock is held, and plans hold no pointer into the table.
-            unsafe { (self.api.nfsft_forget)() };
+            unsafe { (api.nfsft_forget)() };
             memory::require("NFFT3's table", shape.bytes())?;
-            self.use_threads(shape.threads as isize);
             let flags = if shape.fast.is_some() { 0 } else { sys::FPT_NO_FAST_ALGORITHM };
             let threshold = shape.fast.unwrap_or(1000.0);
             // SAFETY: the lock is held, no table exists, and the degree is at most 2^15.
-            unsafe { (self.api.nfsft_precompute)(shape.degree as c_int, threshold, 0, flags) };
+            self.runtime.with_threads(shape.threads, || unsafe {
+                (api.nfsft_precompute)(shape.degree as c_int, threshold, 0, flags)
+            });
             *self.table = Some(shape);
         }
-        self.use_threads(need.threads as isize);
+        self.runtime.with_threads(need.threads, work);
         Ok(())
-    }
-}
-
-impl Drop for Access {
-    fn drop(&mut self) {
-        self.use_threads(self.callers_threads);
     }
 }
 
 /// One scalar `nfsft` plan, with the arrays that C allocated for it.
 pub(super) struct Nfsft {
-    api: &'static Api,
+    runtime: &'static Runtime,
     /// From a `Box`, so that it stays where C saw it.
     raw: NonNull<nfsft_plan>,
     need: Shape,
     degree: usize,
     points: usize,
+    cutoff: usize,
 }
 
 // SAFETY: the plan owns its memory and is tied to no thread; each call takes the lock and sets
@@ -132,10 +134,26 @@ impl Nfsft {
         options: &Options,
         place: impl FnOnce(&mut [[f64; 2]]),
     ) -> Result<Self> {
-        let api = api()?;
-        let need = Shape::new(degree, usable_threads(api, threads), options.fast_threshold(degree));
+        let runtime = runtime()?;
+        let threads = runtime.startable_threads(runtime.usable_threads(threads));
+        let need = Shape::new(degree, threads, options.fast_threshold(degree));
+        let mut plan = Self::allocate(runtime, need, degree, points, options.cutoff)?;
+        place(plan.nodes());
+        plan.nodes().iter_mut().for_each(|node| *node = in_turns(*node));
+        plan.precompute_nodes();
+        Ok(plan)
+    }
+
+    /// A plan whose nodes and arrays are all zero.
+    fn allocate(
+        runtime: &'static Runtime,
+        need: Shape,
+        degree: usize,
+        points: usize,
+        cutoff: usize,
+    ) -> Result<Self> {
         // NFFT3 indexes its coefficients and its window values with `int`s.
-        let window = 2 * options.cutoff + 2;
+        let window = 2 * cutoff + 2;
         let most = c_int::MAX as usize;
         crate::limits::check_range("the degree on NFFT3", degree - 1, 1..=most.isqrt() / 4 - 1)?;
         crate::limits::check_range(
@@ -145,44 +163,59 @@ impl Nfsft {
         )?;
         let bytes = points * (16 * window + 64) + 16 * (20 * (degree + 1).pow(2));
 
-        let mut access = Access::new(api);
-        let built = access.table.is_some_and(|table| table.serves(need));
-        memory::require("an NFFT3 plan", bytes + if built { 0 } else { need.bytes() })?;
-        access.prepare(need)?;
-        let raw = NonNull::from(Box::leak(Box::new(MaybeUninit::<nfsft_plan>::zeroed()))).cast();
+        let mut access = Access::new(runtime, need);
+        let table_bytes = if access.table_serves() { 0 } else { need.bytes() };
+        memory::require("an NFFT3 plan", bytes + table_bytes)?;
+        let mut raw = Box::new(MaybeUninit::<nfsft_plan>::zeroed());
         let arrays = sys::NFSFT_MALLOC_X | sys::NFSFT_MALLOC_F | sys::NFSFT_MALLOC_F_HAT;
         let slow = if need.fast.is_some() { 0 } else { sys::NFSFT_USE_DPT };
         let flags = sys::NFSFT_NORMALIZED | arrays | slow;
         let nfft_flags =
             sys::PRE_PHI_HUT | sys::PRE_PSI | sys::FFTW_INIT | sys::NFFT_OMP_BLOCKWISE_ADJOINT;
-        let [n, m, cutoff] = [degree, points, options.cutoff].map(|size| size as c_int);
+        let [n, m, half_width] = [degree, points, cutoff].map(|size| size as c_int);
         // SAFETY: the lock is held, the sizes fit, and the memory is there. C leaves its arrays
         // uninitialised, so they are cleared before any slice is made of them.
-        unsafe {
-            (api.nfsft_init_guru)(raw.as_ptr(), n, m, flags, nfft_flags, cutoff);
-            let plan: &nfsft_plan = raw.as_ref();
+        access.run(|| unsafe {
+            (runtime.api.nfsft_init_guru)(raw.as_mut_ptr(), n, m, flags, nfft_flags, half_width);
+            let plan = raw.assume_init_ref();
             plan.x.write_bytes(0, 2 * points);
             plan.f.write_bytes(0, points);
             plan.f_hat.write_bytes(0, (2 * degree + 2).pow(2));
-        }
-        drop(access);
-        let plan = Nfsft { api, raw, need, degree, points };
+        })?;
+        let raw = NonNull::from(Box::leak(raw)).cast();
+        Ok(Nfsft { runtime, raw, need, degree, points, cutoff })
+    }
 
-        // SAFETY: `x` holds two initialised numbers a point, and nothing else refers to it.
-        let nodes = unsafe { std::slice::from_raw_parts_mut(plan.raw.as_ref().x.cast(), points) };
-        place(nodes);
-        nodes.iter_mut().for_each(|node| *node = in_turns(*node));
-        let access = Access::new(api);
-        access.use_threads(need.threads as isize);
-        // SAFETY: the lock is held, and every node is in NFFT3's range.
-        unsafe { (api.nfsft_precompute_x)(plan.raw.as_ptr()) };
-        drop(access);
-        Ok(plan)
+    fn nodes(&mut self) -> &mut [[f64; 2]] {
+        // SAFETY: `x` holds two initialised numbers a point, and the borrow keeps C away from it.
+        unsafe { std::slice::from_raw_parts_mut(self.raw.as_ref().x.cast(), self.points) }
+    }
+
+    /// Sorts the nodes and evaluates the window at them. No other call sorts.
+    fn precompute_nodes(&mut self) {
+        let access = Access::new(self.runtime, self.need);
+        let threads = self.runtime.sorting_threads(access.need.threads);
+        // SAFETY: the lock is held, every node is in NFFT3's range, and the team is a full one.
+        self.runtime.with_threads(threads, || unsafe {
+            (self.runtime.api.nfsft_precompute_x)(self.raw.as_ptr())
+        });
+    }
+
+    /// The same plan and data on one thread. FFTW fixes its thread count when a plan is made.
+    fn copy_for_one_thread(&mut self) -> Result<Self> {
+        let need = Shape { threads: 1, ..self.need };
+        let mut copy = Self::allocate(self.runtime, need, self.degree, self.points, self.cutoff)?;
+        copy.nodes().copy_from_slice(self.nodes());
+        copy.precompute_nodes();
+        let (to, from) = (copy.arrays(), self.arrays());
+        to.0.copy_from_slice(from.0);
+        to.1.copy_from_slice(from.1);
+        Ok(copy)
     }
 
     /// The samples `f` and the coefficients `f_hat`, a square of side `2·degree + 2`.
     pub fn arrays(&mut self) -> (&mut [Complex64], &mut [Complex64]) {
-        // SAFETY: C allocated both arrays at these lengths, `new` initialised them, they do not
+        // SAFETY: C allocated both arrays at these lengths, `allocate` cleared them, they do not
         // overlap, and the borrow of `self` keeps C away from them.
         unsafe {
             let plan = self.raw.as_ref();
@@ -195,30 +228,31 @@ impl Nfsft {
 
     /// From `f_hat`, which it overwrites, to `f`.
     pub fn trafo(&mut self) -> Result<()> {
-        self.call(self.api.nfsft_trafo)
+        self.call(self.runtime.api.nfsft_trafo)
     }
 
     /// From `f` to `f_hat`.
     pub fn adjoint(&mut self) -> Result<()> {
-        self.call(self.api.nfsft_adjoint)
+        self.call(self.runtime.api.nfsft_adjoint)
     }
 
     fn call(&mut self, transform: unsafe extern "C" fn(*mut nfsft_plan)) -> Result<()> {
-        let mut access = Access::new(self.api);
-        access.prepare(self.need)?;
+        if self.need.threads > 1 && process::lost_threads() {
+            *self = self.copy_for_one_thread()?;
+        }
+        let mut access = Access::new(self.runtime, self.need);
         // SAFETY: the lock is held, and the table has this plan's degree and threads, and the
         // fast algorithm unless the plan has `NFSFT_USE_DPT`.
-        unsafe { transform(self.raw.as_ptr()) };
-        Ok(())
+        access.run(|| unsafe { transform(self.raw.as_ptr()) })
     }
 }
 
 impl Drop for Nfsft {
     fn drop(&mut self) {
-        let _access = Access::new(self.api);
-        // SAFETY: the lock is held, the plan is initialised, and `raw` is the box that `new` leaked.
+        let _table = lock::table();
+        // SAFETY: the lock is held, the plan is initialised, and `raw` is a leaked box.
         unsafe {
-            (self.api.nfsft_finalize)(self.raw.as_ptr());
+            (self.runtime.api.nfsft_finalize)(self.raw.as_ptr());
             drop(Box::from_raw(self.raw.as_ptr()));
         }
     }

@@ -5,7 +5,7 @@
 pub(super) struct Shape {
     /// A power of two, as NFFT3 rounds to.
     pub degree: usize,
-    /// NFFT3 runs its polynomial transforms on exactly the table's thread count.
+    /// NFFT3 runs its polynomial transforms on the table's thread count, or on fewer.
     pub threads: usize,
     /// The threshold of the fast polynomial transform, if the table has one.
     pub fast: Option<f64>,
@@ -26,7 +26,8 @@ impl Shape {
     /// The table to build for `need` in place of this one. It keeps serving the earlier plans
     /// wherever that costs little, so that plans used in turn do not rebuild it in turn.
     pub fn grown_for(self, need: Shape) -> Shape {
-        let threads = self.threads.max(need.threads);
+        // Building it starts a team of this size, which must be one that the plan may have.
+        let threads = need.threads;
         match (self.fast, need.fast) {
             (old, new) if old == new => {
                 Shape { degree: self.degree.max(need.degree), threads, ..need }

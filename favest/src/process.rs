@@ -1,0 +1,81 @@
+//! What can happen to the process around the library: it forks, or it unloads our code.
+
+#![allow(unsafe_code)]
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+static LOST_THREADS: AtomicBool = AtomicBool::new(false);
+
+/// Whether this process descends by `fork` from one that had threads. The pools of rayon, OpenMP
+/// and FFTW then wait for threads that do not exist here, so all work stays on the caller's.
+pub(crate) fn lost_threads() -> bool {
+    #[cfg(unix)]
+    forks::watch();
+    LOST_THREADS.load(Relaxed)
+}
+
+#[cfg(unix)]
+mod forks {
+    use super::*;
+    use std::sync::atomic::{AtomicPtr, AtomicU8};
+
+    /// The C library's flag that no second thread was ever started, where it has one.
+    static SINGLE_THREADED: AtomicPtr<AtomicU8> = AtomicPtr::new(std::ptr::null_mut());
+    static HAD_THREADS: AtomicBool = AtomicBool::new(false);
+
+    /// The program may start the pools that it shares with us, and fork, before its first plan.
+    #[cfg(any(target_os = "linux", target_vendor = "apple"))]
+    #[cfg_attr(target_os = "linux", unsafe(link_section = ".init_array"))]
+    #[cfg_attr(target_vendor = "apple", unsafe(link_section = "__DATA,__mod_init_func"))]
+    #[used]
+    static AT_LOAD: extern "C" fn() = watch;
+
+    /// A `Once` could itself be held across a fork, and watching twice does no harm.
+    pub extern "C" fn watch() {
+        static WATCHING: AtomicBool = AtomicBool::new(false);
+        if !WATCHING.load(Relaxed) {
+            // SAFETY: the name is a C string, and the handlers touch only atomics.
+            unsafe {
+                let flag = libc::dlsym(libc::RTLD_DEFAULT, c"__libc_single_threaded".as_ptr());
+                SINGLE_THREADED.store(flag.cast(), Relaxed);
+                libc::pthread_atfork(Some(before), None, Some(in_child));
+            }
+            WATCHING.store(true, Relaxed);
+        }
+    }
+
+    extern "C" fn before() {
+        // SAFETY: the pointer is null, or that of a byte that lives as long as the process.
+        let flag = unsafe { SINGLE_THREADED.load(Relaxed).as_ref() };
+        HAD_THREADS.store(flag.is_none_or(|single| single.load(Relaxed) == 0), Relaxed);
+    }
+
+    extern "C" fn in_child() {
+        LOST_THREADS.fetch_or(HAD_THREADS.load(Relaxed), Relaxed);
+    }
+}
+
+/// Keeps the shared library that holds this code in memory for good. NFFT3 and rayon's threads
+/// cannot be unloaded, so each reload would otherwise leave one more set of them behind.
+pub(crate) fn stay_loaded() {
+    static STAYING: AtomicBool = AtomicBool::new(false);
+    if !STAYING.swap(true, Relaxed) {
+        #[cfg(unix)]
+        library_of(stay_loaded as *const _);
+    }
+}
+
+/// A handle, never closed, of the shared library that holds `address`.
+#[cfg(unix)]
+pub(crate) fn library_of(address: *const libc::c_void) -> Option<*mut libc::c_void> {
+    // SAFETY: zeros are a valid `Dl_info`, `dladdr` fills it with a C string that lives as long
+    // as the library, and `RTLD_NOLOAD` runs no code.
+    unsafe {
+        let mut info: libc::Dl_info = std::mem::zeroed();
+        if libc::dladdr(address, &mut info) == 0 || info.dli_fname.is_null() {
+            return None;
+        }
+        let handle = libc::dlopen(info.dli_fname, libc::RTLD_LAZY | libc::RTLD_NOLOAD);
+        (!handle.is_null()).then_some(handle)
+    }
+}
