@@ -11,6 +11,10 @@ use favest_plot::{Figure, Format};
 use std::io::{Write, stdout};
 use std::path::PathBuf;
 
+/// The paper's sequence holds three NFFT3 plans, about 0.7 GB at this degree. Above it the demo
+/// runs the short one, as there is no published error to compare with.
+const LAST_PAPER_DEGREE: usize = 500;
+
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The test field
@@ -41,7 +45,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     plot.as_deref().map(Format::of).transpose()?;
     let (index, (field, letter)) = (field as usize, FIELDS[field as usize]);
     let rule = Rule::gauss_legendre(degree)?;
-    let mut plan = options.or_native_without_nfft().paper_plan(&rule, degree, 2)?;
+    let options = options.or_native_without_nfft();
+    let (mut plan, sequence) = match degree {
+        ..=LAST_PAPER_DEGREE => (options.paper_plan(&rule, degree, 2)?, PAPER_SEQUENCE),
+        _ => (options.plan(&rule, degree, Engine::Nfft, 2)?, "the short one, to save memory"),
+    };
     let progress = Progress::start(format!("transforming field {letter}"));
     let result = Reconstruction::new(&mut plan, sample(field, &rule)?)?;
     if let Some(path) = plot {
@@ -58,7 +66,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         "Field {letter} at {points} Gauss–Legendre points, degree {degree}, engine {engine}"
     )?;
     if engine == Engine::Nfft {
-        writeln!(out, "sequence        {PAPER_SEQUENCE}")?;
+        writeln!(out, "sequence        {sequence}")?;
     }
     writeln!(out, "forward         {:.4} s", result.seconds[0])?;
     writeln!(out, "adjoint         {:.4} s", result.seconds[1])?;
