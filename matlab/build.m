@@ -7,7 +7,7 @@ if nargin < 1
 end
 here = fileparts(mfilename('fullpath'));
 capi = fullfile(fileparts(here), 'capi');
-[status, report] = system(sprintf(['cargo build --manifest-path "%s" %s ' ...
+[status, report] = run_outside_matlab(sprintf(['cargo build --manifest-path "%s" %s ' ...
     '--message-format json-render-diagnostics'], fullfile(capi, 'Cargo.toml'), options));
 if status ~= 0
     error('favest:build', 'cargo failed; is Rust installed and on the PATH?\n%s', report);
@@ -29,22 +29,42 @@ for library = libraries
 end
 
 % The gateway finds the library beside itself. In a file, the $ is safe from mex's layers of shell.
-origin = '$ORIGIN';
 if ismac
-    origin = '@loader_path';
+    rpath = '-Wl,-rpath,@loader_path';
+else
+    rpath = '-Wl,@linker_options';
+    file = fopen('linker_options', 'w');
+    fprintf(file, '-rpath $ORIGIN\n');
+    fclose(file);
 end
-file = fopen('linker_options', 'w');
-fprintf(file, '-rpath %s\n', origin);
-fclose(file);
 
 flags = {'-I../../capi/include', 'favest_mex.c', '-L.'};
 if ispc
     flags = [flags, {'-lfavest_c.dll'}];
 elseif exist('OCTAVE_VERSION', 'builtin')
-    flags = [flags, {'-lfavest_c', '-Wl,@linker_options'}];
+    flags = [flags, {'-lfavest_c', rpath}];
 else
-    flags = [flags, {'-lfavest_c', 'LDFLAGS=$LDFLAGS -Wl,@linker_options'}];
+    flags = [flags, {'-lfavest_c', ['LDFLAGS=$LDFLAGS ' rpath]}];
 end
 mex(flags{:});
 fprintf('Built. Use it with: addpath(''%s'')\n', here);
+end
+
+function [status, report] = run_outside_matlab(command)
+% Matlab puts its own libstdc++, libcurl and OpenSSL first on the loader's path, where they break
+% cargo, the linker and pip. The user's own entries stay, since a compiler may need them.
+restore = {};
+if isunix && ~exist('OCTAVE_VERSION', 'builtin')
+    own = [matlabroot filesep];
+    for variable = {'LD_LIBRARY_PATH', 'LD_PRELOAD', 'DYLD_LIBRARY_PATH', 'DYLD_FRAMEWORK_PATH'}
+        name = variable{1};
+        value = getenv(name);
+        if ~isempty(value)
+            restore{end + 1} = onCleanup(@() setenv(name, value)); %#ok<AGROW>
+            entries = strsplit(value, pathsep);
+            setenv(name, strjoin(entries(~strncmp(entries, own, numel(own))), pathsep));
+        end
+    end
+end
+[status, report] = system(command);
 end
