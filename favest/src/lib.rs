@@ -32,6 +32,7 @@
 //!
 //! The one feature, `mat`, lets [`Rule::read_design`] read `.mat` files. This crate is under the
 //! MIT licence, but it links NFFT3 and FFTW: a program distributed with them is under the GPL.
+//! A build with `NFFT3_SOURCE=none` has neither.
 
 #![deny(unsafe_code)]
 

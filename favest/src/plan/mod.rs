@@ -48,7 +48,7 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// A plan on NFFT3 with the paper's settings. Fails as [`PlanBuilder::build`] does.
+    /// A plan on NFFT3 with its default settings. Fails as [`PlanBuilder::build`] does.
     pub fn new(rule: &Rule, degree: usize) -> Result<Self> {
         Self::builder(rule, degree).build()
     }
