@@ -1,5 +1,6 @@
 //! The crate's one error type.
 
+use crate::memory::MB;
 use std::path::PathBuf;
 
 /// A result with this crate's [`Error`].
@@ -75,8 +76,12 @@ pub enum Error {
         /// Its length or its colatitude, in words.
         cause: String,
     },
-    /// The work needs more memory than the process can get.
-    #[error("{what} needs {} MB of memory, and {} MB are available", needed >> 20, available >> 20)]
+    /// The work needs more memory than the process can get. One MB is 10⁶ bytes.
+    #[error(
+        "{what} needs {} MB of memory, and {} MB are available",
+        needed.div_ceil(MB),
+        available / MB
+    )]
     #[non_exhaustive]
     Memory {
         /// What was to be made.

@@ -64,7 +64,7 @@ pub use error::{Error, Result};
 pub use fit::{Fit, FitOptions, fit, fit_with_progress};
 pub use frame::{to_cartesian, to_east_north};
 pub use limits::{MAX_DEGREE, MAX_POINTS};
-pub use memory::available_memory;
+pub use memory::{available_memory, require_memory};
 pub use num_complex::Complex64;
 pub use plan::{Plan, PlanBuilder};
 pub use rule::{Grid, Rule};

@@ -4,10 +4,14 @@ use crate::error::{Error, Result};
 use bytemuck::Zeroable;
 use std::fs::read_to_string;
 use std::path::Path;
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
 
-/// Smaller requests are not worth reading the system's files for.
-const SMALL: u64 = 16 << 20;
-/// Address space left for the stacks and allocator arenas of threads yet to start.
+/// The bytes in one MB, wherever a message gives a size.
+pub(crate) const MB: u64 = 1_000_000;
+/// Smaller requests pass unchecked: filling this much takes far longer than the check does.
+const SMALL: u64 = 16 * MB;
+/// Address space left for threads yet to start: three of glibc's allocator arenas of 64 MiB.
 const THREAD_RESERVE: u64 = 192 << 20;
 
 /// The bytes that this process can still allocate and use.
@@ -59,16 +63,64 @@ fn number_after(text: &str, key: &str) -> Option<u64> {
     text.lines().find_map(|line| line.strip_prefix(key))?.split_whitespace().next()?.parse().ok()
 }
 
-/// Refuses work that is about to allocate `bytes`.
+/// Refuses work that is about to allocate `bytes`, with an [`Error::Memory`] that names `what`.
+///
+/// `bytes` may be of any integer type, so a size that could overflow can be computed in `u128` or
+/// with saturating arithmetic. Nothing is reserved. Requests of up to 16 MB always pass, and the
+/// check is cheap enough to make before every large allocation.
+///
+/// ```
+/// favest::require_memory("a small table", 1000 * size_of::<f64>())?;
+/// let error = favest::require_memory("a huge table", u128::MAX).unwrap_err();
+/// assert!(error.to_string().starts_with("a huge table needs"));
+/// # Ok::<(), favest::Error>(())
+/// ```
+pub fn require_memory(what: &'static str, bytes: impl TryInto<usize>) -> Result<()> {
+    require(what, bytes.try_into().unwrap_or(usize::MAX))
+}
+
+/// [`require_memory`] for a `usize`.
 pub(crate) fn require(what: &'static str, bytes: usize) -> Result<()> {
+    static ALLOWANCE: Mutex<Option<Allowance>> = Mutex::new(None);
     let needed = bytes as u64;
     if needed <= SMALL {
         return Ok(());
     }
+    // Never waiting for the lock keeps this safe in the child of a fork.
+    let (mut last, now) = (ALLOWANCE.try_lock().ok(), Instant::now());
+    if last.as_mut().and_then(|last| last.as_mut()).is_some_and(|last| last.spend(needed, now)) {
+        return Ok(());
+    }
     match available_memory() {
         u64::MAX if Vec::<u8>::new().try_reserve_exact(bytes).is_err() => Err(refusal(what, bytes)),
+        u64::MAX => Ok(()),
         available if needed > available => Err(Error::Memory { what, needed, available }),
-        _ => Ok(()),
+        available => {
+            last.iter_mut().for_each(|last| **last = Some(Allowance::new(available - needed, now)));
+            Ok(())
+        }
+    }
+}
+
+/// What may be granted without reading the system's files again. A refusal always reads them.
+struct Allowance {
+    bytes: u64,
+    expires: Instant,
+}
+
+impl Allowance {
+    /// Long enough for the several checks of one transform, and too short to fill much memory.
+    const LIFETIME: Duration = Duration::from_millis(50);
+
+    /// Half of what is available, which leaves the rest for allocations that nobody checks.
+    fn new(available: u64, now: Instant) -> Self {
+        Allowance { bytes: available / 2, expires: now + Self::LIFETIME }
+    }
+
+    fn spend(&mut self, bytes: u64, now: Instant) -> bool {
+        let granted = now < self.expires && bytes <= self.bytes;
+        self.bytes = if granted { self.bytes - bytes } else { 0 };
+        granted
     }
 }
 
@@ -94,6 +146,20 @@ mod tests {
             fs::create_dir_all(root.join(name).parent().unwrap()).unwrap();
             fs::write(root.join(name), text).unwrap();
         }
+    }
+
+    #[test]
+    fn an_allowance_runs_out_and_expires() {
+        let now = Instant::now();
+        let mut allowance = Allowance::new(1000, now);
+        assert_eq!([300, 200, 1].map(|bytes| allowance.spend(bytes, now)), [true, true, false]);
+        assert!(!Allowance::new(1000, now).spend(1, now + Allowance::LIFETIME));
+    }
+
+    #[test]
+    fn a_megabyte_is_a_million_bytes_and_a_need_is_rounded_up() {
+        let error = Error::Memory { what: "it", needed: 2_000_000_001, available: 2_000_000_000 };
+        assert_eq!(error.to_string(), "it needs 2001 MB of memory, and 2000 MB are available");
     }
 
     #[test]

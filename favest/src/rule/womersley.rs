@@ -44,7 +44,7 @@ fn from_text(file: File) -> Points {
     let (mut bytes, limit) = (Vec::new(), byte_limit());
     file.take(limit + 1).read_to_end(&mut bytes).map_err(|error| error.to_string())?;
     if bytes.len() as u64 > limit {
-        return Err(format!("it is over {} MB, too large for a design", limit >> 20));
+        return Err(format!("it is over {} MB, too large for a design", limit / memory::MB));
     }
     let text = str::from_utf8(&bytes).map_err(|_| "it is not text; save it as ASCII or UTF-8")?;
     let lines = text.trim_start_matches('\u{feff}').lines().map(str::trim).zip(1..);
