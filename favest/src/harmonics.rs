@@ -12,7 +12,7 @@
 
 use crate::error::Result;
 use crate::frame::Frame;
-use crate::legendre::Order;
+use crate::legendre::LegendreFunctions;
 use crate::limits::{MAX_DEGREE, check_range};
 use crate::rule::Rule;
 use num_complex::Complex64;
@@ -35,17 +35,22 @@ pub fn div_free(l: usize, m: isize, point: [f64; 3]) -> Result<[Complex64; 3]> {
     Ok(frame.to_cartesian(east_north(order.slopes(l, m), wave)[1]))
 }
 
-/// Both vector harmonics as east and north, from [`Order::slopes`] and `exp(imφ)`.
+/// Both vector harmonics as east and north, from [`LegendreFunctions::slopes`] and `exp(imφ)`.
 pub(crate) fn east_north([across, down]: [f64; 2], wave: Complex64) -> [[Complex64; 2]; 2] {
     let (east, north) = (wave * Complex64::I * across, wave * -down);
     [[east, north], [-north, east]]
 }
 
-fn locate(least: usize, l: usize, m: isize, point: [f64; 3]) -> Result<(Order, Frame, Complex64)> {
+fn locate(
+    least: usize,
+    l: usize,
+    m: isize,
+    point: [f64; 3],
+) -> Result<(LegendreFunctions, Frame, Complex64)> {
     check_range("the degree", l, least..=MAX_DEGREE)?;
     check_range("the order", m, -(l as isize)..=l as isize)?;
     let rule = Rule::from_points(vec![point])?;
-    let mut order = Order::new(l, m.unsigned_abs());
+    let mut order = LegendreFunctions::new(l, m.unsigned_abs());
     order.move_to(rule.frame(0));
     Ok((order, rule.frame(0), Complex64::cis(m as f64 * rule.angle(0)[0])))
 }

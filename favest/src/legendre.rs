@@ -47,15 +47,19 @@ impl Column {
     }
 }
 
-/// One order `m ≥ 0` at one colatitude, with the neighbouring orders that give its derivative.
-pub(crate) struct Order {
+/// `P_l^m` of every degree, for one order `m ≥ 0` at one colatitude, with the neighbouring orders
+/// that give their derivatives.
+pub(crate) struct LegendreFunctions {
     columns: [Column; 3],
     sin: f64,
 }
 
-impl Order {
+impl LegendreFunctions {
     pub fn new(degree: usize, m: usize) -> Self {
-        Order { columns: [m.abs_diff(1), m, m + 1].map(|m| Column::new(degree, m)), sin: 1.0 }
+        LegendreFunctions {
+            columns: [m.abs_diff(1), m, m + 1].map(|m| Column::new(degree, m)),
+            sin: 1.0,
+        }
     }
 
     pub fn move_to(&mut self, frame: Frame) {

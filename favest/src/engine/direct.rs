@@ -4,7 +4,7 @@ use super::{Transform, Weights, rows_mut};
 use crate::coefficients::Table;
 use crate::error::Result;
 use crate::harmonics::east_north;
-use crate::legendre::Order;
+use crate::legendre::LegendreFunctions;
 use crate::rule::Rule;
 use crate::sample::{Basis, Samples, SamplesMut};
 use crate::workers::Workers;
@@ -20,7 +20,7 @@ pub(crate) struct Direct {
 /// The harmonic of each table, as `[east, north]` or as `[value, 0]`.
 fn harmonics(
     basis: Basis,
-    order: &Order,
+    order: &LegendreFunctions,
     l: usize,
     m: isize,
     wave: Complex64,
@@ -42,7 +42,7 @@ impl Transform for Direct {
         let (rule, layout) = (&self.rule, samples.layout);
         tables.iter_mut().for_each(|table| table.update(|_, _, _| Complex64::ZERO));
         workers.run(rows_mut(tables), |(first, second)| {
-            let mut order = Order::new(self.degree, first.m);
+            let mut order = LegendreFunctions::new(self.degree, first.m);
             let mut rows: Vec<_> = std::iter::once(first).chain(second).collect();
             for index in 0..rule.len() {
                 let (frame, [longitude, _]) = (rule.frame(index), rule.angle(index));
@@ -74,7 +74,7 @@ impl Transform for Direct {
         workers.run(jobs, |(job, numbers)| {
             numbers.fill(0.0);
             for size in 0..=self.degree {
-                let mut order = Order::new(self.degree, size);
+                let mut order = LegendreFunctions::new(self.degree, size);
                 for (index, value) in
                     (job * POINTS_PER_JOB..).zip(numbers.chunks_mut(layout.width()))
                 {

@@ -2,7 +2,7 @@
 
 use crate::coupling::{lower, same, upper};
 use crate::error::Result;
-use crate::legendre::Order;
+use crate::legendre::LegendreFunctions;
 use crate::limits::check_degree;
 use crate::rule::Rule;
 use std::f64::consts::SQRT_2;
@@ -26,7 +26,8 @@ pub fn stability_ratios(rule: &Rule, degree: usize) -> Result<Stability> {
     check_degree(degree)?;
     let mut worst = [0.0_f64; 2];
     for m in 1..=degree as isize {
-        let mut orders = [-1, 0, 1].map(|q| (q, Order::new(degree + 1, (m - q) as usize)));
+        let mut orders =
+            [-1, 0, 1].map(|q| (q, LegendreFunctions::new(degree + 1, (m - q) as usize)));
         let mut last_colatitude = None;
         for (index, [_, colatitude]) in rule.angles().enumerate() {
             // The ratios are the same all round a ring.
