@@ -34,8 +34,21 @@ impl ScalarCoefficients {
     }
 
     /// The coefficients, indexed by `l(l+1) + m`.
+    ///
+    /// Like any `Vec`, it aborts the process if memory runs out; see
+    /// [`try_to_vec`](Self::try_to_vec).
     pub fn to_vec(&self) -> Vec<Complex64> {
         self.table.to_vec(0)
+    }
+
+    /// As [`to_vec`](Self::to_vec), but fails if memory is short.
+    pub fn try_to_vec(&self) -> Result<Vec<Complex64>> {
+        self.table.try_to_vec(0)
+    }
+
+    /// As `clone`, but fails if memory is short.
+    pub fn try_clone(&self) -> Result<Self> {
+        Ok(ScalarCoefficients { table: self.table.try_clone()? })
     }
 
     /// The highest degree, `L`.

@@ -99,6 +99,21 @@ impl Table {
         values
     }
 
+    /// [`to_vec`](Self::to_vec), unless memory is short.
+    pub fn try_to_vec(&self, first: usize) -> Result<Vec<Complex64>> {
+        let mut values = memory::zeroed(WHAT, (self.degree + 1).pow(2) - first * first)?;
+        values
+            .iter_mut()
+            .zip(indices(first, self.degree))
+            .for_each(|(c, (l, m))| *c = self.get(l, m));
+        Ok(values)
+    }
+
+    /// A copy, unless memory is short.
+    pub fn try_clone(&self) -> Result<Self> {
+        Self::from_fn(self.degree, self.is_complex(), |l, m| self.get(l, m))
+    }
+
     pub fn degree(&self) -> usize {
         self.degree
     }

@@ -44,8 +44,21 @@ impl Coefficients {
     }
 
     /// The curl-free and divergence-free arrays, indexed by `l(l+1) + m - 1`.
+    ///
+    /// Like any `Vec`, they abort the process if memory runs out; see
+    /// [`try_to_vecs`](Self::try_to_vecs).
     pub fn to_vecs(&self) -> (Vec<Complex64>, Vec<Complex64>) {
         (self.tables[0].to_vec(1), self.tables[1].to_vec(1))
+    }
+
+    /// As [`to_vecs`](Self::to_vecs), but fails if memory is short.
+    pub fn try_to_vecs(&self) -> Result<(Vec<Complex64>, Vec<Complex64>)> {
+        Ok((self.tables[0].try_to_vec(1)?, self.tables[1].try_to_vec(1)?))
+    }
+
+    /// As `clone`, but fails if memory is short.
+    pub fn try_clone(&self) -> Result<Self> {
+        Ok(Coefficients { tables: [self.tables[0].try_clone()?, self.tables[1].try_clone()?] })
     }
 
     /// The highest degree, `L`.

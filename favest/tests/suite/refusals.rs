@@ -1,7 +1,10 @@
 //! Bad input gets an error that names the cause, and loses nothing.
 
 use crate::common::*;
-use favest::{Coefficients, Complex64, Engine, Error, MAX_DEGREE, Plan, Rule, harmonics, nfft};
+use favest::{
+    Coefficients, Complex64, Engine, Error, MAX_DEGREE, Plan, Rule, ScalarCoefficients, harmonics,
+    nfft,
+};
 
 #[track_caller]
 fn refused<T>(result: Result<T, Error>, words: &str) {
@@ -110,6 +113,12 @@ fn under_a_memory_limit_oversized_work_is_refused() {
     refused(plan(&grid, 1, Engine::Native).adjoint::<[f64; 3]>(&c), "MB of memory");
     refused(Coefficients::zeros(MAX_DEGREE), "MB of memory");
     refused(Rule::healpix_nested(8192), "MB of memory");
+    refused(favest::require_memory("it", 3_000_000_000_u64), "it needs 3000 MB of memory");
+    // Each of these fits once and not twice.
+    refused(Coefficients::zeros(8000).unwrap().try_to_vecs(), "MB of memory");
+    refused(Coefficients::zeros(8000).unwrap().try_clone(), "MB of memory");
+    refused(ScalarCoefficients::zeros(11_000).unwrap().try_to_vec(), "MB of memory");
+    refused(ScalarCoefficients::zeros(11_000).unwrap().try_clone(), "MB of memory");
     refused(favest::matlab::QpS2(8000, "GL"), "MB of memory");
     refused(
         favest::fit(&list, &vec![[0.0; 2]; list.len()], 6000, &Default::default()),
