@@ -1,7 +1,8 @@
 //! Quadrature rules.
 
 use crate::boundary::{checked, fill, free, handle, status, text};
-use favest::{MAX_DEGREE, Rule};
+use favest::Rule;
+use favest::matlab::named_rule;
 use std::ffi::{c_char, c_int};
 
 /// # Safety
@@ -9,12 +10,7 @@ use std::ffi::{c_char, c_int};
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn favest_rule_new(name: *const c_char, degree: usize) -> *mut Rule {
     // SAFETY: the caller's promise.
-    handle(|| match unsafe { text("name", name) }? {
-        "GL" => Ok(Rule::gauss_legendre(degree)?),
-        "SD" if (1..=MAX_DEGREE).contains(&degree) => Ok(Rule::design(2 * degree + 1)?),
-        "SD" => Err(format!("the degree is {degree}, but must be from 1 to {MAX_DEGREE}").into()),
-        other => Err(format!("the rule's name is {other:?}, but must be \"GL\" or \"SD\"").into()),
-    })
+    handle(|| Ok(named_rule(degree, unsafe { text("name", name) }?)?))
 }
 
 /// # Safety

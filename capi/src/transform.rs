@@ -1,7 +1,7 @@
 //! Sessions and their transforms.
 
 use crate::boundary::{Result, array, checked, fill, free, handle, status, text};
-use favest::matlab::Session;
+use favest::matlab::{Session, matrix_len};
 use favest::{Complex64, Engine, MAX_DEGREE, MAX_POINTS};
 use std::ffi::{c_char, c_int};
 
@@ -42,13 +42,12 @@ pub extern "C" fn favest_max_degree() -> usize {
 /// The entries of a matrix of coefficients. Sizes are checked before any array is touched, as a
 /// negative number from C arrives as a huge one.
 fn entries(degree: usize, count: usize) -> Result<usize> {
-    let sizes = [("degree", degree, MAX_DEGREE), ("number of points", count, MAX_POINTS)];
-    match sizes.into_iter().find(|&(_, size, most)| size == 0 || size > most) {
-        Some((name, size, most)) => {
-            Err(format!("the {name} is {size}, but must be from 1 to {most}").into())
-        }
-        None => Ok((2 * degree + 1) * degree),
+    let entries = matrix_len(degree)?;
+    if !(1..=MAX_POINTS).contains(&count) {
+        let allowed = format!("from 1 to {MAX_POINTS}");
+        return Err(format!("the number of points is {count}, but must be {allowed}").into());
     }
+    Ok(entries)
 }
 
 /// Defines a forward and an adjoint entry point for one type of sample.

@@ -64,15 +64,28 @@ pub type Quadrature = (Vec<f64>, Vec<[f64; 2]>, Vec<[f64; 3]>);
 ///
 /// Fails for any other name, and as those constructors do.
 pub fn QpS2(L: usize, QN: &str) -> Result<Quadrature> {
-    check_degree(L)?;
-    let rule = match QN {
-        "GL" => Rule::gauss_legendre(L)?,
-        "SD" => Rule::design(2 * L + 1)?,
-        _ => return Err(Error::out_of_range("the name of the rule", QN, "\"GL\" or \"SD\"")),
-    };
+    let rule = named_rule(L, QN)?;
     memory::require("the points of a rule", rule.len() * size_of::<[f64; 6]>())?;
     let weights = rule.weights().map(Iterator::collect).unwrap_or_default();
     Ok((weights, rule.angles().collect(), rule.points().collect()))
+}
+
+/// The rule that [`QpS2`] lists. Fails as that does.
+pub fn named_rule(L: usize, QN: &str) -> Result<Rule> {
+    check_degree(L)?;
+    match QN {
+        "GL" => Rule::gauss_legendre(L),
+        "SD" => Rule::design(2 * L + 1),
+        _ => Err(Error::out_of_range("the name of the rule", QN, "\"GL\" or \"SD\"")),
+    }
+}
+
+/// The number of entries, (2L+1)·L, in a matrix of coefficients.
+///
+/// Fails for degree 0 and past [`MAX_DEGREE`](crate::MAX_DEGREE).
+pub fn matrix_len(L: usize) -> Result<usize> {
+    check_degree(L)?;
+    Ok((2 * L + 1) * L)
 }
 
 /// The two transforms on any engine, keeping the plan while the points and the degree stay the
@@ -170,7 +183,7 @@ fn place(degree: usize, l: usize, m: isize) -> usize {
 
 fn to_matrix(table: &Table) -> Result<Vec<Complex64>> {
     let degree = table.degree();
-    let mut matrix = memory::zeroed("a set of coefficients", (2 * degree + 1) * degree)?;
+    let mut matrix = memory::zeroed("a set of coefficients", matrix_len(degree)?)?;
     for l in 1..=degree {
         (-(l as isize)..=l as isize).for_each(|m| matrix[place(degree, l, m)] = table.get(l, m));
     }
@@ -179,7 +192,7 @@ fn to_matrix(table: &Table) -> Result<Vec<Complex64>> {
 
 fn from_matrix(what: &'static str, matrix: &[Complex64]) -> Result<Table> {
     let degree = (matrix.len() / 2).isqrt();
-    if degree == 0 || matrix.len() != (2 * degree + 1) * degree {
+    if degree == 0 || matrix.len() != matrix_len(degree)? {
         let allowed = "(2L+1)·L for a degree L of 1 or more";
         return Err(Error::out_of_range("the number of entries in alm", matrix.len(), allowed));
     }
