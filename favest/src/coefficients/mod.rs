@@ -1,5 +1,6 @@
 //! Coefficients of vector and scalar fields, and the operators on them.
 
+mod arithmetic;
 mod operators;
 mod scalar;
 mod table;

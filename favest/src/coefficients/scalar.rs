@@ -51,6 +51,11 @@ impl ScalarCoefficients {
         Ok(ScalarCoefficients { table: self.table.try_clone()? })
     }
 
+    /// Every `(l, m, c_lm)`, in the order of [`to_vec`](Self::to_vec).
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (usize, isize, Complex64)> + Clone {
+        self.table.iter(0)
+    }
+
     /// The highest degree, `L`.
     pub fn degree(&self) -> usize {
         self.table.degree()

@@ -93,6 +93,18 @@ impl Table {
         Ok(table)
     }
 
+    /// Every `(l, m, c_lm)` from degree `first`, in the order of `l(l+1)+m`.
+    pub fn iter(
+        &self,
+        first: usize,
+    ) -> impl ExactSizeIterator<Item = (usize, isize, Complex64)> + Clone {
+        (first * first..(self.degree + 1).pow(2)).map(|index| {
+            let l = index.isqrt();
+            let m = index as isize - (l * (l + 1)) as isize;
+            (l, m, self.get(l, m))
+        })
+    }
+
     pub fn to_vec(&self, first: usize) -> Vec<Complex64> {
         let mut values = Vec::with_capacity((self.degree + 1).pow(2));
         values.extend(indices(first, self.degree).map(|(l, m)| self.get(l, m)));
@@ -209,11 +221,15 @@ impl Table {
     pub fn scaled(&self, degree: usize, gain: impl FnMut(usize) -> f64) -> Result<Self> {
         check_degree(degree)?;
         let gains: Vec<f64> = (0..=degree).map(gain).collect();
-        let table = Self::from_fn(degree, self.is_complex(), |l, m| self.get(l, m) * gains[l])?;
-        if !table.numbers().all(|number| within(number, MAX_COEFFICIENT)) {
+        Self::from_fn(degree, self.is_complex(), |l, m| self.get(l, m) * gains[l])?.within_limit()
+    }
+
+    /// Refuses a computed table that has a value out of range.
+    pub fn within_limit(self) -> Result<Self> {
+        if !self.numbers().all(|number| within(number, MAX_COEFFICIENT)) {
             return Err(Error::Failed(format!("the result exceeds {MAX_COEFFICIENT:e}")));
         }
-        Ok(table)
+        Ok(self)
     }
 
     /// All real and imaginary parts that are stored.

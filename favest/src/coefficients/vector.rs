@@ -61,6 +61,11 @@ impl Coefficients {
         Ok(Coefficients { tables: [self.tables[0].try_clone()?, self.tables[1].try_clone()?] })
     }
 
+    /// Every `(l, m, [curl_free, div_free])`, in the order of [`to_vecs`](Self::to_vecs).
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (usize, isize, [Complex64; 2])> + Clone {
+        self.tables[0].iter(1).map(|(l, m, curl_free)| (l, m, [curl_free, self.div_free(l, m)]))
+    }
+
     /// The highest degree, `L`.
     pub fn degree(&self) -> usize {
         self.tables[0].degree()

@@ -93,6 +93,25 @@ fn signatures<S: Sample, N: Scalar>() {
         Sc::with_degree => fn(&Sc, usize) -> Result<Sc>;
         Sc::filtered => fn(&Sc, fn(usize) -> f64) -> Result<Sc>;
 
+        C::try_to_vecs => fn(&C) -> Result<Matrices>;
+        C::try_clone => fn(&C) -> Result<C>;
+        C::plus => fn(&C, &C) -> Result<C>;
+        C::minus => fn(&C, &C) -> Result<C>;
+        C::scaled => fn(&C, f64) -> Result<C>;
+        C::scaled => fn(&C, Complex64) -> Result<C>;
+        |c| c.iter().collect() => fn(&C) -> Vec<(usize, isize, [Complex64; 2])>;
+        Sc::try_to_vec => fn(&Sc) -> Result<Vec<Complex64>>;
+        Sc::try_clone => fn(&Sc) -> Result<Sc>;
+        Sc::plus => fn(&Sc, &Sc) -> Result<Sc>;
+        Sc::minus => fn(&Sc, &Sc) -> Result<Sc>;
+        Sc::scaled => fn(&Sc, f64) -> Result<Sc>;
+        Sc::scaled => fn(&Sc, Complex64) -> Result<Sc>;
+        |c| c.iter().collect() => fn(&Sc) -> Vec<(usize, isize, Complex64)>;
+        favest::require_memory => fn(&'static str, usize) -> Result<()>;
+        favest::require_memory => fn(&'static str, u128) -> Result<()>;
+        favest::matlab::named_rule => fn(usize, &str) -> Result<Rule>;
+        favest::matlab::matrix_len => fn(usize) -> Result<usize>;
+
         favest::fit => fn(&Rule, &[S], usize, &FitOptions) -> Result<Fit>;
         favest::fit_with_progress => fn(&Rule, &[S], usize, &FitOptions, fn(usize, f64)) -> Result<Fit>;
         favest::to_cartesian => fn([f64; 2], [N; 2]) -> [N; 3];

@@ -1,6 +1,7 @@
 //! The library through its public API.
 
 mod closed_forms;
+mod coefficients;
 mod common;
 mod designs;
 mod engines;
