@@ -3,6 +3,8 @@
 mod arithmetic;
 mod operators;
 mod scalar;
+#[cfg(feature = "serde")]
+mod serialization;
 mod table;
 mod vector;
 

@@ -81,3 +81,44 @@ fn arithmetic_never_gives_a_value_out_of_range() {
         assert!(error.to_string().contains("must be finite"));
     }
 }
+
+#[cfg(feature = "serde")]
+mod serialization {
+    use super::*;
+    use serde_json::{from_str, to_string};
+
+    #[test]
+    fn the_written_form_stays() {
+        let text = r#"{"curl_free":[[1.0,2.0],[3.0,0.0],[0.0,0.0]],"div_free":[[0.0,0.0],[0.0,0.0],[4.0,5.0]]}"#;
+        let c: Coefficients = from_str(text).unwrap();
+        assert_eq!(c.curl_free(1, -1), Complex64::new(1.0, 2.0));
+        assert_eq!(c.div_free(1, 1), Complex64::new(4.0, 5.0));
+        assert_eq!(to_string(&c).unwrap(), text);
+        let text = r#"{"coefficients":[[7.0,0.0],[-1.0,2.0],[3.0,0.0],[1.0,2.0]]}"#;
+        let c: ScalarCoefficients = from_str(text).unwrap();
+        assert_eq!((c.get(0, 0).re, c.get(1, 0).re, c.is_real()), (7.0, 3.0, true));
+        assert_eq!(to_string(&c).unwrap(), text);
+    }
+
+    #[test]
+    fn every_value_comes_back() {
+        for c in examples() {
+            assert_eq!(from_str::<Coefficients>(&to_string(&c).unwrap()).unwrap(), c);
+        }
+    }
+
+    #[test]
+    fn bad_records_are_refused() {
+        for (curl_free, div_free, words) in [
+            ("[]", "[]", "L(L+2)"),
+            ("[[0,0],[0,0],[0,0]]", "[[0,0]]", "expected 3"),
+            ("[[0,0],[0,0],[0,0]]", "[[0,0],[0,1e300],[0,0]]", "coefficient 1 is larger"),
+        ] {
+            let text = format!(r#"{{"curl_free":{curl_free},"div_free":{div_free}}}"#);
+            let message = from_str::<Coefficients>(&text).unwrap_err().to_string();
+            assert!(message.contains(words), "{message}");
+        }
+        let error = from_str::<ScalarCoefficients>(r#"{"coefficients":[[0,0]]}"#).unwrap_err();
+        assert!(error.to_string().contains("(L+1)²"));
+    }
+}
