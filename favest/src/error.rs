@@ -1,6 +1,8 @@
 //! The crate's one error type.
 
 use crate::memory::MB;
+use std::io;
+use std::panic::AssertUnwindSafe;
 use std::path::PathBuf;
 
 /// A result with this crate's [`Error`].
@@ -99,6 +101,9 @@ pub enum Error {
         path: PathBuf,
         /// The place in it, and what is wrong.
         cause: String,
+        /// The system's error, if there was one. [`source`](std::error::Error::source) gives it as
+        /// an [`io::Error`]; the wrapper only keeps this type unwind-safe.
+        source: Option<AssertUnwindSafe<io::Error>>,
     },
     /// NFFT3 cannot be loaded or gave no finite result, threads cannot be started, or the search
     /// for a design did not converge.

@@ -6,6 +6,7 @@ use crate::memory;
 use std::f64::consts::PI;
 use std::fs::File;
 use std::io::Read;
+use std::panic::AssertUnwindSafe;
 use std::path::Path;
 
 /// His largest file has 4 MB.
@@ -15,10 +16,19 @@ type Points = Result<Vec<[f64; 3]>, String>;
 
 pub(super) fn read(path: &Path) -> Result<List> {
     let extension = path.extension().and_then(|text| text.to_str()).unwrap_or_default();
+    let (mut bytes, limit) = (Vec::new(), byte_limit());
+    File::open(path).and_then(|file| file.take(limit + 1).read_to_end(&mut bytes)).map_err(
+        |error| {
+            let cause = error.to_string();
+            Error::File { path: path.to_owned(), cause, source: Some(AssertUnwindSafe(error)) }
+        },
+    )?;
     let list = || {
-        let file = File::open(path).map_err(|error| error.to_string())?;
+        if bytes.len() as u64 > limit {
+            return Err(format!("it is over {} MB, too large for a design", limit / memory::MB));
+        }
         let is_mat = extension.eq_ignore_ascii_case("mat");
-        let points = if is_mat { from_mat(file) } else { from_text(file) }?;
+        let points = if is_mat { from_mat(&bytes) } else { from_text(&bytes) }?;
         let count = points.len();
         // His text files are named `ssTTT.NNNNN`, after their degree and point count.
         if extension.len() == 5 && extension.parse().is_ok_and(|named: usize| named != count) {
@@ -32,7 +42,7 @@ pub(super) fn read(path: &Path) -> Result<List> {
         }
         Ok(list)
     };
-    list().map_err(|cause| Error::File { path: path.to_owned(), cause })
+    list().map_err(|cause| Error::File { path: path.to_owned(), cause, source: None })
 }
 
 /// Leaves room for the points that the bytes turn into.
@@ -40,13 +50,8 @@ fn byte_limit() -> u64 {
     MAX_BYTES.min(memory::available_memory() / 16)
 }
 
-fn from_text(file: File) -> Points {
-    let (mut bytes, limit) = (Vec::new(), byte_limit());
-    file.take(limit + 1).read_to_end(&mut bytes).map_err(|error| error.to_string())?;
-    if bytes.len() as u64 > limit {
-        return Err(format!("it is over {} MB, too large for a design", limit / memory::MB));
-    }
-    let text = str::from_utf8(&bytes).map_err(|_| "it is not text; save it as ASCII or UTF-8")?;
+fn from_text(bytes: &[u8]) -> Points {
+    let text = str::from_utf8(bytes).map_err(|_| "it is not text; save it as ASCII or UTF-8")?;
     let lines = text.trim_start_matches('\u{feff}').lines().map(str::trim).zip(1..);
     let point = |(line, number): (&str, usize)| {
         let words = line.split([' ', '\t', ',']).filter(|word| !word.is_empty()).take(4);
@@ -59,8 +64,8 @@ fn from_text(file: File) -> Points {
 }
 
 #[cfg(feature = "mat")]
-fn from_mat(file: File) -> Points {
-    let variables = favest_files::mat::read(file, byte_limit()).map_err(|e| e.to_string())?;
+fn from_mat(bytes: &[u8]) -> Points {
+    let variables = favest_files::mat::read(bytes, byte_limit()).map_err(|e| e.to_string())?;
     let y = variables.iter().find(|variable| variable.name == "y");
     match y.map(|y| (&y.shape[..], &y.re, &y.im)) {
         Some((&[n, 3], y, None)) => Ok((0..n).map(|i| [y[i], y[n + i], y[2 * n + i]]).collect()),
@@ -69,6 +74,6 @@ fn from_mat(file: File) -> Points {
 }
 
 #[cfg(not(feature = "mat"))]
-fn from_mat(_: File) -> Points {
+fn from_mat(_: &[u8]) -> Points {
     Err("reading .mat files needs the feature `mat` of the favest crate".into())
 }

@@ -156,6 +156,8 @@ fn traits() {
     fn word<T: Default + Display + std::str::FromStr<Err = Error>>() {}
     fn sample<T: Sample>() {}
     fn scalar<T: Scalar>() {}
+    fn unwind_safe<T: std::panic::UnwindSafe + std::panic::RefUnwindSafe>() {}
+    let _ = unwind_safe::<Error>;
     let _ = (error::<Error>, movable::<Plan>, movable::<Session>, Session::default);
     let _ = (shared::<Rule>, shared::<PlanBuilder>, shared::<Fit>, shared::<FitOptions>);
     let _ = (value::<Coefficients>, value::<ScalarCoefficients>, value::<Grid>, value::<Energy>);

@@ -33,6 +33,21 @@ fn bad_rules() {
 }
 
 #[test]
+fn an_io_error_keeps_its_source() {
+    let kind = |path: &std::path::Path| {
+        let error = Rule::read_design(path).unwrap_err();
+        std::error::Error::source(&error)
+            .map(|source| source.downcast_ref::<std::io::Error>().unwrap().kind())
+    };
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("design");
+    assert_eq!(kind(&path), Some(std::io::ErrorKind::NotFound));
+    assert!(kind(folder.path()).is_some());
+    std::fs::write(&path, "no numbers").unwrap();
+    assert_eq!(kind(&path), None);
+}
+
+#[test]
 fn bad_plans() {
     let rule = Rule::gauss_legendre(3).unwrap();
     let mut options = nfft::Options::default();
