@@ -38,10 +38,8 @@
 
 mod coefficients;
 mod coupling;
-mod design;
 mod engine;
 mod error;
-mod exactness;
 mod fit;
 mod frame;
 pub mod harmonics;
@@ -52,6 +50,7 @@ mod memory;
 pub mod paper;
 mod plan;
 mod process;
+mod quadrature;
 mod rule;
 mod sample;
 mod solver;
