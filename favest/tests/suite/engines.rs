@@ -149,6 +149,29 @@ fn scattered_points_meet_the_accuracy_that_is_asked_for() {
 }
 
 #[test]
+fn scattered_points_match_direct_sums_above_degree_1000() {
+    let (mut rng, degree) = (Rng::with_seed(10), 1100);
+    // The direct sums take only the first points, among which are the poles and the seams. The
+    // others are too many to pass for rings, and have no weight.
+    let few = awkward_rule(&mut rng, 6);
+    let (mut angles, mut weights): (Vec<_>, Vec<_>) =
+        few.angles().zip(few.weights().unwrap()).unzip();
+    angles.extend(random_angles(&mut rng, 4 * degree));
+    weights.resize(angles.len(), 0.0);
+    let all = Rule::from_angles(&angles, Some(weights)).unwrap();
+    let (mut native, mut direct) =
+        (plan(&all, degree, Engine::Native), plan(&few, degree, Engine::Direct));
+
+    let field: Vec<[f64; 2]> = random(&mut rng, all.len());
+    let expected = flat(&direct.forward(&field[..few.len()]).unwrap());
+    assert_close(&flat(&native.forward(&field).unwrap()), &expected, 1e-11, "forward");
+
+    let c = real_coefficients(&mut rng, degree);
+    let found: Vec<[f64; 2]> = native.adjoint(&c).unwrap();
+    assert_close(&found[..few.len()], &direct.adjoint(&c).unwrap(), 1e-11, "adjoint");
+}
+
+#[test]
 fn the_adjoint_identity_holds() {
     let mut rng = Rng::with_seed(7);
     let rule = awkward_rule(&mut rng, 300);
