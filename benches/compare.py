@@ -4,18 +4,32 @@ Start it with benches/run, which installs the peers.
 """
 
 import argparse
-import json
-import subprocess
 import sys
 import tempfile
-from functools import cache
+from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+import grids
+import job
 import numpy as np
+from harness import (
+    HERE,
+    Settings,
+    check_agreement,
+    figures,
+    in_turns,
+    milliseconds,
+    output,
+    ratios,
+    row,
+    table,
+)
 from peers import Array, Result, relative_error
+from winds import GEOMETRIES, Grid
 
-HERE = Path(__file__).resolve().parent
+GROUPS = ["speed", "accuracy", "scaling", "regular", "scalar", "vorticity", "job"]
 CASES = [
     ("gl", 250),
     ("gl", 1000),
@@ -24,62 +38,27 @@ CASES = [
     ("random", 1000),
     ("healpix", 1000),
 ]
+LARGEST_CASES = [("gl", 2250), ("random", 1000), ("healpix", 1000)]
 NAMES = {"gl": "Gauss–Legendre", "random": "Random points", "healpix": "HEALPix"}
 DIRECTIONS = ["forward_s", "adjoint_s"]
 
 
-def output(*command: object) -> str:
-    words = [str(word) for word in command]
-    return subprocess.run(
-        words, cwd=HERE.parent, check=True, stdout=subprocess.PIPE, text=True
-    ).stdout
-
-
-@cache
-def benchmark() -> str:
-    build = "cargo bench --workspace --bench transform --no-run --message-format=json"
-    messages = [json.loads(line) for line in output(*build.split()).splitlines()]
-    built = (m for m in messages if m.get("executable") and m["target"]["name"] == "transform")
-    return str(next(built)["executable"])
-
-
-def measure(who: str, points: str, degree: int, threads: int) -> Result:
+def measure(settings: Settings, who: str, points: str, degree: int, threads: int) -> Result:
     """`who` is a peer, or one of our engines followed by options of the benchmark."""
     print(f"{who}, {points}, L = {degree}, {threads} threads", file=sys.stderr)
     name, *options = who.split()
     if name in ("ducc0", "shtns"):
-        text = output(sys.executable, HERE / "peers.py", name, degree, points, threads)
-    else:
-        text = output(benchmark(), degree, points, name, threads, *options)
-    figures = json.loads(next(line for line in text.splitlines() if line.startswith("{")))
-    return {key: value for key, value in figures.items() if value is not None}
+        return figures(sys.executable, HERE / "peers.py", name, degree, points, threads)
+    return figures(settings.benchmark("transform"), degree, points, name, threads, *options)
 
 
-def in_turns(runs: list[tuple[str, int]], points: str, degree: int, rounds: int) -> list[Result]:
-    """The least of each figure. Taking turns spreads a busy machine's noise over all."""
-    turns = [
-        [measure(who, points, degree, threads) for who, threads in runs] for _ in range(rounds)
-    ]
-    by_run = zip(*turns, strict=True)
-    return [
-        {key: min(result[key] for result in results) for key in results[0]} for results in by_run
-    ]
-
-
-def row(*cells: object) -> str:
-    return "| " + " | ".join(str(cell) for cell in cells) + " |"
-
-
-def table(heads: list[str], rows: list[str]) -> None:
-    print(row(*heads), row(*["---"] * len(heads)), *rows, "", sep="\n", flush=True)
-
-
-def milliseconds(result: Result) -> str:
-    return " / ".join(f"{float(f'{1e3 * result[d]:.3g}'):g}" for d in DIRECTIONS)
-
-
-def ratios(ours: Result, *others: Result) -> str:
-    return " / ".join(f"{ours[d] / min(other[d] for other in others):.2f}" for d in DIRECTIONS)
+def compare(
+    settings: Settings, runs: list[tuple[str, int]], points: str, degree: int
+) -> list[Result]:
+    return in_turns(
+        [partial(measure, settings, who, points, degree, threads) for who, threads in runs],
+        settings.rounds,
+    )
 
 
 def cost(result: Result) -> str:
@@ -87,25 +66,31 @@ def cost(result: Result) -> str:
     return f"{result['peak_mb']:.0f} MB{error}"
 
 
-def speed(threads: int, rounds: int) -> None:
-    peak = threads * 1e9 * json.loads(output(benchmark(), "peak"))["gflops"]
+def speed(settings: Settings, cases: list[tuple[str, int]], with_nfft: bool) -> None:
+    threads, with_shtns = settings.threads, find_spec("shtns") is not None
+    if not with_shtns:
+        print("SHTns is not installed, so ducc0 is the only peer.\n")
+    peak = threads * 1e9 * figures(settings.benchmark("transform"), "peak")["gflops"]
     times, details, costs = [], [], []
-    for points, degree in CASES:
-        peers = ["ducc0", "shtns"] if points == "gl" else ["ducc0"]
+    for points, degree in cases:
+        peers = ["ducc0", "shtns"] if points == "gl" and with_shtns else ["ducc0"]
         runs = [("native", threads), ("native cartesian", threads), ("native", 1)]
         runs += [(peer, threads) for peer in peers]
-        ours, cartesian, single, *theirs = in_turns(runs, points, degree, rounds)
-        nfft = measure("nfft once", points, degree, threads) if degree <= 1000 else None
+        ours, cartesian, single, *theirs = compare(settings, runs, points, degree)
+        nfft = None
+        if with_nfft and degree <= 1000:
+            nfft = measure(settings, "nfft once", points, degree, threads)
         case = f"{NAMES[points]}, L = {degree}"
         all_four = [ours, nfft, *theirs, None][:4]
-        shown = [milliseconds(result) if result else "" for result in all_four]
-        times.append(row(case, *shown, f"**{ratios(ours, *theirs)}**"))
+        shown = [milliseconds(result, DIRECTIONS) if result else "" for result in all_four]
+        times.append(row(case, *shown, f"**{ratios(DIRECTIONS, ours, *theirs)}**"))
 
         pairs = degree if points == "healpix" else (degree + 1) / 2
         operations = 2 * 5 * degree**2 / 2 * pairs
         share = " / ".join(f"{100 * operations / peak / ours[d]:.0f}%" for d in DIRECTIONS)
         plan = f"{2 * ours['plan_s'] / sum(ours[d] for d in DIRECTIONS):.1f}"
-        details.append(row(case, ratios(cartesian, ours), ratios(single, ours), plan, share))
+        slower = [ratios(DIRECTIONS, other, ours) for other in (cartesian, single)]
+        details.append(row(case, *slower, plan, share))
         costs.append(row(case, *[cost(result) if result else "" for result in all_four]))
     engines = ["Native", "NFFT3", "ducc0", "SHTns"]
     table(["Forward / adjoint, ms", *engines, "Native ÷ fastest peer"], times)
@@ -114,12 +99,12 @@ def speed(threads: int, rounds: int) -> None:
     table(["Peak memory, round trip", *engines], costs)
 
 
-def agreement(points: str, degree: int, threads: int) -> list[float]:
+def agreement(program: str, points: str, degree: int, threads: int) -> list[float]:
     """The relative L2 distances of our forward and adjoint transforms from ducc0's."""
     import ducc0
 
     with tempfile.TemporaryDirectory() as folder:
-        output(benchmark(), degree, points, "native", threads, "once", f"dump={folder}")
+        output(program, degree, points, "native", threads, "once", f"dump={folder}")
         data: dict[str, Array] = {file.name: np.fromfile(file) for file in Path(folder).iterdir()}
     longitude, colatitude = data["angles"].reshape(-1, 2).T
     settings: dict[str, Any] = {"spin": 1, "lmax": degree, "nthreads": threads}
@@ -143,27 +128,27 @@ def agreement(points: str, degree: int, threads: int) -> list[float]:
     ]
 
 
-def accuracy(threads: int) -> None:
-    cases = [("gl", 2250), ("random", 1000), ("healpix", 1000)]
-    found = {case: agreement(*case, threads) for case in cases}
+def accuracy(settings: Settings, cases: list[tuple[str, int]]) -> None:
+    program = settings.benchmark("transform")
+    found = {case: agreement(program, *case, settings.threads) for case in cases}
     rows = [
         row(f"{NAMES[p]}, L = {degree}", *(f"{e:.1e}" for e in found[p, degree]))
         for p, degree in cases
     ]
     table(["Distance from ducc0", "Forward", "Adjoint"], rows)
-    if not all(error < 1e-11 for errors in found.values() for error in errors):
-        sys.exit("favest and ducc0 disagree")
+    check_agreement([error for errors in found.values() for error in errors], 1e-11)
 
 
-def scaling(path: Path, threads: int, rounds: int) -> None:
+def scaling(settings: Settings, path: Path) -> None:
     from matplotlib.figure import Figure
 
+    threads = settings.threads
     figure = Figure(figsize=(6.4, 4), layout="constrained")
     axes = figure.subplots()
     degrees = [63, 125, 250, 500, 1000, 2250]
     runs = [(who, threads) for who in ("ducc0", "shtns", "native")]
-    by_degree = [in_turns(runs, "gl", degree, rounds) for degree in degrees]
-    nfft = [measure("nfft once", "gl", degree, threads) for degree in degrees[:-1]]
+    by_degree = [compare(settings, runs, "gl", degree) for degree in degrees]
+    nfft = [measure(settings, "nfft once", "gl", degree, threads) for degree in degrees[:-1]]
     labels = ["favest, NFFT3", "ducc0", "SHTns", "favest, native"]
     for label, results in zip(labels, [nfft, *zip(*by_degree, strict=True)], strict=True):
         seconds = [sum(result[d] for d in DIRECTIONS) for result in results]
@@ -177,19 +162,46 @@ def scaling(path: Path, threads: int, rounds: int) -> None:
     figure.savefig(path, dpi=100)
 
 
-def main() -> None:
+def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="benches/run", description=__doc__)
-    parser.add_argument("--only", choices=["speed", "accuracy", "scaling"])
-    parser.add_argument("--threads", type=int, default=2)
-    parser.add_argument("--rounds", type=int, default=3, help="turns that each program takes")
-    parser.add_argument("--plot", type=Path, default=HERE.parent / "target" / "scaling.png")
-    arguments = parser.parse_args()
-    if arguments.only in (None, "speed"):
-        speed(arguments.threads, arguments.rounds)
-    if arguments.only in (None, "accuracy"):
-        accuracy(arguments.threads)
-    if arguments.only in (None, "scaling"):
-        scaling(arguments.plot, arguments.threads, arguments.rounds)
+    add = parser.add_argument
+    add("--only", choices=GROUPS, nargs="+", default=GROUPS, help="the groups of rows to run")
+    add("--threads", type=int, default=2)
+    add("--rounds", type=int, default=3, help="turns that each program takes")
+    add("--plot", type=Path, default=HERE.parent / "target" / "scaling.png")
+    add("--profile", default="release", help="cargo's profile")
+    add("--no-nfft", action="store_true", help="leave NFFT3, which is slow, out of `speed`")
+    add("--points", choices=NAMES, help="only these points in `speed` and `accuracy`")
+    add("--degree", type=int, help="only this degree in `speed` and `accuracy`")
+    add("--grid", type=int, nargs=2, metavar=("LAT", "LON"), help="only this size of grid")
+    add("--kind", choices=GEOMETRIES, default="poles", help="of --grid in `regular` and `scalar`")
+    add("--slices", type=int, default=37, help="of --grid in `vorticity` and `job`")
+    return parser.parse_args()
+
+
+def main() -> None:
+    arguments = parse_arguments()
+    settings = Settings(arguments.threads, arguments.rounds, arguments.profile)
+
+    def chosen(cases: list[tuple[str, int]]) -> list[tuple[str, int]]:
+        kept = (case for case in cases if arguments.points in (None, case[0]))
+        return list(dict.fromkeys((points, arguments.degree or degree) for points, degree in kept))
+
+    regular, every_grid, batches = grids.REGULAR, grids.GAUSSIAN + grids.REGULAR, grids.BATCHES
+    if arguments.grid:
+        regular = every_grid = [Grid(arguments.kind, *arguments.grid)]
+        batches = [(arguments.slices, Grid("poles", *arguments.grid))]
+    groups = {
+        "speed": partial(speed, settings, chosen(CASES), not arguments.no_nfft),
+        "accuracy": partial(accuracy, settings, chosen(LARGEST_CASES)),
+        "scaling": partial(scaling, settings, arguments.plot),
+        "regular": partial(grids.vectors, settings, regular),
+        "scalar": partial(grids.scalars, settings, every_grid),
+        "vorticity": partial(grids.vorticity, settings, batches),
+        "job": partial(job.whole_jobs, settings, batches),
+    }
+    for name in arguments.only:
+        groups[name]()
 
 
 if __name__ == "__main__":

@@ -6,12 +6,12 @@
 //! writes the points, a field and its two transforms as raw doubles. `peak` alone measures one
 //! core's FMA rate.
 
+mod common;
+
+use common::{LEAST_SECONDS, Result, best};
 use favest::{Coefficients, Complex64, Plan, Rule, Sample};
-use std::error::Error;
 use std::hint::black_box;
 use std::time::Instant;
-
-type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 fn main() -> Result<()> {
     let arguments: Vec<String> = std::env::args().skip(1).filter(|a| a != "--bench").collect();
@@ -54,7 +54,7 @@ fn run<S: Sample>(arguments: &[&str]) -> Result<()> {
         dump.map_or(Ok(()), |to| std::fs::write(format!("{to}/{name}"), bytes))
     };
     write("field", bytemuck::cast_slice(&field))?;
-    let seconds = if options.contains(&"once") { 0.0 } else { 0.25 };
+    let seconds = if options.contains(&"once") { 0.0 } else { LEAST_SECONDS };
     let forward_s = best(seconds, || plan.forward_into(&field, &mut c))?;
     let adjoint_s = best(seconds, || plan.adjoint_into(&c, &mut field))?;
     let peak_mb = peak_megabytes().map_or("null".into(), |size| size.to_string());
@@ -78,24 +78,9 @@ fn run<S: Sample>(arguments: &[&str]) -> Result<()> {
     Ok(())
 }
 
-/// The least time of at least three calls in `seconds`, or the time of one if that is 0.
-fn best(seconds: f64, mut call: impl FnMut() -> favest::Result<()>) -> Result<f64> {
-    let (start, mut times) = (Instant::now(), Vec::new());
-    while times.len() < if seconds > 0.0 { 3 } else { 1 } || start.elapsed().as_secs_f64() < seconds
-    {
-        let before = Instant::now();
-        call()?;
-        times.push(before.elapsed().as_secs_f64());
-    }
-    Ok(times.into_iter().fold(f64::INFINITY, f64::min))
-}
-
 /// Both kinds for each `m ≥ 0` and `l`, in ducc0's order.
 fn by_order(c: &Coefficients) -> impl Iterator<Item = [Complex64; 2]> {
-    let row = move |m| {
-        (m..=c.degree()).map(move |l| [c.curl_free(l, m as isize), c.div_free(l, m as isize)])
-    };
-    (0..=c.degree()).flat_map(row)
+    common::by_order(c.degree()).map(|(l, m)| [c.curl_free(l, m), c.div_free(l, m)])
 }
 
 fn relative_error(found: &Coefficients, expected: &Coefficients) -> f64 {
