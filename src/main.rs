@@ -36,11 +36,28 @@ fn main() -> ExitCode {
     };
     match outcome {
         Err(error) if !reader_has_left(&error) => {
-            progress::note(format_args!("error: {error:#}"));
+            progress::note(format_args!("error: {}", message(&error)));
             ExitCode::FAILURE
         }
         _ => ExitCode::SUCCESS,
     }
+}
+
+/// The error and its causes, each said once.
+fn message(error: &anyhow::Error) -> String {
+    let mut message = String::new();
+    for cause in error.chain() {
+        let text = cause.to_string();
+        if !message.contains(&text) {
+            message += if message.is_empty() { "" } else { ": " };
+            message += &text;
+        }
+        // It has explained its own source.
+        if cause.is::<favest_files::Error>() {
+            break;
+        }
+    }
+    message
 }
 
 /// As after `favest … | head`, which is no failure.

@@ -3,15 +3,20 @@
 use std::{fmt, io};
 
 /// Why a file could not be read or written: the place, the cause and what to do.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Error(String);
+///
+/// The message is complete. The [source](std::error::Error::source) is any I/O error behind it.
+#[derive(Debug)]
+pub struct Error {
+    message: String,
+    source: Option<io::Error>,
+}
 
 /// A result with this crate's [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 impl Error {
     pub(crate) fn new(message: impl Into<String>) -> Self {
-        Self(message.into())
+        Self { message: message.into(), source: None }
     }
 
     pub(crate) fn truncated() -> Self {
@@ -20,27 +25,43 @@ impl Error {
 
     /// Puts the place (a path, a variable, a line) before the message.
     pub(crate) fn at(self, place: impl fmt::Display) -> Self {
-        Self(format!("{place}: {}", self.0))
+        Self { message: format!("{place}: {}", self.message), ..self }
+    }
+
+    /// An error of the file system while `path` was written. Any other is returned as it is.
+    #[cfg(feature = "all-formats")]
+    pub(crate) fn while_writing(self, path: &std::path::Path) -> Self {
+        match &self.source {
+            Some(cause) => {
+                Self { message: format!("cannot write {}: {cause}", path.display()), ..self }
+            }
+            None => self,
+        }
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
+        f.write_str(&self.message)
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        self.source.as_ref().map(|cause| cause as _)
+    }
+}
 
 impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {
-        match error.kind() {
-            io::ErrorKind::UnexpectedEof => Self::truncated(),
+        let message = match error.kind() {
+            io::ErrorKind::UnexpectedEof => Self::truncated().message,
             io::ErrorKind::InvalidData | io::ErrorKind::InvalidInput => {
-                Self(format!("{error}; the file is damaged, so copy or save it again"))
+                format!("{error}; the file is damaged, so copy or save it again")
             }
-            _ => Self(error.to_string()),
-        }
+            _ => error.to_string(),
+        };
+        Self { message, source: Some(error) }
     }
 }
 

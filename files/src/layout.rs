@@ -126,12 +126,18 @@ impl Layout {
     /// The same with positions in degrees. A list that runs through a latitude–longitude grid row
     /// by row, or column by column, gets the grid's two axes.
     pub fn in_degrees(mut self) -> Self {
+        if matches!(self.sites, Sites::Grid { .. }) {
+            return self;
+        }
         let angles = self.sites.degrees();
         let mut lists = (0..self.axes.len()).filter(|&k| self.axes[k].role != Role::Slice);
         if let (Some(list), None) = (lists.next(), lists.next())
             && let Some(grid) = grid_axes(&angles, 1).or_else(|| grid_axes(&angles, 0))
         {
+            let by_rows = grid[0].role == Role::Latitude;
+            let [lats, lons] = [!by_rows, by_rows].map(|k| grid[usize::from(k)].values.clone());
             self.axes.splice(list..=list, grid);
+            return Self { sites: Sites::Grid { lats, lons, by_rows }, ..self };
         }
         Self { sites: Sites::Degrees(angles), ..self }
     }
@@ -146,6 +152,12 @@ impl Layout {
 
     pub(crate) fn slice_shape(&self) -> Vec<usize> {
         self.slice_axes().map(|axis| axis.dimension.len).collect()
+    }
+
+    /// Whether each slice is one run of values in row-major order.
+    pub(crate) fn slices_are_contiguous(&self) -> bool {
+        let long = self.axes.iter().filter(|axis| axis.dimension.len > 1);
+        long.is_sorted_by_key(|axis| axis.role != Role::Slice)
     }
 
     /// The numbers of the axes, those of the slices first.

@@ -37,6 +37,8 @@ mod npz;
 #[cfg(feature = "all-formats")]
 mod output;
 #[cfg(feature = "all-formats")]
+mod precision;
+#[cfg(feature = "all-formats")]
 mod quantity;
 #[cfg(feature = "all-formats")]
 mod sites;
@@ -50,6 +52,7 @@ pub use {
     input::{Input, Reader},
     layout::Layout,
     output::{Target, Writer},
+    precision::{Float, Precision},
     quantity::{Quantity, Values},
     sites::{Sites, harmonic_count},
     text::csv_cell,

@@ -7,6 +7,7 @@ use crate::budget::{Budget, element_count};
 use crate::error::{Result, fail, shape_text};
 use crate::mat::{self, Variable};
 use crate::names::{CARTESIAN, COEFFICIENTS, POSITION, RADIANS, Synonyms, WEIGHT};
+use crate::precision::Precision;
 use crate::sites::{harmonic, harmonic_count};
 
 /// The Matlab package's names of the curl-free and the divergence-free coefficients.
@@ -128,7 +129,8 @@ pub(crate) fn write(out: &mut dyn Write, arrays: &[Parts]) -> Result<()> {
             true => table(parts),
             false => variable(parts),
         });
-    mat::write(out, &variables.collect::<Result<Vec<_>>>()?)
+    let is_single = arrays.iter().map(|parts| parts.re.precision == Precision::Single);
+    mat::write_classes(out, variables.collect::<Result<Vec<_>>>()?.iter().zip(is_single))
 }
 
 fn variable(Parts { re, im }: &Parts) -> Result<Variable> {

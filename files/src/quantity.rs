@@ -1,6 +1,7 @@
 //! What is given at each site.
 
 use crate::array::Attributes;
+use crate::precision::Float;
 
 /// The description of a variable.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -27,14 +28,25 @@ impl Quantity {
 
 /// One quantity at every site of one slice.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub struct Values {
+pub struct Values<T = f64> {
     /// The real parts. A missing value is NaN.
-    pub re: Vec<f64>,
+    pub re: Vec<T>,
     /// The imaginary parts, if the quantity is complex.
-    pub im: Option<Vec<f64>>,
+    pub im: Option<Vec<T>>,
 }
 
-impl Values {
+impl<T: Float> Values<T> {
+    /// Zeros at this many sites.
+    pub fn zeros(sites: usize, complex: bool) -> Self {
+        let zeros = || vec![T::default(); sites];
+        Self { re: zeros(), im: complex.then(zeros) }
+    }
+
+    /// The real parts, and then any imaginary ones.
+    pub fn parts(&self) -> impl Iterator<Item = &[T]> {
+        [Some(&self.re[..]), self.im.as_deref()].into_iter().flatten()
+    }
+
     /// Whether the value at a site is there and finite.
     pub fn is_present(&self, site: usize) -> bool {
         self.re[site].is_finite() && self.im.as_ref().is_none_or(|im| im[site].is_finite())

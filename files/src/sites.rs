@@ -5,6 +5,15 @@
 pub enum Sites {
     /// Longitude and latitude in degrees.
     Degrees(Vec<[f64; 2]>),
+    /// Every pair of a latitude and a longitude, in degrees.
+    Grid {
+        /// The latitudes.
+        lats: Vec<f64>,
+        /// The longitudes.
+        lons: Vec<f64>,
+        /// Whether the sites run along a parallel first, as in an array of lat×lon.
+        by_rows: bool,
+    },
     /// Longitude and colatitude in radians.
     Radians(Vec<[f64; 2]>),
     /// Unit vectors.
@@ -28,17 +37,37 @@ impl Sites {
     pub(crate) fn len(&self) -> usize {
         match self {
             Self::Degrees(angles) | Self::Radians(angles) => angles.len(),
+            Self::Grid { lats, lons, .. } => lats.len() * lons.len(),
             Self::Cartesian(points) => points.len(),
             Self::Harmonics(degree) => harmonic_count(*degree),
+        }
+    }
+
+    /// Whether the file gives longitudes and latitudes in degrees.
+    pub fn are_degrees(&self) -> bool {
+        matches!(self, Self::Degrees(_) | Self::Grid { .. })
+    }
+
+    /// A site's longitude and latitude, if the file gives them in degrees.
+    pub(crate) fn degrees_at(&self, site: usize) -> Option<[f64; 2]> {
+        match self {
+            Self::Degrees(angles) => Some(angles[site]),
+            Self::Grid { lats, lons, by_rows: true } => {
+                Some([lons[site % lons.len()], lats[site / lons.len()]])
+            }
+            Self::Grid { lats, lons, by_rows: false } => {
+                Some([lons[site / lats.len()], lats[site % lats.len()]])
+            }
+            _ => None,
         }
     }
 
     /// Longitude and colatitude in radians. Harmonics have none.
     pub fn radians(&self) -> Vec<[f64; 2]> {
         match self {
-            Self::Degrees(angles) => {
-                angles.iter().map(|[lon, lat]| [*lon, 90.0 - lat].map(f64::to_radians)).collect()
-            }
+            Self::Degrees(_) | Self::Grid { .. } => (self.degrees().into_iter())
+                .map(|[lon, lat]| [lon, 90.0 - lat].map(f64::to_radians))
+                .collect(),
             Self::Radians(angles) => angles.clone(),
             Self::Cartesian(points) => {
                 let east = |lon: f64| if lon < 0.0 { lon + std::f64::consts::TAU } else { lon };
@@ -56,7 +85,9 @@ impl Sites {
             if (round - angle).abs() < 2e-13 { round } else { angle }
         };
         match self {
-            Self::Degrees(angles) => angles.clone(),
+            Self::Degrees(_) | Self::Grid { .. } => {
+                (0..self.len()).filter_map(|site| self.degrees_at(site)).collect()
+            }
             _ => (self.radians().iter())
                 .map(|[lon, colat]| [lon.to_degrees(), 90.0 - colat.to_degrees()].map(tidy))
                 .collect(),

@@ -5,16 +5,27 @@ mod common;
 use std::path::Path;
 
 use common::{LIMIT, assert_refused, data, field, files_in, slices, with_file};
-use favest_files::{Input, Layout, Quantity, Sites, Target, Values, Writer};
+use favest_files::{Input, Layout, Precision, Quantity, Sites, Target, Values, Writer};
 
 const EXTENSIONS: [&str; 4] = ["csv", "npz", "mat", "nc"];
 const NO_INPUTS: &[&Path] = &[];
 
 fn write(path: &Path, layout: &Layout, names: &[&str], slices: &[Vec<Values>]) {
+    write_in(Precision::Double, path, layout, names, slices);
+}
+
+fn write_in(
+    precision: Precision,
+    path: &Path,
+    layout: &Layout,
+    names: &[&str],
+    slices: &[Vec<Values>],
+) {
     let quantities = names.iter().map(|name| Quantity::new(name, Some("m s-1"))).collect();
     let target = Target::new(Some(path), NO_INPUTS).unwrap();
     let complex = slices[0][0].im.is_some();
-    let mut writer = Writer::new(target, layout.clone(), quantities, complex, LIMIT).unwrap();
+    let mut writer =
+        Writer::new(target, layout.clone(), quantities, complex, precision, LIMIT).unwrap();
     slices.iter().for_each(|slice| writer.push(slice).unwrap());
     writer.finish().unwrap();
 }
@@ -79,6 +90,48 @@ fn values_come_back_bit_for_bit_in_every_format_and_layout() {
 }
 
 #[test]
+fn single_precision_is_rounded_once_and_reads_back_in_either() {
+    let folder = tempfile::tempdir().unwrap();
+    let odd = Layout::list(Sites::Cartesian(vec![[0.6, 0.0, 0.8]; 5]), None);
+    let layouts = [read(&data("winds/classic.nc")).0, read(&data("winds/time_last.nc")).0, odd];
+    for (layout, extension) in layouts.iter().flat_map(|layout| EXTENSIONS.map(|e| (layout, e))) {
+        for names in [&["u", "v"][..], &["tx", "ty", "tz"]] {
+            let part =
+                |seed: usize| (0..layout.site_count()).map(move |k| ((seed + k) as f64).sin());
+            let values =
+                |seed| Values { re: part(seed).collect(), im: Some(part(seed + 1).collect()) };
+            let slices: Vec<Vec<Values>> = (0..layout.slice_count())
+                .map(|slice| (0..names.len()).map(|k| values(100 * slice + 10 * k)).collect())
+                .collect();
+            let path = folder.path().join(format!("single.{extension}"));
+            write_in(Precision::Single, &path, layout, names, &slices);
+            let mut reader = Input::open(&[&path], LIMIT).unwrap().field().unwrap();
+            assert_eq!(reader.precision() == Precision::Single, ["npz", "nc"].contains(&extension));
+            let mut single: Vec<Values<f32>> = Vec::new();
+            for (slice, expected) in slices.iter().enumerate() {
+                reader.read_into(slice, &mut single).unwrap();
+                let expected = expected.iter().flat_map(Values::parts).flatten().map(|&v| v as f32);
+                assert!(single.iter().flat_map(Values::parts).flatten().copied().eq(expected));
+            }
+        }
+    }
+}
+
+#[test]
+fn a_number_too_large_for_single_precision_is_refused() {
+    with_file("out.nc", "old", |path| {
+        let layout = Layout::list(Sites::Degrees(vec![[0.0, 0.0]]), None);
+        let (target, u) = (Target::new(Some(path), NO_INPUTS).unwrap(), Quantity::new("u", None));
+        let mut writer =
+            Writer::new(target, layout, vec![u], false, Precision::Single, LIMIT).unwrap();
+        assert_refused(
+            writer.push(&[Values { re: vec![1e39], im: None }]),
+            &["u overflows single"],
+        );
+    });
+}
+
+#[test]
 fn slices_larger_than_memory_buffers_interleave_rightly() {
     let (time_last, _) = read(&data("winds/time_last.nc"));
     let angles = (0..600 * 900).map(|k| [(k % 900) as f64 * 0.4, (k / 900) as f64 * 0.3 - 90.0]);
@@ -134,7 +187,8 @@ fn an_unfinished_output_leaves_the_old_file() {
     with_file("out.nc", "old", |path| {
         let quantities = vec![Quantity::new("u", None), Quantity::new("v", None)];
         let target = Target::new(Some(path), NO_INPUTS).unwrap();
-        let mut writer = Writer::new(target, layout, quantities, false, LIMIT).unwrap();
+        let mut writer =
+            Writer::new(target, layout, quantities, false, Precision::Double, LIMIT).unwrap();
         writer.push(&slices[0]).unwrap();
         assert_refused(writer.finish(), &["1 of its 2 slices"]);
         assert_eq!(std::fs::read(path).unwrap(), b"old");

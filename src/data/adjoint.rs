@@ -50,7 +50,8 @@ pub fn run(Arguments { source, points, output, frame, real, engine }: &Arguments
     let names: &[&str] = if frame == Frame::Cartesian { &["tx", "ty", "tz"] } else { &["u", "v"] };
     let quantities = names.iter().map(|name| Quantity::new(name, units.as_deref())).collect();
     let (slices, complex) = (layout.slice_count(), !real && holds_complex_field(&mut reader)?);
-    let mut writer = Writer::new(target, layout, quantities, complex, available_memory())?;
+    let mut writer =
+        Writer::new(target, layout, quantities, complex, Default::default(), available_memory())?;
     let degree = degree_of(&reader).unwrap_or_default();
     let mut plan = engine.plan(&points.rule, degree, Engine::Nfft, slices)?;
     let progress = Progress::start("transforming");

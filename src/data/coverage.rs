@@ -5,7 +5,7 @@ use favest_files::Sites;
 /// The region in words, if the sites are a latitude–longitude grid that leaves out part of the
 /// globe.
 pub fn region(sites: &Sites) -> Option<String> {
-    let Sites::Degrees(angles) = sites else { return None };
+    let angles = sites.are_degrees().then(|| sites.degrees())?;
     let distinct = |which: usize| {
         let mut values: Vec<f64> = angles.iter().map(|angle| angle[which]).collect();
         values.sort_unstable_by(f64::total_cmp);

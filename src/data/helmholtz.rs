@@ -50,7 +50,8 @@ pub fn run(Arguments { source, output, radius, points, options }: &Arguments) ->
     require_memory(layout.site_count(), "points", if complex { 300 } else { 150 })?;
     let quantities = quantities(analysis.reader.quantities().swap_remove(0).units.as_deref());
     let slices = layout.slice_count();
-    let mut writer = Writer::new(target, layout, quantities, complex, available_memory())?;
+    let mut writer =
+        Writer::new(target, layout, quantities, complex, Default::default(), available_memory())?;
     let progress = Progress::start("transforming");
     for slice in 0..slices {
         let c = analysis.coefficients(slice, &progress)?;

@@ -66,7 +66,7 @@ impl Points {
     /// The frame in which such points are usually kept in this format.
     pub fn usual_frame(&self, format: Format) -> Frame {
         let in_degrees = match &self.layout {
-            Some(layout) => matches!(layout.sites(), Sites::Degrees(_)),
+            Some(layout) => layout.sites().are_degrees(),
             None => matches!(self.rule.grid(), Some(Grid::Regular { .. })),
         };
         match format {

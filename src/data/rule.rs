@@ -31,7 +31,8 @@ pub fn run(Arguments { rule, output, frame }: &Arguments) -> Result<()> {
     let points = Points::named(rule)?;
     if let Some(target) = target {
         let layout = points.layout_in(frame.unwrap_or(points.usual_frame(target.format())))?;
-        let writer = Writer::new(target, layout, Vec::new(), false, available_memory())?;
+        let writer =
+            Writer::new(target, layout, Vec::new(), false, Default::default(), available_memory())?;
         let stdout_is_free = writer.writes_a_file();
         store::finish(writer)?;
         if !stdout_is_free {

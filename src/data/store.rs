@@ -22,7 +22,14 @@ pub fn writer(target: Target, field: &Reader, degree: usize) -> Result<Writer> {
     let units = field.quantities().swap_remove(0).units;
     let quantities = ["curl_free", "div_free"].map(|name| Quantity::new(name, units.as_deref()));
     let layout = field.layout().on_sites_of(Layout::list(Sites::Harmonics(degree), None));
-    Ok(Writer::new(target, layout, quantities.into(), true, available_memory())?)
+    Ok(Writer::new(
+        target,
+        layout,
+        quantities.into(),
+        true,
+        Default::default(),
+        available_memory(),
+    )?)
 }
 
 pub fn push(writer: &mut Writer, coefficients: &Coefficients) -> Result<()> {

@@ -3,11 +3,11 @@
 mod strided;
 mod views;
 
-use std::io::Write;
 use std::ops::Range;
 use std::rc::Rc;
 
 use crate::error::{Result, quoted};
+use crate::precision::{Buffer, Float, Precision};
 pub(crate) use strided::{Flat, Spool, Strided, row_major_strides};
 
 /// The number of values that one read should not exceed, if it has the choice.
@@ -17,6 +17,17 @@ pub(crate) const BLOCK: usize = 1 << 20;
 pub(crate) trait Source {
     /// The values in `block`, in row-major order. Missing ones are NaN.
     fn read(&self, block: &[Range<usize>]) -> Result<Vec<f64>>;
+
+    /// Fills `values` as [`read`](Self::read) would, if the block is one run of the file.
+    /// Returns whether it was.
+    fn read_directly(&self, _block: &[Range<usize>], _values: Buffer) -> Result<bool> {
+        Ok(false)
+    }
+
+    /// The columns of an output's slices that the array interleaves, if it is still to be computed.
+    fn awaited_columns(&self) -> Vec<usize> {
+        Vec::new()
+    }
 
     /// The line of the file on which an entry stands, if the file has lines.
     fn line(&self, _index: &[usize]) -> Option<usize> {
@@ -51,13 +62,16 @@ pub(crate) struct Array {
     pub attributes: Attributes,
     /// Text that stands for the values of a coordinate, such as dates. Mostly empty.
     pub labels: Vec<String>,
+    /// The precision in which the values are stored, or are to be.
+    pub precision: Precision,
     source: Rc<dyn Source>,
 }
 
 impl Array {
     pub fn new(name: &str, dimensions: Vec<Dimension>, source: impl Source + 'static) -> Self {
         let (attributes, labels) = (Vec::new(), Vec::new());
-        Self { name: name.to_owned(), dimensions, attributes, labels, source: Rc::new(source) }
+        let (precision, source) = (Precision::Double, Rc::new(source));
+        Self { name: name.to_owned(), dimensions, attributes, labels, precision, source }
     }
 
     /// An array of values in row-major order.
@@ -90,6 +104,25 @@ impl Array {
         self.source.read(block)
     }
 
+    /// See [`Source::read_directly`]. `values` has the block's size.
+    pub fn read_directly<T: Float>(
+        &self,
+        block: &[Range<usize>],
+        values: &mut [T],
+    ) -> Result<bool> {
+        self.source.read_directly(block, T::buffer(values))
+    }
+
+    /// See [`Source::awaited_columns`].
+    pub fn awaited_columns(&self) -> Vec<usize> {
+        self.source.awaited_columns()
+    }
+
+    /// The size of all the values in the array's precision.
+    pub fn byte_count(&self) -> u64 {
+        self.dimensions.iter().map(|d| d.len as u64).product::<u64>() * self.precision.size() as u64
+    }
+
     /// An entry as a message names it.
     pub fn place(&self, index: &[usize]) -> String {
         match self.source.line(index) {
@@ -101,14 +134,6 @@ impl Array {
     /// Hands over all values in row-major order, at most [`BLOCK`] at a time.
     pub fn for_each_block(&self, mut take: impl FnMut(&[f64]) -> Result<()>) -> Result<()> {
         blocks(&self.shape()).try_for_each(|block| take(&self.read(&block)?))
-    }
-
-    /// Writes all values in row-major order.
-    pub fn write(&self, out: &mut dyn Write, bytes: impl Fn(f64) -> [u8; 8]) -> Result<()> {
-        self.for_each_block(|values| {
-            let encoded: Vec<[u8; 8]> = values.iter().map(|&value| bytes(value)).collect();
-            Ok(out.write_all(encoded.as_flattened())?)
-        })
     }
 }
 

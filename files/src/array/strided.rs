@@ -110,6 +110,7 @@ impl Strided {
 fn scatter(steps: &[Step], from: &[f64], out: &mut [f64]) {
     match steps {
         [] => out[0] = from[0],
+        [Step { len, from: 1, to: 1 }] => out[..*len].copy_from_slice(&from[..*len]),
         [step] => (0..step.len).for_each(|k| out[k * step.to] = from[k * step.from]),
         [step, inner @ ..] => (0..step.len)
             .for_each(|k| scatter(inner, &from[k * step.from..], &mut out[k * step.to..])),

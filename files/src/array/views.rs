@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use super::{Array, Dimension, Source, Strided, lengths, row_major_strides};
 use crate::error::Result;
+use crate::precision::Buffer;
 
 impl Array {
     /// The array with one axis held at `index`, and so without that axis.
@@ -45,7 +46,10 @@ impl Array {
     pub fn stacked(name: &str, arrays: &[Self]) -> Self {
         let mut dimensions = arrays[0].dimensions.clone();
         dimensions.push(Dimension::new("", arrays.len()));
-        Self::new(name, dimensions, Stacked(arrays.to_vec()))
+        Self {
+            precision: arrays[0].precision,
+            ..Self::new(name, dimensions, Stacked(arrays.to_vec()))
+        }
     }
 }
 
@@ -61,11 +65,21 @@ struct Held {
     index: usize,
 }
 
-impl Source for Held {
-    fn read(&self, block: &[Range<usize>]) -> Result<Vec<f64>> {
+impl Held {
+    fn in_source(&self, block: &[Range<usize>]) -> Vec<Range<usize>> {
         let mut block = block.to_vec();
         block.insert(self.axis, self.index..self.index + 1);
-        self.source.read(&block)
+        block
+    }
+}
+
+impl Source for Held {
+    fn read(&self, block: &[Range<usize>]) -> Result<Vec<f64>> {
+        self.source.read(&self.in_source(block))
+    }
+
+    fn read_directly(&self, block: &[Range<usize>], values: Buffer) -> Result<bool> {
+        self.source.read_directly(&self.in_source(block), values)
     }
 
     fn line(&self, index: &[usize]) -> Option<usize> {
@@ -97,6 +111,10 @@ impl Source for Rearranged {
     }
 }
 
+fn interleaved<T: Copy>(parts: &[Vec<T>]) -> Vec<T> {
+    (0..parts[0].len()).flat_map(|k| parts.iter().map(move |part| part[k])).collect()
+}
+
 struct Stacked(Vec<Array>);
 
 impl Source for Stacked {
@@ -104,6 +122,10 @@ impl Source for Stacked {
         let (inner, last) = block.split_at(block.len() - 1);
         let parts = self.0[last[0].clone()].iter().map(|array| array.read(inner));
         let parts = parts.collect::<Result<Vec<_>>>()?;
-        Ok((0..parts[0].len()).flat_map(|k| parts.iter().map(move |part| part[k])).collect())
+        Ok(interleaved(&parts))
+    }
+
+    fn awaited_columns(&self) -> Vec<usize> {
+        interleaved(&self.0.iter().map(Array::awaited_columns).collect::<Vec<_>>())
     }
 }

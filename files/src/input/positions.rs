@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-use super::axes::{axes_of, match_axes, read_whole};
+use super::axes::{axes_of, match_axes};
 use super::file::{Contents, Located, listed};
 use crate::array::{Array, Dimension, unravel};
 use crate::budget::Budget;
@@ -155,19 +155,26 @@ impl Contents {
             .charge(&site_axes.iter().map(|(_, d)| d.len).collect::<Vec<_>>(), BYTES_PER_POINT)?;
         let numbers: Vec<usize> = site_axes.iter().map(|(k, _)| *k).collect();
         let mut axes = self.axes(field, &numbers, budget)?;
-        let columns =
-            coordinates.iter().zip(&along).map(|(c, axes)| Column::read(c, axes, &site_axes));
-        let sites = sites(form, columns.collect::<Result<_>>()?)?;
-        if let (Form::Degrees, [lon], [lat]) = (form, &along[0][..], &along[1][..])
+        let sites = if let (Form::Degrees, &[lon], &[lat]) = (form, &along[0][..], &along[1][..])
             && lon != lat
         {
-            for (array, &k, role) in
+            let mut columns = Vec::new();
+            for (array, k, role) in
                 [(coordinates[0], lon, Role::Longitude), (coordinates[1], lat, Role::Latitude)]
             {
-                let values = in_degrees(array, read_whole(array, budget)?);
-                axes[k] = Axis::of_grid(role, &array.name, values);
+                let column = Column::read(array, &[k], &[(k, field[k].clone())])?;
+                axes[k] =
+                    Axis::of_grid(role, &array.name, in_degrees(array, column.values.clone()));
+                columns.push(column);
             }
-        }
+            make_degrees(&mut columns)?;
+            let [lons, lats] = [0, 1].map(|k| std::mem::take(&mut columns[k].values));
+            Sites::Grid { lats, lons, by_rows: lat < lon }
+        } else {
+            let columns =
+                coordinates.iter().zip(&along).map(|(c, axes)| Column::read(c, axes, &site_axes));
+            sites(form, columns.collect::<Result<_>>()?)?
+        };
         let weights = match self.weights() {
             None => None,
             Some(array) => {
@@ -234,25 +241,31 @@ fn sites(form: Form, mut columns: Vec<Column>) -> Result<Sites> {
             Ok(Sites::Radians(angles))
         }
         Form::Degrees => {
-            for column in &mut columns {
-                column.values = in_degrees(&column.array, std::mem::take(&mut column.values));
-            }
-            columns[1].check(
-                |lat| lat.abs() <= 90.0 + ROUNDING,
-                "is no latitude, which runs from -90 to 90; is it a longitude or a colatitude?",
-            )?;
-            columns[0].check(|lon| lon.abs() <= 720.0, "is no longitude in degrees; correct it")?;
-            let ([west, east], [south, north]) = (columns[0].range(), columns[1].range());
-            let within = |low: f64, high: f64, bound: f64| low.abs().max(high.abs()) < bound + 1e-3;
-            if within(south, north, FRAC_PI_2)
-                && within(west, east, TAU)
-                && north - south > 2.0
-                && east - west > 4.0
-            {
-                fail!("the latitudes and longitudes look like radians; give them in degrees");
-            }
-            columns[1].values.iter_mut().for_each(|lat| *lat = lat.clamp(-90.0, 90.0));
+            make_degrees(&mut columns)?;
             Ok(Sites::Degrees(pairs(&columns)))
         }
     }
+}
+
+/// Checks longitudes and latitudes, and brings them to degrees within their range.
+fn make_degrees(columns: &mut [Column]) -> Result<()> {
+    for column in columns.iter_mut() {
+        column.values = in_degrees(&column.array, std::mem::take(&mut column.values));
+    }
+    columns[1].check(
+        |lat| lat.abs() <= 90.0 + ROUNDING,
+        "is no latitude, which runs from -90 to 90; is it a longitude or a colatitude?",
+    )?;
+    columns[0].check(|lon| lon.abs() <= 720.0, "is no longitude in degrees; correct it")?;
+    let ([west, east], [south, north]) = (columns[0].range(), columns[1].range());
+    let within = |low: f64, high: f64, bound: f64| low.abs().max(high.abs()) < bound + 1e-3;
+    if within(south, north, FRAC_PI_2)
+        && within(west, east, TAU)
+        && north - south > 2.0
+        && east - west > 4.0
+    {
+        fail!("the latitudes and longitudes look like radians; give them in degrees");
+    }
+    columns[1].values.iter_mut().for_each(|lat| *lat = lat.clamp(-90.0, 90.0));
+    Ok(())
 }

@@ -9,6 +9,7 @@ use super::matching::{matching_order, plain_units};
 use crate::array::{Array, BLOCK, Parts, unravel};
 use crate::error::{Result, fail, quoted};
 use crate::layout::{Axis, Layout};
+use crate::precision::{Float, Precision};
 use crate::quantity::{Quantity, Values};
 use crate::sites::Sites;
 
@@ -117,6 +118,15 @@ impl Reader {
         self.variables.iter().any(|variable| variable.parts.im.is_some())
     }
 
+    /// The least precision that holds all the variables' values exactly.
+    pub fn precision(&self) -> Precision {
+        let mut arrays = self.variables.iter().flat_map(|variable| variable.parts.split());
+        match arrays.all(|array| array.precision == Precision::Single) {
+            true => Precision::Single,
+            false => Precision::Double,
+        }
+    }
+
     /// Keeps one index, counted from 0, of the axis with this name, or else of the first axis of
     /// slices that is left. A coordinate there becomes a single-valued one.
     pub fn select(&mut self, name: Option<&str>, index: usize) -> Result<()> {
@@ -148,46 +158,81 @@ impl Reader {
 
     /// Each variable's values on a slice. They are all complex if one is.
     pub fn read(&mut self, slice: usize) -> Result<Vec<Values>> {
+        let mut all = Vec::new();
+        self.read_into(slice, &mut all)?;
+        Ok(all)
+    }
+
+    /// Like [`read`](Self::read), in either precision and into the memory of an earlier slice.
+    pub fn read_into<T: Float>(&mut self, slice: usize, all: &mut Vec<Values<T>>) -> Result<()> {
         if slice >= self.layout.slice_count() {
             fail!("there is no slice {slice}");
         }
-        if !self.batch.contains(&slice) {
-            self.read_batch(slice)?;
+        let (len, complex) = (self.layout.site_count(), self.is_complex());
+        all.retain(|values| {
+            values.re.len() == len && values.im.as_ref().map(Vec::len) == complex.then_some(len)
+        });
+        all.resize_with(self.variables.len(), || Values::zeros(len, complex));
+        if self.batch.contains(&slice) || !self.read_directly(slice, all)? {
+            self.read_through_batch(slice, all)?;
         }
-        let len = self.batch_values[0].re.len() / self.batch.len();
-        let start = (slice - self.batch.start) * len;
-        let take = |batch: &Vec<f64>| match &self.site_of_value {
-            None => batch[start..][..len].to_vec(),
-            Some(sites) => {
-                let mut values = vec![0.0; self.layout.site_count()];
-                sites.iter().zip(&batch[start..]).for_each(|(&site, &value)| values[site] = value);
-                values
-            }
-        };
-        let mut all: Vec<Values> = match self.batch.len() == 1 && self.site_of_value.is_none() {
-            true => {
-                self.batch = 0..0;
-                std::mem::take(&mut self.batch_values)
-            }
-            false => (self.batch_values.iter())
-                .map(|batch| Values { re: take(&batch.re), im: batch.im.as_ref().map(take) })
-                .collect(),
-        };
-        for values in &mut all {
-            if self.is_complex() {
-                values.im.get_or_insert_with(|| vec![0.0; values.re.len()]);
+        for (values, variable) in all.iter_mut().zip(&self.variables) {
+            if let (Some(im), None) = (&mut values.im, &variable.parts.im) {
+                im.fill(T::default());
             }
             if !matches!(self.layout.sites, Sites::Harmonics(_)) {
                 mask_undeclared_fill(&mut values.re);
             }
         }
-        Ok(all)
+        Ok(())
+    }
+
+    /// The indices of a slice on the axes of the slices.
+    fn block_of(&self, slice: usize) -> Vec<Range<usize>> {
+        unravel(slice, &self.layout.slice_shape()).iter().map(|&k| k..k + 1).collect()
+    }
+
+    /// Returns whether every variable's slice was one run of its file.
+    fn read_directly<T: Float>(&self, slice: usize, all: &mut [Values<T>]) -> Result<bool> {
+        if self.site_of_value.is_some() {
+            return Ok(false);
+        }
+        let block = self.block_of(slice);
+        for (Variable { path, parts, .. }, values) in self.variables.iter().zip(all) {
+            let block = [&block[..], &parts.re.whole()[block.len()..]].concat();
+            let imaginary = parts.im.iter().zip(&mut values.im);
+            for (array, part) in [(&parts.re, &mut values.re)].into_iter().chain(imaginary) {
+                if !array.read_directly(&block, part).map_err(|e| e.at(path.display()))? {
+                    return Ok(false);
+                }
+            }
+        }
+        Ok(true)
+    }
+
+    fn read_through_batch<T: Float>(&mut self, slice: usize, all: &mut [Values<T>]) -> Result<()> {
+        if !self.batch.contains(&slice) {
+            self.read_batch(slice)?;
+        }
+        let start = (slice - self.batch.start) * (self.batch_values[0].re.len() / self.batch.len());
+        for (batch, Values { re, im }) in self.batch_values.iter().zip(all) {
+            for (batch, part) in batch.parts().zip([re].into_iter().chain(im)) {
+                let values = batch[start..].iter().map(|&value| T::nearest(value));
+                match &self.site_of_value {
+                    None => part.iter_mut().zip(values).for_each(|(to, value)| *to = value),
+                    Some(sites) => {
+                        part.fill(T::default());
+                        sites.iter().zip(values).for_each(|(&site, value)| part[site] = value);
+                    }
+                }
+            }
+        }
+        Ok(())
     }
 
     fn read_batch(&mut self, slice: usize) -> Result<()> {
         let shape = self.layout.slice_shape();
-        let mut block: Vec<Range<usize>> =
-            unravel(slice, &shape).iter().map(|&k| k..k + 1).collect();
+        let mut block = self.block_of(slice);
         let mut count = 1;
         if let (Some(last), Some(len)) = (block.last_mut(), shape.last()) {
             last.end = (*len).min(last.start + (4 * BLOCK / self.layout.site_count()).max(1));
@@ -219,11 +264,9 @@ impl Reader {
         for (axis, k) in order.iter().copied().zip(here).chain(held.iter().copied()) {
             index[axis] = k;
         }
-        let position = match &self.layout.sites {
-            Sites::Degrees(angles) => {
-                format!(" (lat {}, lon {})", angles[site][1] as f32, angles[site][0] as f32)
-            }
-            _ => String::new(),
+        let position = match self.layout.sites.degrees_at(site) {
+            Some([lon, lat]) => format!(" (lat {}, lon {})", lat as f32, lon as f32),
+            None => String::new(),
         };
         format!("{}: {}{position}", path.display(), original.place(&index))
     }

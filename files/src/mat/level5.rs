@@ -14,11 +14,13 @@ pub(super) const HEADER_LENGTH: usize = 128;
 const INT8: u32 = 1;
 const INT32: u32 = 5;
 const UINT32: u32 = 6;
+const SINGLE: u32 = 7;
 const DOUBLE: u32 = 9;
 const MATRIX: u32 = 14;
 const COMPRESSED: u32 = 15;
 
 const DOUBLE_CLASS: u32 = 6;
+const SINGLE_CLASS: u32 = 7;
 const NUMERIC_CLASSES: std::ops::RangeInclusive<u32> = DOUBLE_CLASS..=15;
 const COMPLEX_FLAG: u32 = 0x800;
 
@@ -171,31 +173,41 @@ impl Elements<'_> {
 /// Writes an uncompressed, little-endian Level 5 MAT-file of double arrays.
 ///
 /// Fails if a variable's values do not match its shape or exceed the format's 2 GiB.
-pub fn write(mut out: impl Write, variables: &[Variable]) -> Result<()> {
+pub fn write(out: impl Write, variables: &[Variable]) -> Result<()> {
+    write_classes(out, variables.iter().map(|variable| (variable, false)))
+}
+
+/// Like [`write`], with a flag for each variable that is to have the class `single`.
+pub(crate) fn write_classes<'a>(
+    mut out: impl Write,
+    variables: impl Iterator<Item = (&'a Variable, bool)>,
+) -> Result<()> {
     write!(out, "{:116}", "MATLAB 5.0 MAT-file, written by favest")?;
     out.write_all(b"\0\0\0\0\0\0\0\0\0\x01IM")?;
-    for variable in variables {
-        write_variable(&mut out, variable)
+    for (variable, single) in variables {
+        write_variable(&mut out, variable, single)
             .map_err(|e| e.at(format_args!("variable {}", variable.name)))?;
     }
     Ok(())
 }
 
-fn write_variable(out: &mut impl Write, variable: &Variable) -> Result<()> {
+fn write_variable(out: &mut impl Write, variable: &Variable, single: bool) -> Result<()> {
     let Variable { name, shape, re, im } = variable;
     let parts: Vec<&Vec<f64>> = [Some(re), im.as_ref()].into_iter().flatten().collect();
     let count = element_count(shape)?;
     if shape.len() < 2 || parts.iter().any(|part| part.len() != count) {
         fail!("its values do not match its shape");
     }
+    let (class, kind, size) =
+        if single { (SINGLE_CLASS, SINGLE, 4 * count) } else { (DOUBLE_CLASS, DOUBLE, 8 * count) };
     let length = 32
         + (4 * shape.len()).next_multiple_of(8)
         + name.len().next_multiple_of(8)
-        + parts.len() * (8 + 8 * count);
+        + parts.len() * (8 + size.next_multiple_of(8));
     if shape.iter().chain([&length]).any(|&n| n > i32::MAX as usize) {
         fail!("a MAT-file cannot hold more than 2 GiB in one variable; write .npz instead");
     }
-    let flags = DOUBLE_CLASS | if im.is_some() { COMPLEX_FLAG } else { 0 };
+    let flags = class | if im.is_some() { COMPLEX_FLAG } else { 0 };
     let mut words = vec![MATRIX, length as u32, UINT32, 8, flags, 0, INT32, 4 * shape.len() as u32];
     words.extend(shape.iter().map(|&n| n as u32));
     words.resize(words.len().next_multiple_of(2), 0);
@@ -205,9 +217,13 @@ fn write_variable(out: &mut impl Write, variable: &Variable) -> Result<()> {
     head.resize(head.len().next_multiple_of(8), 0);
     out.write_all(&head)?;
     for part in parts {
-        out.write_all(&DOUBLE.to_le_bytes())?;
-        out.write_all(&(8 * count as u32).to_le_bytes())?;
-        part.iter().try_for_each(|value| out.write_all(&value.to_le_bytes()))?;
+        out.write_all(&kind.to_le_bytes())?;
+        out.write_all(&(size as u32).to_le_bytes())?;
+        part.iter().try_for_each(|&value| match single {
+            true => out.write_all(&(value as f32).to_le_bytes()),
+            false => out.write_all(&value.to_le_bytes()),
+        })?;
+        out.write_all(&[0; 8][..size.next_multiple_of(8) - size])?;
     }
     Ok(())
 }

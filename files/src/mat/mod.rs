@@ -21,6 +21,8 @@ use flate2::read::MultiGzDecoder;
 use crate::budget::Budget;
 use crate::error::{Result, fail};
 pub use level5::write;
+#[cfg(feature = "all-formats")]
+pub(crate) use level5::write_classes;
 pub use variable::Variable;
 
 /// Reads the full numeric variables of a Level 5 MAT-file (`-v6`, `-v7`) or of Octave's text

@@ -1,11 +1,13 @@
 //! The numeric variables of a NetCDF-3 or NetCDF-4 file, unpacked and masked as CF says.
 
+use std::cell::OnceCell;
 use std::fs::File;
 use std::ops::Range;
 use std::path::Path;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use hdf5_reader::Hdf5File;
 use netcdf_reader::masked::MaskParams;
 use netcdf_reader::unpack::{SignParams, UnpackParams};
 use netcdf_reader::{
@@ -13,10 +15,13 @@ use netcdf_reader::{
     NcVariable,
 };
 
+use super::contiguous::{Bytes, Extent};
+use super::mask::Mask;
 use crate::array::{Array, Dimension, Source};
 use crate::budget::element_count;
 use crate::error::{Error, Result, fail, quoted, shape_text};
 use crate::guard::guarded;
+use crate::precision::{Buffer, Precision};
 
 pub(crate) fn read(path: &Path, file: File, limit: u64) -> Result<Vec<Array>> {
     let length = file.metadata()?.len();
@@ -27,10 +32,14 @@ pub(crate) fn read(path: &Path, file: File, limit: u64) -> Result<Vec<Array>> {
     guarded(|| {
         // Plain reads come first, since a mapped file counts against a limit on address space.
         // They fail on a classic header with an attribute across its 64th kilobyte.
+        let handle = file.try_clone()?;
         let storage = Arc::new(FileStorage::from_file(file).map_err(|e| unreadable(e.into()))?);
-        let file = NcFile::from_storage_with_options(storage, options())
+        let file = NcFile::from_storage_with_options(storage.clone(), options())
             .or_else(|error| NcFile::open_with_options(path, options()).map_err(|_| error));
         let file = Rc::new(file.map_err(unreadable)?);
+        let hdf5 = file.as_classic().is_none().then(|| Hdf5File::from_storage(storage).ok());
+        let bytes =
+            Rc::new(Bytes { file: handle, hdf5: hdf5.flatten(), scratch: Default::default() });
         let mut arrays = Vec::new();
         let mut groups: Vec<(String, &NcGroup)> =
             vec![(String::new(), file.root_group().map_err(unreadable)?)];
@@ -38,7 +47,7 @@ pub(crate) fn read(path: &Path, file: File, limit: u64) -> Result<Vec<Array>> {
             for variable in group.variables.iter().filter(|v| default_fill(&v.dtype).is_some()) {
                 let path = format!("{prefix}{}", variable.name);
                 let place = |error: Error| error.at(format_args!("variable {}", quoted(&path)));
-                arrays.push(array(&file, &path, variable, length).map_err(place)?);
+                arrays.push(array(&file, &bytes, &path, variable, length).map_err(place)?);
             }
             groups.extend(group.groups.iter().map(|g| (format!("{prefix}{}/", g.name), g)));
         }
@@ -73,7 +82,13 @@ fn default_fill(kind: &NcType) -> Option<f64> {
     })
 }
 
-fn array(file: &Rc<NcFile>, path: &str, variable: &NcVariable, file_length: u64) -> Result<Array> {
+fn array(
+    file: &Rc<NcFile>,
+    bytes: &Rc<Bytes>,
+    path: &str,
+    variable: &NcVariable,
+    file_length: u64,
+) -> Result<Array> {
     let dimensions: Vec<Dimension> = (variable.dimensions.iter())
         .map(|d| Dimension::new(&d.name, d.size.try_into().unwrap_or(usize::MAX)))
         .collect();
@@ -89,8 +104,17 @@ fn array(file: &Rc<NcFile>, path: &str, variable: &NcVariable, file_length: u64)
             );
         }
     }
-    let source = Variable { file: file.clone(), path: path.to_owned(), variable: variable.clone() };
+    let source = Variable {
+        file: file.clone(),
+        bytes: bytes.clone(),
+        path: path.to_owned(),
+        variable: variable.clone(),
+        extent: OnceCell::new(),
+    };
     let mut array = Array::new(&variable.name, dimensions, source);
+    if variable.dtype == NcType::Float && !is_packed(variable) {
+        array.precision = Precision::Single;
+    }
     array.attributes = (variable.attributes.iter())
         .filter_map(|attribute| Some((attribute.name.clone(), attribute.value.as_string()?)))
         .collect();
@@ -99,11 +123,59 @@ fn array(file: &Rc<NcFile>, path: &str, variable: &NcVariable, file_length: u64)
 
 struct Variable {
     file: Rc<NcFile>,
+    bytes: Rc<Bytes>,
     path: String,
     variable: NcVariable,
+    extent: OnceCell<Option<Extent>>,
+}
+
+const PACKING: [&str; 2] = ["scale_factor", "add_offset"];
+
+fn is_packed(variable: &NcVariable) -> bool {
+    PACKING.iter().any(|key| variable.attribute(key).is_some())
 }
 
 impl Variable {
+    fn place(&self, error: Error) -> Error {
+        error.at(format_args!("variable {}", quoted(&self.path)))
+    }
+
+    /// What the attributes declare missing.
+    fn declared_mask(&self) -> Mask {
+        let mut mask =
+            MaskParams::from_variable(&self.variable).map(Mask::from).unwrap_or_default();
+        // Older reanalyses state the valid range of packed integers in unpacked units.
+        if is_packed(&self.variable) && has_unpacked_range(&self.variable) {
+            mask.range = None;
+        }
+        mask
+    }
+
+    /// What entries that were never written hold, unless that is declared.
+    fn implied_fill(&self) -> Option<f64> {
+        default_fill(&self.variable.dtype)
+            .filter(|_| self.variable.attribute("_FillValue").is_none())
+    }
+
+    fn copy(&self, block: &[Range<usize>], values: Buffer) -> Result<bool> {
+        let extent = self.extent.get_or_init(|| {
+            Extent::of(&self.variable, &self.file, &self.bytes)
+                .filter(|_| !is_packed(&self.variable))
+        });
+        let Some((extent, start)) = extent.as_ref().and_then(|e| Some((e, e.start_of(block)?)))
+        else {
+            return Ok(false);
+        };
+        let mut mask = self.declared_mask();
+        mask.fills.extend(self.implied_fill());
+        match values {
+            Buffer::Single(_) if self.variable.dtype != NcType::Float => return Ok(false),
+            Buffer::Single(values) => extent.read(&self.bytes, start, values, |v| mask.apply(v))?,
+            Buffer::Double(values) => extent.read(&self.bytes, start, values, |v| mask.apply(v))?,
+        }
+        Ok(true)
+    }
+
     fn decode(&self, block: &[Range<usize>]) -> Result<Vec<f64>> {
         let variable = &self.variable;
         let slice = |range: &Range<usize>| NcSliceInfoElem::Slice {
@@ -121,13 +193,11 @@ impl Variable {
             fail!("it has fewer values than its dimensions say; the file is incomplete");
         }
         let numbers = |key| variable.attribute(key).map(|a| a.value.as_f64().is_some());
-        if let Some(key) =
-            ["scale_factor", "add_offset"].into_iter().find(|k| numbers(k) == Some(false))
-        {
+        if let Some(key) = PACKING.into_iter().find(|k| numbers(k) == Some(false)) {
             fail!("its {key} is not a number; correct the attribute, as with ncatted");
         }
         let packing = UnpackParams::from_variable(variable);
-        let fill = default_fill(&variable.dtype);
+        let fill = self.implied_fill();
         // Packed data may use the default fill as their least value, but not for a long run.
         let longer = |run: usize, &value: &f64| {
             if run == 16 {
@@ -138,25 +208,24 @@ impl Variable {
                 0
             }
         };
-        if variable.attribute("_FillValue").is_none()
-            && (packing.is_none() || values.iter().fold(0, longer) == 16)
-        {
+        if fill.is_some() && (packing.is_none() || values.iter().fold(0, longer) == 16) {
             values.mapv_inplace(|value| if Some(value) == fill { f64::NAN } else { value });
         }
         if let Some(sign) = SignParams::from_variable(variable) {
             sign.apply(&mut values);
         }
-        if let Some(mut mask) = MaskParams::from_variable(variable) {
-            // Older reanalyses state the valid range of packed integers in unpacked units.
-            if packing.is_some() && has_unpacked_range(variable) {
-                (mask.valid_min, mask.valid_max) = (None, None);
-            }
-            mask.apply(&mut values);
+        if !values.is_standard_layout() {
+            values = values.as_standard_layout().into_owned();
         }
+        self.declared_mask().apply(values.as_slice_mut().unwrap_or_default());
         if let Some(packing) = packing {
             packing.apply(&mut values);
         }
-        Ok(values.as_slice().map_or_else(|| values.iter().copied().collect(), <[f64]>::to_vec))
+        let len = values.len();
+        let (mut values, start) = values.into_raw_vec_and_offset();
+        values.drain(..start.unwrap_or(0));
+        values.truncate(len);
+        Ok(values)
     }
 }
 
@@ -169,7 +238,10 @@ fn has_unpacked_range(variable: &NcVariable) -> bool {
 
 impl Source for Variable {
     fn read(&self, block: &[Range<usize>]) -> Result<Vec<f64>> {
-        guarded(|| self.decode(block))
-            .map_err(|error| error.at(format_args!("variable {}", quoted(&self.path))))
+        guarded(|| self.decode(block)).map_err(|error| self.place(error))
+    }
+
+    fn read_directly(&self, block: &[Range<usize>], values: Buffer) -> Result<bool> {
+        guarded(|| self.copy(block, values)).map_err(|error| self.place(error))
     }
 }

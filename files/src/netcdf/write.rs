@@ -1,20 +1,22 @@
 //! Writing the classic format, after Unidata's "File Format Specifications".
 //!
-//! The NetCDF writers on crates.io hold a whole file in memory; this one streams its variables.
-
-use std::io::Write;
+//! The NetCDF writers on crates.io hold a whole file in memory; this one only says where each
+//! variable lies, so that it can be written a slice at a time.
 
 use crate::array::{Array, Attributes, Dimension};
 use crate::error::{Result, fail, quoted};
+use crate::precision::Precision;
 
 const CHAR: u32 = 2;
+const FLOAT: u32 = 5;
 const DOUBLE: u32 = 6;
 const DIMENSIONS: u32 = 10;
 const VARIABLES: u32 = 11;
 const ATTRIBUTES: u32 = 12;
 
-/// Writes double-precision variables as CDF-2, or as CDF-5 if one has 4 GiB or more.
-pub(crate) fn write(out: &mut dyn Write, arrays: &[Array]) -> Result<()> {
+/// The header of a file of these variables, and where the big-endian numbers of each begin. The
+/// format is CDF-2, or CDF-5 if a variable has 4 GiB or more.
+pub(crate) fn header(arrays: &[Array]) -> Result<(Vec<u8>, Vec<u64>)> {
     let mut dimensions: Vec<&Dimension> = Vec::new();
     for dimension in arrays.iter().flat_map(|array| &array.dimensions) {
         match dimensions.iter().find(|known| known.name == dimension.name) {
@@ -23,17 +25,16 @@ pub(crate) fn write(out: &mut dyn Write, arrays: &[Array]) -> Result<()> {
             Some(_) => fail!("two axes are named {}; rename one", quoted(&dimension.name)),
         }
     }
-    let length = header(&dimensions, arrays, 0).len();
-    out.write_all(&header(&dimensions, arrays, length as u64))?;
-    arrays.iter().try_for_each(|array| array.write(out, f64::to_be_bytes))
+    let mut begins = vec![0; arrays.len()];
+    let mut next = encode(&dimensions, arrays, &begins).len() as u64;
+    for (begin, array) in begins.iter_mut().zip(arrays) {
+        (*begin, next) = (next, next + array.byte_count());
+    }
+    Ok((encode(&dimensions, arrays, &begins), begins))
 }
 
-fn size(array: &Array) -> u64 {
-    8 * array.shape().iter().product::<usize>() as u64
-}
-
-fn header(dimensions: &[&Dimension], arrays: &[Array], mut begin: u64) -> Vec<u8> {
-    let wide = arrays.iter().any(|array| size(array) > u64::from(u32::MAX - 3));
+fn encode(dimensions: &[&Dimension], arrays: &[Array], begins: &[u64]) -> Vec<u8> {
+    let wide = arrays.iter().any(|array| array.byte_count() > u64::from(u32::MAX - 3));
     let mut header = Header { bytes: vec![b'C', b'D', b'F', if wide { 5 } else { 2 }], wide };
     // There are no records.
     header.count(0);
@@ -48,17 +49,16 @@ fn header(dimensions: &[&Dimension], arrays: &[Array], mut begin: u64) -> Vec<u8
         ("source".into(), source.into()),
     ]);
     header.list(VARIABLES, arrays.len());
-    for array in arrays {
+    for (array, begin) in arrays.iter().zip(begins) {
         header.text(&array.name);
         header.count(array.dimensions.len() as u64);
         for dimension in &array.dimensions {
             header.count(dimensions.iter().take_while(|&&known| known != dimension).count() as u64);
         }
         header.attributes(&array.attributes);
-        header.tag(DOUBLE);
-        header.count(size(array));
+        header.tag(if array.precision == Precision::Single { FLOAT } else { DOUBLE });
+        header.count(array.byte_count());
         header.bytes.extend(begin.to_be_bytes());
-        begin += size(array);
     }
     header.bytes
 }

@@ -17,6 +17,7 @@ use crate::budget::element_count;
 use crate::error::{Error, Result, fail, quoted, shape_text};
 use crate::guard::guarded;
 use crate::names::{CARTESIAN, POSITION};
+use crate::precision::Precision;
 
 /// Deflate cannot shrink data by more than this factor.
 const BEST_COMPRESSION: u64 = 1032;
@@ -91,11 +92,14 @@ fn entry(archive: &Archive, index: usize, file_length: u64) -> Result<Option<Par
     };
     strides.iter_mut().for_each(|stride| *stride *= width);
     let (dimensions, complex) = (Dimension::unnamed(&header.shape), header.complex);
+    let precision = Precision::of(header.stored.number);
     let flat: Rc<dyn Flat> =
         Rc::new(Entry { archive: archive.clone(), index, header, bytes, spool: OnceCell::new() });
     let part = |start| {
         let source = Strided { flat: flat.clone(), start, strides: strides.clone() };
-        Array::new(name, dimensions.clone(), source)
+        let mut array = Array::new(name, dimensions.clone(), source);
+        array.precision = precision;
+        array
     };
     Ok(Some(Parts { re: part(0), im: complex.then(|| part(1)) }))
 }

@@ -27,10 +27,10 @@ pub(super) fn conventional(
         (_, Format::Text | Format::Npz) if is_cartesian => {
             as_list(Sites::Cartesian(layout.sites.cartesian()))
         }
-        (Sites::Degrees(_), Format::Mat) if !is_cartesian => layout,
+        (Sites::Degrees(_) | Sites::Grid { .. }, Format::Mat) if !is_cartesian => layout,
         (sites, Format::Mat) => as_list(Sites::Radians(sites.radians())),
         (Sites::Radians(_), _) => layout.in_degrees(),
-        (Sites::Degrees(_), _) => layout,
+        (Sites::Degrees(_) | Sites::Grid { .. }, _) => layout,
     };
     if format != Format::Text {
         for axis in layout.axes.iter_mut().chain(&mut layout.scalars) {
@@ -39,7 +39,7 @@ pub(super) fn conventional(
     }
     let mut names: Vec<&str> = quantities.iter().map(|quantity| quantity.name.as_str()).collect();
     names.extend(match layout.sites {
-        Sites::Degrees(_) => &["lat", "lon"][..],
+        Sites::Degrees(_) | Sites::Grid { .. } => &["lat", "lon"][..],
         Sites::Radians(_) | Sites::Cartesian(_) => &["x", "y", "z"],
         Sites::Harmonics(_) => &["l", "m"],
     });
@@ -147,19 +147,27 @@ fn positions(layout: &Layout, format: Format) -> Vec<Array> {
         Sites::Radians(angles) => {
             vec![Array::stacked("x", &[0, 1].map(|c| column("", &|k| angles[k][c]))).reversed()]
         }
-        Sites::Degrees(angles) => [(Role::Latitude, "lat", 1), (Role::Longitude, "lon", 0)]
-            .map(|(role, name, c)| {
-                match layout.axes.iter().find(|axis| axis.role == role).and_then(Axis::coordinate) {
-                    Some(axis) if format == Format::NetCdf => axis,
-                    Some(axis) => axis.renamed(name),
-                    None => {
-                        let mut array = column(name, &|k| angles[k][c]);
-                        array.attributes = angle_attributes(role);
-                        array
+        sites @ (Sites::Degrees(_) | Sites::Grid { .. }) => {
+            [(Role::Latitude, "lat", 1), (Role::Longitude, "lon", 0)]
+                .map(|(role, name, c)| {
+                    match layout
+                        .axes
+                        .iter()
+                        .find(|axis| axis.role == role)
+                        .and_then(Axis::coordinate)
+                    {
+                        Some(axis) if format == Format::NetCdf => axis,
+                        Some(axis) => axis.renamed(name),
+                        None => {
+                            let angles = sites.degrees();
+                            let mut array = column(name, &|k| angles[k][c]);
+                            array.attributes = angle_attributes(role);
+                            array
+                        }
                     }
-                }
-            })
-            .into(),
+                })
+                .into()
+        }
     }
 }
 

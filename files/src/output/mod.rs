@@ -1,6 +1,7 @@
 //! Collecting results a slice at a time, and writing them in any format and order.
 
 mod arrays;
+mod in_place;
 mod target;
 
 use std::cell::RefCell;
@@ -9,30 +10,72 @@ use std::rc::Rc;
 
 use tempfile::SpooledTempFile;
 
-use crate::array::{Array, Dimension, Parts, Spool, Strided};
-use crate::atomic::write_atomically;
-use crate::error::{Error, Result, fail};
+use crate::array::{Array, Dimension, Parts, Source, Spool, Strided};
+use crate::atomic::Draft;
+use crate::error::{Result, fail};
 use crate::format::Format;
 use crate::layout::{Layout, Role};
-use crate::number::{Number, Stored};
+use crate::number::Stored;
+use crate::precision::{CHUNK, Float, Precision, encode};
 use crate::quantity::{Quantity, Values};
-use crate::{matlab, netcdf, npz, text};
+use crate::{matlab, text};
+use in_place::{Awaited, InPlace};
 pub use target::Target;
 
-/// An output in the making. Slices wait in a nameless temporary file, so memory stays bounded,
-/// and nothing appears unless [`finish`](Self::finish) succeeds.
+/// An output in the making. Memory does not grow with the slices, and nothing appears unless
+/// [`finish`](Self::finish) succeeds.
 pub struct Writer {
+    contents: Contents,
+    route: Route,
+    slices: usize,
+}
+
+/// What an output is to hold, and where.
+struct Contents {
     target: Target,
     layout: Layout,
     quantities: Vec<Quantity>,
     complex: bool,
-    /// Slice by slice, quantity by quantity, the real and then any imaginary parts.
-    spool: SpooledTempFile,
-    slices: usize,
+    precision: Precision,
+}
+
+enum Route {
+    /// Each slice goes straight to its place in the file.
+    InPlace(Draft, InPlace),
+    /// The slices wait in a nameless temporary file, each with its columns one after another.
+    Spooled(SpooledTempFile),
+}
+
+/// A slice as columns: for each quantity the real parts, and then any imaginary ones.
+struct Slice<'a, T> {
+    columns: Vec<(&'a str, &'a [T])>,
+    len: usize,
+}
+
+impl<T: Float> Slice<'_, T> {
+    /// Fills `bytes` with a [`CHUNK`] of these columns, interleaved.
+    fn encode(
+        &self,
+        columns: &[usize],
+        start: usize,
+        precision: Precision,
+        big_endian: bool,
+        bytes: &mut Vec<u8>,
+    ) -> Result<()> {
+        let end = self.len.min(start + CHUNK);
+        let parts: Vec<&[T]> = columns.iter().map(|&k| &self.columns[k].1[start..end]).collect();
+        let Some(k) = encode(&parts, precision, big_endian, bytes) else { return Ok(()) };
+        let name = self.columns[columns[k]].0;
+        match precision {
+            Precision::Single => fail!("{name} overflows single precision; use --precision double"),
+            Precision::Double => fail!("{name} overflows double precision; scale the input down"),
+        }
+    }
 }
 
 impl Writer {
-    /// Begins an output of these quantities. With none, it holds the sites alone.
+    /// Begins an output of these quantities in this precision, with coordinates in double
+    /// precision. With no quantities, it holds the sites alone, in this precision.
     ///
     /// `tx`, `ty` and `tz`, or `curl_free` and `div_free`, are stored as the format's own arrays
     /// of samples or coefficients. Fails if the format, or `limit` bytes, cannot hold the output.
@@ -41,6 +84,7 @@ impl Writer {
         layout: Layout,
         quantities: Vec<Quantity>,
         complex: bool,
+        precision: Precision,
         limit: u64,
     ) -> Result<Self> {
         let layout = arrays::conventional(layout, &quantities, target.format())?;
@@ -48,95 +92,138 @@ impl Writer {
             let count = quantities.len() * (1 + usize::from(complex));
             matlab::check_size(&[layout.slice_count(), layout.site_count()], count, limit)?;
         }
-        let spool = tempfile::spooled_tempfile_in(Spool::IN_MEMORY, target.folder());
-        Ok(Self { target, layout, quantities, complex, spool, slices: 0 })
+        let contents = Contents { target, layout, quantities, complex, precision };
+        let route = contents.route().map_err(|error| contents.target.fault(error))?;
+        Ok(Self { contents, route, slices: 0 })
     }
 
     /// Whether the output goes to a file, not to standard output.
     pub fn writes_a_file(&self) -> bool {
-        self.target.path().is_some()
+        self.contents.target.path().is_some()
     }
 
     /// Adds the next slice: the values of each quantity at each site.
-    pub fn push(&mut self, slice: &[Values]) -> Result<()> {
-        let len = self.layout.site_count();
-        let fits = |values: &Values| {
-            values.re.len() == len
-                && values.im.as_ref().map(Vec::len) == self.complex.then_some(len)
+    pub fn push<T: Float>(&mut self, slice: &[Values<T>]) -> Result<()> {
+        let Contents { target, layout, quantities, complex, precision } = &self.contents;
+        let len = layout.site_count();
+        let fits = |values: &Values<T>| {
+            values.re.len() == len && values.im.as_ref().map(Vec::len) == complex.then_some(len)
         };
-        if slice.len() != self.quantities.len() || !slice.iter().all(fits) {
+        if slice.len() != quantities.len()
+            || !slice.iter().all(fits)
+            || self.slices == layout.slice_count()
+        {
             fail!("a slice does not match the output's layout");
         }
-        for (values, Quantity { name, .. }) in slice.iter().zip(&self.quantities) {
-            if !(0..len).all(|site| values.is_present(site)) {
-                fail!("{name} overflows double precision; scale the input down");
-            }
-            let parts = [Some(&values.re), values.im.as_ref()].into_iter().flatten();
-            for block in parts.flat_map(|part| part.chunks(1 << 14)) {
-                let bytes: Vec<[u8; 8]> = block.iter().map(|value| value.to_le_bytes()).collect();
-                self.spool.write_all(bytes.as_flattened()).map_err(|e| self.target.fault(e))?;
-            }
+        let columns = (quantities.iter().zip(slice))
+            .flat_map(|(quantity, values)| values.parts().map(|part| (&*quantity.name, part)));
+        let slice = Slice { columns: columns.collect(), len };
+        match &mut self.route {
+            Route::InPlace(draft, in_place) => in_place.push(&draft.file, self.slices, &slice),
+            Route::Spooled(spool) => append(spool, &slice, *precision),
         }
+        .map_err(|error| target.fault(error))?;
         self.slices += 1;
         Ok(())
     }
 
-    /// Writes the output, atomically if it is a file. A reader of standard output that has had
+    /// Completes the output, atomically if it is a file. A reader of standard output that has had
     /// enough is no failure.
     pub fn finish(self) -> Result<()> {
-        let Self { target, layout, quantities, complex, spool, slices } = self;
-        if !quantities.is_empty() && slices != layout.slice_count() {
-            fail!("the output has {slices} of its {} slices", layout.slice_count());
+        let Self { contents, route, slices } = self;
+        if !contents.quantities.is_empty() && slices != contents.layout.slice_count() {
+            fail!("the output has {slices} of its {} slices", contents.layout.slice_count());
         }
-        let variables = spooled(spool, &layout, &quantities, complex);
-        let arrays = arrays::all(&layout, variables, target.format());
+        match route {
+            Route::InPlace(draft, in_place) => {
+                in_place.finish(&draft.file).and_then(|()| Ok(draft.publish()?))
+            }
+            Route::Spooled(spool) => contents.write(&contents.spooled(spool)),
+        }
+        .map_err(|error| contents.target.fault(error))
+    }
+}
+
+fn append<T: Float>(spool: &mut dyn Write, slice: &Slice<T>, precision: Precision) -> Result<()> {
+    let mut bytes = Vec::new();
+    for column in 0..slice.columns.len() {
+        for start in (0..slice.len).step_by(CHUNK) {
+            slice.encode(&[column], start, precision, false, &mut bytes)?;
+            spool.write_all(&bytes)?;
+        }
+    }
+    Ok(())
+}
+
+impl Contents {
+    fn route(&self) -> Result<Route> {
+        let Self { target, layout, .. } = self;
+        Ok(match (target.path(), target.format()) {
+            (Some(path), format @ (Format::NetCdf | Format::Npz))
+                if layout.slices_are_contiguous() =>
+            {
+                let (draft, arrays) = (Draft::new(path)?, self.arrays(Awaited));
+                let in_place = InPlace::new(&draft.file, format, &arrays, layout.slice_count())?;
+                Route::InPlace(draft, in_place)
+            }
+            _ => Route::Spooled(tempfile::spooled_tempfile_in(Spool::IN_MEMORY, target.folder())),
+        })
+    }
+
+    /// All the arrays of the output, given the source of each column of the slices.
+    fn arrays<S: Source + 'static>(&self, source: impl Fn(usize) -> S) -> Vec<Parts> {
+        let dimensions: Vec<Dimension> =
+            self.layout.axes.iter().map(|axis| axis.dimension.clone()).collect();
+        let width = 1 + usize::from(self.complex);
+        let variable = |(k, quantity): (usize, &Quantity)| {
+            let part = |part: usize| {
+                let mut array =
+                    Array::new(&quantity.name, dimensions.clone(), source(k * width + part));
+                (array.attributes, array.precision) = (quantity.attributes(), self.precision);
+                array
+            };
+            Parts { re: part(0), im: self.complex.then(|| part(1)) }
+        };
+        let variables = self.quantities.iter().enumerate().map(variable).collect();
+        let mut arrays = arrays::all(&self.layout, variables, self.target.format());
+        if self.quantities.is_empty() {
+            arrays.iter_mut().for_each(|parts| parts.re.precision = self.precision);
+        }
+        arrays
+    }
+
+    fn spooled(&self, file: SpooledTempFile) -> Vec<Parts> {
+        let stored = Stored { number: self.precision.number(), big_endian: false };
+        let spool = Rc::new(Spool { file: RefCell::new(file), stored });
+        let len = self.layout.site_count();
+        let columns = self.quantities.len() * (1 + usize::from(self.complex));
+        let (mut site_stride, mut slice_stride) = (1, len * columns);
+        let mut strides = vec![0; self.layout.axes.len()];
+        for (stride, axis) in strides.iter_mut().zip(&self.layout.axes).rev() {
+            let next = if axis.role == Role::Slice { &mut slice_stride } else { &mut site_stride };
+            (*stride, *next) = (*next, *next * axis.dimension.len);
+        }
+        self.arrays(|k| Strided { flat: spool.clone(), start: k * len, strides: strides.clone() })
+    }
+
+    /// Writes arrays whose values are all known.
+    fn write(&self, arrays: &[Parts]) -> Result<()> {
         let real = || arrays.iter().flat_map(Parts::split).collect::<Vec<_>>();
-        let Some(path) = target.path() else {
+        let Some(path) = self.target.path() else {
             let mut out = BufWriter::new(UntilClosed { out: io::stdout().lock(), closed: false });
             let outcome = text::write(&mut out, &real()).and_then(|()| Ok(out.flush()?));
             return if out.get_ref().closed { Ok(()) } else { outcome };
         };
-        write_atomically(path, |out| {
-            match target.format() {
-                Format::Text => text::write(out, &real()),
-                Format::Npz => npz::write(out, &arrays),
-                Format::Mat => matlab::write(out, &arrays),
-                Format::NetCdf => netcdf::write(out, &real()),
-            }
-            .map_err(|error: Error| target.fault(error))
-        })
+        let draft = Draft::new(path)?;
+        let mut out = draft.buffered();
+        match self.target.format() {
+            Format::Text => text::write(&mut out, &real())?,
+            Format::Mat => matlab::write(&mut out, arrays)?,
+            format => InPlace::new(&draft.file, format, arrays, 1)?.finish(&draft.file)?,
+        }
+        out.into_inner().map_err(|error| error.into_error())?;
+        Ok(draft.publish()?)
     }
-}
-
-/// The quantities in the spool as arrays with the layout's axes.
-fn spooled(
-    file: SpooledTempFile,
-    layout: &Layout,
-    quantities: &[Quantity],
-    complex: bool,
-) -> Vec<Parts> {
-    let stored = Stored { number: Number::F64, big_endian: false };
-    let spool = Rc::new(Spool { file: RefCell::new(file), stored });
-    let (len, width) = (layout.site_count(), 1 + usize::from(complex));
-    let (mut site_stride, mut slice_stride) = (1, len * width * quantities.len());
-    let mut strides = vec![0; layout.axes.len()];
-    for (stride, axis) in strides.iter_mut().zip(&layout.axes).rev() {
-        let next = if axis.role == Role::Slice { &mut slice_stride } else { &mut site_stride };
-        (*stride, *next) = (*next, *next * axis.dimension.len);
-    }
-    let dimensions: Vec<Dimension> =
-        layout.axes.iter().map(|axis| axis.dimension.clone()).collect();
-    let variable = |(k, quantity): (usize, &Quantity)| {
-        let part = |part: usize| {
-            let start = (k * width + part) * len;
-            let source = Strided { flat: spool.clone(), start, strides: strides.clone() };
-            let mut array = Array::new(&quantity.name, dimensions.clone(), source);
-            array.attributes = quantity.attributes();
-            array
-        };
-        Parts { re: part(0), im: complex.then(|| part(1)) }
-    };
-    quantities.iter().enumerate().map(variable).collect()
 }
 
 /// Notes whether the other end of a pipe has gone.

@@ -1,8 +1,8 @@
 //! Where an output goes.
 
-use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
+use crate::atomic::folder_of;
 use crate::error::{Error, Result, fail};
 use crate::format::Format;
 
@@ -63,12 +63,8 @@ impl Target {
         self.path().map_or_else(std::env::temp_dir, |path| folder_of(path).to_owned())
     }
 
-    pub(super) fn fault(&self, cause: impl Display) -> Error {
-        let place = self.path().map_or_else(|| self.folder(), Path::to_owned);
-        Error::new(format!("cannot write {}: {cause}", place.display()))
+    /// Names the output in an error of the file system.
+    pub(super) fn fault(&self, error: impl Into<Error>) -> Error {
+        error.into().while_writing(&self.path().map_or_else(|| self.folder(), Path::to_owned))
     }
-}
-
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }

@@ -4,6 +4,7 @@ use std::io::Write;
 
 use crate::array::{Array, blocks};
 use crate::error::Result;
+use crate::precision::Precision;
 
 /// Writes arrays of one shape as columns.
 pub(crate) fn write(out: &mut dyn Write, columns: &[Array]) -> Result<()> {
@@ -15,13 +16,14 @@ pub(crate) fn write(out: &mut dyn Write, columns: &[Array]) -> Result<()> {
         for row in 0..values[0].len() {
             for (k, (column, values)) in columns.iter().zip(&values).enumerate() {
                 let value = values[row];
-                // Both forms have the fewest digits that give back the same bits.
-                match column.labels.get(value as usize) {
-                    Some(label) => write!(out, "{}", csv_cell(label))?,
-                    None if value == 0.0 || (1e-4..1e15).contains(&value.abs()) => {
-                        write!(out, "{value}")?
-                    }
-                    None => write!(out, "{value:e}")?,
+                // All forms have the fewest digits that give back the same bits.
+                let is_plain = value == 0.0 || (1e-4..1e15).contains(&value.abs());
+                match (column.labels.get(value as usize), column.precision) {
+                    (Some(label), _) => write!(out, "{}", csv_cell(label))?,
+                    (_, Precision::Single) if is_plain => write!(out, "{}", value as f32)?,
+                    (_, Precision::Single) => write!(out, "{:e}", value as f32)?,
+                    (_, Precision::Double) if is_plain => write!(out, "{value}")?,
+                    (_, Precision::Double) => write!(out, "{value:e}")?,
                 }
                 out.write_all(if k + 1 == columns.len() { b"\n" } else { b"," })?;
             }

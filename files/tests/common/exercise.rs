@@ -23,7 +23,8 @@ fn copy(mut reader: Reader, path: &Path) -> Result<()> {
     let extension = ["csv", "npz", "mat", "nc"][path.metadata()?.len() as usize % 4];
     let target = Target::new(Some(&path.with_file_name(format!("copy.{extension}"))), &[path])?;
     let quantities: Vec<Quantity> = reader.quantities();
-    let mut writer = Writer::new(target, layout, quantities, reader.is_complex(), LIMIT)?;
+    let mut writer =
+        Writer::new(target, layout, quantities, reader.is_complex(), reader.precision(), LIMIT)?;
     for slice in 0..slices {
         let values = reader.read(slice)?;
         assert!(values.iter().all(|values| values.re.len() == sites));

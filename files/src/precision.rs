@@ -1,0 +1,145 @@
+//! Single and double precision.
+
+use std::fmt::Debug;
+
+use crate::number::Number;
+
+/// How many bits a floating-point number has.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Precision {
+    /// 32 bits.
+    Single,
+    /// 64 bits.
+    #[default]
+    Double,
+}
+
+impl Precision {
+    /// The least precision that holds such numbers as they are stored.
+    pub(crate) fn of(number: Number) -> Self {
+        if number == Number::F32 { Self::Single } else { Self::Double }
+    }
+
+    pub(crate) fn number(self) -> Number {
+        match self {
+            Self::Single => Number::F32,
+            Self::Double => Number::F64,
+        }
+    }
+
+    /// The bytes of one number.
+    pub fn size(self) -> usize {
+        self.number().size()
+    }
+}
+
+/// Numbers of either precision, to be filled.
+pub enum Buffer<'a> {
+    Single(&'a mut [f32]),
+    Double(&'a mut [f64]),
+}
+
+/// `f32` or `f64`.
+pub trait Float: Copy + Debug + Default + PartialOrd + Into<f64> + Send + Sync + 'static {
+    /// The nearest number of this type.
+    fn nearest(value: f64) -> Self;
+    /// The absolute value.
+    fn abs(self) -> Self;
+    /// Whether the number is neither infinite nor NaN.
+    fn is_finite(self) -> bool;
+    #[doc(hidden)]
+    fn buffer(values: &mut [Self]) -> Buffer<'_>;
+}
+
+macro_rules! float {
+    ($type:ty, $precision:ident) => {
+        impl Float for $type {
+            #[inline]
+            fn nearest(value: f64) -> Self {
+                value as Self
+            }
+
+            #[inline]
+            fn abs(self) -> Self {
+                self.abs()
+            }
+
+            #[inline]
+            fn is_finite(self) -> bool {
+                self.abs() < Self::INFINITY
+            }
+
+            fn buffer(values: &mut [Self]) -> Buffer<'_> {
+                Buffer::$precision(values)
+            }
+        }
+    };
+}
+float!(f32, Single);
+float!(f64, Double);
+
+/// The numbers that are converted at a time. With their bytes they stay in a second-level cache.
+pub(crate) const CHUNK: usize = 1 << 15;
+
+/// Fills `bytes` with the columns' numbers, interleaved. Returns the first column with a number
+/// that is not finite in this precision.
+pub(crate) fn encode<T: Float>(
+    columns: &[&[T]],
+    precision: Precision,
+    big_endian: bool,
+    bytes: &mut Vec<u8>,
+) -> Option<usize> {
+    fn each<T: Float, Out: Float, const N: usize>(
+        columns: &[&[T]],
+        bytes: &mut [u8],
+        to_bytes: impl Fn(Out) -> [u8; N],
+    ) -> Option<usize> {
+        let (cells, mut first) = (bytes.as_chunks_mut::<N>().0, None);
+        for (k, column) in columns.iter().enumerate() {
+            let mut finite = true;
+            let put = |(cell, &value): (&mut [u8; N], &T)| {
+                let value = Out::nearest(value.into());
+                finite &= value.is_finite();
+                *cell = to_bytes(value);
+            };
+            // The compiler vectorises the loop only without the step.
+            match columns.len() {
+                1 => cells.iter_mut().zip(*column).for_each(put),
+                width => cells[k..].iter_mut().step_by(width).zip(*column).for_each(put),
+            }
+            first = first.or((!finite).then_some(k));
+        }
+        first
+    }
+    bytes.resize(columns.len() * columns[0].len() * precision.size(), 0);
+    match (precision, big_endian) {
+        (Precision::Single, true) => each(columns, bytes, f32::to_be_bytes),
+        (Precision::Single, false) => each(columns, bytes, f32::to_le_bytes),
+        (Precision::Double, true) => each(columns, bytes, f64::to_be_bytes),
+        (Precision::Double, false) => each(columns, bytes, f64::to_le_bytes),
+    }
+}
+
+/// Fills `values` from their bytes.
+pub(crate) fn decode<T: Float>(
+    bytes: &[u8],
+    precision: Precision,
+    big_endian: bool,
+    values: &mut [T],
+) {
+    fn each<T: Float, In: Float, const N: usize>(
+        bytes: &[u8],
+        values: &mut [T],
+        from_bytes: impl Fn([u8; N]) -> In,
+    ) {
+        for (value, &cell) in values.iter_mut().zip(bytes.as_chunks::<N>().0) {
+            *value = T::nearest(from_bytes(cell).into());
+        }
+    }
+    match (precision, big_endian) {
+        (Precision::Single, true) => each(bytes, values, f32::from_be_bytes),
+        (Precision::Single, false) => each(bytes, values, f32::from_le_bytes),
+        (Precision::Double, true) => each(bytes, values, f64::from_be_bytes),
+        (Precision::Double, false) => each(bytes, values, f64::from_le_bytes),
+    }
+}
