@@ -31,7 +31,7 @@ impl Workers {
     pub fn new(threads: usize) -> Result<Self> {
         check_range("the thread count", threads, 0..=MAX_THREADS)?;
         if threads == 1 || process::lost_threads() {
-            return Ok(Workers { count: 1, pool: None });
+            return Ok(Self::alone());
         }
         process::stay_loaded();
         let pool = (threads > 1)
@@ -40,6 +40,11 @@ impl Workers {
             .map_err(|cause| Error::Failed(format!("cannot start {threads} threads: {cause}")))?;
         let count = if threads == 0 { default_count()? } else { threads };
         Ok(Workers { count, pool })
+    }
+
+    /// The calling thread alone.
+    pub fn alone() -> Self {
+        Workers { count: 1, pool: None }
     }
 
     pub fn count(&self) -> usize {
@@ -58,7 +63,7 @@ impl Workers {
         jobs: impl Iterator<Item = J> + Send,
         work: impl Fn(&mut S, J) + Sync,
     ) {
-        let useful = jobs.size_hint().1.unwrap_or(usize::MAX).min(scratch.len());
+        let useful = jobs.size_hint().1.unwrap_or(usize::MAX).min(scratch.len()).min(self.count);
         let Some((mine, others)) = scratch[..useful].split_first_mut() else { return };
         let jobs = Mutex::new(jobs);
         let next = || jobs.lock().unwrap_or_else(PoisonError::into_inner).next();
@@ -77,6 +82,26 @@ impl Workers {
             }
             drain(mine);
         });
+    }
+
+    /// Like [`run_with`](Self::run_with). After a failure no job starts, and the error is that of
+    /// the earliest job that failed, whatever the number of threads.
+    pub fn try_run_with<S: Send, J>(
+        &self,
+        scratch: &mut [S],
+        jobs: impl Iterator<Item = J> + Send,
+        work: impl Fn(&mut S, J) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let failures = Mutex::new(Vec::new());
+        let failed = || failures.lock().unwrap_or_else(PoisonError::into_inner);
+        let jobs = jobs.enumerate().take_while(|_| failed().is_empty());
+        self.run_with(scratch, jobs, |scratch, (index, job)| {
+            if let Err(error) = work(scratch, job) {
+                failed().push((index, error));
+            }
+        });
+        let earliest = failed().drain(..).min_by_key(|(index, _)| *index);
+        earliest.map_or(Ok(()), |(_, error)| Err(error))
     }
 
     fn scope<'s>(&self, body: impl FnOnce(&Scope<'s>)) {
