@@ -40,7 +40,6 @@ pub(super) fn known_grid(list: &List) -> Option<(Grid, Rings)> {
     let found: Vec<Ring> = by_colatitude.iter().map(|&ring| found[ring]).collect();
 
     let (grid, mut rings) = nearest_grid(&found)?;
-    let tolerance = |ring: &Ring| MAX_ROUNDING.min(0.1 * TAU / ring.len as f64);
     if !matches!(grid, Grid::Healpix { .. }) {
         let middle = found.len() / 2;
         let on_middle =
@@ -50,11 +49,50 @@ pub(super) fn known_grid(list: &List) -> Option<(Grid, Rings)> {
     }
     // A Cartesian point at a pole has no longitude.
     let free = |ring: &Ring| !list.given_as_angles && ring.latitude.sin < JITTER;
-    let strictly = |ring: &Ring| Some(tolerance(ring));
+    let strictly = |ring: &Ring| Some(rounding_along(ring));
     assign_slots(list, &mut rings, ring_of_point.clone(), strictly).or_else(|| {
         assign_slots(list, &mut rings, ring_of_point, |ring| strictly(ring).filter(|_| !free(ring)))
     })?;
     Some((grid, rings))
+}
+
+/// The known grid that has these axes, in radians, with longitude running fastest.
+pub(super) fn known_axes(colatitudes: &[f64], longitudes: &[f64]) -> Option<(Grid, Rings)> {
+    let is_sound = colatitudes.iter().chain(longitudes).all(|angle| angle.abs() < 1e6);
+    let first = *longitudes.first().filter(|_| is_sound && !colatitudes.is_empty())?;
+    let mut rows: Vec<usize> = (0..colatitudes.len()).collect();
+    rows.sort_by(|&a, &b| colatitudes[a].total_cmp(&colatitudes[b]));
+    let as_given =
+        |&row: &usize| Ring::new(Latitude::new(colatitudes[row]), first, longitudes.len(), 1.0);
+    let found: Vec<Ring> = rows.iter().map(as_given).collect();
+    let (grid, sorted) =
+        nearest_grid(&found).filter(|(grid, _)| !matches!(grid, Grid::Healpix { .. }))?;
+
+    let first_longitude = first_longitude(&found[0], longitudes.iter().copied());
+    let mut in_turn = found;
+    for (&row, &ring) in rows.iter().zip(&sorted.rings) {
+        in_turn[row] = Ring { first_longitude, ..ring };
+    }
+    let mut rings = Rings::new(in_turn);
+    let (ring, mut taken) = (rings.rings[0], vec![false; longitudes.len()]);
+    let place_of = |&longitude: &f64| {
+        let (place, error) = nearest_place(&ring, longitude);
+        let is_new = !std::mem::replace(&mut taken[place], true);
+        (is_new && error.abs() <= rounding_along(&ring)).then_some(place)
+    };
+    let places: Vec<usize> = longitudes.iter().map(place_of).collect::<Option<_>>()?;
+    if !places.is_sorted() {
+        memory::require("recognising a grid", 4 * rings.len()).ok()?;
+        let starts = rings.rings.iter().map(|ring| ring.start);
+        let slots = starts.flat_map(|start| places.iter().map(move |place| (start + place) as u32));
+        rings.slots = Some(slots.collect());
+    }
+    Some((grid, rings))
+}
+
+/// How far a rounded longitude may be from its place on a ring.
+fn rounding_along(ring: &Ring) -> f64 {
+    MAX_ROUNDING.min(0.1 * TAU / ring.len as f64)
 }
 
 fn group(list: &List, tolerance: f64, limit: usize) -> Option<Circles> {
@@ -150,7 +188,6 @@ fn assign_slots(
         *filled += 1;
         *entry = (ring.start + place) as u32;
     }
-    let in_order = ring_then_slot.iter().enumerate().all(|(index, &slot)| slot as usize == index);
-    rings.slots = (!in_order).then_some(ring_then_slot);
+    rings.set_slots(ring_then_slot);
     Some(())
 }

@@ -83,10 +83,30 @@ impl Rings {
         self.slots.as_ref().map_or(index, |slots| slots[index] as usize)
     }
 
+    /// Takes the slot of each of the caller's points. Where these run through one whole ring after
+    /// another, the rings are put in that order instead, which spares the engines a copy.
+    pub fn set_slots(&mut self, slots: Vec<u32>) {
+        let (mut in_turn, mut rest) = (Vec::new(), &slots[..]);
+        while let Some(&slot) = rest.first() {
+            let ring = *self.ring_of(slot as usize);
+            let run = rest.split_off(..ring.len).unwrap_or_default();
+            if !run.iter().map(|&slot| slot as usize).eq(ring.slots()) {
+                self.slots = Some(slots);
+                return;
+            }
+            in_turn.push(ring);
+        }
+        *self = Rings::new(in_turn);
+    }
+
+    fn ring_of(&self, slot: usize) -> &Ring {
+        &self.rings[self.rings.partition_point(|ring| ring.start <= slot) - 1]
+    }
+
     /// The ring and the longitude of one of the caller's points.
     pub fn locate(&self, index: usize) -> (&Ring, f64) {
         let slot = self.slot(index);
-        let ring = &self.rings[self.rings.partition_point(|ring| ring.start <= slot) - 1];
+        let ring = self.ring_of(slot);
         (ring, ring.first_longitude + TAU * (slot - ring.start) as f64 / ring.len as f64)
     }
 }
