@@ -7,7 +7,7 @@ use crate::limits::{MAX_SAMPLE, binary_scale, check_length, check_range, check_v
 use crate::memory;
 use crate::plan::Plan;
 use crate::rule::Rule;
-use crate::sample::{Layout, Sample, Samples, SamplesMut};
+use crate::sample::{Form, Sample, Samples, SamplesMut};
 use crate::solver::{Pair, Solver, dot, mix};
 use num_complex::Complex64;
 
@@ -112,14 +112,13 @@ fn solve(
     check_range("the smoothness", options.smoothness, 0.0..=1e100)?;
     check_range("the tolerance", options.tolerance, 0.0..=1.0)?;
     crate::limits::check_degree(degree)?;
-    memory::require(WHAT, 12 * samples.layout.parts() * Table::half_bytes(degree))?;
+    memory::require(WHAT, 12 * samples.form.parts() * Table::half_bytes(degree))?;
     let weights = data_weights(rule.len(), options.weights.as_deref())?;
     let plan =
         Plan::builder(rule, degree).engine(options.engine).threads(options.threads).build()?;
     plan.check_samples(samples)?;
-    let (layout, mut data) = samples.to_tangent(|index| rule.frame(index))?;
-    let masked =
-        data.chunks_mut(layout.width()).zip(&weights).filter(|(_, weight)| **weight == 0.0);
+    let (form, mut data) = samples.to_tangent(|index| rule.frame(index))?;
+    let masked = data.chunks_mut(form.width()).zip(&weights).filter(|(_, weight)| **weight == 0.0);
     masked.for_each(|(value, _)| value.fill(0.0));
     // Sums of squares stay in range.
     let scale = binary_scale(data.iter().copied());
@@ -129,7 +128,7 @@ fn solve(
     values.copy_from_slice(&data);
     let mut normal = Normal { plan, weights, values };
     let mut b = Coefficients::zeros(degree)?.tables;
-    normal.project(layout, &mut b)?;
+    normal.project(form, &mut b)?;
     let mut solver = Solver::new(b, |l| options.smoothness * (l * (l + 1)) as f64);
     let (start, mut iterations) = (solver.error(), 0);
     let reached = |error: f64| error <= options.tolerance * start;
@@ -137,14 +136,14 @@ fn solve(
     while !reached(solver.error())
         && solver.error() > 1e-15 * start
         && iterations < options.max_iterations
-        && solver.step(|p, out| normal.apply(layout, p, out))?
+        && solver.step(|p, out| normal.apply(form, p, out))?
     {
         iterations += 1;
         progress(iterations, solver.error() / start);
     }
 
     let (converged, solution) = (reached(solver.error()), solver.solution);
-    let residual = normal.misfit(layout, &solution, &data)?;
+    let residual = normal.misfit(form, &solution, &data)?;
     let [a, b] = solution.map(|table| table.scaled(degree, |_| scale));
     let underdetermined = normal.misses_a_field()?;
     Ok(Fit {
@@ -184,29 +183,29 @@ struct Normal {
 }
 
 impl Normal {
-    fn evaluate(&mut self, layout: Layout, tables: &Pair) -> Result<()> {
-        let numbers = &mut self.values[..self.weights.len() * layout.width()];
-        self.plan.evaluate(tables, SamplesMut { layout, numbers })
+    fn evaluate(&mut self, form: Form, tables: &Pair) -> Result<()> {
+        let numbers = &mut self.values[..self.weights.len() * form.width()];
+        self.plan.evaluate(tables, SamplesMut { form, numbers })
     }
 
-    fn project(&mut self, layout: Layout, out: &mut Pair) -> Result<()> {
-        let numbers = &mut self.values[..self.weights.len() * layout.width()];
-        for (value, weight) in numbers.chunks_mut(layout.width()).zip(&self.weights) {
+    fn project(&mut self, form: Form, out: &mut Pair) -> Result<()> {
+        let numbers = &mut self.values[..self.weights.len() * form.width()];
+        for (value, weight) in numbers.chunks_mut(form.width()).zip(&self.weights) {
             value.iter_mut().for_each(|number| *number *= weight);
         }
-        self.plan.sum(Samples { layout, numbers }, Weights::None, out)
+        self.plan.sum(Samples { form, numbers }, Weights::None, out)
     }
 
-    fn apply(&mut self, layout: Layout, tables: &Pair, out: &mut Pair) -> Result<()> {
-        self.evaluate(layout, tables)?;
-        self.project(layout, out)
+    fn apply(&mut self, form: Form, tables: &Pair, out: &mut Pair) -> Result<()> {
+        self.evaluate(form, tables)?;
+        self.project(form, out)
     }
 
-    fn misfit(&mut self, layout: Layout, tables: &Pair, data: &[f64]) -> Result<f64> {
-        self.evaluate(layout, tables)?;
+    fn misfit(&mut self, form: Form, tables: &Pair, data: &[f64]) -> Result<f64> {
+        self.evaluate(form, tables)?;
         let (mut misfit, mut size) = (0.0, 0.0);
         for (index, (value, datum)) in self.values.iter().zip(data).enumerate() {
-            let weight = self.weights[index / layout.width()];
+            let weight = self.weights[index / form.width()];
             misfit += weight * (value - datum).powi(2);
             size += weight * datum * datum;
         }
@@ -217,7 +216,7 @@ impl Normal {
     /// either vanishes or turns out to be a field that the points hardly see.
     fn misses_a_field(&mut self) -> Result<bool> {
         const MOST_ITERATIONS: usize = 2000;
-        let (degree, layout) = (self.plan.degree(), <[f64; 2] as crate::sample::Value>::LAYOUT);
+        let (degree, form) = (self.plan.degree(), <[f64; 2] as crate::sample::Value>::FORM);
         if self.weights.iter().filter(|&&weight| weight > 0.0).count() < degree * (degree + 2) {
             return Ok(true);
         }
@@ -235,7 +234,7 @@ impl Normal {
         };
         let probe = [chirp(2f64.sqrt())?, chirp(3f64.sqrt())?];
         let mut left = probe.clone();
-        self.apply(layout, &probe, &mut left)?;
+        self.apply(form, &probe, &mut left)?;
         let mut solver = Solver::new(left.clone(), |_| 0.0);
         for _ in 0..MOST_ITERATIONS {
             mix(&mut left, 0.0, 1.0, &probe);
@@ -246,7 +245,7 @@ impl Normal {
                 return Ok(false);
             }
             let unseen = dot(&left, &solver.residual) < UNSEEN * size;
-            if unseen || !solver.step(|p, out| self.apply(layout, p, out))? {
+            if unseen || !solver.step(|p, out| self.apply(form, p, out))? {
                 break;
             }
         }

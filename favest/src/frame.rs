@@ -2,11 +2,16 @@
 //!
 //! At a pole they are the limits along the point's own meridian.
 
-use crate::sample::Scalar;
+use std::ops::{Add, Mul};
 
 /// A pole is held this far off the axis: nothing in double precision can tell, its Cartesian
 /// point keeps its longitude, and `P/sin θ` needs no special case.
 pub(crate) const LEAST_SINE: f64 = 1e-30;
+
+/// A real or a complex component of a vector.
+pub(crate) trait Component: Copy + Add<Output = Self> + Mul<f64, Output = Self> {}
+
+impl<T: Copy + Add<Output = T> + Mul<f64, Output = T>> Component for T {}
 
 /// The sines and cosines of a colatitude θ and a longitude φ.
 #[derive(Clone, Copy)]
@@ -29,13 +34,13 @@ impl Frame {
     }
 
     #[inline(always)]
-    pub fn to_east_north<T: Scalar>(self, [x, y, z]: [T; 3]) -> [T; 2] {
+    pub fn to_east_north<T: Component>(self, [x, y, z]: [T; 3]) -> [T; 2] {
         let outward = x * self.cos_phi + y * self.sin_phi;
         [y * self.cos_phi + x * -self.sin_phi, z * self.sin_theta + outward * -self.cos_theta]
     }
 
     #[inline(always)]
-    pub fn to_cartesian<T: Scalar>(self, [east, north]: [T; 2]) -> [T; 3] {
+    pub fn to_cartesian<T: Component>(self, [east, north]: [T; 2]) -> [T; 3] {
         let outward = north * -self.cos_theta;
         [
             outward * self.cos_phi + east * -self.sin_phi,
@@ -43,21 +48,4 @@ impl Frame {
             north * self.sin_theta,
         ]
     }
-}
-
-/// The Cartesian components of `[east, north]` at `[longitude, colatitude]`, in radians.
-///
-/// ```
-/// let on_equator = [0.0, std::f64::consts::FRAC_PI_2];
-/// let [_, y, z] = favest::to_cartesian(on_equator, [3.0, 4.0]);
-/// assert_eq!([y, z], [3.0, 4.0]);
-/// ```
-pub fn to_cartesian<T: Scalar>(angles: [f64; 2], vector: [T; 2]) -> [T; 3] {
-    Frame::at(angles).to_cartesian(vector)
-}
-
-/// `[east, north]` of a Cartesian vector at `[longitude, colatitude]`, in radians. A radial part
-/// is dropped.
-pub fn to_east_north<T: Scalar>(angles: [f64; 2], vector: [T; 3]) -> [T; 2] {
-    Frame::at(angles).to_east_north(vector)
 }

@@ -40,6 +40,7 @@ mod coefficients;
 mod coupling;
 mod engine;
 mod error;
+mod fields;
 mod fit;
 mod frame;
 pub mod harmonics;
@@ -60,14 +61,14 @@ pub use coefficients::{Coefficients, Energy, ScalarCoefficients};
 pub use engine::Engine;
 pub use engine::native::vector_instructions;
 pub use error::{Error, Result};
+pub use fields::{Fields, FieldsMut, Number};
 pub use fit::{Fit, FitOptions, fit, fit_with_progress};
-pub use frame::{to_cartesian, to_east_north};
 pub use limits::{MAX_DEGREE, MAX_POINTS};
 pub use memory::{available_memory, require_memory};
 pub use num_complex::Complex64;
-pub use plan::{Plan, PlanBuilder};
+pub use plan::{Harmonics, Plan, PlanBuilder};
 pub use rule::{Grid, Rule};
-pub use sample::{Sample, Scalar};
+pub use sample::{Sample, Scalar, to_cartesian, to_east_north};
 
 /// Which NFFT3 is in use, its settings, and its process-wide table.
 pub mod nfft {

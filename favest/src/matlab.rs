@@ -129,7 +129,7 @@ impl Session {
         plan.check_samples(samples)?;
         // The weights go on the samples, so that the adjoint, which has none, shares the plan.
         let mut numbers: Vec<f64> = memory::zeroed("a copy of the field", samples.numbers.len())?;
-        for (index, value) in numbers.chunks_mut(samples.layout.width()).enumerate() {
+        for (index, value) in numbers.chunks_mut(samples.form.width()).enumerate() {
             let weight = w.map_or(1.0, |w| w[index]);
             value.iter_mut().zip(samples.value(index)).for_each(|(to, from)| *to = from * weight);
         }

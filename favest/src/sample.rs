@@ -18,13 +18,13 @@ pub trait Scalar: Value + Add<Output = Self> + Mul<f64, Output = Self> {}
 /// Public only to bound the traits above; no path names it from outside.
 pub trait Value: bytemuck::Pod + Send + Sync {
     #[doc(hidden)]
-    const LAYOUT: Layout;
+    const FORM: Form;
 }
 
 macro_rules! values {
     ($($role:ident: $type:ty = $basis:ident, $complex:literal;)*) => {$(
         impl Value for $type {
-            const LAYOUT: Layout = Layout { basis: Basis::$basis, complex: $complex };
+            const FORM: Form = Form { basis: Basis::$basis, complex: $complex };
         }
         impl $role for $type {}
     )*};
@@ -39,6 +39,23 @@ values! {
     Sample: [Complex64; 3] = Cartesian, true;
 }
 
+/// The Cartesian components of `[east, north]` at `[longitude, colatitude]`, in radians.
+///
+/// ```
+/// let on_equator = [0.0, std::f64::consts::FRAC_PI_2];
+/// let [_, y, z] = favest::to_cartesian(on_equator, [3.0, 4.0]);
+/// assert_eq!([y, z], [3.0, 4.0]);
+/// ```
+pub fn to_cartesian<T: Scalar>(angles: [f64; 2], vector: [T; 2]) -> [T; 3] {
+    Frame::at(angles).to_cartesian(vector)
+}
+
+/// `[east, north]` of a Cartesian vector at `[longitude, colatitude]`, in radians. A radial part
+/// is dropped.
+pub fn to_east_north<T: Scalar>(angles: [f64; 2], vector: [T; 3]) -> [T; 2] {
+    Frame::at(angles).to_east_north(vector)
+}
+
 /// Its number is the count of components.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Basis {
@@ -47,14 +64,14 @@ pub(crate) enum Basis {
     Cartesian = 3,
 }
 
-/// How one value lies in memory, as `f64`s.
-#[derive(Clone, Copy)]
-pub struct Layout {
+/// What one value consists of: its components, each a real number or a pair of them.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Form {
     pub(crate) basis: Basis,
     pub(crate) complex: bool,
 }
 
-impl Layout {
+impl Form {
     pub(crate) fn width(self) -> usize {
         self.basis as usize * self.parts()
     }
@@ -110,51 +127,51 @@ impl Layout {
     }
 }
 
-/// Samples of any type, so that engines are compiled once.
+/// One field as interleaved doubles, whatever its values, so that code is compiled once.
 #[derive(Clone, Copy)]
 pub(crate) struct Samples<'a> {
-    pub layout: Layout,
+    pub form: Form,
     pub numbers: &'a [f64],
 }
 
 impl<'a> Samples<'a> {
     pub fn new<V: Value>(values: &'a [V]) -> Self {
-        Samples { layout: V::LAYOUT, numbers: bytemuck::cast_slice(values) }
+        Samples { form: V::FORM, numbers: bytemuck::cast_slice(values) }
     }
 
     #[inline(always)]
     pub fn value(self, index: usize) -> &'a [f64] {
-        let width = self.layout.width();
+        let width = self.form.width();
         &self.numbers[index * width..][..width]
     }
 
     /// A copy in which Cartesian samples have become east and north.
-    pub fn to_tangent(self, frame: impl Fn(usize) -> Frame) -> Result<(Layout, Vec<f64>)> {
-        let cartesian = self.layout.basis == Basis::Cartesian;
-        let basis = if cartesian { Basis::EastNorth } else { self.layout.basis };
-        let layout = Layout { basis, ..self.layout };
-        let len = self.numbers.len() / self.layout.width() * layout.width();
+    pub fn to_tangent(self, frame: impl Fn(usize) -> Frame) -> Result<(Form, Vec<f64>)> {
+        let cartesian = self.form.basis == Basis::Cartesian;
+        let basis = if cartesian { Basis::EastNorth } else { self.form.basis };
+        let form = Form { basis, ..self.form };
+        let len = self.numbers.len() / self.form.width() * form.width();
         let mut numbers = memory::zeroed("a copy of the field", len)?;
-        for (index, value) in numbers.chunks_mut(layout.width()).enumerate() {
+        for (index, value) in numbers.chunks_mut(form.width()).enumerate() {
             if cartesian {
-                let vector = [0, 1, 2].map(|axis| self.layout.component(self.value(index), axis));
-                layout.add_vector(value, vector, || frame(index));
+                let vector = [0, 1, 2].map(|axis| self.form.component(self.value(index), axis));
+                form.add_vector(value, vector, || frame(index));
             } else {
                 value.copy_from_slice(self.value(index));
             }
         }
-        Ok((layout, numbers))
+        Ok((form, numbers))
     }
 }
 
 /// The writable twin of [`Samples`].
 pub(crate) struct SamplesMut<'a> {
-    pub layout: Layout,
+    pub form: Form,
     pub numbers: &'a mut [f64],
 }
 
 impl<'a> SamplesMut<'a> {
     pub fn new<V: Value>(values: &'a mut [V]) -> Self {
-        SamplesMut { layout: V::LAYOUT, numbers: bytemuck::cast_slice_mut(values) }
+        SamplesMut { form: V::FORM, numbers: bytemuck::cast_slice_mut(values) }
     }
 }

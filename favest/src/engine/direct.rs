@@ -1,6 +1,6 @@
 //! `c_lm = Σ_k w_k conj(harmonic(x_k)) · T_k` and `T(x) = Σ c_lm harmonic(x)`, term by term.
 
-use super::{Transform, Weights, rows_mut};
+use super::{Sums, Weights, rows_mut};
 use crate::coefficients::Table;
 use crate::error::Result;
 use crate::harmonics::east_north;
@@ -31,7 +31,7 @@ fn harmonics(
     }
 }
 
-impl Transform for Direct {
+impl Sums for Direct {
     fn forward(
         &mut self,
         workers: &Workers,
@@ -39,7 +39,7 @@ impl Transform for Direct {
         weights: Weights,
         tables: &mut [Table],
     ) -> Result<()> {
-        let (rule, layout) = (&self.rule, samples.layout);
+        let (rule, form) = (&self.rule, samples.form);
         tables.iter_mut().for_each(|table| table.update(|_, _, _| Complex64::ZERO));
         workers.run(rows_mut(tables), |(first, second)| {
             let mut order = LegendreFunctions::new(self.degree, first.m);
@@ -47,8 +47,8 @@ impl Transform for Direct {
             for index in 0..rule.len() {
                 let (frame, [longitude, _]) = (rule.frame(index), rule.angle(index));
                 let weight = if weights == Weights::Rule { rule.weight(index) } else { 1.0 };
-                let component = |axis| layout.component(samples.value(index), axis) * weight;
-                let value = match layout.basis {
+                let component = |axis| form.component(samples.value(index), axis) * weight;
+                let value = match form.basis {
                     Basis::Scalar => [component(0), Complex64::ZERO],
                     Basis::EastNorth => [0, 1].map(component),
                     Basis::Cartesian => frame.to_east_north([0, 1, 2].map(component)),
@@ -58,7 +58,7 @@ impl Transform for Direct {
                     for (m, sums) in row.signed() {
                         let wave = Complex64::cis(m as f64 * longitude);
                         for (l, sum) in (m.unsigned_abs()..).zip(sums) {
-                            let harmonic = harmonics(layout.basis, &order, l, m, wave)[table];
+                            let harmonic = harmonics(form.basis, &order, l, m, wave)[table];
                             *sum += harmonic[0].conj() * value[0] + harmonic[1].conj() * value[1];
                         }
                     }
@@ -68,15 +68,14 @@ impl Transform for Direct {
         Ok(())
     }
 
-    fn adjoint(&mut self, workers: &Workers, tables: &[Table], samples: SamplesMut) -> Result<()> {
-        let (rule, layout) = (&self.rule, samples.layout);
-        let jobs = samples.numbers.chunks_mut(POINTS_PER_JOB * layout.width()).enumerate();
+    fn adjoint(&mut self, workers: &Workers, tables: &[&Table], samples: SamplesMut) -> Result<()> {
+        let (rule, form) = (&self.rule, samples.form);
+        let jobs = samples.numbers.chunks_mut(POINTS_PER_JOB * form.width()).enumerate();
         workers.run(jobs, |(job, numbers)| {
             numbers.fill(0.0);
             for size in 0..=self.degree {
                 let mut order = LegendreFunctions::new(self.degree, size);
-                for (index, value) in
-                    (job * POINTS_PER_JOB..).zip(numbers.chunks_mut(layout.width()))
+                for (index, value) in (job * POINTS_PER_JOB..).zip(numbers.chunks_mut(form.width()))
                 {
                     let (frame, [longitude, _]) = (rule.frame(index), rule.angle(index));
                     order.move_to(frame);
@@ -84,17 +83,17 @@ impl Transform for Direct {
                     for m in [size as isize, -(size as isize)].into_iter().take(1 + size) {
                         let wave = Complex64::cis(m as f64 * longitude);
                         for l in size..=self.degree {
-                            let both = harmonics(layout.basis, &order, l, m, wave);
+                            let both = harmonics(form.basis, &order, l, m, wave);
                             for (table, harmonic) in tables.iter().zip(both) {
                                 sum = [0, 1].map(|i| sum[i] + table.get(l, m) * harmonic[i]);
                             }
                         }
                     }
-                    match layout.basis {
+                    match form.basis {
                         Basis::Cartesian => {
-                            layout.add_vector(value, frame.to_cartesian(sum), || frame)
+                            form.add_vector(value, frame.to_cartesian(sum), || frame)
                         }
-                        basis => (0..basis as usize).for_each(|i| layout.add(value, i, sum[i])),
+                        basis => (0..basis as usize).for_each(|i| form.add(value, i, sum[i])),
                     }
                 }
             }

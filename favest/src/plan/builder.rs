@@ -1,16 +1,17 @@
 //! The choices that go into a plan.
 
-use super::Plan;
+use super::{Plan, Shared};
 use crate::engine::{
-    Engine, Transform,
+    Engine, Plain, Precomputed,
     direct::Direct,
-    native::{Isa, Native},
+    native::{self, Isa},
     nfft,
 };
 use crate::error::Result;
 use crate::limits::{check_degree, check_range};
 use crate::rule::Rule;
 use crate::workers::Workers;
+use std::sync::{Arc, Mutex};
 
 /// Makes a [`Plan`] with other choices than the defaults.
 ///
@@ -71,13 +72,19 @@ impl PlanBuilder {
         check_range("the accuracy", accuracy, 1e-14..=0.1)?;
         nfft.check()?;
         let workers = Workers::new(threads)?;
-        let transform: Box<dyn Transform> = match engine {
-            Engine::Nfft => nfft::plan(&rule, degree, &workers, &nfft)?,
-            Engine::Native => {
-                Box::new(Native::new(Isa::best(), &rule, degree, &workers, accuracy)?)
-            }
-            Engine::Direct => Box::new(Direct { rule: rule.clone(), degree }),
+        let tables: Arc<dyn Precomputed> = match engine {
+            Engine::Nfft => Plain::shared(&rule, degree, move |rule, workers| {
+                nfft::plan(rule, degree, workers, &nfft)
+            }),
+            Engine::Native => native::precompute(Isa::best(), &rule, degree, &workers, accuracy)?,
+            Engine::Direct => Plain::shared(&rule, degree, move |rule, _| {
+                Ok(Box::new(Direct { rule: rule.clone(), degree }))
+            }),
         };
-        Ok(Plan { rule, degree, engine, workers, transform })
+        let idle = Mutex::default();
+        let plan = Plan(Arc::new(Shared { rule, degree, engine, workers, tables, idle }));
+        // The first workspace is part of the precomputation, so too little memory shows here.
+        plan.with_workspace(|_| Ok(()))?;
+        Ok(plan)
     }
 }

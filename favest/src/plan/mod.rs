@@ -1,20 +1,22 @@
 //! The public face of the transforms: it checks the input and hands it to an engine.
 
+mod batch;
 mod builder;
-mod regular;
+mod workspace;
 
+pub use batch::Harmonics;
 pub use builder::PlanBuilder;
+pub(crate) use workspace::Workspace;
 
 use crate::coefficients::{Coefficients, ScalarCoefficients, Table};
-use crate::engine::{Engine, Transform, Weights};
-use crate::error::{Error, Result};
-use crate::limits::{MAX_SAMPLE, check_length, check_values, within};
+use crate::engine::{Engine, Expansion, Precomputed, Weights};
+use crate::error::Result;
 use crate::memory;
 use crate::rule::Rule;
 use crate::sample::{Sample, Samples, SamplesMut, Scalar, Value};
 use crate::workers::Workers;
 use std::slice;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 
 /// Transforms on one rule at one degree, for any number of fields.
 ///
@@ -22,8 +24,9 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 /// sample is not finite or is larger than 1e250, or if memory is short. Such a refusal leaves
 /// the output as it was.
 ///
-/// Plans may be made, used, moved and dropped on any threads. Native plans run side by side;
-/// NFFT3's take turns.
+/// A plan's tables never change, and each call borrows working memory from a pool. So a clone is
+/// cheap, and any number of threads may use one plan at once, through clones or through the
+/// [batch methods](Self::forward_batch). Native transforms run side by side; NFFT3's take turns.
 ///
 /// ```
 /// use favest::{Plan, Rule};
@@ -39,12 +42,17 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 /// assert!(rule.points().zip(potential).all(|([_, _, z], chi)| (z - chi).abs() < 1e-9));
 /// # Ok::<(), favest::Error>(())
 /// ```
-pub struct Plan {
+#[derive(Clone)]
+pub struct Plan(Arc<Shared>);
+
+struct Shared {
     rule: Rule,
     degree: usize,
     engine: Engine,
     workers: Workers,
-    transform: Box<dyn Transform>,
+    tables: Arc<dyn Precomputed>,
+    /// The working memory that no call is using.
+    idle: Mutex<Vec<workspace::Buffers>>,
 }
 
 impl Plan {
@@ -60,23 +68,23 @@ impl Plan {
 
     /// The points and weights.
     pub fn rule(&self) -> &Rule {
-        &self.rule
+        &self.0.rule
     }
 
     /// The highest degree, `L`.
     pub fn degree(&self) -> usize {
-        self.degree
+        self.0.degree
     }
 
     /// What does the sums.
     pub fn engine(&self) -> Engine {
-        self.engine
+        self.0.engine
     }
 
     /// The forward transform, `c_lm = Σ_k w_k conj(harmonic(x_k)) · T_k`. A radial part of the
     /// field adds nothing. Fails if the rule has no weights.
     pub fn forward<S: Sample>(&mut self, field: &[S]) -> Result<Coefficients> {
-        let mut coefficients = Coefficients::zeros(self.degree)?;
+        let mut coefficients = Coefficients::zeros(self.degree())?;
         self.forward_into(field, &mut coefficients)?;
         Ok(coefficients)
     }
@@ -98,7 +106,7 @@ impl Plan {
 
     /// The scalar forward transform, `c_lm = Σ_k w_k conj(Y_lm(x_k)) f_k`.
     pub fn forward_scalar<S: Scalar>(&mut self, field: &[S]) -> Result<ScalarCoefficients> {
-        let mut out = ScalarCoefficients::zeros(self.degree)?;
+        let mut out = ScalarCoefficients::zeros(self.degree())?;
         self.sum(Samples::new(field), Weights::Rule, slice::from_mut(&mut out.table))?;
         Ok(out)
     }
@@ -112,93 +120,53 @@ impl Plan {
     /// [`Rule::resolved_degree`], twice as far as its weights reach, and a plan of a higher
     /// degree fails. On any other rule this is [`forward`](Self::forward).
     pub fn analyze<S: Sample>(&mut self, field: &[S]) -> Result<Coefficients> {
-        let mut out = Coefficients::zeros(self.degree)?;
-        self.analyze_tables(Samples::new(field), &mut out.tables)?;
+        let mut out = Coefficients::zeros(self.degree())?;
+        self.sum(Samples::new(field), Weights::Exact, &mut out.tables)?;
         Ok(out)
     }
 
     /// [`analyze`](Self::analyze) for a scalar field.
     pub fn analyze_scalar<S: Scalar>(&mut self, field: &[S]) -> Result<ScalarCoefficients> {
-        let mut out = ScalarCoefficients::zeros(self.degree)?;
-        self.analyze_tables(Samples::new(field), slice::from_mut(&mut out.table))?;
+        let mut out = ScalarCoefficients::zeros(self.degree())?;
+        self.sum(Samples::new(field), Weights::Exact, slice::from_mut(&mut out.table))?;
         Ok(out)
     }
 
-    fn analyze_tables(&mut self, samples: Samples, tables: &mut [Table]) -> Result<()> {
-        let Some(grid) = regular::Regular::of(&self.rule, self.degree)? else {
-            return self.sum(samples, Weights::Rule, tables);
-        };
-        self.check_samples(samples)?;
-        let (layout, numbers) = grid.weigh(&self.workers, samples)?;
-        self.sum(Samples { layout, numbers: &numbers }, Weights::None, tables)
-    }
-
-    /// The forward sum, with or without weights.
+    /// [`Workspace::sum`] of one field.
     pub(crate) fn sum(
-        &mut self,
+        &self,
         samples: Samples,
         weights: Weights,
         tables: &mut [Table],
     ) -> Result<()> {
-        if weights == Weights::Rule && !self.rule.has_weights() {
-            return Err(Error::NoWeights);
-        }
-        self.check_tables(tables)?;
-        self.check_samples(samples)?;
-        let complex = samples.layout.complex;
-        if complex {
-            tables.iter_mut().try_for_each(Table::store_negative_orders)?;
-        }
-        self.transform.forward(&self.workers, samples, weights, tables)?;
-        if !complex {
-            tables.iter_mut().for_each(Table::make_real);
-        }
-        Ok(())
+        self.with_workspace(|workspace| workspace.sum(samples.into(), weights, tables))
     }
 
-    fn new_field<V: Value>(&mut self, tables: &[Table]) -> Result<Vec<V>> {
-        self.check_tables(tables)?;
-        let mut field = memory::zeroed("the field", self.rule.len())?;
+    fn new_field<V: Value>(&self, tables: &[Table]) -> Result<Vec<V>> {
+        self.check_table(&tables[0])?;
+        let mut field = memory::zeroed("the field", self.rule().len())?;
         self.evaluate(tables, SamplesMut::new(&mut field))?;
         Ok(field)
     }
 
-    pub(crate) fn evaluate(&mut self, tables: &[Table], samples: SamplesMut) -> Result<()> {
-        self.check_tables(tables)?;
-        check_length("samples", self.rule.len(), samples.numbers.len() / samples.layout.width())?;
-        self.transform.adjoint(&self.workers, tables, samples)
-    }
-
-    fn check_tables(&self, tables: &[Table]) -> Result<()> {
-        match tables[0].degree() {
-            found if found == self.degree => Ok(()),
-            found => Err(Error::DegreeMismatch { expected: self.degree, found }),
-        }
+    /// [`Workspace::evaluate`] of one field's own tables.
+    pub(crate) fn evaluate(&self, tables: &[Table], samples: SamplesMut) -> Result<()> {
+        let expansion = Expansion::of(samples.form.basis, tables);
+        self.with_workspace(|workspace| workspace.evaluate(expansion, samples.into()))
     }
 
     pub(crate) fn check_samples(&self, samples: Samples) -> Result<()> {
-        let width = samples.layout.width();
-        check_length("samples", self.rule.len(), samples.numbers.len() / width)?;
-        // A pass without branches says whether to look for the entry at all.
-        let sound = AtomicBool::new(true);
-        self.workers.run(samples.numbers.chunks(1 << 16), |numbers| {
-            let scan = || numbers.iter().fold(true, |sound, &x| sound & within(x, MAX_SAMPLE));
-            sound.fetch_and(pulp::Arch::new().dispatch(scan), Relaxed);
-        });
-        if sound.into_inner() {
-            return Ok(());
-        }
-        check_values("sample", samples.numbers, width, MAX_SAMPLE)
+        self.check_field(&self.0.workers, samples.into())
     }
 }
 
 impl std::fmt::Debug for Plan {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Plan")
-            .field("rule", &self.rule)
-            .field("degree", &self.degree)
-            .field("engine", &self.engine)
-            .field("threads", &self.workers.count())
+            .field("rule", self.rule())
+            .field("degree", &self.degree())
+            .field("engine", &self.engine())
+            .field("threads", &self.0.workers.count())
             .finish()
     }
 }

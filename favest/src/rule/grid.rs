@@ -90,7 +90,7 @@ impl Grid {
 }
 
 /// `∫ cos(2kθ) sin θ dθ` over `[0, π]`.
-pub(crate) fn sine_moment(k: usize) -> f64 {
+pub(super) fn sine_moment(k: usize) -> f64 {
     2.0 / (1.0 - 4.0 * (k * k) as f64)
 }
 

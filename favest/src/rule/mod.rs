@@ -3,13 +3,16 @@
 mod gauss;
 mod grid;
 mod list;
+mod low_rank;
+mod meridian;
 mod nested;
 mod recognize;
+mod reweighting;
 mod rings;
 mod womersley;
 
 pub use grid::Grid;
-pub(crate) use grid::sine_moment;
+pub(crate) use reweighting::{Mode, Reweighting};
 pub(crate) use rings::{Latitude, Ring, Rings};
 
 use crate::error::Result;
@@ -121,6 +124,15 @@ impl Rule {
                 grid: Some(grid),
             }),
         }
+    }
+
+    /// [`recognize`](Self::recognize) for the two axes of a grid, in degrees, with longitude
+    /// running fastest. It makes no list of the points.
+    pub(crate) fn recognize_axes(latitudes: &[f64], longitudes: &[f64]) -> Option<Rule> {
+        let colatitudes: Vec<f64> = latitudes.iter().map(|lat| (90.0 - lat).to_radians()).collect();
+        let longitudes: Vec<f64> = longitudes.iter().map(|lon| lon.to_radians()).collect();
+        let (grid, rings) = recognize::known_axes(&colatitudes, &longitudes)?;
+        Some(Rule { nodes: Arc::new(Nodes::Rings(rings)), grid: Some(grid) })
     }
 
     fn of_list(list: List) -> Self {

@@ -1,37 +1,67 @@
-//! Between the caller's samples and the complex number `z` that the engine transforms.
+//! Between the caller's values and the complex number `z` that the engine transforms.
 //!
-//! A scalar is its own `z`. For a vector, `z = east + i·north` of its real or its imaginary part.
+//! A scalar is its own `z`, and a pair of real scalars its two parts. For a vector,
+//! `z = east + i·north` of its real part (part 0) or its imaginary part (part 1).
 
+use crate::coefficients::Table;
+use crate::engine::Expansion;
+use crate::error::Result;
+use crate::fields::{Field, FieldMut};
 use crate::frame::Frame;
-use crate::sample::{Basis, Layout};
+use crate::sample::{Basis, Form};
+use bytemuck::{cast, cast_slice, cast_slice_mut};
 use num_complex::Complex64;
+use std::ops::Range;
 
-/// One complex transform's share of a field.
-#[derive(Clone, Copy)]
-pub(super) struct Pass {
-    pub layout: Layout,
-    /// 1 for the imaginary part of a vector field, and else 0.
-    pub part: usize,
+/// The parts of a field, each of which takes one complex transform.
+pub(super) fn parts(form: Form) -> Range<usize> {
+    0..if form.basis == Basis::Scalar { 1 } else { form.parts() }
 }
 
-impl Pass {
-    pub fn all(layout: Layout) -> impl Iterator<Item = Pass> {
-        let parts = if layout.basis == Basis::Scalar { 1 } else { layout.parts() };
-        (0..parts).map(move |part| Pass { layout, part })
-    }
+/// Calls `work` on the coefficients of each part. They are real unless `z` is a complex scalar.
+pub(super) fn for_each_part(
+    expansion: Expansion,
+    form: Form,
+    mut work: impl FnMut(Expansion, usize) -> Result<()>,
+) -> Result<()> {
+    parts(form).try_for_each(|part| match expansion {
+        Expansion::Scalar(_) if form.complex => work(expansion, part),
+        Expansion::Scalar(table) => work(Expansion::Scalar(&*table.part(0)?), part),
+        Expansion::Vector(tables) => {
+            let [a, b] = tables.map(|table| table.map(|t| Table::part(t, part)).transpose());
+            work(Expansion::Vector([a?.as_deref(), b?.as_deref()]), part)
+        }
+        Expansion::Pair([(a, a_gains), (b, b_gains)]) => {
+            work(Expansion::Pair([(&*a.part(0)?, a_gains), (&*b.part(0)?, b_gains)]), part)
+        }
+    })
+}
 
-    pub fn is_vector(self) -> bool {
-        self.layout.basis != Basis::Scalar
-    }
+/// A worker's room for values that are not interleaved doubles. Frames are used for Cartesian
+/// values only.
+#[derive(Default)]
+pub(super) struct Converter(Vec<f64>);
 
-    /// `frames` is used for Cartesian samples only.
+impl Converter {
     #[inline(always)]
-    pub fn load(self, numbers: &[f64], frames: impl Iterator<Item = Frame>, z: &mut [Complex64]) {
-        let part = self.part & 1;
-        let tangent = |frame: Frame, vector| bytemuck::cast(frame.to_east_north::<f64>(vector));
-        match self.layout.width() {
+    pub fn load(
+        &mut self,
+        (field, part): (Field, usize),
+        frames: impl Iterator<Item = Frame>,
+        z: &mut [Complex64],
+    ) {
+        let (width, part) = (field.form().width(), part & 1);
+        if width == 2 {
+            return field.read(0, cast_slice_mut(z));
+        }
+        let numbers = field.as_doubles().unwrap_or_else(|| {
+            self.0.resize(width * z.len(), 0.0);
+            field.read(0, &mut self.0);
+            &self.0
+        });
+        let tangent = |frame: Frame, vector| cast(frame.to_east_north::<f64>(vector));
+        match width {
             1 => z.iter_mut().zip(numbers).for_each(|(z, &value)| *z = value.into()),
-            2 => z.copy_from_slice(bytemuck::cast_slice(numbers)),
             3 => {
                 for ((z, value), frame) in z.iter_mut().zip(numbers.as_chunks().0).zip(frames) {
                     *z = tangent(frame, *value);
@@ -53,37 +83,54 @@ impl Pass {
 
     #[inline(always)]
     pub fn store(
-        self,
-        z: impl Iterator<Item = Complex64>,
+        &mut self,
+        z: &[Complex64],
         frames: impl Iterator<Item = Frame>,
-        numbers: &mut [f64],
-    ) {
-        let part = self.part & 1;
-        match self.layout.width() {
-            1 => numbers.iter_mut().zip(z).for_each(|(value, z)| *value = z.re),
-            2 => numbers
-                .as_chunks_mut()
-                .0
-                .iter_mut()
-                .zip(z)
-                .for_each(|(value, z)| *value = [z.re, z.im]),
-            3 => {
-                for ((value, z), frame) in numbers.as_chunks_mut().0.iter_mut().zip(z).zip(frames) {
-                    *value = frame.to_cartesian([z.re, z.im]);
-                }
+        (field, part): (&mut FieldMut, usize),
+    ) -> Result<()> {
+        let width = field.form().width();
+        if width == 2 {
+            return field.write(0, cast_slice(z));
+        }
+        if let Some(numbers) = field.as_doubles() {
+            spread(z, frames, numbers, width, part & 1);
+            return Ok(());
+        }
+        self.0.resize(width * z.len(), 0.0);
+        match part {
+            0 => self.0.fill(0.0),
+            _ => field.read(0, &mut self.0),
+        }
+        spread(z, frames, &mut self.0, width, part & 1);
+        field.write(0, &self.0)
+    }
+}
+
+/// Puts `z` in its places among values of `width` numbers, which is not 2.
+#[inline(always)]
+fn spread(
+    z: &[Complex64],
+    frames: impl Iterator<Item = Frame>,
+    numbers: &mut [f64],
+    width: usize,
+    part: usize,
+) {
+    match width {
+        1 => numbers.iter_mut().zip(z).for_each(|(value, z)| *value = z.re),
+        3 => {
+            for ((value, z), frame) in numbers.as_chunks_mut().0.iter_mut().zip(z).zip(frames) {
+                *value = frame.to_cartesian([z.re, z.im]);
             }
-            4 => {
-                for (value, z) in numbers.as_chunks_mut::<4>().0.iter_mut().zip(z) {
-                    [value[part], value[2 + part]] = [z.re, z.im];
-                }
+        }
+        4 => {
+            for (value, z) in numbers.as_chunks_mut::<4>().0.iter_mut().zip(z) {
+                [value[part], value[2 + part]] = [z.re, z.im];
             }
-            _ => {
-                for ((value, z), frame) in
-                    numbers.as_chunks_mut::<6>().0.iter_mut().zip(z).zip(frames)
-                {
-                    [value[part], value[2 + part], value[4 + part]] =
-                        frame.to_cartesian([z.re, z.im]);
-                }
+        }
+        _ => {
+            for ((value, z), frame) in numbers.as_chunks_mut::<6>().0.iter_mut().zip(z).zip(frames)
+            {
+                [value[part], value[2 + part], value[4 + part]] = frame.to_cartesian([z.re, z.im]);
             }
         }
     }

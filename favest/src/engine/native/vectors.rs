@@ -32,6 +32,15 @@ pub(super) trait Vectors: Simd {
         [0, 1, 2, 3].map(|column| rows.map(|row| row[column]))
     }
 
+    /// Whether [`narrow`](Self::narrow) is quick enough to repay single precision.
+    const NARROWS: bool = false;
+
+    /// Two vectors of doubles as one of singles.
+    #[inline(always)]
+    fn narrow(self, _: [Self::f64s; 2]) -> Self::f32s {
+        unreachable!("only where `NARROWS` holds")
+    }
+
     /// A hint that an address, which need not be valid, will soon be used.
     #[inline(always)]
     fn prefetch<T>(self, _address: *const T) {}
@@ -50,6 +59,14 @@ mod x86 {
     use std::arch::x86_64::{__m256d, __m512d, _MM_HINT_T0};
 
     impl Vectors for V3 {
+        const NARROWS: bool = true;
+
+        #[inline(always)]
+        fn narrow(self, [low, high]: [Self::f64s; 2]) -> Self::f32s {
+            let x = self.avx;
+            cast(x._mm256_set_m128(x._mm256_cvtpd_ps(cast(high)), x._mm256_cvtpd_ps(cast(low))))
+        }
+
         #[inline(always)]
         fn sums(self, vectors: [Self::f64s; 8]) -> [f64; 8] {
             let (x, halves): (_, [[__m256d; 4]; 2]) = (self.avx, cast(vectors));
@@ -103,6 +120,15 @@ mod x86 {
     }
 
     impl Vectors for V4 {
+        const NARROWS: bool = true;
+
+        #[inline(always)]
+        fn narrow(self, [low, high]: [Self::f64s; 2]) -> Self::f32s {
+            let x = self.avx512f;
+            let low = x._mm512_castpd256_pd512(cast(x._mm512_cvtpd_ps(cast(low))));
+            cast(x._mm512_insertf64x4::<1>(low, cast(x._mm512_cvtpd_ps(cast(high)))))
+        }
+
         #[inline(always)]
         fn sums(self, vectors: [Self::f64s; 8]) -> [f64; 8] {
             let [a, b, c, d, e, f, g, h]: [__m512d; 8] = cast(vectors);

@@ -17,13 +17,13 @@ mod terms;
 pub use ffi::{Info, free_table, info};
 pub use options::Options;
 
-use super::{Transform, Weights, rows_mut};
+use super::{Sums, Weights, rows_mut};
 use crate::coefficients::{Table, mirror};
 use crate::coupling;
 use crate::error::Result;
 use crate::limits::binary_scale;
 use crate::rule::Rule;
-use crate::sample::{Basis, Layout, Samples, SamplesMut};
+use crate::sample::{Basis, Form, Samples, SamplesMut};
 use crate::workers::Workers;
 use num_complex::Complex64;
 use paper_sequence::PaperSequence;
@@ -36,7 +36,7 @@ pub(crate) fn plan(
     degree: usize,
     workers: &Workers,
     options: &Options,
-) -> Result<Box<dyn Transform>> {
+) -> Result<Box<dyn Sums>> {
     Ok(if options.paper_sequence {
         Box::new(PaperSequence::new(rule, degree, workers, options)?)
     } else {
@@ -50,11 +50,11 @@ struct ShortSequence {
 }
 
 /// The `q` of each scalar transform that a field needs.
-fn components(layout: Layout) -> &'static [isize] {
-    match layout {
-        Layout { basis: Basis::Scalar, .. } => &[0],
-        Layout { complex: false, .. } => &[-1, 0],
-        Layout { complex: true, .. } => &[-1, 0, 1],
+fn components(form: Form) -> &'static [isize] {
+    match form {
+        Form { basis: Basis::Scalar, .. } => &[0],
+        Form { complex: false, .. } => &[-1, 0],
+        Form { complex: true, .. } => &[-1, 0, 1],
     }
 }
 
@@ -84,7 +84,7 @@ impl ShortSequence {
     }
 }
 
-impl Transform for ShortSequence {
+impl Sums for ShortSequence {
     fn forward(
         &mut self,
         workers: &Workers,
@@ -92,22 +92,22 @@ impl Transform for ShortSequence {
         weights: Weights,
         tables: &mut [Table],
     ) -> Result<()> {
-        let (rule, layout) = (&self.rule, samples.layout);
+        let (rule, form) = (&self.rule, samples.form);
         // NFFT3's recurrences use most of the exponent range themselves.
         let scale = binary_scale(samples.numbers.iter().copied());
-        for (pass, &q) in components(layout).iter().enumerate() {
+        for (pass, &q) in components(form).iter().enumerate() {
             let direction = coupling::basis(q).map(|c| c.conj());
             let f_hat = self.scalar.forward(workers, |index| {
                 let weight = if weights == Weights::Rule { rule.weight(index) } else { 1.0 };
-                let value = match layout.basis {
-                    Basis::Scalar => layout.component(samples.value(index), 0),
-                    _ => layout.along(samples.value(index), direction, || rule.frame(index)),
+                let value = match form.basis {
+                    Basis::Scalar => form.component(samples.value(index), 0),
+                    _ => form.along(samples.value(index), direction, || rule.frame(index)),
                 };
                 value * (1.0 / scale) * weight
             })?;
-            let term = |table: usize, l: usize, m: isize| match (layout, q) {
-                (Layout { basis: Basis::Scalar, .. }, _) => f_hat.get(l, m),
-                (Layout { complex: false, .. }, -1) => {
+            let term = |table: usize, l: usize, m: isize| match (form, q) {
+                (Form { basis: Basis::Scalar, .. }, _) => f_hat.get(l, m),
+                (Form { complex: false, .. }, -1) => {
                     let opposite = |l, mu: isize| -mirror(mu.unsigned_abs(), f_hat.get(l, -mu));
                     vector_term(table, l, m, q, |l, mu| f_hat.get(l, mu))
                         + vector_term(table, l, m, 1, opposite)
@@ -119,33 +119,29 @@ impl Transform for ShortSequence {
         Ok(())
     }
 
-    fn adjoint(&mut self, workers: &Workers, tables: &[Table], samples: SamplesMut) -> Result<()> {
-        let (rule, layout) = (&self.rule, samples.layout);
-        let scale = binary_scale(tables.iter().flat_map(Table::numbers));
-        for (pass, &q) in components(layout).iter().enumerate() {
+    fn adjoint(&mut self, workers: &Workers, tables: &[&Table], samples: SamplesMut) -> Result<()> {
+        let (rule, form) = (&self.rule, samples.form);
+        let scale = binary_scale(tables.iter().flat_map(|table| table.numbers()));
+        for (pass, &q) in components(form).iter().enumerate() {
             // Of a real output, this transform gives the terms of both q = -1 and q = 1.
-            let doubled = !layout.complex && q == -1;
+            let doubled = !form.complex && q == -1;
             let get = |table: usize, l, m: isize| {
                 let c = tables[table].get(l, m);
                 let opposite = || mirror(m.unsigned_abs(), tables[table].get(l, -m));
                 (if doubled { c + opposite() } else { c }) * (1.0 / scale)
             };
             let f = self.scalar.adjoint(workers, |l, mu| {
-                if layout.basis == Basis::Scalar {
-                    get(0, l, mu)
-                } else {
-                    scalar_term(l, mu, q, get)
-                }
+                if form.basis == Basis::Scalar { get(0, l, mu) } else { scalar_term(l, mu, q, get) }
             })?;
             let direction = coupling::basis(q);
-            for_each_point(workers, samples.numbers, layout.width(), |index, value| {
+            for_each_point(workers, samples.numbers, form.width(), |index, value| {
                 if pass == 0 {
                     value.fill(0.0);
                 }
                 let f = f[index] * scale;
-                match layout.basis {
-                    Basis::Scalar => layout.add(value, 0, f),
-                    _ => layout.add_vector(value, direction.map(|c| c * f), || rule.frame(index)),
+                match form.basis {
+                    Basis::Scalar => form.add(value, 0, f),
+                    _ => form.add_vector(value, direction.map(|c| c * f), || rule.frame(index)),
                 }
             });
         }

@@ -7,7 +7,7 @@ use super::terms::{Part, vector_term};
 use super::{Options, ShortSequence, add_terms};
 use crate::coefficients::Table;
 use crate::coupling;
-use crate::engine::{Transform, Weights};
+use crate::engine::{Sums, Weights};
 use crate::error::Result;
 use crate::limits::binary_scale;
 use crate::rule::Rule;
@@ -45,7 +45,7 @@ fn shares(axis: usize) -> impl Iterator<Item = (isize, Complex64)> {
     all.filter(|&(_, share)| share != Complex64::ZERO)
 }
 
-impl Transform for PaperSequence {
+impl Sums for PaperSequence {
     fn forward(
         &mut self,
         workers: &Workers,
@@ -53,8 +53,8 @@ impl Transform for PaperSequence {
         weights: Weights,
         tables: &mut [Table],
     ) -> Result<()> {
-        let layout = samples.layout;
-        if layout.basis == Basis::Scalar {
+        let form = samples.form;
+        if form.basis == Basis::Scalar {
             return self.short.forward(workers, samples, weights, tables);
         }
         let rule = &self.short.rule;
@@ -63,9 +63,7 @@ impl Transform for PaperSequence {
             let f_hat = self.short.scalar.forward(workers, |index| {
                 let weight = if weights == Weights::Rule { rule.weight(index) } else { 1.0 };
                 let frame = || rule.frame(index);
-                layout.along(samples.value(index), unit_vector(axis), frame)
-                    * (1.0 / scale)
-                    * weight
+                form.along(samples.value(index), unit_vector(axis), frame) * (1.0 / scale) * weight
             })?;
             add_terms(workers, tables, axis == 0, |table, l, m| {
                 let term = |q| vector_term(table, l, m, q, |l, mu| f_hat.get(l, mu));
@@ -75,13 +73,13 @@ impl Transform for PaperSequence {
         Ok(())
     }
 
-    fn adjoint(&mut self, workers: &Workers, tables: &[Table], samples: SamplesMut) -> Result<()> {
-        let layout = samples.layout;
-        if layout.basis == Basis::Scalar {
+    fn adjoint(&mut self, workers: &Workers, tables: &[&Table], samples: SamplesMut) -> Result<()> {
+        let form = samples.form;
+        if form.basis == Basis::Scalar {
             return self.short.adjoint(workers, tables, samples);
         }
         let rule = &self.short.rule;
-        let scale = binary_scale(tables.iter().flat_map(Table::numbers));
+        let scale = binary_scale(tables.iter().flat_map(|table| table.numbers()));
         let get = |table: usize, l, m| tables[table].get(l, m) * (1.0 / scale);
         samples.numbers.fill(0.0);
         for (part, plan) in [
@@ -93,9 +91,9 @@ impl Transform for PaperSequence {
                 let f = plan.adjoint(workers, |l, mu| {
                     shares(axis).map(|(q, share)| part.term(l, mu, q, get) * share).sum()
                 })?;
-                for_each_point(workers, samples.numbers, layout.width(), |index, value| {
+                for_each_point(workers, samples.numbers, form.width(), |index, value| {
                     let vector = unit_vector(axis).map(|c| c * f[index] * scale);
-                    layout.add_vector(value, vector, || rule.frame(index));
+                    form.add_vector(value, vector, || rule.frame(index));
                 });
             }
         }

@@ -7,7 +7,8 @@
 //! ```
 //!
 //! The eight channels `c` are the even and the odd part in `x` of the real and imaginary parts of
-//! orders `m` and `-m`. `U` is 2 where there are registers for sixteen accumulators, and else 1.
+//! orders `m` and `-m`. Of each four, the first `Q` are in use: all, or two for one real scalar,
+//! which makes it six multiply-adds. `U` is 2 where there are registers for sixteen accumulators, and else 1.
 
 use super::blocks::Block;
 use super::recurrence::Recurrence;
@@ -25,8 +26,14 @@ pub(super) struct Strand {
     pub polar: bool,
 }
 
+/// The place among the eight of one of the `2Q` channels in use.
 #[inline(always)]
-pub(super) fn synthesize<S: Vectors>(
+pub(super) const fn channel<const Q: usize>(used: usize) -> usize {
+    used / Q * 4 + used % Q
+}
+
+#[inline(always)]
+pub(super) fn synthesize<S: Vectors, const Q: usize>(
     simd: S,
     recurrence: &Recurrence,
     terms: &[[f64; 8]],
@@ -34,14 +41,15 @@ pub(super) fn synthesize<S: Vectors>(
     start: (usize, &[Lanes; 2]),
 ) -> [Lanes; 8] {
     match S::REGISTER_COUNT {
-        32.. => synthesize_by::<S, 2>(simd, recurrence, terms, block, start),
-        _ => synthesize_by::<S, 1>(simd, recurrence, terms, block, start),
+        32.. => synthesize_by::<S, Q, 2>(simd, recurrence, terms, block, start),
+        _ if Q == 2 => synthesize_by::<S, Q, 2>(simd, recurrence, terms, block, start),
+        _ => synthesize_by::<S, Q, 1>(simd, recurrence, terms, block, start),
     }
 }
 
 /// `U` vectors of rings stay in registers while the terms stream past.
 #[inline(always)]
-fn synthesize_by<S: Vectors, const U: usize>(
+fn synthesize_by<S: Vectors, const Q: usize, const U: usize>(
     simd: S,
     recurrence: &Recurrence,
     terms: &[[f64; 8]],
@@ -67,10 +75,11 @@ fn synthesize_by<S: Vectors, const U: usize>(
                     let factor = simd.mul_add_e_f64s(a, square[u], b);
                     (before[u], p[u]) = (p[u], simd.mul_add_e_f64s(factor, p[u], before[u]));
                 }
-                for (sums, &term) in sums.iter_mut().zip(&terms[k]) {
-                    let term = simd.splat_f64s(term);
+                for c in 0..2 * Q {
+                    let c = channel::<Q>(c);
+                    let term = simd.splat_f64s(terms[k][c]);
                     for u in 0..U {
-                        sums[u] = simd.mul_add_e_f64s(before[u], term, sums[u]);
+                        sums[c][u] = simd.mul_add_e_f64s(before[u], term, sums[c][u]);
                     }
                 }
             }
@@ -84,21 +93,22 @@ fn synthesize_by<S: Vectors, const U: usize>(
 
 /// Adds the strands' share to `terms`. They should fit in the first-level cache.
 #[inline(always)]
-pub(super) fn analyze<S: Vectors>(
+pub(super) fn analyze<S: Vectors, const Q: usize>(
     simd: S,
     recurrence: &Recurrence,
     strands: &mut [Strand],
     terms: &mut [[f64; 8]],
 ) {
     match S::REGISTER_COUNT {
-        32.. => analyze_by::<S, 2>(simd, recurrence, strands, terms),
-        _ => analyze_by::<S, 1>(simd, recurrence, strands, terms),
+        32.. => analyze_by::<S, Q, 2>(simd, recurrence, strands, terms),
+        _ if Q == 2 => analyze_by::<S, Q, 2>(simd, recurrence, strands, terms),
+        _ => analyze_by::<S, Q, 1>(simd, recurrence, strands, terms),
     }
 }
 
 /// `U` steps' terms stay in registers while the rings stream past.
 #[inline(always)]
-fn analyze_by<S: Vectors, const U: usize>(
+fn analyze_by<S: Vectors, const Q: usize, const U: usize>(
     simd: S,
     recurrence: &Recurrence,
     strands: &mut [Strand],
@@ -128,19 +138,19 @@ fn analyze_by<S: Vectors, const U: usize>(
                 }
                 strand.values[0].vectors_mut::<S>()[v] = before;
                 strand.values[1].vectors_mut::<S>()[v] = p;
-                for (channel, sums) in strand.sums.iter().enumerate() {
-                    let sum = sums.vectors::<S>()[v];
+                for c in 0..2 * Q {
+                    let c = channel::<Q>(c);
+                    let sum = strand.sums[c].vectors::<S>()[v];
                     for u in 0..U {
-                        totals[u][channel] =
-                            simd.mul_add_e_f64s(at_step[u], sum, totals[u][channel]);
+                        totals[u][c] = simd.mul_add_e_f64s(at_step[u], sum, totals[u][c]);
                     }
                 }
             }
         }
         for (terms, totals) in terms[step..step + U].iter_mut().zip(totals) {
             let totals = simd.sums(totals);
-            for channel in 0..8 {
-                terms[channel] += totals[channel];
+            for c in 0..8 {
+                terms[c] += totals[c];
             }
         }
     }

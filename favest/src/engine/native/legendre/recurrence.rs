@@ -9,6 +9,8 @@
 //! α_0 = 1 / ε_1                 α_{k+1} = (-1)^k / (ε_{2k+2} ε_{2k+3} α_k)
 //! ```
 
+use num_complex::Complex64;
+
 /// What depends on the degree alone, for `l` a little past the plan's.
 pub(super) struct Degrees {
     pub top: usize,
@@ -18,6 +20,8 @@ pub(super) struct Degrees {
     pub inverse_norm: Vec<f64>,
     /// `1 / (4l² - 1)`.
     reciprocal: Vec<f64>,
+    /// The row of a table that is absent.
+    pub zeros: Vec<Complex64>,
 }
 
 impl Degrees {
@@ -29,6 +33,7 @@ impl Degrees {
             inverse_norm: l.iter().map(inverse_norm).collect(),
             reciprocal: l.iter().map(|l| 1.0 / (4.0 * l * l - 1.0).abs()).collect(),
             l,
+            zeros: vec![Complex64::ZERO; top + 1],
         }
     }
 

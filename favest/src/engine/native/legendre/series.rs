@@ -15,10 +15,13 @@
 //! even_k = α_k (ε_{2k+1} s_{2k} + ε_{2k+2} s_{2k+2})        odd_k = α_k s_{2k+1}
 //! ```
 //!
+//! A real scalar needs only `Z_m`, so two of them fit where a complex one has `Z_m` and `Z_-m`.
 //! The forward direction applies the transposes, in reverse order.
 
+use super::Content;
 use super::recurrence::Degrees;
 use crate::coefficients::{RowMut, Table, mirror};
+use crate::engine::Expansion;
 use crate::engine::native::vectors::{Quad, Vectors};
 use bytemuck::cast;
 use num_complex::Complex64;
@@ -46,20 +49,21 @@ impl Series {
         Series { h: quads.clone(), s: quads, terms: vec![[0.0; 8]; degrees.steps(0)] }
     }
 
-    /// `s` of a scalar table, or of the two tables of a real vector field.
+    /// `s` of one order. The tables of a vector field and of a pair are real.
     #[inline(always)]
     pub fn load<S: Vectors>(
         &mut self,
         simd: S,
-        tables: &[&Table],
+        (expansion, content): (Expansion, Content),
         degrees: &Degrees,
         epsilon: &[f64],
         m: usize,
     ) {
         let count = degrees.top + 1 - m;
-        let len = match *tables {
-            [a, b] if m > 0 => {
-                let coefficients = a.row(m).iter().zip(b.row(m)).zip(&degrees.inverse_norm[m..]);
+        let row = |table| Option::map_or(table, &degrees.zeros[..count], |t: &Table| t.row(m));
+        let len = match expansion {
+            Expansion::Vector([a, b]) if m > 0 => {
+                let coefficients = row(a).iter().zip(row(b)).zip(&degrees.inverse_norm[m..]);
                 for (h, ((a, b), &inverse)) in self.h[1..].iter_mut().zip(coefficients) {
                     let sum = simd.products([
                         ([1.0, 1.0, 1.0, -1.0], [b.re, b.im, b.re, b.im]),
@@ -71,17 +75,29 @@ impl Series {
                 self.differentiate(simd, &degrees.l[m..], epsilon, count + 1);
                 count + 1
             }
-            [a, b] => {
-                for (s, (a, b)) in self.s.iter_mut().zip(a.row(0).iter().zip(b.row(0)).skip(1)) {
+            Expansion::Vector([a, b]) => {
+                for (s, (a, b)) in self.s.iter_mut().zip(row(a).iter().zip(row(b)).skip(1)) {
                     *s = [b.re, -a.re, 0.0, 0.0];
                 }
                 count - 1
             }
-            _ => {
-                for (s, l) in self.s.iter_mut().zip(m..=degrees.top) {
-                    let minus = mirror(m, tables[0].get(l, -(m as isize))).conj();
-                    *s = cast([tables[0].get(l, m as isize), minus]);
+            Expansion::Pair([(a, a_gains), (b, b_gains)]) => {
+                let (a, b) =
+                    (a.row(m).iter().zip(&a_gains[m..]), b.row(m).iter().zip(&b_gains[m..]));
+                for (s, ((&a, &g), (&b, &h))) in self.s.iter_mut().zip(a.zip(b)) {
+                    *s = simd.products([([g, g, h, h], cast([a, b]))]);
                 }
+                count
+            }
+            Expansion::Scalar(table) if content == Content::Complex => {
+                for (s, l) in self.s.iter_mut().zip(m..=degrees.top) {
+                    let minus = mirror(m, table.get(l, -(m as isize))).conj();
+                    *s = cast([table.get(l, m as isize), minus]);
+                }
+                count
+            }
+            Expansion::Scalar(table) => {
+                self.s.iter_mut().zip(table.row(m)).for_each(|(s, c)| *s = [c.re, c.im, 0.0, 0.0]);
                 count
             }
         };
@@ -128,15 +144,15 @@ impl Series {
         }
     }
 
-    #[inline(always)]
-    pub fn store_scalar(&self, row: &mut RowMut) {
-        let m = row.m;
-        for (order, values) in row.signed() {
-            for (value, s) in values.iter_mut().zip(&self.s) {
-                *value = match order {
-                    0.. => Complex64::new(s[0], s[1]),
-                    _ => mirror(m, Complex64::new(s[2], -s[3])),
-                };
+    /// A real field gives only the orders from 0 up.
+    #[inline(never)]
+    pub fn store_scalar(&self, row: &mut RowMut, content: Content) {
+        row.positive.iter_mut().zip(&self.s).for_each(|(c, s)| *c = Complex64::new(s[0], s[1]));
+        if let Some(negative) =
+            row.negative.as_mut().filter(|_| row.m > 0 && content == Content::Complex)
+        {
+            for (c, s) in negative.iter_mut().zip(&self.s) {
+                *c = mirror(row.m, Complex64::new(s[2], -s[3]));
             }
         }
     }

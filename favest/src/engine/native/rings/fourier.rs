@@ -2,7 +2,9 @@
 //!
 //! On a ring that is too short for the degree, orders alias: `μ` adds to bin `μ mod n`.
 
-use crate::engine::native::values::Pass;
+use crate::engine::native::values::Converter;
+use crate::error::Result;
+use crate::fields::{Field, FieldMut};
 use crate::rule::Ring;
 use crate::sample::Basis;
 use num_complex::Complex64;
@@ -34,7 +36,7 @@ impl Waves {
     }
 }
 
-/// `Z_m` and `Z_-m` for `m` from 0. `Z_-0` is not used.
+/// `Z_m` and `Z_-m` for `m` from 0. An analysis gives `Z_0` twice, and a synthesis reads the first.
 pub(super) type Modes<'a> = [&'a mut [Complex64]; 2];
 
 /// A worker's room for one ring.
@@ -43,13 +45,15 @@ pub(super) struct Fourier {
     fft_scratch: Vec<Complex64>,
     shifts: Waves,
     longitudes: Waves,
+    converter: Converter,
 }
 
 impl Fourier {
     pub fn new(longest: usize, fft_scratch: usize) -> Self {
         let (bins, fft_scratch) =
             (vec![Complex64::ZERO; longest], vec![Complex64::ZERO; fft_scratch]);
-        Fourier { bins, fft_scratch, shifts: Waves::default(), longitudes: Waves::default() }
+        let (shifts, longitudes, converter) = Default::default();
+        Fourier { bins, fft_scratch, shifts, longitudes, converter }
     }
 
     /// `fft` is a forward one, which serves both directions with the bins reversed.
@@ -58,9 +62,8 @@ impl Fourier {
         &mut self,
         (ring, fft): (&Ring, &dyn Fft<f64>),
         [plus, minus]: Modes,
-        pass: Pass,
-        numbers: &mut [f64],
-    ) {
+        (field, part): (&mut FieldMut, usize),
+    ) -> Result<()> {
         if ring.first_longitude != 0.0 {
             shift(self.shifts.get(0.0, ring.first_longitude, plus.len()), [plus, minus]);
         }
@@ -74,8 +77,8 @@ impl Fourier {
             bins.iter_mut().rev().zip(run).for_each(|(bin, mode)| *bin += mode);
         }
         fft.process_with_scratch(bins, &mut self.fft_scratch);
-        let frames = longitudes(&mut self.longitudes, ring, pass).iter();
-        pass.store(bins.iter().copied(), frames.map(|w| ring.latitude.frame(w.re, w.im)), numbers);
+        let frames = longitudes(&mut self.longitudes, ring, field.form().basis).iter();
+        self.converter.store(bins, frames.map(|w| ring.latitude.frame(w.re, w.im)), (field, part))
     }
 
     /// Each sample is multiplied by `weight`, and by its own weight if there are any.
@@ -83,13 +86,13 @@ impl Fourier {
     pub fn analyze(
         &mut self,
         (ring, fft): (&Ring, &dyn Fft<f64>),
-        (numbers, pass): (&[f64], Pass),
+        (field, part): (Field, usize),
         (weight, own_weights): (f64, Option<&[f64]>),
         [plus, minus]: Modes,
     ) {
         let bins = &mut self.bins[..ring.len];
-        let frames = longitudes(&mut self.longitudes, ring, pass).iter();
-        pass.load(numbers, frames.map(|w| ring.latitude.frame(w.re, w.im)), bins);
+        let frames = longitudes(&mut self.longitudes, ring, field.form().basis).iter();
+        self.converter.load((field, part), frames.map(|w| ring.latitude.frame(w.re, w.im)), bins);
         if let Some(weights) = own_weights {
             bins.iter_mut().zip(weights).for_each(|(z, weight)| *z *= weight);
         }
@@ -100,7 +103,7 @@ impl Fourier {
         for run in minus[1..].chunks_mut(ring.len) {
             run.iter_mut().zip(bins.iter().rev()).for_each(|(mode, bin)| *mode = bin * weight);
         }
-        minus[0] = Complex64::ZERO;
+        minus[0] = plus[0];
         if ring.first_longitude != 0.0 {
             shift(self.shifts.get(0.0, ring.first_longitude, plus.len()), [minus, plus]);
         }
@@ -116,8 +119,8 @@ fn shift(waves: &[Complex64], [first, second]: Modes) {
 }
 
 #[inline(always)]
-fn longitudes<'a>(waves: &'a mut Waves, ring: &Ring, pass: Pass) -> &'a [Complex64] {
-    match pass.layout.basis {
+fn longitudes<'a>(waves: &'a mut Waves, ring: &Ring, basis: Basis) -> &'a [Complex64] {
+    match basis {
         Basis::Cartesian => waves.get(ring.first_longitude, TAU / ring.len as f64, ring.len),
         _ => &[],
     }

@@ -3,30 +3,42 @@
 mod fourier;
 mod order;
 mod stages;
+mod transpose;
 
-use super::Route;
-use super::buffer::WHAT;
-use super::simd::Isa;
-use super::values::Pass;
+use super::buffer::{Buffer, WHAT};
+use super::legendre::{Correction, Legendre, TILE};
+use super::simd::{Isa, LANES};
+use super::values::{for_each_part, parts};
 use crate::coefficients::Table;
-use crate::engine::Weights;
+use crate::engine::{Expansion, Precomputed, Transform, Weights, cached};
 use crate::error::Result;
+use crate::fields::{Field, FieldMut};
 use crate::memory;
-use crate::rule::{Rings, Rule};
-use crate::sample::{Samples, SamplesMut};
+use crate::rule::{Reweighting, Ring, Rings, Rule};
 use crate::workers::Workers;
-use order::Shuffle;
+use order::{Shuffle, Staging};
+use rustfft::{Fft, FftPlanner};
 use stages::Stages;
+use std::collections::BTreeSet;
+use std::sync::{Arc, OnceLock};
 
-pub(super) struct RingRoute {
-    stages: Stages,
+/// All that no transform changes.
+pub(super) struct RingTables {
+    isa: Isa,
+    rule: Rule,
+    legendre: Legendre,
+    rings: Vec<(Ring, Arc<dyn Fft<f64>>)>,
     /// Unless the caller's points are in ring order.
     shuffle: Option<Shuffle>,
     /// In ring order, where points have their own.
     weights: Option<Vec<f64>>,
+    /// Whether each southern ring is the mirror image of a northern one, weights included.
+    mirrored: bool,
+    /// Made by the first exact analysis.
+    correction: OnceLock<Correction>,
 }
 
-impl RingRoute {
+impl RingTables {
     pub fn new(
         isa: Isa,
         rule: &Rule,
@@ -36,55 +48,97 @@ impl RingRoute {
     ) -> Result<Self> {
         let own_weights = rule.rings().is_none() && rule.has_weights();
         let per_point = 8 * usize::from(own_weights) + 24 * usize::from(rings.slots.is_some());
-        memory::require(
-            WHAT,
-            rule.len() * per_point + Stages::bytes(&rings.rings, degree, workers),
-        )?;
+        memory::require(WHAT, rule.len() * per_point + bytes(&rings.rings, degree, workers))?;
         let weights = own_weights.then(|| {
             let mut weights = vec![0.0; rule.len()];
             (0..rule.len()).for_each(|index| weights[rings.slot(index)] = rule.weight(index));
             weights
         });
-        let shuffle = rings.slots.clone().map(Shuffle::new).transpose()?;
-        Ok(RingRoute { stages: Stages::new(isa, &rings.rings, degree, workers)?, shuffle, weights })
+        let shuffle = rings.slots.clone().map(Shuffle::new);
+        let latitudes: Vec<_> = rings.rings.iter().map(|ring| ring.latitude).collect();
+        let legendre = Legendre::new(isa, degree, &latitudes, workers);
+        let mirrored = !own_weights && is_mirrored(&legendre, &rings.rings);
+        let mut planner = FftPlanner::new();
+        let rings = rings.rings.iter().map(|&r| (r, planner.plan_fft_forward(r.len))).collect();
+        let (rule, correction) = (rule.clone(), OnceLock::new());
+        Ok(RingTables { isa, rule, legendre, rings, shuffle, weights, mirrored, correction })
     }
 }
 
-impl Route for RingRoute {
+/// An upper estimate of the tables and one workspace.
+fn bytes(rings: &[Ring], degree: usize, workers: &Workers) -> usize {
+    let northern = rings.iter().filter(|ring| ring.latitude.cos >= 0.0).count();
+    let pairs = northern.max(rings.len() - northern);
+    let longest = rings.iter().map(|ring| ring.len).max().unwrap_or(0);
+    let lengths: BTreeSet<usize> = rings.iter().map(|ring| ring.len).collect();
+    let ffts = 100 * lengths.iter().sum::<usize>();
+    let scratch = workers.count() * (160 * longest + 500 * degree);
+    Legendre::bytes(degree, pairs) + 64 * (pairs + 2 * LANES) * (degree + TILE) + ffts + scratch
+}
+
+fn is_mirrored(legendre: &Legendre, rings: &[Ring]) -> bool {
+    let shape = |ring: usize| (rings[ring].len, rings[ring].first_longitude, rings[ring].weight);
+    (0..legendre.sides()).step_by(2).all(|north| {
+        let mut lanes = legendre.rings(north).iter().zip(legendre.rings(north + 1));
+        lanes.all(|(north, south)| south.is_none() || north.map(shape) == south.map(shape))
+    })
+}
+
+impl Precomputed for RingTables {
+    fn transform(self: Arc<Self>, _: &Workers) -> Result<Box<dyn Transform>> {
+        let patches = Buffer::new(self.legendre.tiles() * self.legendre.sides())?;
+        Ok(Box::new(RingRoute {
+            tables: self,
+            stages: Stages::new(patches),
+            staging: Staging::default(),
+        }))
+    }
+}
+
+struct RingRoute {
+    tables: Arc<RingTables>,
+    stages: Stages,
+    staging: Staging,
+}
+
+impl Transform for RingRoute {
     fn forward(
         &mut self,
         workers: &Workers,
-        samples: Samples,
+        field: Field,
         weights: Weights,
-        tables: &mut [Table],
+        out: &mut [Table],
     ) -> Result<()> {
-        let numbers = match &mut self.shuffle {
-            Some(shuffle) => shuffle.stage(workers, samples.numbers)?,
-            None => samples.numbers,
+        let tables = &*self.tables;
+        let field = match &tables.shuffle {
+            Some(shuffle) => shuffle.read(workers, &mut self.staging, field)?,
+            None => field,
         };
-        let own_weights = self.weights.as_deref().filter(|_| weights == Weights::Rule);
-        for pass in Pass::all(samples.layout) {
-            self.stages.analyze(workers, (numbers, pass), (weights, own_weights), tables);
+        let make =
+            || Ok(Correction::new(&tables.legendre, &Reweighting::new(&tables.rule, workers)?));
+        let correction =
+            (weights == Weights::Exact).then(|| cached(&tables.correction, make)).transpose()?;
+        for part in parts(field.form()) {
+            self.stages.analyze(tables, workers, (field, part), (weights, correction), out);
         }
         Ok(())
     }
 
-    fn adjoint(
-        &mut self,
-        workers: &Workers,
-        parts: &[Vec<&Table>],
-        samples: SamplesMut,
-    ) -> Result<()> {
-        let numbers = match &mut self.shuffle {
-            Some(shuffle) => shuffle.staged(samples.numbers.len())?,
-            None => &mut *samples.numbers,
+    fn adjoint(&mut self, workers: &Workers, expansion: Expansion, field: FieldMut) -> Result<()> {
+        let (tables, single) = (&*self.tables, field.is_single());
+        let mut fill = |mut field: FieldMut| {
+            for_each_part(expansion, field.form(), |expansion, part| {
+                self.stages.synthesize(
+                    tables,
+                    workers,
+                    (expansion, single),
+                    (field.reborrow(), part),
+                )
+            })
         };
-        for (pass, tables) in Pass::all(samples.layout).zip(parts) {
-            self.stages.synthesize(workers, tables, pass, numbers);
+        match &tables.shuffle {
+            Some(shuffle) => shuffle.write(workers, &mut self.staging, field, fill),
+            None => fill(field),
         }
-        if let Some(shuffle) = &self.shuffle {
-            shuffle.unstage(workers, samples.numbers);
-        }
-        Ok(())
     }
 }

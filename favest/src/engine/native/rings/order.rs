@@ -2,40 +2,77 @@
 
 use crate::engine::native::buffer::Buffer;
 use crate::error::Result;
+use crate::fields::{Field, FieldMut};
+use crate::sample::{Form, Samples, SamplesMut};
 use crate::workers::Workers;
 
+/// Enough to repay handing a job to another thread.
 const POINTS_PER_JOB: usize = 1 << 14;
 
 pub(super) struct Shuffle {
     slot_of_point: Vec<u32>,
     point_of_slot: Vec<u32>,
-    /// The samples in ring order. It grows with the widest sample type seen.
-    staged: Buffer<f64>,
+}
+
+/// Room for a field in ring order, and for doubles in the caller's order. Each grows on demand.
+#[derive(Default)]
+pub(super) struct Staging([Option<Buffer<f64>>; 2]);
+
+fn room(buffer: &mut Option<Buffer<f64>>, len: usize) -> Result<&mut [f64]> {
+    let enough = buffer.take().filter(|buffer| buffer.len() >= len);
+    Ok(&mut buffer.insert(enough.map_or_else(|| Buffer::new(len), Ok)?)[..len])
 }
 
 impl Shuffle {
-    pub fn new(slot_of_point: Vec<u32>) -> Result<Self> {
+    pub fn new(slot_of_point: Vec<u32>) -> Self {
         let mut point_of_slot = vec![0; slot_of_point.len()];
         (0..).zip(&slot_of_point).for_each(|(point, &slot)| point_of_slot[slot as usize] = point);
-        Ok(Shuffle { staged: Buffer::new(2 * slot_of_point.len())?, slot_of_point, point_of_slot })
+        Shuffle { slot_of_point, point_of_slot }
     }
 
-    /// Room for `len` numbers in ring order.
-    pub fn staged(&mut self, len: usize) -> Result<&mut [f64]> {
-        if self.staged.len() < len {
-            self.staged = Buffer::new(len)?;
+    /// A copy of the field in ring order.
+    pub fn read<'a>(
+        &self,
+        workers: &Workers,
+        staging: &'a mut Staging,
+        field: Field,
+    ) -> Result<Field<'a>> {
+        let (form, [staged, converted]) = (field.form(), &mut staging.0);
+        let numbers = room(staged, self.numbers(form))?;
+        let doubles = match field.as_doubles() {
+            Some(doubles) => doubles,
+            None => {
+                let doubles = room(converted, numbers.len())?;
+                field.read(0, doubles);
+                doubles
+            }
+        };
+        gather(workers, doubles, &self.point_of_slot, numbers);
+        Ok(Samples { form, numbers }.into())
+    }
+
+    /// Lets `fill` write the field in ring order.
+    pub fn write(
+        &self,
+        workers: &Workers,
+        Staging([staged, converted]): &mut Staging,
+        mut field: FieldMut,
+        fill: impl FnOnce(FieldMut) -> Result<()>,
+    ) -> Result<()> {
+        let form = field.form();
+        let numbers = room(staged, self.numbers(form))?;
+        fill(SamplesMut { form, numbers }.into())?;
+        if let Some(doubles) = field.as_doubles() {
+            gather(workers, numbers, &self.slot_of_point, doubles);
+            return Ok(());
         }
-        Ok(&mut self.staged[..len])
+        let doubles = room(converted, numbers.len())?;
+        gather(workers, numbers, &self.slot_of_point, doubles);
+        field.write(0, doubles)
     }
 
-    pub fn stage(&mut self, workers: &Workers, numbers: &[f64]) -> Result<&[f64]> {
-        self.staged(numbers.len())?;
-        gather(workers, numbers, &self.point_of_slot, &mut self.staged[..numbers.len()]);
-        Ok(&self.staged[..numbers.len()])
-    }
-
-    pub fn unstage(&self, workers: &Workers, numbers: &mut [f64]) {
-        gather(workers, &self.staged, &self.slot_of_point, numbers);
+    fn numbers(&self, form: Form) -> usize {
+        self.slot_of_point.len() * form.width()
     }
 }
 

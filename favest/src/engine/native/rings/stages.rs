@@ -3,29 +3,21 @@
 //! Whichever stage comes first writes that array in contiguous pieces: by tile in a synthesis,
 //! and by side in an analysis. No two jobs share an output, so threads cannot change a bit.
 
+use super::RingTables;
 use super::fourier::{Fourier, Modes};
+use super::transpose::{GROUP, pack, unpack};
 use crate::coefficients::Table;
 use crate::engine::native::buffer::Buffer;
-use crate::engine::native::legendre::{self, Legendre, Patch, TILE};
-use crate::engine::native::simd::{Isa, LANES, dispatch};
-use crate::engine::native::values::Pass;
-use crate::engine::native::vectors::{Quad, Vectors};
-use crate::engine::{Weights, rows_mut};
+use crate::engine::native::legendre::{self, Content, Correction, Patch, TILE};
+use crate::engine::native::simd::{LANES, dispatch};
+use crate::engine::{Expansion, Weights, rows_mut};
 use crate::error::Result;
-use crate::rule::Ring;
+use crate::fields::{Field, FieldMut};
 use crate::workers::Workers;
 use num_complex::Complex64;
-use rustfft::{Fft, FftPlanner};
-use std::collections::BTreeSet;
-use std::sync::Arc;
-
-/// Rings transposed together: one cache line of each patch row.
-const GROUP: usize = 8;
+use std::f64::consts::TAU;
 
 pub(super) struct Stages {
-    isa: Isa,
-    legendre: Legendre,
-    rings: Vec<(Ring, Arc<dyn Fft<f64>>)>,
     patches: Buffer<Patch>,
     scratch: Vec<Scratch>,
 }
@@ -37,60 +29,83 @@ struct Scratch {
     modes: Vec<[Complex64; TILE]>,
 }
 
-impl Stages {
-    pub fn bytes(rings: &[Ring], degree: usize, workers: &Workers) -> usize {
-        let northern = rings.iter().filter(|ring| ring.latitude.cos >= 0.0).count();
-        let pairs = northern.max(rings.len() - northern);
-        let longest = rings.iter().map(|ring| ring.len).max().unwrap_or(0);
-        let lengths: BTreeSet<usize> = rings.iter().map(|ring| ring.len).collect();
-        let ffts = 100 * lengths.iter().sum::<usize>();
-        let scratch = workers.count() * (160 * longest + 500 * degree);
-        Legendre::bytes(degree, pairs) + 64 * (pairs + 2 * LANES) * (degree + TILE) + ffts + scratch
+impl RingTables {
+    fn scratch(&self) -> Scratch {
+        let longest = self.rings.iter().map(|(ring, _)| ring.len).max().unwrap_or(0);
+        let room = self.rings.iter().map(|(_, fft)| fft.get_inplace_scratch_len()).max();
+        Scratch {
+            legendre: self.legendre.scratch(),
+            fourier: Fourier::new(longest, room.unwrap_or(0)),
+            // An odd stride keeps the rings of a group from evicting each other from the cache.
+            modes: vec![[Complex64::ZERO; TILE]; 2 * GROUP * (self.legendre.tiles() | 1)],
+        }
     }
 
-    pub fn new(isa: Isa, rings: &[Ring], degree: usize, workers: &Workers) -> Result<Self> {
-        let latitudes: Vec<_> = rings.iter().map(|ring| ring.latitude).collect();
-        let legendre = Legendre::new(isa, degree, &latitudes, workers);
-        let mut planner = FftPlanner::new();
-        let rings: Vec<_> = rings.iter().map(|&r| (r, planner.plan_fft_forward(r.len))).collect();
-        let longest = rings.iter().map(|(ring, _)| ring.len).max().unwrap_or(0);
-        let room = rings.iter().map(|(_, fft)| fft.get_inplace_scratch_len()).max().unwrap_or(0);
-        let scratch = || Scratch {
-            legendre: legendre.scratch(),
-            fourier: Fourier::new(longest, room),
-            modes: vec![[Complex64::ZERO; TILE]; 2 * GROUP * (legendre.tiles() | 1)],
-        };
-        let scratch = std::iter::repeat_with(scratch).take(workers.count()).collect();
-        let patches = Buffer::new(legendre.tiles() * legendre.sides())?;
-        Ok(Stages { isa, legendre, rings, patches, scratch })
+    fn folded_if_possible(&self, content: Content) -> Content {
+        if content == Content::Real && self.mirrored { Content::Folded } else { content }
+    }
+
+    /// The ring on a lane, and the southern ring that shares its FFT.
+    fn rings_on(
+        &self,
+        side: usize,
+        lane: usize,
+        content: Content,
+    ) -> Option<(usize, Option<usize>)> {
+        let image = (content == Content::Folded).then(|| self.legendre.rings(side + 1)[lane]);
+        Some((self.legendre.rings(side)[lane]?, image.flatten()))
+    }
+}
+
+/// From one side in use to the next.
+fn side_step(content: Content) -> usize {
+    1 + usize::from(content == Content::Folded)
+}
+
+impl Stages {
+    pub fn new(patches: Buffer<Patch>) -> Self {
+        Stages { patches, scratch: Vec::new() }
+    }
+
+    fn make_room(&mut self, tables: &RingTables, workers: &Workers) {
+        self.scratch.resize_with(self.scratch.len().max(workers.count()), || tables.scratch());
     }
 
     pub fn synthesize(
         &mut self,
+        tables: &RingTables,
         workers: &Workers,
-        tables: &[&Table],
-        pass: Pass,
-        mut numbers: &mut [f64],
-    ) {
-        let Stages { isa, legendre, rings, patches, scratch } = self;
+        (expansion, single): (Expansion, bool),
+        (mut field, part): (FieldMut, usize),
+    ) -> Result<()> {
+        self.make_room(tables, workers);
+        let (Stages { patches, scratch }, RingTables { isa, legendre, rings, .. }) = (self, tables);
+        let content = tables.folded_if_possible(Content::of_expansion(expansion, field.form()));
         let sides = legendre.sides();
         workers.run_with(scratch, patches.chunks_mut(sides).enumerate(), |scratch, (tile, out)| {
-            legendre.synthesize(&mut scratch.legendre, tile, tables, out);
+            legendre.synthesize(&mut scratch.legendre, tile, (expansion, content, single), out);
         });
 
-        let take = |(ring, _): &(Ring, _)| numbers.split_off_mut(..ring.len * pass.layout.width());
-        let mut outputs: Vec<_> = rings.iter().map(take).collect();
-        let groups =
-            (0..sides).flat_map(|side| (0..LANES).step_by(GROUP).map(move |first| (side, first)));
-        let jobs = groups.map(|(side, first)| {
-            let lanes = &legendre.rings(side)[first..first + GROUP];
-            let outputs: [_; GROUP] = std::array::from_fn(|i| {
-                lanes[i].and_then(|ring| Some((ring, outputs[ring].take()?)))
+        let mut outputs: Vec<_> = rings.iter().map(|(r, _)| Some(field.split_off(r.len))).collect();
+        let mut output_on = |side, lane| {
+            let (ring, image) = tables.rings_on(side, lane, content)?;
+            let own = outputs[ring].take()?;
+            match image {
+                Some(image) => Some((ring, FieldMut::pair(own, outputs[image].take()?)?)),
+                None => Some((ring, own)),
+            }
+        };
+        let groups = (0..sides * LANES / GROUP).map(|k| (k * GROUP / LANES, k * GROUP % LANES));
+        let jobs =
+            groups.filter(|(side, _)| side % side_step(content) == 0).map(|(side, first)| {
+                (
+                    side,
+                    first,
+                    std::array::from_fn::<_, GROUP, _>(|lane| output_on(side, first + lane)),
+                )
             });
-            (side, first, outputs)
-        });
-        let patches = &**patches;
-        workers.run_with(
+        let (patches, jobs) = (&**patches, jobs.filter(|job| job.2.iter().any(Option::is_some)));
+        workers.try_run_with(
             scratch,
             jobs,
             |Scratch { fourier, modes, .. }, (side, first, mut outputs)| {
@@ -106,50 +121,86 @@ impl Stages {
                         );
                     }
                     for (modes, output) in modes.chunks_mut(2 * stride).zip(&mut outputs) {
-                        if let Some((ring, numbers)) = output {
+                        if let Some((ring, field)) = output {
                             let (ring, fft) = &rings[*ring];
-                            fourier.synthesize((ring, &**fft), halves(modes, reach), pass, numbers);
+                            fourier.synthesize(
+                                (ring, &**fft),
+                                halves(modes, reach),
+                                (field, part),
+                            )?;
                         }
                     }
-                });
+                    Ok(())
+                })
             },
-        );
+        )
     }
 
     pub fn analyze(
         &mut self,
+        tables: &RingTables,
         workers: &Workers,
-        (numbers, pass): (&[f64], Pass),
-        (weights, own_weights): (Weights, Option<&[f64]>),
-        tables: &mut [Table],
+        (field, part): (Field, usize),
+        (weights, correction): (Weights, Option<&Correction>),
+        out: &mut [Table],
     ) {
-        let Stages { isa, legendre, rings, patches, scratch } = self;
-        let (tiles, width) = (legendre.tiles(), pass.layout.width());
-        let jobs = patches.chunks_mut(tiles).enumerate();
+        self.make_room(tables, workers);
+        let (Stages { patches, scratch }, RingTables { isa, legendre, rings, .. }) = (self, tables);
+        let (content, tiles) =
+            (tables.folded_if_possible(Content::of_field(field.form())), legendre.tiles());
+        let own_weights = tables.weights.as_deref().filter(|_| weights == Weights::Rule);
+        let weight_of = |index: usize| {
+            let ring = &rings[index].0;
+            let weight = match correction {
+                Some(correction) if correction.equator == Some(index) => {
+                    2.0 * TAU / ring.len as f64
+                }
+                Some(_) => TAU / ring.len as f64,
+                None if weights == Weights::Rule => ring.weight,
+                None => 1.0,
+            };
+            (weight / side_step(content) as f64, own_weights.map(|weights| &weights[ring.slots()]))
+        };
+        let input_on = |side, lane| {
+            let (ring, image) = tables.rings_on(side, lane, content)?;
+            let on = |ring: usize| field.part(rings[ring].0.slots());
+            Some((ring, image.map_or(Some(on(ring)), |image| Field::pair(on(ring), on(image)))?))
+        };
+        let jobs = patches.chunks_mut(tiles).enumerate().step_by(side_step(content));
         workers.run_with(scratch, jobs, |Scratch { fourier, modes, .. }, (side, patches)| {
-            let (reach, stride) = (legendre.reach(side), modes.len() / (2 * GROUP));
+            let reach = if correction.is_some() { tiles } else { legendre.reach(side) };
+            let stride = modes.len() / (2 * GROUP);
             dispatch!(*isa, |simd| {
-                for (group, lanes) in legendre.rings(side).chunks(GROUP).enumerate() {
-                    for (modes, lane) in modes.chunks_mut(2 * stride).zip(lanes) {
-                        let Some((ring, fft)) = lane.map(|ring| &rings[ring]) else {
+                for first in (0..LANES).step_by(GROUP) {
+                    for (modes, lane) in modes.chunks_mut(2 * stride).zip(first..) {
+                        let Some((index, field)) = input_on(side, lane) else {
                             modes.fill([Complex64::ZERO; TILE]);
                             continue;
                         };
-                        let samples = (&numbers[ring.start * width..][..ring.len * width], pass);
-                        let weight = if weights == Weights::Rule { ring.weight } else { 1.0 };
-                        let weights = (weight, own_weights.map(|weights| &weights[ring.slots()]));
-                        fourier.analyze((ring, &**fft), samples, weights, halves(modes, reach));
+                        let (ring, fft) = &rings[index];
+                        fourier.analyze(
+                            (ring, &**fft),
+                            (field, part),
+                            weight_of(index),
+                            halves(modes, reach),
+                        );
                     }
                     for (tile, patch) in patches[..reach].iter_mut().enumerate() {
-                        pack(simd, &modes[tile..], stride, group * GROUP, patch);
+                        pack(simd, &modes[tile..], stride, first, patch);
                     }
                 }
             });
         });
 
-        let (patches, mut rows) = (&**patches, rows_mut(tables).collect::<Vec<_>>());
+        let (patches, mut rows) = (&**patches, rows_mut(out).collect::<Vec<_>>());
         workers.run_with(scratch, rows.chunks_mut(TILE).enumerate(), |scratch, (tile, rows)| {
-            legendre.analyze(&mut scratch.legendre, (&patches[tile..], tiles), rows, pass.part);
+            legendre.analyze(
+                &mut scratch.legendre,
+                (&patches[tile..], tiles),
+                rows,
+                (content, part),
+                correction,
+            );
         });
     }
 }
@@ -159,58 +210,3 @@ fn halves(modes: &mut [[Complex64; TILE]], reach: usize) -> Modes<'_> {
     let (plus, minus) = modes.split_at_mut(modes.len() / 2);
     [plus[..reach].as_flattened_mut(), minus[..reach].as_flattened_mut()]
 }
-
-/// From a group of a patch's lanes to every `stride`-th entry of `modes`, by transposing two
-/// orders on four rings at a time.
-#[inline(always)]
-fn unpack<S: Vectors>(
-    simd: S,
-    patch: &Patch,
-    first: usize,
-    modes: &mut [[Complex64; TILE]],
-    stride: usize,
-) {
-    let patch: &Quads = bytemuck::cast_ref(patch);
-    for sign in 0..2 {
-        for four in 0..GROUP / 4 {
-            let at = (first / 4 + four) % (LANES / 4);
-            for (pair, [m, n]) in patch.iter().enumerate() {
-                let rows = [m[sign][0][at], m[sign][1][at], n[sign][0][at], n[sign][1][at]];
-                for (lane, quad) in (4 * four..).zip(simd.transposed(rows)) {
-                    modes[(2 * lane + sign) * stride].as_chunks_mut::<2>().0[pair] =
-                        bytemuck::cast(quad);
-                }
-            }
-        }
-    }
-}
-
-#[inline(always)]
-fn pack<S: Vectors>(
-    simd: S,
-    modes: &[[Complex64; TILE]],
-    stride: usize,
-    first: usize,
-    patch: &mut Patch,
-) {
-    let patch: &mut Quads = bytemuck::cast_mut(patch);
-    for sign in 0..2 {
-        for four in 0..GROUP / 4 {
-            let at = (first / 4 + four) % (LANES / 4);
-            let ring = |lane: usize| {
-                bytemuck::cast_ref::<_, [Quad; TILE / 2]>(
-                    &modes[(8 * four + 2 * lane + sign) * stride],
-                )
-            };
-            let rings = [ring(0), ring(1), ring(2), ring(3)];
-            for (pair, [m, n]) in patch.iter_mut().enumerate() {
-                let rows = [rings[0][pair], rings[1][pair], rings[2][pair], rings[3][pair]];
-                [m[sign][0][at], m[sign][1][at], n[sign][0][at], n[sign][1][at]] =
-                    simd.transposed(rows);
-            }
-        }
-    }
-}
-
-/// A patch by pair of orders, order, sign, part and four lanes.
-type Quads = [[[[[Quad; LANES / 4]; 2]; 2]; 2]; TILE / 2];

@@ -11,29 +11,30 @@ mod meridians;
 mod rows;
 mod window;
 
-use super::Route;
 use super::buffer::{Buffer, WHAT};
-use super::legendre::{self, Legendre, Patch, TILE};
+use super::legendre::{self, Content, Legendre, Patch, TILE};
 use super::simd::{Isa, dispatch};
-use super::values::Pass;
+use super::values::{Converter, for_each_part, parts};
 use crate::coefficients::Table;
-use crate::engine::{Weights, rows_mut};
+use crate::engine::{Expansion, Precomputed, Transform, Weights, rows_mut};
 use crate::error::Result;
+use crate::fields::{Field, FieldMut};
 use crate::memory;
 use crate::rule::Rule;
-use crate::sample::{Samples, SamplesMut};
 use crate::workers::Workers;
 use bands::{Band, Bands};
 use bytemuck::Zeroable;
 use meridians::Meridians;
 use num_complex::Complex64;
-use rows::{Crossing, Rows};
+use rows::{BandRows, Crossing};
+use std::sync::Arc;
 use window::Window;
 
+/// Their values fill 128 kB, which stays in the second-level cache.
 const POINTS_PER_JOB: usize = 1 << 13;
 
-pub(super) struct ScatteredRoute {
-    tables: Tables,
+struct ScatteredRoute {
+    tables: Arc<ScatteredTables>,
     /// The circles in an adjoint, and every band's crossings with them in a forward transform.
     circles: Buffer<Complex64>,
     /// `z` of each point: in the caller's order in a forward transform, and by band in an adjoint.
@@ -42,7 +43,7 @@ pub(super) struct ScatteredRoute {
 }
 
 /// All that no transform changes.
-struct Tables {
+pub(super) struct ScatteredTables {
     isa: Isa,
     rule: Rule,
     window: Window,
@@ -58,21 +59,22 @@ struct Scratch {
     grid: Buffer<Complex64>,
     /// One job's `z`.
     values: Buffer<Complex64>,
-}
-
-impl Tables {
-    fn rows(&self, band: &Band, pass: Pass) -> Rows<'_> {
-        let (window, degree) = (&self.window, self.legendre.degree());
-        Rows { window, degree, parity: parity(pass), first: band.first_row, count: self.bands.rows }
-    }
+    converter: Converter,
 }
 
 /// East and north change sign over a pole.
-fn parity(pass: Pass) -> f64 {
-    if pass.is_vector() { -1.0 } else { 1.0 }
+fn parity(content: Content) -> f64 {
+    if content == Content::Vector { -1.0 } else { 1.0 }
 }
 
-impl ScatteredRoute {
+/// The entries of [`ScatteredRoute::circles`], and the rows of a band.
+fn sizes(window: &Window, degree: usize) -> (usize, usize) {
+    let (height, count) = bands::shape(window);
+    let rows = height + window.width - 1;
+    ((degree + 1).next_multiple_of(TILE) * 2 * count * rows, rows)
+}
+
+impl ScatteredTables {
     pub fn new(
         isa: Isa,
         rule: &Rule,
@@ -81,9 +83,7 @@ impl ScatteredRoute {
         workers: &Workers,
     ) -> Result<Self> {
         let (window, latitudes) = (Window::new(degree, accuracy), meridians::latitudes(degree));
-        let (height, count) = bands::shape(&window);
-        let rows = height + window.width - 1;
-        let circles = (degree + 1).next_multiple_of(TILE) * 2 * count * rows;
+        let (circles, rows) = sizes(&window, degree);
         let grids = workers.count() * (rows * window.stride() + 32 * latitudes.len());
         let tables = Legendre::bytes(degree, latitudes.len() / 2);
         memory::require(WHAT, tables + 16 * (circles + grids) + 64 * rule.len())?;
@@ -91,32 +91,51 @@ impl ScatteredRoute {
         let legendre = Legendre::new(isa, degree, &latitudes, workers);
         let meridians = Meridians::new(&legendre, latitudes.len(), &window);
         let bands = Bands::new(rule, &window, workers);
-        let scratch = |_| {
-            Ok(Scratch {
-                legendre: legendre.scratch(),
-                meridians: meridians.scratch(),
-                patches: vec![Patch::zeroed(); legendre.sides()],
-                grid: Buffer::new(rows * window.stride())?,
-                values: Buffer::new(bands.bands[0].points.len().max(POINTS_PER_JOB))?,
-            })
-        };
-        Ok(ScatteredRoute {
-            scratch: (0..workers.count()).map(scratch).collect::<Result<_>>()?,
-            circles: Buffer::new(circles)?,
-            values: Buffer::new(rule.len())?,
-            tables: Tables { isa, rule: rule.clone(), window, bands, legendre, meridians },
+        Ok(ScatteredTables { isa, rule: rule.clone(), window, bands, legendre, meridians })
+    }
+
+    fn rows(&self, band: &Band, content: Content) -> BandRows<'_> {
+        let (window, degree, parity) = (&self.window, self.legendre.degree(), parity(content));
+        BandRows { window, degree, parity, first: band.first_row, count: self.bands.rows }
+    }
+
+    fn scratch(&self) -> Result<Scratch> {
+        Ok(Scratch {
+            legendre: self.legendre.scratch(),
+            meridians: self.meridians.scratch(),
+            patches: vec![Patch::zeroed(); self.legendre.sides()],
+            grid: Buffer::new(self.bands.rows * self.window.stride())?,
+            values: Buffer::new(self.bands.bands[0].points.len().max(POINTS_PER_JOB))?,
+            converter: Converter::default(),
         })
+    }
+}
+
+impl Precomputed for ScatteredTables {
+    fn transform(self: Arc<Self>, _: &Workers) -> Result<Box<dyn Transform>> {
+        let circles = Buffer::new(sizes(&self.window, self.legendre.degree()).0)?;
+        let values = Buffer::new(self.rule.len())?;
+        Ok(Box::new(ScatteredRoute { tables: self, circles, values, scratch: Vec::new() }))
+    }
+}
+
+impl ScatteredRoute {
+    fn make_room(&mut self, workers: &Workers) -> Result<()> {
+        while self.scratch.len() < workers.count() {
+            self.scratch.push(self.tables.scratch()?);
+        }
+        Ok(())
     }
 
     fn synthesize(
         &mut self,
         workers: &Workers,
-        coefficients: &[&Table],
-        pass: Pass,
-        numbers: &mut [f64],
-    ) {
+        expansion: Expansion,
+        (field, part): (FieldMut, usize),
+    ) -> Result<()> {
+        let content = Content::of_expansion(expansion, field.form());
         let ScatteredRoute { tables, circles, values, scratch } = self;
-        let Tables { isa, rule, window, bands, legendre, meridians } = &*tables;
+        let ScatteredTables { isa, rule, window, bands, legendre, meridians } = &**tables;
         let circles = &mut circles[..legendre.tiles() * TILE * window.size];
         workers.run_with(
             scratch,
@@ -127,11 +146,11 @@ impl ScatteredRoute {
                 legendre.synthesize(
                     &mut scratch.legendre,
                     tile,
-                    coefficients,
+                    (expansion, content, false),
                     &mut scratch.patches,
                 );
                 for (circle, fine) in (tile * TILE..).zip(out.chunks_mut(window.size)) {
-                    let (room, circle) = (&mut scratch.meridians, (circle, parity(pass)));
+                    let (room, circle) = (&mut scratch.meridians, (circle, parity(content)));
                     dispatch!(*isa, |_| meridians.refine(room, circle, &scratch.patches, fine));
                 }
             },
@@ -140,7 +159,7 @@ impl ScatteredRoute {
         let mut rest = &mut values[..];
         let jobs = bands.bands.iter().map(|band| (band, rest.split_off_mut(..band.points.len())));
         workers.run_with(scratch, jobs, |Scratch { grid, meridians: room, .. }, (band, values)| {
-            let (rows, values) = (tables.rows(band, pass), values.unwrap_or_default());
+            let (rows, values) = (tables.rows(band, content), values.unwrap_or_default());
             dispatch!(*isa, |_| rows.synthesize(
                 circles,
                 (&*meridians.fine[1], &mut room.fft),
@@ -150,35 +169,33 @@ impl ScatteredRoute {
         });
 
         let values = &**values;
-        let outputs = numbers.chunks_mut(POINTS_PER_JOB * pass.layout.width());
-        workers.run_with(
-            scratch,
-            outputs.zip(bands.slots.chunks(POINTS_PER_JOB)).enumerate(),
-            |scratch, (job, (numbers, slots))| {
-                // In a loop of their own, many of these cache misses overlap.
-                let own = &mut scratch.values[..slots.len()];
-                own.iter_mut().zip(slots).for_each(|(own, &slot)| *own = values[slot as usize]);
-                let frames = (job * POINTS_PER_JOB..rule.len()).map(|index| rule.frame(index));
-                pass.store(own.iter().copied(), frames, numbers);
-            },
-        );
+        let jobs = field.chunks(POINTS_PER_JOB).zip(bands.slots.chunks(POINTS_PER_JOB)).enumerate();
+        workers.try_run_with(scratch, jobs, |scratch, (job, (mut field, slots))| {
+            // In a loop of their own, many of these cache misses overlap.
+            let own = &mut scratch.values[..slots.len()];
+            own.iter_mut().zip(slots).for_each(|(own, &slot)| *own = values[slot as usize]);
+            let frames = (job * POINTS_PER_JOB..rule.len()).map(|index| rule.frame(index));
+            dispatch!(*isa, |_| scratch.converter.store(own, frames, (&mut field, part)))
+        })
     }
 
     fn analyze(
         &mut self,
         workers: &Workers,
-        (numbers, pass): (&[f64], Pass),
+        (field, part): (Field, usize),
         weights: Weights,
         out: &mut [Table],
     ) {
         let ScatteredRoute { tables, circles, values, scratch } = self;
-        let Tables { isa, rule, window, bands, legendre, meridians } = &*tables;
-        let inputs = numbers.chunks(POINTS_PER_JOB * pass.layout.width());
-        workers.run(
-            inputs.zip(values.chunks_mut(POINTS_PER_JOB)).enumerate(),
-            |(job, (numbers, z))| {
-                let indices = job * POINTS_PER_JOB..rule.len();
-                pass.load(numbers, indices.clone().map(|index| rule.frame(index)), z);
+        let ScatteredTables { isa, rule, window, bands, legendre, meridians } = &**tables;
+        let content = Content::of_field(field.form());
+        workers.run_with(
+            scratch,
+            values.chunks_mut(POINTS_PER_JOB).enumerate(),
+            |scratch, (job, z)| {
+                let indices = job * POINTS_PER_JOB..job * POINTS_PER_JOB + z.len();
+                let frames = indices.clone().map(|index| rule.frame(index));
+                scratch.converter.load((field.part(indices.clone()), part), frames, z);
                 if weights == Weights::Rule {
                     z.iter_mut().zip(indices).for_each(|(z, index)| *z *= rule.weight(index));
                 }
@@ -197,7 +214,7 @@ impl ScatteredRoute {
                     .for_each(|(own, &point)| *own = values[point as usize]);
                 grid.fill(Complex64::ZERO);
                 dispatch!(*isa, |simd| kernels::spread(simd, window, &band.nodes, own, grid));
-                let rows = tables.rows(band, pass);
+                let rows = tables.rows(band, content);
                 dispatch!(*isa, |_| rows.analyze(grid, (&*meridians.fine[0], &mut room.fft), out));
             },
         );
@@ -209,40 +226,45 @@ impl ScatteredRoute {
                 dispatch!(*isa, |_| {
                     fine.fill(Complex64::ZERO);
                     for (band, crossings) in bands.bands.iter().zip(crossings.chunks(per_band)) {
-                        tables.rows(band, pass).add(&crossings[circle * bands.rows..], fine);
+                        tables.rows(band, content).add(&crossings[circle * bands.rows..], fine);
                     }
-                    let circle = (circle, parity(pass));
+                    let circle = (circle, parity(content));
                     meridians.coarsen(&mut scratch.meridians, circle, fine, &mut scratch.patches);
                 });
             }
-            legendre.analyze(&mut scratch.legendre, (&scratch.patches, 1), rows, pass.part);
+            legendre.analyze(
+                &mut scratch.legendre,
+                (&scratch.patches, 1),
+                rows,
+                (content, part),
+                None,
+            );
         });
     }
 }
 
-impl Route for ScatteredRoute {
+impl Transform for ScatteredRoute {
     fn forward(
         &mut self,
         workers: &Workers,
-        samples: Samples,
+        field: Field,
         weights: Weights,
         tables: &mut [Table],
     ) -> Result<()> {
-        for pass in Pass::all(samples.layout) {
-            self.analyze(workers, (samples.numbers, pass), weights, tables);
-        }
+        self.make_room(workers)?;
+        parts(field.form()).for_each(|part| self.analyze(workers, (field, part), weights, tables));
         Ok(())
     }
 
     fn adjoint(
         &mut self,
         workers: &Workers,
-        parts: &[Vec<&Table>],
-        samples: SamplesMut,
+        expansion: Expansion,
+        mut field: FieldMut,
     ) -> Result<()> {
-        for (pass, tables) in Pass::all(samples.layout).zip(parts) {
-            self.synthesize(workers, tables, pass, samples.numbers);
-        }
-        Ok(())
+        self.make_room(workers)?;
+        for_each_part(expansion, field.form(), |expansion, part| {
+            self.synthesize(workers, expansion, (field.reborrow(), part))
+        })
     }
 }

@@ -8,7 +8,7 @@ use rustfft::Fft;
 /// A circle's values on one row, and on that row's mirror image across the pole.
 pub(super) type Crossing = [Complex64; 2];
 
-pub(super) struct Rows<'a> {
+pub(super) struct BandRows<'a> {
     pub window: &'a Window,
     pub degree: usize,
     /// That of the even orders.
@@ -18,7 +18,7 @@ pub(super) struct Rows<'a> {
     pub count: usize,
 }
 
-impl Rows<'_> {
+impl BandRows<'_> {
     /// Where a circle crosses each row, and its mirror image.
     #[inline(always)]
     fn crossings(&self) -> impl Iterator<Item = [usize; 2]> {

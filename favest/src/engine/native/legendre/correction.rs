@@ -1,0 +1,164 @@
+//! A grid's [`Reweighting`] on the kernels' channels, between the FFTs and the Legendre sums.
+//!
+//! The channels hold `f_north ± f_south`. A mode that is even about the equator acts on the even
+//! channels alone, and an odd one on the odd channels, so one of each is applied at a time.
+
+use super::Legendre;
+use super::kernels::channel;
+use crate::engine::native::simd::{LANES, Lanes};
+use crate::engine::native::vectors::Vectors;
+use crate::rule::{Mode, Reweighting};
+
+pub(in crate::engine::native) struct Correction {
+    /// For each block.
+    diagonal: Vec<Lanes>,
+    /// For orders that are even over a pole, then for odd ones.
+    modes: [Modes; 2],
+    /// The ring on the equator, if any. It must come with twice its weight, as its own image.
+    pub equator: Option<usize>,
+}
+
+/// Padded with zeros to an even count, for the kernel.
+struct Modes {
+    gains: Vec<[f64; 8]>,
+    /// For each even mode and odd mode, on each block: the value on the northern ring.
+    shapes: Vec<[Lanes; 2]>,
+}
+
+impl Correction {
+    pub fn new(legendre: &Legendre, reweighting: &Reweighting) -> Self {
+        let blocks = &legendre.blocks;
+        let on_block = |index: usize, values: &[f64]| {
+            Lanes::from_fn(|lane| blocks[index].rings[0][lane].map_or(0.0, |ring| values[ring]))
+        };
+        let equator = blocks[0].rings[0][0].filter(|_| blocks[0].rings[1][0].is_none());
+        let mut diagonal: Vec<Lanes> =
+            (0..blocks.len()).map(|index| on_block(index, &reweighting.diagonal)).collect();
+        if equator.is_some() {
+            diagonal[0].0[0] /= 2.0;
+        }
+        let modes = reweighting.modes.each_ref().map(|kinds| {
+            let count = kinds[0].len().max(kinds[1].len()).next_multiple_of(2);
+            let mut modes = Modes {
+                gains: vec![[0.0; 8]; count],
+                shapes: vec![[Lanes::ZERO; 2]; count * blocks.len()],
+            };
+            for (kind, list) in kinds.iter().enumerate() {
+                for (k, Mode { gain, shape }) in list.iter().enumerate() {
+                    // Each mode reaches a channel from both rings.
+                    modes.gains[k][4 * kind..][..4].fill(2.0 * gain);
+                    for index in 0..blocks.len() {
+                        modes.shapes[k * blocks.len() + index][kind] = on_block(index, shape);
+                    }
+                    if equator.is_some() {
+                        // There the sum is doubled on the way in and on the way out.
+                        modes.shapes[k * blocks.len()][kind].0[0] /= 2.0;
+                    }
+                }
+            }
+            modes
+        });
+        Correction { diagonal, modes, equator }
+    }
+
+    /// The amount of each mode in the sums of all blocks, times its gain.
+    #[inline(always)]
+    pub(super) fn measure<S: Vectors, const Q: usize>(
+        &self,
+        simd: S,
+        odd: bool,
+        sums: &[[Lanes; 8]],
+        amounts: &mut Vec<[f64; 8]>,
+    ) {
+        let modes = &self.modes[usize::from(odd)];
+        amounts.resize(modes.gains.len(), [0.0; 8]);
+        match S::REGISTER_COUNT >= 32 || Q == 2 {
+            true => measure_by::<S, Q, 2>(simd, modes, sums, amounts),
+            false => measure_by::<S, Q, 1>(simd, modes, sums, amounts),
+        }
+    }
+
+    /// The reweighted sums of one block.
+    #[inline(always)]
+    pub(super) fn apply<S: Vectors, const Q: usize>(
+        &self,
+        simd: S,
+        (odd, block): (bool, usize),
+        amounts: &[[f64; 8]],
+        sums: &[Lanes; 8],
+        out: &mut [Lanes; 8],
+    ) {
+        let shapes = (self.modes[usize::from(odd)].shapes.as_slice(), block, self.diagonal.len());
+        match S::REGISTER_COUNT >= 32 || Q == 2 {
+            true => apply_by::<S, Q, 2>(simd, &self.diagonal[block], shapes, amounts, sums, out),
+            false => apply_by::<S, Q, 1>(simd, &self.diagonal[block], shapes, amounts, sums, out),
+        }
+    }
+}
+
+/// The totals of `U` modes stay in registers while the rings stream past.
+#[inline(always)]
+fn measure_by<S: Vectors, const Q: usize, const U: usize>(
+    simd: S,
+    modes: &Modes,
+    sums: &[[Lanes; 8]],
+    amounts: &mut [[f64; 8]],
+) {
+    for first in (0..amounts.len()).step_by(U) {
+        let shapes = &modes.shapes[first * sums.len()..][..U * sums.len()];
+        let mut totals = [[simd.splat_f64s(0.0); 8]; U];
+        for (block, channels) in sums.iter().enumerate() {
+            for v in 0..LANES / S::F64_LANES {
+                for c in 0..2 * Q {
+                    let c = channel::<Q>(c);
+                    let sum = channels[c].vectors::<S>()[v];
+                    for u in 0..U {
+                        let shape = shapes[u * sums.len() + block][c / 4].vectors::<S>()[v];
+                        totals[u][c] = simd.mul_add_e_f64s(shape, sum, totals[u][c]);
+                    }
+                }
+            }
+        }
+        for u in 0..U {
+            let totals = simd.sums(totals[u]);
+            for c in 0..8 {
+                amounts[first + u][c] = totals[c] * modes.gains[first + u][c];
+            }
+        }
+    }
+}
+
+/// `U` vectors of rings stay in registers while the modes stream past.
+#[inline(always)]
+fn apply_by<S: Vectors, const Q: usize, const U: usize>(
+    simd: S,
+    diagonal: &Lanes,
+    (shapes, block, blocks): (&[[Lanes; 2]], usize, usize),
+    amounts: &[[f64; 8]],
+    sums: &[Lanes; 8],
+    out: &mut [Lanes; 8],
+) {
+    for first in (0..LANES / S::F64_LANES).step_by(U) {
+        let mut totals = [[simd.splat_f64s(0.0); U]; 8];
+        for (k, amounts) in amounts.iter().enumerate() {
+            let shapes = &shapes[k * blocks + block];
+            for c in 0..2 * Q {
+                let c = channel::<Q>(c);
+                let amount = simd.splat_f64s(amounts[c]);
+                for u in 0..U {
+                    let shape = shapes[c / 4].vectors::<S>()[first + u];
+                    totals[c][u] = simd.mul_add_e_f64s(shape, amount, totals[c][u]);
+                }
+            }
+        }
+        for c in 0..2 * Q {
+            let c = channel::<Q>(c);
+            for u in 0..U {
+                let (weight, sum) =
+                    (diagonal.vectors::<S>()[first + u], sums[c].vectors::<S>()[first + u]);
+                out[c].vectors_mut::<S>()[first + u] =
+                    simd.mul_add_e_f64s(weight, sum, totals[c][u]);
+            }
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! The synthesis kernel for results in single precision. The recurrence stays in double
+//! precision, since its errors grow with the degree; only the sums are single, which makes twelve
+//! vector operations of twenty.
+//!
+//! An analysis never uses it: a derivative would multiply its rounding errors by the degree.
+
+use super::blocks::Block;
+use super::kernels::channel;
+use super::recurrence::{Degrees, Recurrence};
+use crate::engine::native::simd::{LANES, Lanes};
+use crate::engine::native::vectors::Vectors;
+
+/// 2^80. It lifts the least values of a start (2^-200) above the slow subnormal singles, and
+/// leaves room for the largest.
+const LIFT: f64 = (1_u128 << 80) as f64;
+
+/// Rounding grows as the root of the degree, and nears 2e-6 here.
+pub(super) fn suits_degree(degree: usize) -> bool {
+    degree <= 4096
+}
+
+/// The recurrence's values exceed the harmonics by `1 / cos θ`, and so do the rounding errors.
+/// Past this bound that costs a factor of 3 in the mean over the sphere.
+#[inline(always)]
+pub(super) fn suits_block(block: &Block) -> bool {
+    block.cos.0[0] > 0.06
+}
+
+/// One order's terms, each channel divided by a power of two that brings it near 1.
+pub(super) struct Terms {
+    terms: Vec<[f32; 8]>,
+    scales: [f64; 8],
+}
+
+impl Terms {
+    pub fn new(degrees: &Degrees) -> Self {
+        Terms { terms: vec![[0.0; 8]; degrees.steps(0)], scales: [0.0; 8] }
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, terms: &[[f64; 8]]) {
+        // The exponents of doubles sort as the bits do.
+        let (mut exponents, mask) = ([1e-250_f64.to_bits(); 8], f64::INFINITY.to_bits());
+        for terms in terms {
+            for c in 0..8 {
+                exponents[c] = exponents[c].max(terms[c].to_bits() & mask);
+            }
+        }
+        let mut factors = [0.0; 8];
+        for c in 0..8 {
+            let scale = f64::from_bits(exponents[c] & mask);
+            (factors[c], self.scales[c]) = (1.0 / scale, scale / LIFT);
+        }
+        for (to, from) in self.terms.iter_mut().zip(terms) {
+            for c in 0..8 {
+                to[c] = (from[c] * factors[c]) as f32;
+            }
+        }
+    }
+
+    /// As [`kernels::synthesize`](super::kernels::synthesize).
+    #[inline(always)]
+    pub fn synthesize<S: Vectors, const Q: usize>(
+        &self,
+        simd: S,
+        recurrence: &Recurrence,
+        block: &Block,
+        (first_step, values): (usize, &[Lanes; 2]),
+    ) -> [Lanes; 8] {
+        let steps = first_step..recurrence.steps;
+        let a = recurrence.a[steps.clone()].as_chunks::<2>().0;
+        let b = recurrence.b[usize::from(block.polar)][steps.clone()].as_chunks::<2>().0;
+        let terms = self.terms[steps].as_chunks::<2>().0;
+        let lift = Lanes([LIFT; LANES]);
+        let values = [values[0].times(simd, &lift), values[1].times(simd, &lift)];
+        let mut out = [Lanes::ZERO; 8];
+        for first in (0..LANES / S::F64_LANES).step_by(2) {
+            let two =
+                |lanes: &Lanes| [lanes.vectors::<S>()[first], lanes.vectors::<S>()[first + 1]];
+            let (square, mut before, mut p) =
+                (two(&block.square), two(&values[0]), two(&values[1]));
+            let mut sums = [simd.splat_f32s(0.0); 8];
+            for ((a, b), terms) in a.iter().zip(b).zip(terms) {
+                for k in 0..2 {
+                    let (a, b, value) =
+                        (simd.splat_f64s(a[k]), simd.splat_f64s(b[k]), simd.narrow(p));
+                    for u in 0..2 {
+                        let factor = simd.mul_add_e_f64s(a, square[u], b);
+                        (before[u], p[u]) = (p[u], simd.mul_add_e_f64s(factor, p[u], before[u]));
+                    }
+                    for c in 0..2 * Q {
+                        let c = channel::<Q>(c);
+                        sums[c] = simd.mul_add_e_f32s(value, simd.splat_f32s(terms[k][c]), sums[c]);
+                    }
+                }
+            }
+            for c in 0..2 * Q {
+                let c = channel::<Q>(c);
+                let singles: &[f32] = bytemuck::cast_slice(&sums[c..=c]);
+                for (out, &sum) in out[c].0[first * S::F64_LANES..].iter_mut().zip(singles) {
+                    *out = f64::from(sum) * self.scales[c];
+                }
+            }
+        }
+        out
+    }
+}

@@ -1,0 +1,74 @@
+//! From coefficients to patches.
+
+use super::{Content, Legendre, Patch, Scratch, TILE, kernels, seed, single, source};
+use crate::engine::Expansion;
+use crate::engine::native::simd::{Lanes, dispatch};
+use crate::engine::native::vectors::Vectors;
+
+/// What to sum, what it stands for, and whether single precision is enough.
+type Request<'a> = (Expansion<'a>, Content, bool);
+
+impl Legendre {
+    /// Fills one patch for each side.
+    pub fn synthesize(
+        &self,
+        scratch: &mut Scratch,
+        tile: usize,
+        request: Request,
+        out: &mut [Patch],
+    ) {
+        for m in tile * TILE..(tile + 1) * TILE {
+            match request.1.is_one_real() {
+                true => dispatch!(self.isa, |simd| self
+                    .synthesize_order::<_, 2>(simd, scratch, m, request, out)),
+                false => dispatch!(self.isa, |simd| self
+                    .synthesize_order::<_, 4>(simd, scratch, m, request, out)),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn synthesize_order<S: Vectors, const Q: usize>(
+        &self,
+        simd: S,
+        Scratch { recurrence, series, singles, .. }: &mut Scratch,
+        m: usize,
+        (expansion, content, single): Request,
+        out: &mut [Patch],
+    ) {
+        let (source, times_sine) = source(m, content);
+        let single = S::NARROWS && single && single::suits_degree(self.degree());
+        let mut starts = &[][..];
+        if let Some(order) = self.orders.get(source) {
+            recurrence.set_order(&self.degrees, source);
+            recurrence.set_steps(&order.alphas);
+            series.load(simd, (expansion, content), &self.degrees, &recurrence.epsilon, m);
+            series.split(simd, &order.alphas, &recurrence.epsilon);
+            if single {
+                singles.set(&series.terms[..recurrence.steps]);
+            }
+            starts = &order.starts;
+        }
+        for (index, [north, south]) in out.as_chunks_mut::<2>().0.iter_mut().enumerate() {
+            if m / TILE >= self.reach[index] {
+                continue;
+            }
+            let block = &self.blocks[index];
+            let mut sums = [Lanes::ZERO; 8];
+            while let Some((start, rest)) = starts.split_first().filter(|(s, _)| s.block == index) {
+                let start = (start.step, &seed(simd, start, block, times_sine));
+                let more = match single && single::suits_block(block) {
+                    true => singles.synthesize::<S, Q>(simd, recurrence, block, start),
+                    false => {
+                        kernels::synthesize::<S, Q>(simd, recurrence, &series.terms, block, start)
+                    }
+                };
+                for (sum, more) in sums.iter_mut().zip(&more) {
+                    *sum = sum.plus(simd, more);
+                }
+                starts = rest;
+            }
+            content.to_sides(simd, &sums, &block.cos, [&mut north[m % TILE], &mut south[m % TILE]]);
+        }
+    }
+}

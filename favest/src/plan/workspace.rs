@@ -1,0 +1,168 @@
+//! A plan's working memory: lent to one call at a time, and kept for the next.
+
+use super::Plan;
+use crate::coefficients::{Coefficients, Table};
+use crate::engine::{Engine, Expansion, Transform, Weights};
+use crate::error::{Error, Result};
+use crate::fields::{Field, FieldMut};
+use crate::limits::{MAX_SAMPLE, bad_value, check_length, check_range, within};
+use crate::process;
+use crate::workers::Workers;
+use std::sync::{MutexGuard, PoisonError};
+
+/// Enough points to repay handing a job to another thread, which takes some microseconds.
+const POINTS_PER_JOB: usize = 1 << 15;
+/// The points of all the fields in work at once, if each thread takes its own. A workspace has
+/// about 30 bytes a point, so this is 250 MB, and eight threads at 721×1440.
+const POINTS_AT_ONCE: usize = 1 << 23;
+
+pub(super) struct Buffers {
+    transform: Box<dyn Transform>,
+    coefficients: Option<[Table; 2]>,
+}
+
+/// A plan, with working memory and the threads that may work in it.
+pub(crate) struct Workspace<'a> {
+    plan: &'a Plan,
+    workers: &'a Workers,
+    buffers: &'a mut Buffers,
+}
+
+impl Workspace<'_> {
+    /// The forward sum, into one table for a scalar field and two for a vector field.
+    pub fn sum(&mut self, field: Field, weights: Weights, tables: &mut [Table]) -> Result<()> {
+        let (plan, complex) = (self.plan, field.form().complex);
+        let weights = match weights {
+            Weights::Exact if plan.rule().needs_reweighting() => {
+                let resolved = plan.rule().resolved_degree().unwrap_or(0);
+                check_range("the degree on this grid", plan.degree(), 0..=resolved)?;
+                Weights::Exact
+            }
+            Weights::None => Weights::None,
+            _ if plan.rule().has_weights() => Weights::Rule,
+            _ => return Err(Error::NoWeights),
+        };
+        tables.iter().try_for_each(|table| plan.check_table(table))?;
+        plan.check_field(self.workers, field)?;
+        if complex {
+            tables.iter_mut().try_for_each(Table::store_negative_orders)?;
+        }
+        self.buffers.transform.forward(self.workers, field, weights, tables)?;
+        if !complex {
+            tables.iter_mut().for_each(Table::make_real);
+        }
+        Ok(())
+    }
+
+    /// The adjoint sum.
+    pub fn evaluate(&mut self, expansion: Expansion, field: FieldMut) -> Result<()> {
+        expansion.tables().try_for_each(|table| self.plan.check_table(table))?;
+        check_length("samples", self.plan.rule().len(), field.len())?;
+        self.buffers.transform.adjoint(self.workers, expansion, field)
+    }
+
+    /// Lends two tables of the plan's degree, which hold whatever their last user left.
+    pub fn with_tables<R>(
+        &mut self,
+        work: impl FnOnce(&mut Self, &mut [Table; 2]) -> Result<R>,
+    ) -> Result<R> {
+        let mut tables = match self.buffers.coefficients.take() {
+            Some(tables) => tables,
+            None => Coefficients::zeros(self.plan.degree())?.tables,
+        };
+        let outcome = work(self, &mut tables);
+        self.buffers.coefficients = Some(tables);
+        outcome
+    }
+}
+
+impl Plan {
+    /// Does one piece of work on all the plan's threads.
+    pub(crate) fn with_workspace<R>(
+        &self,
+        work: impl FnOnce(&mut Workspace) -> Result<R>,
+    ) -> Result<R> {
+        self.lend(&self.0.workers, work)
+    }
+
+    /// Does many, and stops at the first that fails. A job for each thread spares the waits
+    /// between a transform's stages, but large fields and the last few share all threads.
+    pub(crate) fn each<J: Send, R: Send>(
+        &self,
+        jobs: Vec<J>,
+        work: impl Fn(&mut Workspace, J) -> Result<R> + Sync,
+    ) -> Result<Vec<R>> {
+        let (workers, points) = (&self.0.workers, self.rule().len());
+        let side_by_side = match self.engine() {
+            Engine::Native if points <= POINTS_PER_JOB && jobs.len() > 1 => jobs.len(),
+            Engine::Native if points * workers.count() <= POINTS_AT_ONCE => {
+                jobs.len() - jobs.len() % workers.count()
+            }
+            _ => 0,
+        };
+        let mut results: Vec<Option<R>> = jobs.iter().map(|_| None).collect();
+        let mut jobs = jobs.into_iter().zip(&mut results);
+        let run = |workers: &Workers, (job, result): (J, &mut Option<R>)| {
+            *result = Some(self.lend(workers, |workspace| work(workspace, job))?);
+            Ok(())
+        };
+        let (threads, first) = (&mut vec![(); workers.count()], jobs.by_ref().take(side_by_side));
+        workers.try_run_with(threads, first, |(), job| run(&Workers::alone(), job))?;
+        jobs.try_for_each(|job| run(workers, job))?;
+        Ok(results.into_iter().flatten().collect())
+    }
+
+    fn lend<R>(
+        &self,
+        workers: &Workers,
+        work: impl FnOnce(&mut Workspace) -> Result<R>,
+    ) -> Result<R> {
+        let idle = self.idle().and_then(|mut idle| idle.pop());
+        let mut buffers = match idle {
+            Some(buffers) => buffers,
+            None => {
+                Buffers { transform: self.0.tables.clone().transform(workers)?, coefficients: None }
+            }
+        };
+        let outcome = work(&mut Workspace { plan: self, workers, buffers: &mut buffers });
+        if let Some(mut idle) = self.idle() {
+            idle.push(buffers);
+        }
+        outcome
+    }
+
+    fn idle(&self) -> Option<MutexGuard<'_, Vec<Buffers>>> {
+        // The thread that held the lock at a fork will never release it.
+        match process::lost_threads() {
+            true => self.0.idle.try_lock().ok(),
+            false => Some(self.0.idle.lock().unwrap_or_else(PoisonError::into_inner)),
+        }
+    }
+
+    pub(super) fn check_table(&self, table: &Table) -> Result<()> {
+        match table.degree() {
+            found if found == self.degree() => Ok(()),
+            found => Err(Error::DegreeMismatch { expected: self.degree(), found }),
+        }
+    }
+
+    pub(super) fn check_field(&self, workers: &Workers, field: Field) -> Result<()> {
+        let len = field.len();
+        check_length("samples", self.rule().len(), len)?;
+        let jobs =
+            (0..len).step_by(POINTS_PER_JOB).map(|first| first..len.min(first + POINTS_PER_JOB));
+        workers.try_run_with(&mut vec![(); workers.count()], jobs, |(), points| {
+            let (first, part) = (points.start, field.part(points));
+            // A pass without branches says whether to look for the entry at all.
+            if pulp::Arch::new().dispatch(
+                #[inline(always)]
+                || part.is_within(MAX_SAMPLE),
+            ) {
+                return Ok(());
+            }
+            let numbers = part.to_doubles()?;
+            let at = numbers.iter().position(|&number| !within(number, MAX_SAMPLE)).unwrap_or(0);
+            Err(bad_value("sample", first + at / field.form().width(), numbers[at], MAX_SAMPLE))
+        })
+    }
+}

@@ -1,0 +1,141 @@
+//! Exact analysis on regular grids, where no set of weights reaches the resolved degree.
+//!
+//! For each order, the exact integral along the meridian is `Σ_j Y_j (W F)_j` with a full matrix
+//! `W` (see [`meridian`](super::meridian)). It differs from the trapezoidal weights `D = h sin θ`
+//! only because `|sin θ|` has a kink at each pole. In Fourier space that difference is a Hankel
+//! matrix of the moments `2 / (1 - 4k²)`, whose eigenvalues fall geometrically (Beckermann and
+//! Townsend, SIAM Review 61, 2019). So `W = D + Σ_k g_k q_k q_kᵀ` to rounding with a few dozen
+//! modes `q_k`, which an engine can apply to many rings at once and without any FFT.
+
+use super::low_rank::{add_multiple, dot, eigenpairs};
+use super::meridian::{Meridian, fft_pair};
+use super::{Grid, Rings, Rule};
+use crate::error::{Error, Result};
+use crate::memory;
+use crate::sample::{Basis, Form, Samples};
+use crate::workers::Workers;
+use num_complex::Complex64;
+use std::f64::consts::TAU;
+
+const WHAT: &str = "the analysis of a regular grid";
+/// Smaller gains, relative to the largest weight, are the rounding of `W` itself.
+const LEAST_GAIN: f64 = 1.5e-15;
+
+/// `W`, with the rings in the rule's order.
+pub(crate) struct Reweighting {
+    pub diagonal: Vec<f64>,
+    /// For orders that are even over a pole, then for odd ones. In each, the modes that are even
+    /// about the equator, then the odd ones, with the largest gains first.
+    pub modes: [[Vec<Mode>; 2]; 2],
+}
+
+pub(crate) struct Mode {
+    pub gain: f64,
+    pub shape: Vec<f64>,
+}
+
+impl Rule {
+    /// Whether a [`Reweighting`] reaches a higher degree than the weights do.
+    pub(crate) fn needs_reweighting(&self) -> bool {
+        matches!(self.grid, Some(Grid::Regular { .. } | Grid::RegularWithoutPoles { .. }))
+    }
+}
+
+impl Reweighting {
+    pub fn new(rule: &Rule, workers: &Workers) -> Result<Self> {
+        let rings = &rule.rings().ok_or(Error::NoWeights)?.rings;
+        let count = rings.len();
+        let meridian = Meridian::new(count, matches!(rule.grid, Some(Grid::Regular { .. })));
+        let diagonal: Vec<f64> = rings.iter().map(|r| meridian.step() * r.latitude.sin).collect();
+        let mut southward: Vec<usize> = (0..count).collect();
+        southward.sort_by(|&a, &b| {
+            rings[a].latitude.colatitude.total_cmp(&rings[b].latitude.colatitude)
+        });
+
+        let mut modes: [[Vec<Mode>; 2]; 2] = Default::default();
+        workers.run(modes.as_flattened_mut().iter_mut().enumerate(), |(class, modes)| {
+            let [over_pole, about_equator] = [class / 2, class % 2].map(|odd| [1.0, -1.0][odd]);
+            let excess = |values: &[f64]| {
+                let mut image = meridian.apply(values, over_pole);
+                (0..count).for_each(|j| image[j] -= diagonal[southward[j]] * values[j]);
+                let mirrored = image.iter().zip(image.iter().rev());
+                mirrored.map(|(here, there)| (here + about_equator * there) / 2.0).collect()
+            };
+            for (gain, vector) in eigenpairs(count, LEAST_GAIN * meridian.step(), excess) {
+                let mut shape = vec![0.0; count];
+                southward.iter().zip(vector).for_each(|(&ring, entry)| shape[ring] = entry);
+                modes.push(Mode { gain, shape });
+            }
+        });
+        Ok(Reweighting { diagonal, modes })
+    }
+
+    /// Whether order `m` is odd over a pole. East and north change sign there.
+    pub fn is_odd(m: usize, vector: bool) -> bool {
+        (m % 2 == 1) != vector
+    }
+
+    fn apply(&self, values: &[f64], odd: bool) -> Vec<f64> {
+        let mut image: Vec<f64> = values.iter().zip(&self.diagonal).map(|(f, d)| f * d).collect();
+        for Mode { gain, shape } in self.modes[usize::from(odd)].iter().flatten() {
+            add_multiple(&mut image, gain * dot(shape, values), shape);
+        }
+        image
+    }
+
+    /// Samples whose unweighted forward sum is the exact analysis of the given ones.
+    pub fn weigh(
+        &self,
+        rule: &Rule,
+        workers: &Workers,
+        samples: Samples,
+    ) -> Result<(Form, Vec<f64>)> {
+        let rings = rule.rings().ok_or(Error::NoWeights)?;
+        let (form, mut numbers) = samples.to_tangent(|index| rule.frame(index))?;
+        // The reweighting is real, so any two of a value's numbers pass as one complex number.
+        let mut grid: Vec<Complex64> = memory::zeroed(WHAT, rule.len())?;
+        for first in (0..form.width()).step_by(2) {
+            for (index, value) in numbers.chunks(form.width()).enumerate() {
+                let second = value.get(first + 1).copied().unwrap_or(0.0);
+                grid[rings.slot(index)] = Complex64::new(value[first], second);
+            }
+            self.weigh_grid(rings, workers, &mut grid, form.basis != Basis::Scalar)?;
+            for (index, value) in numbers.chunks_mut(form.width()).enumerate() {
+                let Complex64 { re, im } = grid[rings.slot(index)];
+                value[first..].iter_mut().zip([re, im]).for_each(|(number, new)| *number = new);
+            }
+        }
+        Ok((form, numbers))
+    }
+
+    fn weigh_grid(
+        &self,
+        rings: &Rings,
+        workers: &Workers,
+        grid: &mut [Complex64],
+        vector: bool,
+    ) -> Result<()> {
+        let (rows, columns) = (rings.rings.len(), rings.rings[0].len);
+        let [to_orders, from_orders] = fft_pair(columns);
+        workers.run(grid.chunks_mut(16 * columns), |rings| to_orders.process(rings));
+        let mut orders: Vec<Complex64> = memory::zeroed(WHAT, grid.len())?;
+        workers.run(orders.chunks_mut(rows).enumerate(), |(column, values)| {
+            let odd = Self::is_odd(column.min(columns - column), vector);
+            let weighed = |part: fn(&Complex64) -> f64| {
+                self.apply(
+                    &grid[column..].iter().step_by(columns).map(part).collect::<Vec<_>>(),
+                    odd,
+                )
+            };
+            let parts = weighed(|z| z.re).into_iter().zip(weighed(|z| z.im));
+            for (value, (re, im)) in values.iter_mut().zip(parts) {
+                *value = Complex64::new(re, im) * (TAU / (columns * columns) as f64);
+            }
+        });
+        workers.run(grid.chunks_mut(columns).enumerate(), |(j, ring)| {
+            ring.iter_mut().enumerate().for_each(|(m, value)| *value = orders[m * rows + j]);
+            from_orders.process(ring);
+        });
+        Ok(())
+    }
+}
