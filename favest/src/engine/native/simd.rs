@@ -5,7 +5,8 @@
 use bytemuck::{Pod, Zeroable};
 use pulp::Simd;
 
-/// Rings go through the kernels this many at a time, whatever the vector width.
+/// Rings go through the kernels this many at a time, whatever the vector width. Two AVX-512
+/// vectors give a synthesis sixteen independent sums, which hides the latency of a multiply-add.
 pub(super) const LANES: usize = 16;
 
 /// One number for each ring of a block.

@@ -83,7 +83,7 @@ impl Legendre {
         let factors: Vec<f64> = factors.collect();
         let limit = |block: &Block| starts::orders_at(degree, block.sin.0[0]).min(degree + 1);
         let mut orders: Vec<Seeds> = (0..=degree).map(|_| Seeds::default()).collect();
-        // A running product of sines is good for a short run of orders.
+        // A running product of sines gains a rounding error at each order, so runs are short.
         const RUN: usize = 32;
         workers.run(orders.chunks_mut(RUN).enumerate(), |(run, orders)| {
             let first = run * RUN;

@@ -24,7 +24,8 @@ pub(super) struct Start {
 }
 
 /// The orders below this can be significant at a latitude: the turning point, and the width of
-/// the Airy tail beyond it.
+/// the Airy tail beyond it. The tail falls as `exp(-0.94 t^1.5)` at `t` cube roots of the turning
+/// point, which is 4e-22 at 14. The 12 covers low degrees, where that law is not yet reached.
 pub(super) fn orders_at(degree: usize, sin: f64) -> usize {
     let turning = (degree + 1) as f64 * sin;
     if sin == 0.0 { 0 } else { (turning + 14.0 * turning.cbrt() + 12.0) as usize }

@@ -35,7 +35,8 @@ pub(super) struct Bands {
     pub slots: Vec<u32>,
 }
 
-/// The rows in which a band's windows may start, and the number of bands.
+/// The rows in which a band's windows may start, and the number of bands. A dozen bands keep
+/// threads busy; under 16 rows the overlap would outweigh a band, and over 64 it leaves the cache.
 pub(super) fn shape(window: &Window) -> (usize, usize) {
     let starts = window.size / 2 + 1;
     let height = (starts / 12).clamp(16, 64);

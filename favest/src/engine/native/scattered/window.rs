@@ -18,7 +18,8 @@ pub(super) struct Window {
     pub polynomial: Vec<Lanes>,
 }
 
-/// The terms of the polynomials of a window this wide.
+/// The terms of the polynomials of a window this wide: enough to match the window to less than
+/// its own aliasing error, as the tests against direct sums confirm for each width.
 pub(super) const fn terms(width: usize) -> usize {
     5 + width * 9 / 16
 }
