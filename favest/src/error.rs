@@ -1,5 +1,6 @@
 //! The crate's one error type.
 
+use crate::flaw::{Flaw, Place};
 use crate::memory::MB;
 use std::io;
 use std::panic::AssertUnwindSafe;
@@ -105,6 +106,21 @@ pub enum Error {
         /// an [`io::Error`]; the wrapper only keeps this type unwind-safe.
         source: Option<AssertUnwindSafe<io::Error>>,
     },
+    /// An analysis cannot take one value of a batch.
+    #[error("{place}: {flaw}")]
+    #[non_exhaustive]
+    Value {
+        /// Which one.
+        place: Place,
+        /// Why not.
+        flaw: Flaw,
+    },
+    /// The positions do not suit the method of an analysis, or give it no default degree.
+    #[error("{0}")]
+    Unsuitable(String),
+    /// A progress callback asked to stop.
+    #[error("the work was cancelled")]
+    Cancelled,
     /// NFFT3 cannot be loaded or gave no finite result, threads cannot be started, or the search
     /// for a design did not converge.
     #[error("{0}")]

@@ -25,7 +25,8 @@
 //! # Ok::<(), favest::Error>(())
 //! ```
 //!
-//! For points that have no quadrature rule, use [`fit()`].
+//! For points that have no quadrature rule, use [`fit()`]. To go from latitudes, longitudes and
+//! winds to vorticity in one call, use [`analysis`].
 //!
 //! **Our names are not the paper's.** What it calls divergence-free is the gradient, which is
 //! `curl_free` here.
@@ -36,12 +37,14 @@
 
 #![deny(unsafe_code)]
 
+pub mod analysis;
 mod coefficients;
 mod coupling;
 mod engine;
 mod error;
 mod fields;
 mod fit;
+mod flaw;
 mod frame;
 pub mod harmonics;
 mod legendre;
@@ -62,7 +65,7 @@ pub use engine::Engine;
 pub use engine::native::vector_instructions;
 pub use error::{Error, Result};
 pub use fields::{Fields, FieldsMut, Number};
-pub use fit::{Fit, FitOptions, fit, fit_with_progress};
+pub use fit::{Fit, FitOptions, Fitter, fit, fit_with_progress};
 pub use limits::{MAX_DEGREE, MAX_POINTS};
 pub use memory::{available_memory, require_memory};
 pub use num_complex::Complex64;

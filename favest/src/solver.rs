@@ -36,7 +36,7 @@ impl<D: Fn(usize) -> f64> Solver<D> {
         let (direction, image) = (zero.clone(), zero.clone());
         let mut solver =
             Solver { solution: zero, residual: b, direction, image, size: 1.0, diagonal };
-        solver.turn();
+        solver.choose_direction();
         solver
     }
 
@@ -58,11 +58,12 @@ impl<D: Fn(usize) -> f64> Solver<D> {
         }
         mix(&mut self.solution, 1.0, length, &self.direction);
         mix(&mut self.residual, 1.0, -length, &self.image);
-        self.turn();
+        self.choose_direction();
         Ok(true)
     }
 
-    fn turn(&mut self) {
+    /// Makes the preconditioned residual conjugate to the earlier directions.
+    fn choose_direction(&mut self) {
         for (image, residual) in self.image.iter_mut().zip(&self.residual) {
             image.update(|l, m, _| residual.get(l, m) / (1.0 + (self.diagonal)(l)));
         }

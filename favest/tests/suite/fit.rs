@@ -2,7 +2,7 @@
 
 use crate::common::*;
 use fastrand::Rng;
-use favest::{Complex64, Engine, FitOptions, Rule, fit};
+use favest::{Complex64, Engine, Fields, FitOptions, Fitter, Rule, fit};
 
 fn options(change: impl FnOnce(&mut FitOptions)) -> FitOptions {
     let mut options = FitOptions::default();
@@ -28,6 +28,7 @@ fn every_engine_fits_a_complex_field_and_ignores_masked_samples() {
     let mut field: Vec<[Complex64; 3]> = plan(&rule, 5, Engine::Direct).adjoint(&c).unwrap();
     let mut weights: Vec<f64> = (0..rule.len()).map(|_| 1.0 + rng.f64()).collect();
     (field[40][0].re, weights[40]) = (1e200, 0.0);
+    (field[41][2].im, weights[41]) = (f64::NAN, 0.0);
     for engine in ENGINES {
         let options = options(|o| (o.engine, o.weights) = (engine, Some(weights.clone())));
         let found = fit(&rule, &field, 5, &options).unwrap();
@@ -84,4 +85,22 @@ fn an_early_stop_a_zero_field_and_bad_weights() {
     for weights in [vec![0.0; 300], vec![-1.0; 300], vec![f64::NAN; 300], vec![1.0; 299]] {
         assert!(fit(&rule, &zero, 6, &options(|o| o.weights = Some(weights))).is_err());
     }
+}
+
+#[test]
+fn a_prepared_fit_recovers_each_field_of_a_batch_and_refuses_a_weighted_nan() {
+    let mut rng = Rng::with_seed(6);
+    let rule = Rule::from_angles(&random_angles(&mut rng, 300), None).unwrap();
+    let truths = [(); 3].map(|()| real_coefficients(&mut rng, 6));
+    let sampled = |c| plan(&rule, 6, Engine::Direct).adjoint::<[f64; 2]>(c).unwrap();
+    let mut fields: Vec<_> = truths.iter().flat_map(sampled).collect();
+    let fitter = Fitter::new(&rule, 6, &FitOptions::default()).unwrap();
+    let fits = fitter.fit(&Fields::interleaved(&fields)).unwrap();
+    assert_eq!(fits.len(), 3);
+    for (found, truth) in fits.iter().zip(&truths) {
+        assert!(found.converged && !found.underdetermined, "{found:?}");
+        assert_close(&flat(&found.coefficients), &flat(truth), 1e-10, "batch");
+    }
+    fields[400][1] = f64::NAN;
+    assert!(fitter.fit(&Fields::interleaved(&fields)).is_err());
 }

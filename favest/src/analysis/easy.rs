@@ -1,0 +1,58 @@
+//! One call from a wind on a grid to its decomposition.
+
+use super::{Analysis, Notice, Options, Output, Positions};
+use crate::error::Result;
+use crate::fields::{Fields, FieldsMut, Number};
+use crate::memory;
+
+/// What [`helmholtz`] found. Indexing by an [`Output`] gives its values, and panics if it was not
+/// asked for.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Helmholtz<T> {
+    /// The outputs in the order asked, each with its slices end to end.
+    pub outputs: Vec<(Output, Vec<T>)>,
+    /// The highest degree that was kept.
+    pub degree: usize,
+    /// The notes and warnings.
+    pub notices: Vec<Notice>,
+}
+
+impl<T> std::ops::Index<Output> for Helmholtz<T> {
+    type Output = [T];
+
+    fn index(&self, output: Output) -> &[T] {
+        match self.outputs.iter().find(|(asked, _)| *asked == output) {
+            Some((_, values)) => values,
+            None => panic!("{output} was not among the outputs asked for"),
+        }
+    }
+}
+
+/// The chosen outputs of a wind on a grid, in the wind's own precision and order.
+///
+/// The axes are in degrees. `u` and `v` are the eastward and northward components, of shape
+/// `(slices, latitudes, longitudes)` for any number of slices. The [module](super) has an example.
+///
+/// Fails as [`Analysis::new`] and [`Analysis::helmholtz`] do.
+pub fn helmholtz<T: Number>(
+    latitudes: &[f64],
+    longitudes: &[f64],
+    u: &[T],
+    v: &[T],
+    outputs: &[Output],
+    options: &Options,
+) -> Result<Helmholtz<T>> {
+    let positions = Positions::grid(latitudes, longitudes)?;
+    let wind = Fields::east_north(u, v);
+    let slices = wind.split(positions.len())?.len();
+    let analysis = Analysis::new(&positions, options)?;
+
+    let len = slices.saturating_mul(options.points.as_ref().unwrap_or(&positions).len());
+    memory::require("the results", len.saturating_mul(outputs.len() * size_of::<T>()))?;
+    let allocate = |&output: &Output| Ok((output, memory::zeroed("the results", len)?));
+    let mut outputs: Vec<(Output, Vec<T>)> = outputs.iter().map(allocate).collect::<Result<_>>()?;
+    let arrays = outputs.iter_mut().map(|(output, values)| (*output, FieldsMut::scalar(values)));
+    let notices = [analysis.notices(), &analysis.helmholtz(&wind, arrays)?].concat();
+    Ok(Helmholtz { outputs, degree: analysis.degree(), notices })
+}

@@ -1,0 +1,62 @@
+//! What can be said of positions before any field is seen.
+
+use super::positions::Positions;
+use super::region::Region;
+use crate::error::Result;
+use crate::limits::MAX_DEGREE;
+use crate::rule::{Grid, Rule};
+use std::f64::consts::PI;
+use std::fmt;
+
+/// What [`Positions::facts`] found.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Facts {
+    /// The known global grid that the points are, but for any repeats.
+    pub grid: Option<Grid>,
+    /// As [`Positions::region`], if they are no such grid.
+    pub region: Option<Region>,
+    /// The sum of the weights, if there are any. It should be 4π.
+    pub weight_sum: Option<f64>,
+    /// As [`Rule::exact_degree`], if the weights are exact for any degree.
+    pub exact_degree: Option<usize>,
+    /// As [`Rule::resolved_degree`], of the grid.
+    pub resolved_degree: Option<usize>,
+}
+
+impl Positions {
+    /// Recognises the grid and tests the weights. Fails as [`rule`](Self::rule) does.
+    pub fn facts(&self) -> Result<Facts> {
+        let (rule, known) = (self.rule()?, self.known_grid()?.map(|known| known.rule));
+        Ok(Facts {
+            grid: known.as_ref().and_then(Rule::grid),
+            region: known.is_none().then(|| self.region()).flatten(),
+            weight_sum: weight_sum(&rule),
+            exact_degree: Some(rule.exact_degree(MAX_DEGREE)?).filter(|&degree| degree > 0),
+            resolved_degree: known.as_ref().and_then(Rule::resolved_degree),
+        })
+    }
+}
+
+pub(super) fn weight_sum(rule: &Rule) -> Option<f64> {
+    // A named grid's weights are normalised, and may be billions.
+    if rule.grid().is_some() { Some(4.0 * PI) } else { rule.weights().map(Iterator::sum) }
+}
+
+/// The grid in words, such as "regular 73×144 with poles".
+impl fmt::Display for Grid {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Grid::GaussLegendre { latitudes, longitudes } => {
+                write!(f, "Gaussian {latitudes}×{longitudes}")
+            }
+            Grid::Regular { latitudes, longitudes } => {
+                write!(f, "regular {latitudes}×{longitudes} with poles")
+            }
+            Grid::RegularWithoutPoles { latitudes, longitudes } => {
+                write!(f, "regular {latitudes}×{longitudes} without poles")
+            }
+            Grid::Healpix { nside } => write!(f, "HEALPix with nside {nside}"),
+        }
+    }
+}

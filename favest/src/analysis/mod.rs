@@ -1,0 +1,57 @@
+//! From positions and arrays to answers: vorticity, divergence and the rest of the Helmholtz
+//! decomposition, with the grid, the method and the degree chosen for you.
+//!
+//! ```
+//! use favest::analysis::{Options, Output, helmholtz};
+//!
+//! // Westerlies of 20 m/s at the equator, on a 2.5° grid. More slices would follow the first.
+//! let latitudes: Vec<f64> = (0..73).map(|j| 90.0 - 2.5 * f64::from(j)).collect();
+//! let longitudes: Vec<f64> = (0..144).map(|i| 2.5 * f64::from(i)).collect();
+//! let u: Vec<f32> =
+//!     latitudes.iter().flat_map(|lat| [20.0 * lat.to_radians().cos() as f32; 144]).collect();
+//! let v = vec![0.0; u.len()];
+//!
+//! let options = Options::default();
+//! let parts = helmholtz(&latitudes, &longitudes, &u, &v, &[Output::Vorticity], &options)?;
+//! parts.notices.iter().for_each(|notice| eprintln!("{notice}"));
+//!
+//! let at_north_pole = f64::from(parts[Output::Vorticity][0]);
+//! assert!((at_north_pole * options.radius / 40.0 - 1.0).abs() < 1e-4);
+//! assert_eq!(parts.degree, 71);
+//! # Ok::<(), favest::Error>(())
+//! ```
+//!
+//! For other [`Positions`], for batch after batch, or to write into your own arrays, prepare an
+//! [`Analysis`]. A [`Synthesis`] starts from stored coefficients.
+//!
+//! Errors and [`Notice`]s name the choices of [`Options`] in backticks, as `degree`,
+//! `smoothness`, `max_iterations`, and `fit` for [`Method::Fit`], so that a front end can put in
+//! its own spelling.
+
+mod choice;
+mod easy;
+mod facts;
+mod least_squares;
+mod notice;
+mod options;
+mod output;
+mod positions;
+mod prepared;
+mod region;
+mod repeats;
+mod scratch;
+mod spectrum;
+mod synthesis;
+mod transform;
+
+pub use crate::flaw::{Flaw, Place};
+pub use easy::{Helmholtz, helmholtz};
+pub use facts::Facts;
+pub use notice::{Level, Notice, NoticeKind};
+pub use options::{Method, Options, Progress, Step};
+pub use output::Output;
+pub use positions::Positions;
+pub use prepared::Analysis;
+pub use region::Region;
+pub use spectrum::{is_complex_field, spectrum};
+pub use synthesis::Synthesis;

@@ -1,0 +1,77 @@
+//! Notes and warnings, as values.
+
+use crate::flaw::Place;
+use std::fmt;
+
+/// How much a [`Notice`] matters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Level {
+    /// It says what was done.
+    Note,
+    /// The results may not be what the caller expects.
+    Warning,
+}
+
+/// What a [`Notice`] is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum NoticeKind {
+    /// The quadrature weights do not sum to 4π.
+    WeightSum,
+    /// The transform is not exact at this degree, or could not be shown to be.
+    Inexact,
+    /// A fit's grid covers only part of the globe.
+    Regional,
+    /// Some of a fit's points repeat others.
+    RepeatedPoints,
+    /// Missing values were left out of a fit. A batch tells this of its first such field alone.
+    Missing,
+    /// A fit stopped short of its tolerance.
+    NotConverged,
+    /// The data cannot determine the degree, or could not be shown to. A batch tells this of its
+    /// first such field alone.
+    Underdetermined,
+    /// How one field's fit ended: its residual and its iterations.
+    Fitted,
+}
+
+/// Something that the user should know about a result. It displays as a message, which leaves it
+/// to the caller to name the field or the place.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Notice {
+    /// How much it matters.
+    pub level: Level,
+    /// What it is about.
+    pub kind: NoticeKind,
+    /// The field of the batch, unless it concerns them all.
+    pub field: Option<usize>,
+    /// The value, if it concerns one.
+    pub place: Option<Place>,
+    message: String,
+}
+
+impl Notice {
+    pub(super) fn new(kind: NoticeKind, message: String) -> Self {
+        let level = match kind {
+            NoticeKind::RepeatedPoints | NoticeKind::Fitted => Level::Note,
+            _ => Level::Warning,
+        };
+        Notice { level, kind, field: None, place: None, message }
+    }
+
+    pub(super) fn of_field(self, field: usize) -> Self {
+        Notice { field: Some(field), ..self }
+    }
+
+    pub(super) fn at(self, place: Place) -> Self {
+        Notice { place: Some(place), ..self.of_field(place.field) }
+    }
+}
+
+impl fmt::Display for Notice {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}

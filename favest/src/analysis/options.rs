@@ -1,0 +1,146 @@
+//! The choices of an analysis, and its reports of progress.
+
+use super::positions::Positions;
+use crate::engine::Engine;
+use crate::error::{Error, Result};
+use crate::fit::FitOptions;
+use crate::plan::Plan;
+use crate::rule::Rule;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+/// The radius in metres that NCEP's models and windspharm take for the Earth.
+const EARTH_RADIUS: f64 = 6_371_200.0;
+
+/// How samples become coefficients.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// The exact analysis of a Gaussian or regular grid; or else the given weights, if they are
+    /// exact for some degree; or else least squares. A smoothness asks for least squares.
+    #[default]
+    Best,
+    /// The forward transform: with the given weights, or else with those of a known grid.
+    Transform,
+    /// Least squares, which leaves out missing values and takes any points.
+    Fit,
+}
+
+/// The choices of an [`Analysis`](super::Analysis). Start from `Options::default()` and set
+/// fields.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The highest degree. The default is the highest that the grid resolves or the weights are
+    /// exact for, and twice nside on HEALPix. Other points have no default.
+    pub degree: Option<usize>,
+    /// Default [`Method::Best`].
+    pub method: Method,
+    /// Default [`Engine::Native`].
+    pub engine: Engine,
+    /// As [`PlanBuilder::threads`](crate::PlanBuilder::threads). Default 0, for all.
+    pub threads: usize,
+    /// The sphere's radius. The default is the Earth's, 6 371 200 m.
+    pub radius: f64,
+    /// Where to give the results. The default is the input's positions.
+    pub points: Option<Positions>,
+    /// As [`FitOptions::smoothness`].
+    pub smoothness: f64,
+    /// As [`FitOptions::tolerance`].
+    pub tolerance: f64,
+    /// As [`FitOptions::max_iterations`].
+    pub max_iterations: usize,
+    /// What to tell of each step. Default none.
+    pub progress: Option<Progress>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        let FitOptions { smoothness, tolerance, max_iterations, engine, threads, .. } =
+            FitOptions::default();
+        Options {
+            degree: None,
+            method: Method::Best,
+            engine,
+            threads,
+            radius: EARTH_RADIUS,
+            points: None,
+            smoothness,
+            tolerance,
+            max_iterations,
+            progress: None,
+        }
+    }
+}
+
+impl Options {
+    pub(super) fn plan(&self, rule: &Rule, degree: usize) -> Result<Plan> {
+        self.report(Step::Planning { degree })?;
+        Plan::builder(rule, degree).engine(self.engine).threads(self.threads).build()
+    }
+
+    pub(super) fn check_radius(&self) -> Result<()> {
+        crate::limits::check_range("the radius", self.radius, 1e-100..=1e100)
+    }
+
+    /// Fails if the callback asks to stop.
+    pub(super) fn report(&self, step: Step) -> Result<()> {
+        match &self.progress {
+            Some(Progress(callback)) if callback(step).is_break() => Err(Error::Cancelled),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// A callback that hears of each [`Step`], and may stop the work with [`Error::Cancelled`].
+///
+/// Any of the analysis's threads may call it, several at once.
+#[derive(Clone)]
+pub struct Progress(Arc<dyn Fn(Step) -> ControlFlow<()> + Send + Sync>);
+
+impl Progress {
+    /// The work goes on for as long as `callback` returns `Continue`.
+    pub fn new(callback: impl Fn(Step) -> ControlFlow<()> + Send + Sync + 'static) -> Self {
+        Progress(Arc::new(callback))
+    }
+}
+
+impl std::fmt::Debug for Progress {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Progress").finish_non_exhaustive()
+    }
+}
+
+/// How far the work has come.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Step {
+    /// A plan is about to be made.
+    #[non_exhaustive]
+    Planning {
+        /// Its degree.
+        degree: usize,
+    },
+    /// A fit has taken one more iteration.
+    #[non_exhaustive]
+    Fitting {
+        /// Which field of the batch.
+        field: usize,
+        /// The iterations so far.
+        iteration: usize,
+        /// The factor by which the residual of the normal equations has shrunk.
+        factor: f64,
+    },
+    /// The test of whether the points determine the degree has taken one more iteration.
+    #[non_exhaustive]
+    Probing {
+        /// The iterations so far.
+        iteration: usize,
+    },
+    /// One field is done. Fields may finish in any order.
+    #[non_exhaustive]
+    Finished {
+        /// Which field of the batch.
+        field: usize,
+    },
+}

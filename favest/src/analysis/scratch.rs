@@ -1,0 +1,21 @@
+//! Buffers that one field leaves to the next.
+
+use crate::error::Result;
+use crate::memory;
+use std::sync::{Mutex, PoisonError};
+
+/// As many buffers as have been in use at once.
+#[derive(Default)]
+pub(super) struct Scratch(Mutex<Vec<Vec<f64>>>);
+
+impl Scratch {
+    /// Lends `len` numbers, which hold whatever their last user left.
+    pub fn with<R>(&self, len: usize, work: impl FnOnce(&mut [f64]) -> Result<R>) -> Result<R> {
+        let spares = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let spare = spares().pop().filter(|spare| spare.len() >= len);
+        let mut buffer = spare.map_or_else(|| memory::zeroed("a copy of a field", len), Ok)?;
+        let result = work(&mut buffer[..len]);
+        spares().push(buffer);
+        result
+    }
+}

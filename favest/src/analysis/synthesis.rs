@@ -1,0 +1,228 @@
+//! From coefficients to the Helmholtz outputs at points.
+//!
+//! With `k = √(l(l+1)) / radius`, the vorticity and the divergence are `-k` times the
+//! divergence-free and the curl-free coefficients, and `ψ` and `χ` are `1/k` times them.
+
+use super::repeats::Repeats;
+use super::scratch::Scratch;
+use super::{Options, Output, Positions, Step};
+use crate::coefficients::{Coefficients, Table};
+use crate::engine::Expansion;
+use crate::error::{Error, Result};
+use crate::fields::{FieldMut, FieldsMut};
+use crate::limits::check_length;
+use crate::plan::{Plan, Workspace};
+use crate::sample::{Basis, Form, SamplesMut};
+use std::sync::Arc;
+
+/// No sum overflows with coefficients of up to 1e280 times a gain of up to this. The Earth's
+/// largest gain is 5e6; larger ones take the route that checks each product.
+const SAFE_GAIN: f64 = 1e10;
+/// The numbers that are copied out at a time, which fit in the first-level cache.
+const CHUNK: usize = 1024;
+
+/// The way from stored coefficients to their Helmholtz parts at given points.
+///
+/// Like an [`Analysis`](super::Analysis), it is prepared once and used through `&self`.
+pub struct Synthesis {
+    plan: Plan,
+    /// The points of the results that the plan's rule lacks.
+    repeats: Option<Arc<Repeats>>,
+    /// For each degree, the gain of a derivative, `-k`.
+    derivative: Vec<f64>,
+    /// For each degree, the gain of a potential, `1/k`.
+    potential: Vec<f64>,
+    options: Options,
+    scratch: Scratch,
+}
+
+/// One field's place in the array of each output that is asked for, in the order of
+/// [`Output::ALL`].
+pub(super) type Destination<'a> = [Option<FieldMut<'a>>; 8];
+
+/// Cuts the outputs' arrays into a destination for each field.
+pub(super) fn destinations<'a>(
+    outputs: impl IntoIterator<Item = (Output, FieldsMut<'a>)>,
+    fields: usize,
+    points: usize,
+) -> Result<Vec<Destination<'a>>> {
+    let mut destinations: Vec<Destination> = (0..fields).map(|_| Default::default()).collect();
+    for (output, array) in outputs {
+        let parts = array.split(points)?;
+        check_length("fields in an output", fields, parts.len())?;
+        for (destination, part) in destinations.iter_mut().zip(parts) {
+            let components = part.form().basis as usize;
+            check_length("component in an output", 1, components)?;
+            if destination[output as usize].replace(part).is_some() {
+                return Err(Error::out_of_range("an output", output.name(), "named only once"));
+            }
+        }
+    }
+    Ok(destinations)
+}
+
+impl Synthesis {
+    /// Prepares results of `degree` at `points`. Of the options, only the radius, the engine, the
+    /// threads and the progress callback count.
+    ///
+    /// Fails for a point that is not on the sphere, for a radius that is not positive, and as
+    /// [`PlanBuilder::build`](crate::PlanBuilder::build) does.
+    pub fn new(points: &Positions, degree: usize, options: &Options) -> Result<Self> {
+        options.check_radius()?;
+        Ok(Self::on_plan(options.plan(&points.rule()?, degree)?, None, options))
+    }
+
+    pub(super) fn on_plan(plan: Plan, repeats: Option<Arc<Repeats>>, options: &Options) -> Self {
+        let gains = |gain: fn(f64) -> f64| {
+            let wavenumber = |l: usize| ((l * (l + 1)) as f64).sqrt() / options.radius;
+            std::iter::once(0.0).chain((1..=plan.degree()).map(wavenumber).map(gain)).collect()
+        };
+        let (derivative, potential) = (gains(|k| -k), gains(f64::recip));
+        let (options, scratch) = (options.clone(), Scratch::default());
+        Synthesis { plan, repeats, derivative, potential, options, scratch }
+    }
+
+    /// Like [`Analysis::helmholtz`](super::Analysis::helmholtz), from each field's coefficients,
+    /// which are truncated or padded to the degree. [`is_complex_field`](super::is_complex_field)
+    /// says whether real arrays will do.
+    pub fn helmholtz<'a>(
+        &self,
+        coefficients: &[Coefficients],
+        outputs: impl IntoIterator<Item = (Output, FieldsMut<'a>)>,
+    ) -> Result<()> {
+        let destinations = destinations(outputs, coefficients.len(), self.len())?;
+        let jobs = coefficients.iter().zip(destinations).enumerate().collect();
+        self.plan.each(jobs, |workspace, (field, (given, destination))| {
+            let degree = self.plan.degree();
+            let resized = (given.degree() != degree).then(|| given.with_degree(degree));
+            let resized = resized.transpose()?;
+            self.write(workspace, &resized.as_ref().unwrap_or(given).tables, destination)?;
+            self.options.report(Step::Finished { field })
+        })?;
+        Ok(())
+    }
+
+    pub(super) fn plan(&self) -> &Plan {
+        &self.plan
+    }
+
+    /// The number of points of a result.
+    pub(super) fn len(&self) -> usize {
+        self.repeats.as_ref().map_or(self.plan.rule().len(), |repeats| repeats.given())
+    }
+
+    /// Computes one field's outputs.
+    pub(super) fn write(
+        &self,
+        workspace: &mut Workspace,
+        [curl_free, div_free]: &[Table; 2],
+        destination: Destination,
+    ) -> Result<()> {
+        let [vorticity, divergence, psi, chi, u_div, v_div, u_curl, v_curl] = destination;
+        let tables = [div_free, curl_free];
+        self.scalars(workspace, tables, &self.derivative, [vorticity, divergence])?;
+        self.scalars(workspace, tables, &self.potential, [psi, chi])?;
+        self.couple(workspace, Expansion::Vector([None, Some(div_free)]), [u_div, v_div])?;
+        self.couple(workspace, Expansion::Vector([Some(curl_free), None]), [u_curl, v_curl])
+    }
+
+    /// The scalar fields of two tables times a gain for each degree.
+    fn scalars(
+        &self,
+        workspace: &mut Workspace,
+        tables: [&Table; 2],
+        gains: &[f64],
+        targets: [Option<FieldMut>; 2],
+    ) -> Result<()> {
+        let is_real = !tables.iter().any(|table| table.is_complex())
+            && !targets.iter().flatten().any(|target| target.form().complex);
+        if is_real && gains.iter().all(|gain| gain.abs() <= SAFE_GAIN) {
+            // A lone scalar takes this route too, so that it has the same bits as with its twin.
+            let pair = Expansion::Pair(tables.map(|table| (table, gains)));
+            return self.couple(workspace, pair, targets);
+        }
+        for (table, target) in tables.into_iter().zip(targets) {
+            let Some(target) = target else { continue };
+            let scaled = table.scaled(table.degree(), |l| gains[l])?;
+            let expansion = Expansion::Scalar(&scaled);
+            match self.repeats {
+                None => workspace.evaluate(expansion, target)?,
+                Some(_) => {
+                    self.via_copy(workspace, expansion, Basis::Scalar, [Some(target), None])?
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The two components of an expansion, each into its own array if it has one.
+    fn couple(
+        &self,
+        workspace: &mut Workspace,
+        expansion: Expansion,
+        targets: [Option<FieldMut>; 2],
+    ) -> Result<()> {
+        let can_pair = |a: &FieldMut, b: &FieldMut| {
+            !a.form().complex && !b.form().complex && a.is_single() == b.is_single()
+        };
+        match targets {
+            [None, None] => Ok(()),
+            [Some(a), Some(b)] if self.repeats.is_none() && can_pair(&a, &b) => {
+                workspace.evaluate(expansion, pair(a, b)?)
+            }
+            targets => self.via_copy(workspace, expansion, Basis::EastNorth, targets),
+        }
+    }
+
+    /// Evaluates into a buffer, and copies each component that is wanted to all its points.
+    fn via_copy(
+        &self,
+        workspace: &mut Workspace,
+        expansion: Expansion,
+        basis: Basis,
+        targets: [Option<FieldMut>; 2],
+    ) -> Result<()> {
+        let complex = targets.iter().flatten().any(|target| target.form().complex);
+        let form = Form { basis, complex };
+        let points = self.plan.rule().len();
+        self.scratch.with(points * form.width(), |numbers| {
+            // A pair of scalars needs an array for each, so real components lie apart.
+            let (buffer, offset, stride) = if basis == Basis::EastNorth && !complex {
+                let (first, second) = numbers.split_at_mut(points);
+                (pair(FieldMut::of(first), FieldMut::of(second))?, points, 1)
+            } else {
+                (SamplesMut { form, numbers: &mut *numbers }.into(), form.parts(), form.width())
+            };
+            workspace.evaluate(expansion, buffer)?;
+            for (component, target) in targets.into_iter().enumerate() {
+                let Some(target) = target else { continue };
+                self.copy_out(&numbers[component * offset..], stride, target)?;
+            }
+            Ok(())
+        })
+    }
+
+    /// Copies a scalar field whose values start `stride` numbers apart.
+    fn copy_out(&self, numbers: &[f64], stride: usize, mut target: FieldMut) -> Result<()> {
+        let (parts, mut chunk) = (target.form().parts(), [0.0; CHUNK]);
+        for first in (0..self.len()).step_by(CHUNK / parts) {
+            let chunk = &mut chunk[..CHUNK.min((self.len() - first) * parts)];
+            for (point, value) in (first..).zip(chunk.chunks_mut(parts)) {
+                let index = self.repeats.as_ref().map_or(point, |r| r.distinct_index(point));
+                value.iter_mut().zip(&numbers[index * stride..]).for_each(|(to, from)| *to = *from);
+            }
+            target.write(first, chunk)?;
+        }
+        Ok(())
+    }
+}
+
+fn pair<'a>(a: FieldMut<'a>, b: FieldMut<'a>) -> Result<FieldMut<'a>> {
+    FieldMut::pair(a, b).ok_or_else(|| Error::Failed("two outputs differ in their type".into()))
+}
+
+impl std::fmt::Debug for Synthesis {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Synthesis").field("plan", &self.plan).finish_non_exhaustive()
+    }
+}

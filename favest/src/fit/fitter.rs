@@ -1,0 +1,241 @@
+//! A fit that is prepared once, for any number of fields.
+
+use super::normal::Normal;
+use super::probe::{Mask, Verdict, probe};
+use super::{Fit, FitOptions, WHAT};
+use crate::coefficients::{Coefficients, Table};
+use crate::error::{Error, Result};
+use crate::fields::{Field, Fields};
+use crate::limits::{
+    MAX_SAMPLE, binary_scale, check_degree, check_length, check_range, check_values,
+};
+use crate::memory;
+use crate::plan::{Plan, Workspace};
+use crate::rule::Rule;
+use crate::sample::{Basis, Form, Samples};
+use crate::solver::Solver;
+use std::collections::VecDeque;
+use std::sync::{Mutex, PoisonError};
+
+/// The real tables that a solver holds at once: five pairs, and one for the result.
+const TABLES: usize = 12;
+/// Steps below this residual, a few roundings, would only fit noise in the directions that the
+/// points cannot see.
+const ROUNDING: f64 = 1e-15;
+/// The masks whose verdicts are kept: one for each of the 137 levels of ECMWF's model, and more.
+const KEPT_VERDICTS: usize = 160;
+
+/// [`fit`](super::fit()) for many fields on the same points. They share one plan, and one test of
+/// whether the points determine the degree.
+///
+/// ```
+/// use favest::{Fields, FitOptions, Fitter, Rule};
+///
+/// let rule = Rule::healpix(4)?;
+/// let rotation = |speed: f64| rule.points().map(move |[x, y, _]| [-speed * y, speed * x, 0.0]);
+/// let winds: Vec<[f64; 3]> = rotation(1.0).chain(rotation(2.0)).collect();
+/// let fits = Fitter::new(&rule, 6, &FitOptions::default())?.fit(&Fields::interleaved(&winds))?;
+/// let ratio = fits[1].coefficients.div_free(1, 0) / fits[0].coefficients.div_free(1, 0);
+/// assert!((ratio - 2.0).norm() < 1e-10);
+/// # Ok::<(), favest::Error>(())
+/// ```
+pub struct Fitter {
+    plan: Plan,
+    options: FitOptions,
+    verdicts: Mutex<VecDeque<(Mask, Verdict)>>,
+}
+
+/// What becomes of a value that is not finite, although it has a weight.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Missing {
+    Refuse,
+    LeaveOut,
+}
+
+/// One field, checked and ready to be fitted.
+pub(crate) struct Data {
+    pub mask: Mask,
+    /// The first number that was missing, and how many points were left out.
+    pub missing: Option<(usize, usize)>,
+    weights: Vec<f64>,
+    form: Form,
+    /// East and north, and zero where masked.
+    numbers: Vec<f64>,
+}
+
+impl Fitter {
+    /// Makes the plan. Fails as a [`Plan`] does, for an option that is out of range, and for
+    /// weights that are negative or all zero.
+    pub fn new(rule: &Rule, degree: usize, options: &FitOptions) -> Result<Self> {
+        check_range("the smoothness", options.smoothness, 0.0..=1e100)?;
+        check_range("the tolerance", options.tolerance, 0.0..=1.0)?;
+        check_degree(degree)?;
+        memory::require(WHAT, TABLES * Table::half_bytes(degree))?;
+        options.weights.as_deref().map(|weights| check_weights(rule.len(), weights)).transpose()?;
+        let plan =
+            Plan::builder(rule, degree).engine(options.engine).threads(options.threads).build()?;
+        Ok(Fitter { plan, options: options.clone(), verdicts: Mutex::default() })
+    }
+
+    /// Fits each field of a batch.
+    ///
+    /// Fails for arrays that are no whole number of vector fields, for a sample that has a weight
+    /// and is not finite or is larger than 1e250, and if memory is short.
+    pub fn fit(&self, fields: &Fields) -> Result<Vec<Fit>> {
+        let fields = vector_fields(fields, self.plan.rule().len())?;
+        let mut fits = self.plan.each(fields, |workspace, field| {
+            self.solve(workspace, self.data(field, Missing::Refuse)?, &mut |_, _| Ok(()))
+        })?;
+        if !fits.is_empty() {
+            let underdetermined = self.is_underdetermined()?;
+            fits.iter_mut().for_each(|fit| fit.underdetermined = underdetermined);
+        }
+        Ok(fits)
+    }
+
+    pub(super) fn fit_one(
+        &self,
+        field: Field,
+        progress: &mut dyn FnMut(usize, f64),
+    ) -> Result<Fit> {
+        let data = self.data(field, Missing::Refuse)?;
+        let mut progress = |iteration, factor| {
+            progress(iteration, factor);
+            Ok(())
+        };
+        let fit =
+            self.plan.with_workspace(|workspace| self.solve(workspace, data, &mut progress))?;
+        Ok(Fit { underdetermined: self.is_underdetermined()?, ..fit })
+    }
+
+    pub(crate) fn plan(&self) -> &Plan {
+        &self.plan
+    }
+
+    fn weights(&self) -> Result<Vec<f64>> {
+        let mut weights = memory::zeroed(WHAT, self.plan.rule().len())?;
+        match &self.options.weights {
+            Some(given) => weights.copy_from_slice(given),
+            None => weights.fill(1.0),
+        }
+        Ok(weights)
+    }
+
+    /// Checks a field, and masks the samples that have no weight.
+    pub(crate) fn data(&self, field: Field, treatment: Missing) -> Result<Data> {
+        let (rule, form) = (self.plan.rule(), field.form());
+        check_length("samples", rule.len(), field.len())?;
+        let (mut weights, mut missing) = (self.weights()?, None);
+        let mut numbers = memory::zeroed(WHAT, field.len() * form.width())?;
+        field.read(0, &mut numbers);
+        for (point, (value, weight)) in
+            numbers.chunks_mut(form.width()).zip(&mut weights).enumerate()
+        {
+            let absent = value.iter().position(|number| !number.is_finite());
+            if let Some(at) = absent.filter(|_| treatment == Missing::LeaveOut && *weight > 0.0) {
+                missing.get_or_insert((point * form.width() + at, 0)).1 += 1;
+                *weight = 0.0;
+            }
+            if *weight == 0.0 {
+                value.fill(0.0);
+            }
+        }
+        check_values("sample", &numbers, form.width(), MAX_SAMPLE)?;
+        let (form, numbers) = match form.basis {
+            Basis::Cartesian => {
+                Samples { form, numbers: &numbers }.to_tangent(|index| rule.frame(index))?
+            }
+            _ => (form, numbers),
+        };
+        Ok(Data { mask: Mask::of(&weights), missing, weights, form, numbers })
+    }
+
+    /// Fits data that have at least one point, and leaves [`Fit::underdetermined`] to the caller.
+    /// An error from `progress` stops it.
+    pub(crate) fn solve(
+        &self,
+        workspace: &mut Workspace,
+        Data { weights, form, mut numbers, .. }: Data,
+        progress: &mut dyn FnMut(usize, f64) -> Result<()>,
+    ) -> Result<Fit> {
+        let (degree, options) = (self.plan.degree(), &self.options);
+        memory::require(WHAT, TABLES * form.parts() * Table::half_bytes(degree))?;
+        // Sums of squares stay in range.
+        let scale = binary_scale(numbers.iter().copied());
+        numbers.iter_mut().for_each(|number| *number /= scale);
+
+        let mut normal = Normal::new(weights, form)?;
+        let mut b = Coefficients::zeros(degree)?.tables;
+        normal.project(workspace, &numbers, &mut b)?;
+        let mut solver = Solver::new(b, |l| options.smoothness * (l * (l + 1)) as f64);
+        let (start, mut iterations) = (solver.error(), 0);
+        while solver.error() > options.tolerance.max(ROUNDING) * start
+            && iterations < options.max_iterations
+            && solver.step(|p, out| normal.apply(workspace, p, out))?
+        {
+            iterations += 1;
+            progress(iterations, solver.error() / start)?;
+        }
+
+        let converged = solver.error() <= options.tolerance * start;
+        let residual = normal.misfit(workspace, &solver.solution, &numbers)?;
+        let [a, b] = solver.solution.map(|table| table.scaled(degree, |_| scale));
+        let coefficients = Coefficients { tables: [a?, b?] };
+        Ok(Fit { coefficients, residual, iterations, converged, underdetermined: false })
+    }
+
+    fn is_underdetermined(&self) -> Result<bool> {
+        Ok(self.verdict(&Mask::of(&self.weights()?), &mut |_| Ok(()))? != Verdict::Determined)
+    }
+
+    /// Whether the points of a mask determine the degree. Only a new mask is probed.
+    pub(crate) fn verdict(
+        &self,
+        mask: &Mask,
+        progress: &mut dyn FnMut(usize) -> Result<()>,
+    ) -> Result<Verdict> {
+        let verdicts = || self.verdicts.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, verdict)) = verdicts().iter().find(|(known, _)| known == mask) {
+            return Ok(*verdict);
+        }
+        let mut weights = self.weights()?;
+        let masked = weights.iter_mut().enumerate().filter(|(point, _)| !mask.has(*point));
+        masked.for_each(|(_, weight)| *weight = 0.0);
+        let (degree, most) = (self.plan.degree(), self.options.max_iterations);
+        let verdict = self
+            .plan
+            .with_workspace(|workspace| probe(workspace, weights, degree, most, progress))?;
+        let mut verdicts = verdicts();
+        verdicts.truncate(KEPT_VERDICTS - 1);
+        verdicts.push_front((mask.clone(), verdict));
+        Ok(verdict)
+    }
+}
+
+impl std::fmt::Debug for Fitter {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Fitter").field("plan", &self.plan).finish_non_exhaustive()
+    }
+}
+
+/// The fields of a batch, which must not be scalars.
+pub(crate) fn vector_fields<'a>(fields: &Fields<'a>, points: usize) -> Result<Vec<Field<'a>>> {
+    let fields = fields.split(points)?;
+    if fields.iter().any(|field| field.form().basis == Basis::Scalar) {
+        return Err(Error::out_of_range("the number of components", 1, "2 or 3, for a vector"));
+    }
+    Ok(fields)
+}
+
+fn check_weights(points: usize, weights: &[f64]) -> Result<()> {
+    check_length("data weights", points, weights.len())?;
+    check_values("data weight", weights, 1, MAX_SAMPLE)?;
+    if let Some(index) = weights.iter().position(|&weight| weight < 0.0) {
+        let allowed = format!("zero or more (it is weight {index})");
+        return Err(Error::out_of_range("a data weight", weights[index], allowed));
+    }
+    if weights.iter().all(|&weight| weight == 0.0) {
+        return Err(Error::out_of_range("the sum of the data weights", 0.0, "positive"));
+    }
+    Ok(())
+}

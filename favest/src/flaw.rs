@@ -1,0 +1,80 @@
+//! What is wrong with a value in a batch of fields, and where it stands.
+
+use crate::error::Error;
+use crate::limits::MAX_SAMPLE;
+use crate::sample::Form;
+use std::fmt;
+
+/// One value of a batch, so that a front end can name it in its own terms. All count from 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Place {
+    /// Which field of the batch.
+    pub field: usize,
+    /// East and north, or x, y and z.
+    pub component: usize,
+    /// Which point, in the caller's order.
+    pub point: usize,
+}
+
+impl Place {
+    /// The place of one of a field's interleaved numbers.
+    pub(crate) fn of_number(field: usize, form: Form, at: usize) -> Self {
+        Place { field, component: at % form.width() / form.parts(), point: at / form.width() }
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "field {}, component {}, point {}", self.field, self.component, self.point)
+    }
+}
+
+/// Why a value was refused: see [`Error::Value`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Flaw {
+    /// It is NaN or infinite, and the method needs every point.
+    #[non_exhaustive]
+    Missing {
+        /// The points of this field at which a component is missing.
+        count: usize,
+        /// All its points.
+        points: usize,
+    },
+    /// It is missing, and so is every other value of its field that has a weight.
+    AllMissing,
+    /// Its point repeats an earlier one, which has another value.
+    #[non_exhaustive]
+    Conflict {
+        /// The earlier point.
+        twin: usize,
+    },
+    /// It is so large that sums of it could overflow.
+    TooLarge,
+}
+
+impl Flaw {
+    pub(crate) fn at(self, place: Place) -> Error {
+        Error::Value { place, flaw: self }
+    }
+}
+
+impl fmt::Display for Flaw {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Flaw::Missing { count, points } => write!(
+                f,
+                "the value is missing or a fill value, at {count} of {points} points in all; a \
+                 transform needs every point, so use `fit`"
+            ),
+            Flaw::AllMissing => f.write_str("all values of this field are missing"),
+            Flaw::Conflict { twin } => {
+                write!(f, "it is the same point as point {twin}, but has another value; remove one")
+            }
+            Flaw::TooLarge => {
+                write!(f, "the value is larger than {MAX_SAMPLE:e}; scale the data down")
+            }
+        }
+    }
+}
