@@ -130,6 +130,7 @@ fn measure_by<S: Vectors, const Q: usize, const U: usize>(
 
 /// `U` vectors of rings stay in registers while the modes stream past.
 #[inline(always)]
+#[allow(clippy::needless_range_loop)]
 fn apply_by<S: Vectors, const Q: usize, const U: usize>(
     simd: S,
     diagonal: &Lanes,
