@@ -31,9 +31,14 @@
 //! **Our names are not the paper's.** What it calls divergence-free is the gradient, which is
 //! `curl_free` here.
 //!
-//! The one feature, `mat`, lets [`Rule::read_design`] read `.mat` files. This crate is under the
-//! MIT licence, but it links NFFT3 and FFTW: a program distributed with them is under the GPL.
-//! A build with `NFFT3_SOURCE=none` has neither.
+//! | Feature | Adds |
+//! | --- | --- |
+//! | `mat` | `.mat` files for [`Rule::read_design`] |
+//! | `ndarray` | [`Fields`] and [`FieldsMut`] from array views |
+//! | `serde` | `Serialize` and `Deserialize` for [`Coefficients`] and [`ScalarCoefficients`] |
+//!
+//! This crate is under the MIT licence, but it links NFFT3 and FFTW: a program distributed with
+//! them is under the GPL. A build with `NFFT3_SOURCE=none` has neither.
 
 #![deny(unsafe_code)]
 

@@ -1,6 +1,8 @@
 //! Views of the caller's arrays as a batch of fields.
 
 mod field;
+#[cfg(feature = "ndarray")]
+mod ndarray;
 
 pub(crate) use field::{Field, FieldMut};
 

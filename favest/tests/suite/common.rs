@@ -72,6 +72,13 @@ pub fn assert_close<T: bytemuck::Pod>(found: &[T], expected: &[T], tolerance: f6
     assert!(error < tolerance, "{context}: relative error {error:e}");
 }
 
+/// Holds that the call failed, with these words in its message.
+#[track_caller]
+pub fn refused<T>(result: favest::Result<T>, words: &str) {
+    let message = result.err().expect("it was accepted").to_string();
+    assert!(message.contains(words), "{message}");
+}
+
 /// The same points and weights, as a list.
 pub fn listed(rule: &Rule) -> Rule {
     Rule::new(rule.points().collect(), rule.weights().unwrap().collect()).unwrap()

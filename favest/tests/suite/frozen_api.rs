@@ -204,3 +204,43 @@ fn the_defaults_and_limits_stay() -> Result<()> {
     const { assert!(MAX_DEGREE >= 20_000 && MAX_POINTS >= (1 << 31) - 1) };
     Ok(())
 }
+
+#[allow(dead_code, clippy::type_complexity)]
+fn batches<'a, T: favest::Number, H: favest::Harmonics>(_: &'a T) {
+    use favest::{Fields, FieldsMut};
+    fn number<T: favest::Number>() {}
+    fn harmonics<H: favest::Harmonics>() {}
+    fn shared<T: Send + Sync>() {}
+    let _ = (number::<f32>, number::<f64>, number::<num_complex::Complex32>, number::<Complex64>);
+    let _ = (harmonics::<Coefficients>, harmonics::<ScalarCoefficients>, shared::<Plan>);
+    signatures! {
+        Fields::scalar => fn(&'a [T]) -> Fields<'a>;
+        Fields::east_north => fn(&'a [T], &'a [T]) -> Fields<'a>;
+        Fields::cartesian => fn(&'a [T], &'a [T], &'a [T]) -> Fields<'a>;
+        Fields::interleaved => fn(&'a [[T; 2]]) -> Fields<'a>;
+        Fields::from_iter => fn(Vec<Fields<'a>>) -> Fields<'a>;
+        FieldsMut::scalar => fn(&'a mut [T]) -> FieldsMut<'a>;
+        FieldsMut::east_north => fn(&'a mut [T], &'a mut [T]) -> FieldsMut<'a>;
+        FieldsMut::cartesian => fn(&'a mut [T], &'a mut [T], &'a mut [T]) -> FieldsMut<'a>;
+        FieldsMut::interleaved => fn(&'a mut [[T; 3]]) -> FieldsMut<'a>;
+        FieldsMut::from_iter => fn(Vec<FieldsMut<'a>>) -> FieldsMut<'a>;
+        Plan::forward_batch => fn(&Plan, &Fields, &mut [H]) -> Result<()>;
+        Plan::analyze_batch => fn(&Plan, &Fields, &mut [H]) -> Result<()>;
+        Plan::adjoint_batch => fn(&Plan, &[H], FieldsMut) -> Result<()>;
+    }
+    #[cfg(feature = "ndarray")]
+    {
+        type View<'a, T> = ndarray::ArrayViewD<'a, T>;
+        type Out<'a, T> = ndarray::ArrayViewMutD<'a, T>;
+        signatures! {
+            Fields::scalar_view => fn(View<'a, T>, usize) -> Result<Fields<'a>>;
+            Fields::east_north_views => fn(View<'a, T>, View<'a, T>, usize) -> Result<Fields<'a>>;
+            Fields::cartesian_views => fn(View<'a, T>, View<'a, T>, View<'a, T>, usize) -> Result<Fields<'a>>;
+            Fields::interleaved_view => fn(View<'a, T>, usize) -> Result<Fields<'a>>;
+            FieldsMut::scalar_view => fn(Out<'a, T>, usize) -> Result<FieldsMut<'a>>;
+            FieldsMut::east_north_views => fn(Out<'a, T>, Out<'a, T>, usize) -> Result<FieldsMut<'a>>;
+            FieldsMut::cartesian_views => fn(Out<'a, T>, Out<'a, T>, Out<'a, T>, usize) -> Result<FieldsMut<'a>>;
+            FieldsMut::interleaved_view => fn(Out<'a, T>, usize) -> Result<FieldsMut<'a>>;
+        }
+    }
+}

@@ -1,6 +1,7 @@
 //! The library through its public API.
 
 mod analysis;
+mod batches;
 mod closed_forms;
 mod coefficients;
 mod common;
@@ -12,3 +13,5 @@ mod matlab;
 mod nfft;
 mod refusals;
 mod rules;
+#[cfg(feature = "ndarray")]
+mod views;

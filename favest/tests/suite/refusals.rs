@@ -2,15 +2,8 @@
 
 use crate::common::*;
 use favest::{
-    Coefficients, Complex64, Engine, Error, MAX_DEGREE, Plan, Rule, ScalarCoefficients, harmonics,
-    nfft,
+    Coefficients, Complex64, Engine, MAX_DEGREE, Plan, Rule, ScalarCoefficients, harmonics, nfft,
 };
-
-#[track_caller]
-fn refused<T>(result: Result<T, Error>, words: &str) {
-    let message = result.err().expect("it was accepted").to_string();
-    assert!(message.contains(words), "{message}");
-}
 
 #[test]
 fn bad_rules() {
