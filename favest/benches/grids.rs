@@ -8,9 +8,11 @@ mod common;
 
 use bytemuck::Pod;
 use common::{LEAST_SECONDS, Result, best, by_order};
+use favest::analysis::{Options, Output, helmholtz};
 use favest::{Engine, Plan, Rule};
 use std::io::Read;
 use std::path::Path;
+use std::time::Instant;
 
 fn main() -> Result<()> {
     let arguments: Vec<String> = std::env::args().skip(1).filter(|a| a != "--bench").collect();
@@ -30,6 +32,7 @@ fn main() -> Result<()> {
     match work.as_str() {
         "vector" => vector(&mut plan.build()?, folder),
         "scalar" => scalar(&mut plan.build()?, folder),
+        "vorticity" => vorticity(&rule, longitudes, threads, folder),
         other => Err(format!("no work is called {other}").into()),
     }
 }
@@ -52,6 +55,21 @@ fn scalar(plan: &mut Plan, folder: &Path) -> Result<()> {
     let values: Vec<_> = by_order(c.degree()).map(|(l, m)| c.get(l, m)).collect();
     write(&folder.join("analysis"), &values)?;
     write(&folder.join("synthesis"), &plan.adjoint_scalar::<f64>(&c)?)
+}
+
+/// One call, from the axes to new arrays of results: recognising the grid and planning count too.
+fn vorticity(rule: &Rule, columns: usize, threads: usize, folder: &Path) -> Result<()> {
+    let (u, v): (Vec<f32>, Vec<f32>) = (read(&folder.join("u"))?, read(&folder.join("v"))?);
+    let degrees = || rule.angles().map(|angles| angles.map(f64::to_degrees));
+    let latitudes: Vec<f64> = degrees().step_by(columns).map(|[_, colat]| 90.0 - colat).collect();
+    let longitudes: Vec<f64> = degrees().take(columns).map(|[lon, _]| lon).collect();
+    let mut options = Options::default();
+    options.threads = threads;
+    let outputs = [Output::Vorticity, Output::Divergence];
+    let start = Instant::now();
+    let parts = helmholtz(&latitudes, &longitudes, &u, &v, &outputs, &options)?;
+    println!("{{\"total_s\": {:e}}}", start.elapsed().as_secs_f64());
+    outputs.iter().try_for_each(|&output| write(&folder.join(output.name()), &parts[output]))
 }
 
 fn read<T: Pod>(path: &Path) -> Result<Vec<T>> {
