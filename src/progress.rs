@@ -72,6 +72,17 @@ impl Progress {
         self.bar.set_message(label.into());
     }
 
+    /// [`set`](Self::set) as a function that may outlive the progress.
+    pub fn label(&self) -> impl Fn(String) + Send + Sync + use<> {
+        let bar = self.bar.clone();
+        move |label| bar.set_message(label)
+    }
+
+    /// Leaves the time so far out of the estimate of the time left.
+    pub fn restart_estimate(&self) {
+        self.bar.reset_eta();
+    }
+
     /// Counts more slices as done.
     pub fn advance(&self, slices: usize) {
         self.bar.inc(slices as u64);

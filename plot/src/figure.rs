@@ -2,7 +2,7 @@
 
 use crate::canvas::Canvas;
 use crate::{Chart, Map, png, svg};
-use std::io::{self, Write};
+use std::io;
 use std::path::Path;
 
 const TITLE_HEIGHT: f64 = 40.0;

@@ -3,15 +3,17 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use favest::{Engine, Grid, available_memory};
-use favest_files::{Quantity, Target, Writer};
+use favest::{Coefficients, Engine, Grid};
+use favest_files::{Quantity, Target};
 
-use super::points::{Frame, Points};
-use super::samples::evaluate;
-use super::source::{Source, degree_of, holds_complex_field, read_coefficients};
-use super::store;
+use super::batches::Job;
+use super::coefficients::{degree_of, holds_complex_field};
+use super::messages::Messages;
+use super::points::{Components, Points};
+use super::samples::{Samples, Shape};
+use super::source::Source;
+use super::store::{self, PrecisionOption};
 use crate::options::EngineOptions;
-use crate::progress::Progress;
 
 #[derive(clap::Args)]
 #[command(mut_arg("files", |arg| arg.help("Coefficients, as CSV, .npz, .mat or NetCDF")))]
@@ -28,38 +30,48 @@ pub struct Arguments {
     /// The components to write [default: east-north for NetCDF, and for latitude–longitude points
     /// in CSV and .npz; else cartesian]
     #[arg(long)]
-    frame: Option<Frame>,
+    frame: Option<Components>,
     /// Write only the real part, even if the coefficients are those of a complex field
     #[arg(long)]
     real: bool,
     #[command(flatten)]
+    precision: PrecisionOption,
+    #[command(flatten)]
     engine: EngineOptions,
 }
 
-pub fn run(Arguments { source, points, output, frame, real, engine }: &Arguments) -> Result<()> {
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let Arguments { source, points, output, frame, real, precision, engine } = arguments;
     let target = Target::new(output.as_deref(), &[&source.files[..], &[points.into()]].concat())?;
     let mut reader = source.coefficients(&source.open()?)?;
     let points = Points::named(points)?;
-    let frame = frame.unwrap_or(points.usual_frame(target.format()));
+    let frame = frame.unwrap_or(points.usual_components(target.format()));
     let mut layout = reader.layout().on_sites_of(points.layout_in(frame)?);
     // Without weights, `forward` gives a regular grid its exact analysis, which reaches further.
     if matches!(points.rule.grid(), Some(Grid::Regular { .. })) {
         layout = layout.without_weights();
     }
     let units = reader.quantities().swap_remove(0).units;
-    let names: &[&str] = if frame == Frame::Cartesian { &["tx", "ty", "tz"] } else { &["u", "v"] };
+    let names: &[&str] =
+        if frame == Components::Cartesian { &["tx", "ty", "tz"] } else { &["u", "v"] };
     let quantities = names.iter().map(|name| Quantity::new(name, units.as_deref())).collect();
     let (slices, complex) = (layout.slice_count(), !real && holds_complex_field(&mut reader)?);
-    let mut writer =
-        Writer::new(target, layout, quantities, complex, Default::default(), available_memory())?;
+    let sites = layout.site_count();
+    let shape = Shape { quantities: names.len(), sites, precision: precision.get(), complex };
+    let mut writer = precision.writer(target, layout, quantities, complex)?;
     let degree = degree_of(&reader).unwrap_or_default();
-    let mut plan = engine.plan(&points.rule, degree, Engine::Nfft, slices)?;
-    let progress = Progress::start("transforming");
-    for slice in 0..slices {
-        progress.set(format!("degree {degree}, slice {} of {slices}", slice + 1));
-        let coefficients = read_coefficients(&mut reader, slice)?;
-        writer.push(&evaluate(&mut plan, &coefficients, names.len(), complex)?)?;
-    }
-    drop(progress);
+    let plan = engine.plan(&points.rule, degree, Engine::Nfft, slices)?;
+    let mut job = Job::new(reader, Messages::new(source.name()), engine.threads);
+    job.progress.set(format!("degree {degree}"));
+    job.run(
+        shape.bytes(),
+        |batch: &[Coefficients], out| {
+            out.resize_with(batch.len(), || shape.zeros());
+            plan.adjoint_batch(batch, out.iter_mut().map(Samples::vector_mut).collect())?;
+            Ok(Vec::new())
+        },
+        |_, _, samples| samples.write(&mut writer),
+    )?;
+    drop(job);
     store::finish(writer)
 }

@@ -1,241 +1,141 @@
-//! Choosing how a file's samples become coefficients, and saying when the result is not exact.
+//! From the command's arguments to the library's analysis.
 
-use std::f64::consts::PI;
+use std::ops::ControlFlow;
 
-use anyhow::{Context, Result, bail};
-use favest::{Coefficients, Engine, Grid, MAX_DEGREE, Plan, Rule};
-use favest_files::{Input, Reader, Sites, Values};
+use anyhow::Result;
+use favest::analysis::{self, Analysis, Method, Options, Step};
+use favest::{Coefficients, Engine, MAX_DEGREE};
+use favest_files::Reader;
 
-use super::least_squares::{self, LeastSquares};
-use super::points::{describe, rule_of};
-use super::repeats::{Repeats, known_grid};
-use super::samples::{missing, with_samples};
-use super::source::{Source, degree_of, read_coefficients};
-use super::{coverage, note, store, warn};
-use crate::options::EngineOptions;
-use crate::progress::Progress;
+use super::batches::Job;
+use super::coefficients::{check_memory, coefficient_bytes};
+use super::messages::Messages;
+use super::points::positions_of;
+use super::samples::{Samples, vectors};
+use super::source::Source;
+use crate::options::{EngineOptions, hint_at_native};
 
-/// The options of the commands that take any samples, or coefficients.
+/// A fit takes about this many transforms, for the hint at a faster engine.
+const TRANSFORMS_OF_A_FIT: usize = 100;
+
+/// The arguments of the commands that take any samples, or coefficients.
 #[derive(clap::Args)]
 #[group(id = "analysis")]
-pub struct Options {
+pub struct Arguments {
     /// The highest degree [default: the highest that the grid resolves]
     #[arg(long, short = 'L', value_name = "L")]
     degree: Option<usize>,
     #[command(flatten)]
-    pub engine: EngineOptions,
+    engine: EngineOptions,
     /// Use least squares even on a grid, so that it may be regional or have missing values
     #[arg(long, help_heading = "Least squares")]
     fit: bool,
     #[command(flatten)]
-    settings: least_squares::Settings,
+    settings: FitSettings,
 }
 
-/// A file's slices as coefficients.
-pub struct Analysis {
-    pub reader: Reader,
-    pub degree: usize,
+/// The settings of a fit.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Least squares")]
+pub struct FitSettings {
+    /// Penalise roughness: evenly spread points damp degree l by 1 + λ l(l+1)
+    #[arg(long, value_name = "λ", default_value_t = Options::default().smoothness)]
+    smoothness: f64,
+    /// Stop once the residual of the normal equations has shrunk by this factor
+    #[arg(long, value_name = "FACTOR", default_value_t = Options::default().tolerance)]
+    tolerance: f64,
+    /// Stop after this many iterations
+    #[arg(long, value_name = "N", default_value_t = Options::default().max_iterations)]
+    max_iterations: usize,
+}
+
+impl FitSettings {
+    pub fn apply(&self, options: &mut Options) {
+        options.smoothness = self.smoothness;
+        options.tolerance = self.tolerance;
+        options.max_iterations = self.max_iterations;
+    }
+}
+
+impl Arguments {
+    pub fn options(&self) -> Options {
+        let method = if self.fit { Method::Fit } else { Method::Best };
+        let mut options = options(method, self.degree, &self.engine, Engine::Native);
+        self.settings.apply(&mut options);
+        options
+    }
+
+    /// A job on the files' coefficients, if they hold those, or else on their field.
+    pub fn job(&self, source: &Source) -> Result<Job> {
+        let input = source.open()?;
+        let reader = match source.means_coefficients(&input) {
+            true => source.coefficients(&input)?,
+            false => source.field(&input)?,
+        };
+        let mut messages = Messages::new(source.name());
+        messages.has_fit_flag = true;
+        Ok(Job::new(reader, messages, self.engine.threads))
+    }
+}
+
+pub fn options(
     method: Method,
+    degree: Option<usize>,
+    engine: &EngineOptions,
+    default: Engine,
+) -> Options {
+    let mut options = Options::default();
+    (options.method, options.degree) = (method, degree);
+    (options.engine, options.threads) = (engine.engine_or(default), engine.threads);
+    options
 }
 
-enum Method {
-    /// The file holds them.
-    Stored,
-    Transform(Transform),
-    Fit(LeastSquares),
-}
-
-pub struct Transform {
-    pub plan: Plan,
-    pub repeats: Option<Repeats>,
-    /// Whether to use the grid's exact analysis, not its weights.
-    exact: bool,
-}
-
-impl Analysis {
-    /// The forward transform: with the file's weights, or else its grid's analysis.
-    pub fn forward(source: &Source, degree: Option<usize>, engine: &EngineOptions) -> Result<Self> {
-        let reader = source.field(&source.open()?)?;
-        let (sites, weights) = (reader.layout().sites(), reader.layout().weights());
-        let rule = rule_of(sites, weights).with_context(|| source.name())?;
-        let found = if weights.is_some() { Some((rule, None)) } else { known_grid(sites, &rule)? };
-        match found {
-            Some((rule, repeats)) => {
-                Self::transform(reader, &rule, repeats, degree, engine, Engine::Nfft)
+/// Prepares the analysis of a job's field, and tells what the library has to say of it. Each slice
+/// will take `syntheses` more transforms afterwards.
+pub fn prepare(job: &mut Job, mut options: Options, syntheses: usize) -> Result<Analysis> {
+    // This comes before any work is done for the degree. The library refuses one out of its range.
+    options.degree.filter(|&degree| degree <= MAX_DEGREE).map(check_memory).transpose()?;
+    let label = job.progress.label();
+    options.progress = Some(analysis::Progress::new(move |step| {
+        match step {
+            Step::Planning { degree, .. } => label(format!("planning degree {degree}")),
+            Step::Fitting { iteration, factor, .. } => {
+                label(format!("fitting: iteration {iteration}, at {factor:.0e}"));
             }
-            None => bail!("{}: {}; use `favest fit`", source.name(), lack_of_rule(sites)),
-        }
-    }
-
-    /// The best that the input allows: its own coefficients, its grid's analysis, its weights, or
-    /// least squares.
-    pub fn best(source: &Source, input: &Input, options: &Options) -> Result<Self> {
-        let Options { degree, engine, fit, settings } = options;
-        if source.means_coefficients(input) {
-            let reader = source.coefficients(input)?;
-            let degree = degree.or(degree_of(&reader)).unwrap_or_default();
-            return Ok(Self { reader, degree, method: Method::Stored });
-        }
-        let reader = source.field(input)?;
-        let (sites, weights) = (reader.layout().sites(), reader.layout().weights());
-        let rule = rule_of(sites, weights).with_context(|| source.name())?;
-        let must_fit = *fit || settings.smoothness != 0.0;
-        let (rule, usual) = match known_grid(sites, &rule)? {
-            Some((grid, repeats)) if !must_fit && grid.resolved_degree().is_some() => {
-                return Self::transform(reader, &grid, repeats, *degree, engine, Engine::Native);
+            Step::Probing { iteration, .. } => {
+                label(format!("testing the points' coverage: iteration {iteration}"));
             }
-            Some((grid, repeats)) => {
-                let usual = usual_degree(&grid)?;
-                (if repeats.is_none() { grid } else { rule }, Some(usual))
-            }
-            None if must_fit => (rule, None),
-            None if weights.is_some() && rule.exact_degree(1)? > 0 => {
-                return Self::transform(reader, &rule, None, *degree, engine, Engine::Native);
-            }
-            None if coverage::region(sites).is_some() => bail!(
-                "{}: {}; give a global file, or add --fit and --degree for least squares",
-                source.name(),
-                lack_of_rule(sites)
-            ),
-            None => (rule, None),
-        };
-        let Some(degree) = degree.or(usual) else {
-            bail!(
-                "{}: {}; give --degree, to fit them by least squares",
-                source.name(),
-                lack_of_rule(sites)
-            );
-        };
-        store::check_degree(degree)?;
-        let method = Method::Fit(LeastSquares::new(rule, degree, settings, engine));
-        Ok(Self { reader, degree, method })
-    }
-
-    fn transform(
-        reader: Reader,
-        rule: &Rule,
-        repeats: Option<Repeats>,
-        degree: Option<usize>,
-        engine: &EngineOptions,
-        default: Engine,
-    ) -> Result<Self> {
-        let degree = match degree {
-            Some(degree) => degree,
-            None => Some(usual_degree(rule)?)
-                .filter(|&degree| degree > 0)
-                .context("the points and weights are exact for no degree; give --degree")?,
-        };
-        store::check_degree(degree)?;
-        let plan = engine.plan(rule, degree, default, reader.layout().slice_count())?;
-        warn_if_inexact(rule, degree);
-        let exact = rule.resolved_degree().is_some_and(|resolved| degree <= resolved);
-        Ok(Self { reader, degree, method: Method::Transform(Transform { plan, repeats, exact }) })
-    }
-
-    /// The transform, if that is the method.
-    pub fn as_transform(&mut self) -> Option<&mut Transform> {
-        match &mut self.method {
-            Method::Transform(transform) => Some(transform),
-            _ => None,
+            _ => {}
         }
-    }
-
-    /// The rule of the fit, if that is the method.
-    pub fn fitted_rule(&self) -> Option<&Rule> {
-        match &self.method {
-            Method::Fit(least_squares) => Some(least_squares.rule()),
-            _ => None,
-        }
-    }
-
-    /// One slice's coefficients.
-    pub fn coefficients(&mut self, slice: usize, progress: &Progress) -> Result<Coefficients> {
-        let reader = &mut self.reader;
-        progress.set(format!(
-            "degree {}, slice {} of {}",
-            self.degree,
-            slice + 1,
-            reader.layout().slice_count()
-        ));
-        match &mut self.method {
-            Method::Stored => Ok(read_coefficients(reader, slice)?.with_degree(self.degree)?),
-            Method::Fit(least_squares) => {
-                let fit = least_squares.fit(reader, slice, progress)?;
-                note(format_args!(
-                    "least squares: {}",
-                    least_squares::summary(&fit, reader, slice)
-                ));
-                Ok(fit.coefficients)
-            }
-            Method::Transform(Transform { plan, repeats, exact }) => {
-                let mut components = complete(reader, slice)?;
-                if let Some(repeats) = repeats {
-                    components = repeats.remove(reader, slice, &components)?;
-                }
-                Ok(with_samples!(components, |field| if *exact {
-                    plan.analyze(field)
-                } else {
-                    plan.forward(field)
-                })?)
-            }
-        }
-    }
+        ControlFlow::Continue(())
+    }));
+    let layout = job.reader.layout();
+    let analysis = positions_of(layout)
+        .and_then(|positions| Analysis::new(&positions, &options))
+        .map_err(|error| job.messages.error(error, &job.reader, 0))?;
+    let each = syntheses + if analysis.method() == Method::Fit { TRANSFORMS_OF_A_FIT } else { 1 };
+    let (points, degree) = (layout.site_count(), analysis.degree());
+    hint_at_native(options.engine, points, degree, each * layout.slice_count());
+    job.messages.tell(analysis.notices(), &job.reader, 0);
+    job.progress.set(format!("degree {degree}"));
+    Ok(analysis)
 }
 
-fn complete(reader: &mut Reader, slice: usize) -> Result<Vec<Values>> {
-    let components = reader.read(slice)?;
-    if let Some((place, sites)) = missing(reader, slice, &components) {
-        bail!(
-            "{place}: the value is missing or a fill value, at {} of {} points in all; a transform \
-             needs every point, so use `favest fit`, or add --fit to helmholtz and spectrum",
-            sites.len(),
-            reader.layout().site_count()
-        );
-    }
-    Ok(components)
-}
-
-fn lack_of_rule(sites: &Sites) -> String {
-    match coverage::region(sites) {
-        Some(region) => format!("the grid is regional ({region}), but the transform needs the whole globe"),
-        None => "the points have no quadrature weights and are no complete Gaussian, regular or HEALPix grid".into(),
-    }
-}
-
-/// The degree to take when the user names none.
-fn usual_degree(rule: &Rule) -> Result<usize> {
-    Ok(match (rule.grid(), rule.resolved_degree()) {
-        (_, Some(resolved)) => resolved.min(MAX_DEGREE),
-        (Some(Grid::Healpix { nside, .. }), _) => 2 * nside,
-        _ => rule.exact_degree(MAX_DEGREE)?,
-    })
-}
-
-fn warn_if_inexact(rule: &Rule, degree: usize) {
-    let sum: f64 = rule.weights().into_iter().flatten().sum();
-    if (sum / (4.0 * PI) - 1.0).abs() > 1e-5 {
-        return warn(format_args!(
-            "the weights sum to {sum:.6}, not to 4π = 12.566371, so the coefficients are off by \
-             that factor at least; scale the weights, or use `favest fit`"
-        ));
-    }
-    let _progress = Progress::start("testing the rule's exactness");
-    let exact = match rule.resolved_degree().map_or_else(|| rule.exact_degree(degree), Ok) {
-        Ok(exact) if exact >= degree => return,
-        Ok(0) => "for no degree".to_owned(),
-        Ok(exact) => format!("only up to degree {exact}"),
-        Err(error) => return warn(format_args!("the rule's exactness is not tested: {error}")),
-    };
-    let subject = rule
-        .grid()
-        .map_or("this rule".to_owned(), |grid| format!("this grid ({})", describe(grid)));
-    let advice = match rule.recognize().and_then(|grid| grid.resolved_degree()) {
-        Some(resolved) if resolved >= degree => {
-            "without the weights, the grid's own analysis is exact"
-        }
-        _ => "lower --degree, or use `favest fit`",
-    };
-    warn(format_args!(
-        "{subject} is exact {exact}, so the coefficients of degree {degree} are not; {advice}"
-    ));
+/// Hands the coefficients of each slice of the job's field to `write`.
+pub fn each_slice(
+    job: &mut Job,
+    analysis: &Analysis,
+    write: impl FnMut(&Reader, usize, &Coefficients) -> Result<()>,
+) -> Result<()> {
+    let degree = analysis.degree();
+    job.run(
+        coefficient_bytes(degree),
+        |batch: &[Samples], out| {
+            out.clear();
+            let (coefficients, notices) = analysis.coefficients(&vectors(batch))?;
+            *out = coefficients;
+            Ok(notices)
+        },
+        write,
+    )
 }

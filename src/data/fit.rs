@@ -3,16 +3,18 @@
 use std::io::{Write, stdout};
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
+use favest::Engine;
+use favest::analysis::Method;
 use favest_files::Target;
 
-use super::least_squares::{self, LeastSquares};
-use super::points::rule_of;
-use super::repeats::Repeats;
+use super::analysis::{self, FitSettings};
+use super::batches::Job;
+use super::coefficients;
+use super::messages::{Messages, note};
 use super::source::Source;
-use super::{coverage, note, store, warn};
+use super::store::{self, PrecisionOption};
 use crate::options::EngineOptions;
-use crate::progress::Progress;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -26,35 +28,25 @@ pub struct Arguments {
     #[arg(long, short, value_name = "COEFFS")]
     output: Option<PathBuf>,
     #[command(flatten)]
+    precision: PrecisionOption,
+    #[command(flatten)]
     engine: EngineOptions,
     #[command(flatten)]
-    settings: least_squares::Settings,
+    settings: FitSettings,
 }
 
-pub fn run(Arguments { source, degree, output, engine, settings }: &Arguments) -> Result<()> {
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let Arguments { source, degree, output, precision, engine, settings } = arguments;
     let target = Target::new(output.as_deref(), &source.files)?;
-    store::check_degree(*degree)?;
-    let mut reader = source.field(&source.open()?)?;
-    let sites = reader.layout().sites();
-    if let Some(region) = coverage::region(sites) {
-        warn(format_args!("the grid is regional ({region}), so the fit means nothing outside it"));
-    }
-    let rule = rule_of(sites, None).with_context(|| source.name())?;
-    let grid = rule.recognize();
-    if let Some(repeats) = grid.is_none().then(|| Repeats::among(sites)).flatten() {
-        let count = repeats.count();
-        note(format_args!("{count} points repeat earlier ones; all are fitted as one field"));
-    }
-    let mut writer = store::writer(target, &reader, *degree)?;
-    let mut least_squares = LeastSquares::new(grid.unwrap_or(rule), *degree, settings, engine);
-    let mut report = Vec::new();
-    let progress = Progress::start("fitting");
-    for slice in 0..reader.layout().slice_count() {
-        let fit = least_squares.fit(&mut reader, slice, &progress)?;
-        store::push(&mut writer, &fit.coefficients)?;
-        report.push(least_squares::summary(&fit, &reader, slice));
-    }
-    drop(progress);
+    let reader = source.field(&source.open()?)?;
+    let mut job = Job::new(reader, Messages::new(source.name()), engine.threads);
+    job.messages.summaries = Some(Vec::new());
+    let mut options = analysis::options(Method::Fit, Some(*degree), engine, Engine::Native);
+    settings.apply(&mut options);
+    let analysis = analysis::prepare(&mut job, options, 0)?;
+    let writer = coefficients::write_all(&mut job, &analysis, target, *precision)?;
+    let report = job.messages.summaries.take().unwrap_or_default();
+    drop(job);
     let stdout_is_free = writer.writes_a_file();
     store::finish(writer)?;
     match stdout_is_free {

@@ -3,13 +3,16 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
+use favest::Engine;
+use favest::analysis::Method;
 use favest_files::Target;
 
-use super::analysis::Analysis;
+use super::batches::Job;
+use super::messages::Messages;
 use super::source::Source;
-use super::store;
+use super::store::{self, PrecisionOption};
+use super::{analysis, coefficients};
 use crate::options::EngineOptions;
-use crate::progress::Progress;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -22,17 +25,18 @@ pub struct Arguments {
     #[arg(long, short, value_name = "COEFFS")]
     output: Option<PathBuf>,
     #[command(flatten)]
+    precision: PrecisionOption,
+    #[command(flatten)]
     engine: EngineOptions,
 }
 
-pub fn run(Arguments { source, degree, output, engine }: &Arguments) -> Result<()> {
+pub fn run(Arguments { source, degree, output, precision, engine }: &Arguments) -> Result<()> {
     let target = Target::new(output.as_deref(), &source.files)?;
-    let mut analysis = Analysis::forward(source, *degree, engine)?;
-    let mut writer = store::writer(target, &analysis.reader, analysis.degree)?;
-    let progress = Progress::start("transforming");
-    for slice in 0..analysis.reader.layout().slice_count() {
-        store::push(&mut writer, &analysis.coefficients(slice, &progress)?)?;
-    }
-    drop(progress);
+    let reader = source.field(&source.open()?)?;
+    let mut job = Job::new(reader, Messages::new(source.name()), engine.threads);
+    let options = analysis::options(Method::Transform, *degree, engine, Engine::Nfft);
+    let analysis = analysis::prepare(&mut job, options, 0)?;
+    let writer = coefficients::write_all(&mut job, &analysis, target, *precision)?;
+    drop(job);
     store::finish(writer)
 }

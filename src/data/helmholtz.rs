@@ -2,138 +2,126 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, ensure};
-use favest::{Coefficients, Engine, Plan, available_memory};
-use favest_files::{Layout, Quantity, Sites, Target, Values, Writer};
+use anyhow::{Result, bail, ensure};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use favest::analysis::{Options, Output, Synthesis};
+use favest::{Coefficients, FieldsMut};
+use favest_files::{Quantity, Target};
 
-use super::analysis::{self, Analysis, Transform};
-use super::points::{Frame, Points, rule_of};
-use super::samples::{evaluate, evaluate_scalar};
-use super::source::{Source, holds_complex_field};
-use super::{require_memory, store};
+use super::analysis;
+use super::coefficients::{degree_of, holds_complex_field};
+use super::points::{Components, Points};
+use super::samples::{Samples, Shape, vectors};
+use super::source::Source;
+use super::store::{self, PrecisionOption};
 use crate::options::hint_at_native;
-use crate::progress::Progress;
-
-/// Six transforms give the eight outputs.
-const TRANSFORMS: usize = 6;
 
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
     source: Source,
-    /// The eight results, as .csv, .npz, .mat or .nc [default: CSV on stdout]
+    /// The results, as .csv, .npz, .mat or .nc [default: CSV on stdout]
     #[arg(long, short, value_name = "OUT")]
     output: Option<PathBuf>,
+    /// The results to compute, separated by commas [default: all]
+    #[arg(long, value_name = "NAMES", value_delimiter = ',', value_parser = output_parser())]
+    outputs: Vec<Output>,
+    #[command(flatten)]
+    precision: PrecisionOption,
     /// The sphere's radius in metres
-    #[arg(long, value_name = "R", default_value_t = 6_371_200.0, allow_negative_numbers = true)]
+    #[arg(long, value_name = "R", default_value_t = Options::default().radius, allow_negative_numbers = true)]
     radius: f64,
     /// Give the results on these points, not on the input's: a file, or gl:L, regular:NLATxNLON,
     /// healpix:NSIDE or design:T
     #[arg(long, value_name = "FILE|RULE")]
     points: Option<String>,
     #[command(flatten)]
-    options: analysis::Options,
+    choices: analysis::Arguments,
 }
 
-pub fn run(Arguments { source, output, radius, points, options }: &Arguments) -> Result<()> {
+fn output_parser() -> impl TypedValueParser<Value = Output> {
+    PossibleValuesParser::new(Output::ALL.iter().map(|output| output.name()))
+        .try_map(|name| name.parse::<Output>())
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let Arguments { source, output, outputs, precision, radius, points, choices } = arguments;
     ensure!(radius.is_finite() && *radius > 0.0, "--radius is {radius}, but must be positive");
     let inputs: Vec<PathBuf> =
         source.files.iter().cloned().chain(points.iter().map(Into::into)).collect();
     let target = Target::new(output.as_deref(), &inputs)?;
     let points = points.as_deref().map(Points::named).transpose()?;
-    let mut analysis = Analysis::best(source, &source.open()?, options)?;
-    let complex = match analysis.reader.layout().sites() {
-        Sites::Harmonics(_) => holds_complex_field(&mut analysis.reader)?,
-        _ => analysis.reader.is_complex(),
+    let is_asked = |output: &Output| outputs.is_empty() || outputs.contains(output);
+    let outputs: Vec<Output> = Output::ALL.iter().copied().filter(is_asked).collect();
+    let mut options = choices.options();
+    options.radius = *radius;
+    options.points = points.as_ref().map(Points::positions).transpose()?;
+
+    let mut job = choices.job(source)?;
+    let stored_degree = degree_of(&job.reader);
+    let complex = match stored_degree {
+        Some(_) => holds_complex_field(&mut job.reader)?,
+        None => job.reader.is_complex(),
     };
-    let (layout, mut own_plan) = destination(&mut analysis, points, options)?;
-    require_memory(layout.site_count(), "points", if complex { 300 } else { 150 })?;
-    let quantities = quantities(analysis.reader.quantities().swap_remove(0).units.as_deref());
-    let slices = layout.slice_count();
-    let mut writer =
-        Writer::new(target, layout, quantities, complex, Default::default(), available_memory())?;
-    let progress = Progress::start("transforming");
-    for slice in 0..slices {
-        let c = analysis.coefficients(slice, &progress)?;
-        let (plan, repeats) = match (&mut own_plan, analysis.as_transform()) {
-            (None, Some(Transform { plan, repeats, .. })) => (Some(plan), repeats.as_ref()),
-            (plan, _) => (plan.as_mut(), None),
-        };
-        let mut results = decompose(plan.context("there is no plan")?, &c, *radius, complex)?;
-        if let Some(repeats) = repeats {
-            results.iter_mut().for_each(|values| *values = repeats.restore(values));
+    let layout = match &points {
+        Some(points) => job.reader.layout().on_sites_of(points.layout_in(Components::EastNorth)?),
+        None => job.reader.layout().clone(),
+    };
+    let (sites, slices) = (layout.site_count(), layout.slice_count());
+    let shape = Shape { quantities: outputs.len(), sites, precision: precision.get(), complex };
+    let quantities = quantities(&outputs, job.reader.quantities()[0].units.as_deref());
+    let begin = || precision.writer(target, layout.without_weights(), quantities, complex);
+
+    let mut writer;
+    match (stored_degree, &options.points) {
+        (Some(_), None) => {
+            bail!("coefficients have no points; give some, as with --points regular:73x144")
         }
-        writer.push(&results)?;
+        (Some(degree), Some(positions)) => {
+            let degree = options.degree.unwrap_or(degree);
+            hint_at_native(options.engine, sites, degree, outputs.len() * slices);
+            let synthesis = Synthesis::new(positions, degree, &options)?;
+            job.progress.set(format!("degree {degree}"));
+            writer = begin()?;
+            job.run(
+                shape.bytes(),
+                |batch: &[Coefficients], out| {
+                    out.resize_with(batch.len(), || shape.zeros());
+                    synthesis.helmholtz(batch, by_output(&outputs, out)).map(|()| Vec::new())
+                },
+                |_, _, results| results.write(&mut writer),
+            )?;
+        }
+        (None, _) => {
+            let analysis = analysis::prepare(&mut job, options, outputs.len())?;
+            writer = begin()?;
+            job.run(
+                shape.bytes(),
+                |batch: &[Samples], out| {
+                    out.resize_with(batch.len(), || shape.zeros());
+                    analysis.helmholtz(&vectors(batch), by_output(&outputs, out))
+                },
+                |_, _, results| results.write(&mut writer),
+            )?;
+        }
     }
-    drop(progress);
+    drop(job);
     store::finish(writer)
 }
 
-/// The output's layout, and a plan on its points unless the analysis has one.
-fn destination(
-    analysis: &mut Analysis,
-    points: Option<Points>,
-    analysis::Options { engine, .. }: &analysis::Options,
-) -> Result<(Layout, Option<Plan>)> {
-    let (own, degree) = (analysis.reader.layout().clone(), analysis.degree);
-    let transforms = TRANSFORMS * own.slice_count();
-    let (layout, rule) = match (points, own.sites()) {
-        (Some(points), _) => {
-            (own.on_sites_of(points.layout_in(Frame::EastNorth)?), Some(points.rule))
-        }
-        (None, Sites::Harmonics(_)) => {
-            anyhow::bail!("coefficients have no points; give some, as with --points regular:73x144")
-        }
-        // A grid would give each copy of a pole its own east, which x, y and z cannot record.
-        (None, sites @ Sites::Cartesian(_)) => (own.clone(), Some(rule_of(sites, None)?)),
-        (None, _) => (own, analysis.fitted_rule().cloned()),
-    };
-    hint_at_native(engine.engine_or(Engine::Native), layout.site_count(), degree, transforms);
-    let plan =
-        rule.map(|rule| engine.plan(&rule, degree, Engine::Native, transforms)).transpose()?;
-    Ok((layout.without_weights(), plan))
+/// Each output with its arrays in all the slices of a batch.
+fn by_output<'a>(outputs: &[Output], batch: &'a mut [Samples]) -> Vec<(Output, FieldsMut<'a>)> {
+    let mut slices: Vec<_> =
+        batch.iter_mut().map(|slice| slice.scalars_mut().into_iter()).collect();
+    let arrays = |&output| (output, slices.iter_mut().filter_map(Iterator::next).collect());
+    outputs.iter().map(arrays).collect()
 }
 
-/// The values of [`quantities`].
-fn decompose(plan: &mut Plan, c: &Coefficients, radius: f64, complex: bool) -> Result<Vec<Values>> {
-    let scalars = [
-        Coefficients::vorticity,
-        Coefficients::divergence,
-        Coefficients::stream_function,
-        Coefficients::velocity_potential,
-    ];
-    let mut results = Vec::new();
-    for scalar in scalars {
-        results.push(evaluate_scalar(plan, &scalar(c, radius)?, complex)?);
-    }
-    for part in [Coefficients::div_free_part, Coefficients::curl_free_part] {
-        results.extend(evaluate(plan, &part(c)?, 2, complex)?);
-    }
-    Ok(results)
-}
-
-/// The outputs for a field in these units, which are m s-1 unless the file says otherwise.
-fn quantities(units: Option<&str>) -> Vec<Quantity> {
-    let speed = units.unwrap_or("m s-1");
-    let is_si = ["m/s", "ms-1", "m/sec", "meters/second", "metres/second"]
-        .contains(&speed.replace([' ', '*', '^', '.'], "").to_lowercase().as_str());
-    let (rate, flux) = match is_si {
-        true => ("s-1".to_owned(), "m2 s-1".to_owned()),
-        false => (format!("({speed}) m-1"), format!("({speed}) m")),
+/// The outputs' variables, for a field in these units.
+fn quantities(outputs: &[Output], units: Option<&str>) -> Vec<Quantity> {
+    let quantity = |output: &Output| Quantity {
+        long_name: Some(output.long_name().to_owned()),
+        ..Quantity::new(output.name(), Some(&output.units(units)))
     };
-    let outputs = [
-        ("vorticity", &*rate, "relative vorticity"),
-        ("divergence", &rate, "horizontal divergence"),
-        ("stream_function", &flux, "stream function"),
-        ("velocity_potential", &flux, "velocity potential"),
-        ("u_div_free", speed, "eastward divergence-free component"),
-        ("v_div_free", speed, "northward divergence-free component"),
-        ("u_curl_free", speed, "eastward curl-free component"),
-        ("v_curl_free", speed, "northward curl-free component"),
-    ];
-    let quantity = |(name, units, words): (&str, &str, &str)| Quantity {
-        long_name: Some(words.to_owned()),
-        ..Quantity::new(name, Some(units))
-    };
-    outputs.into_iter().map(quantity).collect()
+    outputs.iter().map(quantity).collect()
 }

@@ -2,14 +2,14 @@
 
 mod adjoint;
 mod analysis;
-mod coverage;
+mod batches;
+mod coefficients;
 mod fit;
 mod forward;
 mod helmholtz;
-mod least_squares;
+mod messages;
 mod plot;
 mod points;
-mod repeats;
 mod rule;
 mod samples;
 mod source;
@@ -34,6 +34,7 @@ pub enum Command {
     /// Split a wind into vorticity, divergence, stream function, potential and its two parts
     #[command(after_help = "Examples:\n  \
         favest helmholtz uwnd.nc vwnd.nc -o parts.nc\n  \
+        favest helmholtz era5.nc --outputs vorticity,divergence --precision single -o parts.nc\n  \
         favest helmholtz stations.csv --degree 20 --points regular:73x144 -o parts.nc")]
     Helmholtz(helmholtz::Arguments),
     /// Show the energy at each degree, of samples or of coefficients
@@ -64,24 +65,4 @@ impl Command {
             Self::Rule(arguments) => rule::run(&arguments),
         }
     }
-}
-
-fn warn(message: impl std::fmt::Display) {
-    crate::progress::note(format_args!("warning: {message}"));
-}
-
-fn note(message: impl std::fmt::Display) {
-    crate::progress::note(format_args!("note: {message}"));
-}
-
-/// Refuses work whose own arrays, beside the library's, would not fit in memory.
-fn require_memory(count: usize, what: &str, bytes_each: usize) -> anyhow::Result<()> {
-    let (needed, available) = (count as u128 * bytes_each as u128, favest::available_memory());
-    anyhow::ensure!(
-        needed <= available.into(),
-        "{count} {what} need {} MB of memory, and {} MB are available; ask for fewer",
-        needed >> 20,
-        available >> 20
-    );
-    Ok(())
 }

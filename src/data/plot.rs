@@ -3,16 +3,20 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, bail, ensure};
-use favest::{Engine, Rule, to_cartesian};
-use favest_files::{Reader, Target};
+use favest::{Coefficients, Engine, Rule, require_memory, to_cartesian};
+use favest_files::{Reader, Target, Values};
 use favest_plot::{Figure, Format, Map, Projection};
 
-use super::points::{Points, rule_of};
-use super::samples::{missing, vectors};
-use super::source::{Source, read_coefficients};
-use super::{note, require_memory};
+use super::batches::Loaded;
+use super::messages::note;
+use super::points::{Points, positions_of};
+use super::samples::missing;
+use super::source::Source;
 use crate::options::{EngineOptions, parse_rule};
 use crate::progress::Progress;
+
+/// A dot on a map, with its outline on the canvas and in the encoded picture.
+const BYTES_PER_DOT: usize = 500;
 
 #[derive(clap::Args)]
 #[command(mut_arg("files", |arg| arg.help("Samples, coefficients, results of helmholtz, points, or a rule such as gl:10")))]
@@ -94,32 +98,37 @@ fn map(source: &Source, engine: &EngineOptions) -> Result<Map> {
     if reader.is_complex() {
         note("the real part is drawn");
     }
-    let rule = rule_of(reader.layout().sites(), None)?;
+    let rule = positions_of(reader.layout())?.rule()?;
     let points: Vec<[f64; 3]> = rule.points().collect();
     let map = match values.len() {
         1 => Map::scalars(&points, &values[0].re),
         2 => {
-            let winds = rule.angles().zip(vectors::<f64, 2>(values));
+            let winds = rule.angles().zip(real_vectors::<2>(&values));
             Map::vectors(
                 &points,
                 &winds.map(|(at, wind)| to_cartesian(at, wind)).collect::<Vec<_>>(),
             )
         }
-        3 => Map::vectors(&points, &vectors(values)),
+        3 => Map::vectors(&points, &real_vectors(&values)),
         _ => bail!("--variables takes one scalar, east,north, or three Cartesian components"),
     };
     Ok(labelled(map, &reader, words.unwrap_or(names.join(", "))))
 }
 
+fn real_vectors<const N: usize>(components: &[Values]) -> Vec<[f64; N]> {
+    let vector = |site| std::array::from_fn(|k| components[k].re[site]);
+    (0..components[0].re.len()).map(vector).collect()
+}
+
 fn dots(rule: &Rule, name: &str) -> Result<Map> {
-    require_memory(rule.len(), "points", 500)?;
+    require_memory("a map of these points", rule.len().saturating_mul(BYTES_PER_DOT))?;
     Ok(Map::points(&rule.points().collect::<Vec<_>>())
         .title(format!("{name}: {} points", rule.len())))
 }
 
 /// The real part of the field, on a grid about as fine as the picture.
 fn of_coefficients(mut reader: Reader, engine: &EngineOptions) -> Result<Map> {
-    let coefficients = read_coefficients(&mut reader, 0)?;
+    let coefficients = Coefficients::read(&mut reader, 0, None)?;
     let degree = coefficients.degree();
     let latitudes = (2 * degree).clamp(180, 480);
     let rule = Rule::regular_without_poles(latitudes, 2 * latitudes)?;

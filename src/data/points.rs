@@ -3,37 +3,41 @@
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use favest::{Grid, Rule, available_memory};
+use favest::analysis::Positions;
+use favest::{Grid, Rule, available_memory, require_memory};
 use favest_files::{Format, Input, Layout, Sites};
 
-use super::require_memory;
 use crate::options::{RULE_FORMS, parse_rule};
+
+/// A point, its weight and their copies in other forms, while an output's layout is made.
+const BYTES_PER_POINT: usize = 200;
 
 /// How an output gives its points and vectors.
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-pub enum Frame {
+pub enum Components {
     /// x, y, z and tx, ty, tz
     Cartesian,
     /// lat, lon and u, v
     EastNorth,
 }
 
-/// A rule on these sites exactly as they are.
-pub fn rule_of(sites: &Sites, weights: Option<&[f64]>) -> Result<Rule> {
-    let weights = weights.map(<[f64]>::to_vec);
-    let Sites::Cartesian(points) = sites else {
-        return Ok(Rule::from_angles(&sites.radians(), weights)?);
-    };
-    // Text with four decimals is further from the sphere than the library allows.
-    let on_sphere = |&point: &[f64; 3]| match point[0].hypot(point[1]).hypot(point[2]) {
-        length if (length - 1.0).abs() > 1e-6 => point.map(|coordinate| coordinate / length),
-        _ => point,
-    };
-    let points = points.iter().map(on_sphere).collect();
-    Ok(match weights {
-        Some(weights) => Rule::new(points, weights)?,
-        None => Rule::from_points(points)?,
-    })
+/// A file's points, with their weights if it has any.
+pub fn positions_of(layout: &Layout) -> favest::Result<Positions> {
+    let positions = match layout.sites() {
+        Sites::Grid { lats, lons, by_rows: true } => Positions::grid(lats, lons),
+        Sites::Grid { lats, lons, by_rows: false } => Positions::transposed_grid(lats, lons),
+        Sites::Degrees(angles) => {
+            let (lons, lats): (Vec<f64>, Vec<f64>) =
+                angles.iter().map(|&[lon, lat]| (lon, lat)).unzip();
+            Positions::degrees(&lats, &lons)
+        }
+        Sites::Cartesian(points) => Positions::cartesian(points.clone()),
+        sites => Positions::radians(sites.radians()),
+    }?;
+    match layout.weights() {
+        Some(weights) => positions.with_weights(weights),
+        None => Ok(positions),
+    }
 }
 
 /// The points that an argument names: a RULE, or a file.
@@ -52,8 +56,9 @@ impl Points {
         anyhow::ensure!(path.exists(), "{text} is neither a file nor a rule ({RULE_FORMS})");
         match Input::open(&[path], available_memory()).and_then(|input| input.points()) {
             Ok(layout) => {
-                let rule =
-                    rule_of(layout.sites(), layout.weights()).with_context(|| text.to_owned())?;
+                let rule = positions_of(&layout)
+                    .and_then(|positions| positions.rule())
+                    .with_context(|| text.to_owned())?;
                 Ok(Self { rule, layout: Some(layout) })
             }
             Err(_) if is_named_as_design(path) => {
@@ -63,30 +68,34 @@ impl Points {
         }
     }
 
-    /// The frame in which such points are usually kept in this format.
-    pub fn usual_frame(&self, format: Format) -> Frame {
+    pub fn positions(&self) -> Result<Positions> {
+        Ok(self.layout.as_ref().map_or_else(|| Ok(self.rule.clone().into()), positions_of)?)
+    }
+
+    /// The form in which such points are usually kept in this format.
+    pub fn usual_components(&self, format: Format) -> Components {
         let in_degrees = match &self.layout {
             Some(layout) => layout.sites().are_degrees(),
             None => matches!(self.rule.grid(), Some(Grid::Regular { .. })),
         };
         match format {
-            Format::NetCdf => Frame::EastNorth,
-            Format::Text | Format::Npz if in_degrees => Frame::EastNorth,
-            _ => Frame::Cartesian,
+            Format::NetCdf => Components::EastNorth,
+            Format::Text | Format::Npz if in_degrees => Components::EastNorth,
+            _ => Components::Cartesian,
         }
     }
 
     /// The layout of an output on these points, with their weights.
-    pub fn layout_in(&self, frame: Frame) -> Result<Layout> {
-        require_memory(self.rule.len(), "points", 200)?;
+    pub fn layout_in(&self, components: Components) -> Result<Layout> {
+        require_memory("a list of these points", self.rule.len().saturating_mul(BYTES_PER_POINT))?;
         let layout = self.layout.clone().unwrap_or_else(|| {
-            let sites = match frame {
-                Frame::Cartesian => Sites::Cartesian(self.rule.points().collect()),
-                Frame::EastNorth => Sites::Radians(self.rule.angles().collect()),
+            let sites = match components {
+                Components::Cartesian => Sites::Cartesian(self.rule.points().collect()),
+                Components::EastNorth => Sites::Radians(self.rule.angles().collect()),
             };
             Layout::list(sites, self.rule.weights().map(Iterator::collect))
         });
-        Ok(if frame == Frame::EastNorth { layout.in_degrees() } else { layout })
+        Ok(if components == Components::EastNorth { layout.in_degrees() } else { layout })
     }
 }
 
@@ -94,21 +103,4 @@ impl Points {
 fn is_named_as_design(path: &Path) -> bool {
     let stem = path.file_stem().unwrap_or_default().as_encoded_bytes();
     matches!(stem, [b's', b's' | b'f', digits @ ..] if digits.len() == 3 && digits.iter().all(u8::is_ascii_digit))
-}
-
-/// A known grid in words.
-pub fn describe(grid: Grid) -> String {
-    match grid {
-        Grid::GaussLegendre { latitudes, longitudes, .. } => {
-            format!("Gaussian {latitudes}×{longitudes}")
-        }
-        Grid::Regular { latitudes, longitudes, .. } => {
-            format!("regular {latitudes}×{longitudes} with poles")
-        }
-        Grid::RegularWithoutPoles { latitudes, longitudes, .. } => {
-            format!("regular {latitudes}×{longitudes} without poles")
-        }
-        Grid::Healpix { nside, .. } => format!("HEALPix with nside {nside}"),
-        other => format!("{other:?}"),
-    }
 }

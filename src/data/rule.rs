@@ -5,12 +5,10 @@ use std::io::{Write, stdout};
 use std::path::PathBuf;
 
 use anyhow::Result;
-use favest::{MAX_DEGREE, available_memory};
-use favest_files::{Target, Writer};
+use favest_files::Target;
 
-use super::points::{Frame, Points, describe};
-use super::repeats::known_grid;
-use super::{coverage, store};
+use super::points::{Components, Points};
+use super::store::{self, PrecisionOption};
 use crate::progress::Progress;
 
 #[derive(clap::Args)]
@@ -23,16 +21,17 @@ pub struct Arguments {
     output: Option<PathBuf>,
     /// The positions to write [default: as for adjoint]
     #[arg(long, requires = "output")]
-    frame: Option<Frame>,
+    frame: Option<Components>,
+    #[command(flatten)]
+    precision: PrecisionOption,
 }
 
-pub fn run(Arguments { rule, output, frame }: &Arguments) -> Result<()> {
+pub fn run(Arguments { rule, output, frame, precision }: &Arguments) -> Result<()> {
     let target = output.as_deref().map(|path| Target::new(Some(path), &[rule])).transpose()?;
     let points = Points::named(rule)?;
     if let Some(target) = target {
-        let layout = points.layout_in(frame.unwrap_or(points.usual_frame(target.format())))?;
-        let writer =
-            Writer::new(target, layout, Vec::new(), false, Default::default(), available_memory())?;
+        let layout = points.layout_in(frame.unwrap_or(points.usual_components(target.format())))?;
+        let writer = precision.writer(target, layout, Vec::new(), false)?;
         let stdout_is_free = writer.writes_a_file();
         store::finish(writer)?;
         if !stdout_is_free {
@@ -45,31 +44,23 @@ pub fn run(Arguments { rule, output, frame }: &Arguments) -> Result<()> {
     Ok(())
 }
 
-fn facts(Points { rule, layout }: &Points) -> Result<Vec<(&'static str, String)>> {
+fn facts(points: &Points) -> Result<Vec<(&'static str, String)>> {
     let _progress = Progress::start("testing the rule's exactness");
-    let known = match layout {
-        Some(layout) => known_grid(layout.sites(), rule)?.map(|(grid, _)| grid),
-        None => Some(rule.clone()),
-    };
-    let region = || Some(format!("regional, {}", coverage::region(layout.as_ref()?.sites())?));
-    let grid = known.as_ref().and_then(|known| known.grid()).map(describe).or_else(region);
-    let mut facts =
-        vec![("points", rule.len().to_string()), ("grid", grid.unwrap_or("none".into()))];
-    match rule.weights() {
-        Some(weights) => {
-            // A named grid's weights are normalised, and may be billions.
-            let sum = || format!("sum to {:.9} × 4π", weights.sum::<f64>() / (4.0 * PI));
-            facts.push((
-                "weights",
-                if rule.grid().is_some() { "the grid's own".into() } else { sum() },
-            ));
-            let exact = Some(rule.exact_degree(MAX_DEGREE)?).filter(|&degree| degree > 0);
-            facts.push(("exact degree", exact.map_or("none".into(), |degree| degree.to_string())));
-        }
-        None => facts.push(("weights", "none".into())),
+    let facts = points.positions()?.facts()?;
+    let or_none = |fact: Option<String>| fact.unwrap_or("none".into());
+    let region = facts.region.map(|region| format!("regional, {region}"));
+    let weights = facts.weight_sum.map(|sum| match points.rule.grid() {
+        Some(_) => "the grid's own".into(),
+        None => format!("sum to {:.9} × 4π", sum / (4.0 * PI)),
+    });
+    let mut lines = vec![
+        ("points", points.rule.len().to_string()),
+        ("grid", or_none(facts.grid.map(|grid| grid.to_string()).or(region))),
+        ("weights", or_none(weights)),
+    ];
+    if facts.weight_sum.is_some() {
+        lines.push(("exact degree", or_none(facts.exact_degree.map(|degree| degree.to_string()))));
     }
-    if let Some(resolved) = known.and_then(|known| known.resolved_degree()) {
-        facts.push(("resolved degree", resolved.to_string()));
-    }
-    Ok(facts)
+    lines.extend(facts.resolved_degree.map(|degree| ("resolved degree", degree.to_string())));
+    Ok(lines)
 }

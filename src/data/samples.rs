@@ -1,110 +1,145 @@
-//! Between a file's columns of numbers and the library's samples.
-
-use std::array::from_fn;
+//! Between a file's columns of numbers and the library's fields.
 
 use anyhow::Result;
-use favest::{Coefficients, Complex64, Plan, Sample, Scalar, ScalarCoefficients};
-use favest_files::{Reader, Values};
+use favest::{Complex64, Fields, FieldsMut};
+use favest_files::{Precision, Reader, Values, Writer};
 
-/// A real or a complex number.
-pub trait Number: Scalar {
-    fn at(values: &Values, site: usize) -> Self;
-    fn column(numbers: impl Iterator<Item = Self>) -> Values;
+use super::batches::Loaded;
+
+/// The quantities of one slice at every site.
+pub enum Samples {
+    Single(Vec<Values<f32>>),
+    Double(Vec<Values>),
+    Complex(Vec<Vec<Complex64>>),
 }
 
-impl Number for f64 {
-    fn at(values: &Values, site: usize) -> Self {
-        values.re[site]
-    }
-
-    fn column(numbers: impl Iterator<Item = Self>) -> Values {
-        Values { re: numbers.collect(), im: None }
-    }
-}
-
-impl Number for Complex64 {
-    fn at(values: &Values, site: usize) -> Self {
-        Self::new(values.re[site], values.im.as_ref().map_or(0.0, |im| im[site]))
-    }
-
-    fn column(numbers: impl Iterator<Item = Self>) -> Values {
-        let (re, im) = numbers.map(|number| (number.re, number.im)).unzip();
-        Values { re, im: Some(im) }
-    }
-}
-
-pub fn numbers<T: Number>(values: &Values) -> Vec<T> {
-    (0..values.re.len()).map(|site| T::at(values, site)).collect()
-}
-
-/// One sample for each site, from `N` components. The columns are freed.
-pub fn vectors<T: Number, const N: usize>(components: Vec<Values>) -> Vec<[T; N]> {
-    (0..components[0].re.len()).map(|site| from_fn(|k| T::at(&components[k], site))).collect()
-}
-
-/// Evaluates `$body` with `$field` as the samples of the type that `$components` call for.
-macro_rules! with_samples {
-    ($components:expr, |$field:ident| $body:expr) => {{
-        let components: Vec<favest_files::Values> = $components;
-        match (components.len(), components[0].im.is_some()) {
-            (2, false) => $crate::data::samples::with_samples!(f64, 2, components, $field, $body),
-            (2, true) => $crate::data::samples::with_samples!(
-                favest::Complex64,
-                2,
-                components,
-                $field,
+/// Evaluates `$body` with `$columns` as an iterator over each quantity's numbers.
+macro_rules! with_columns {
+    ($samples:expr, $iter:ident, $view:ident, |$columns:ident| $body:expr) => {
+        match $samples {
+            Samples::Single(all) => {
+                let $columns = all.$iter().map(|values| values.re.$view());
                 $body
-            ),
-            (_, false) => $crate::data::samples::with_samples!(f64, 3, components, $field, $body),
-            (_, true) => $crate::data::samples::with_samples!(
-                favest::Complex64,
-                3,
-                components,
-                $field,
+            }
+            Samples::Double(all) => {
+                let $columns = all.$iter().map(|values| values.re.$view());
                 $body
-            ),
+            }
+            Samples::Complex(all) => {
+                let $columns = all.$iter().map(|values| values.$view());
+                $body
+            }
+        }
+    };
+}
+
+/// Two or three columns as the components of a vector field.
+macro_rules! vector {
+    ($fields:ident, $columns:expr) => {{
+        let mut columns = $columns;
+        match (columns.next(), columns.next(), columns.next()) {
+            (Some(u), Some(v), None) => $fields::east_north(u, v),
+            (Some(x), Some(y), Some(z)) => $fields::cartesian(x, y, z),
+            _ => unreachable!("a vector field is read or written with two or three components"),
         }
     }};
-    ($number:ty, $count:literal, $components:ident, $field:ident, $body:expr) => {{
-        let $field = &$crate::data::samples::vectors::<$number, $count>($components);
-        $body
-    }};
 }
-pub(super) use with_samples;
 
-/// The adjoint transform, as `components` columns: east and north, or three Cartesian ones.
-pub fn evaluate(
-    plan: &mut Plan,
-    c: &Coefficients,
-    components: usize,
-    complex: bool,
-) -> Result<Vec<Values>> {
-    fn columns<T: Number, const N: usize>(plan: &mut Plan, c: &Coefficients) -> Result<Vec<Values>>
-    where
-        [T; N]: Sample,
-    {
-        let field: Vec<[T; N]> = plan.adjoint(c)?;
-        Ok((0..N).map(|k| T::column(field.iter().map(|sample| sample[k]))).collect())
+/// The size and the kind of [`Samples`].
+#[derive(Clone, Copy)]
+pub struct Shape {
+    pub quantities: usize,
+    pub sites: usize,
+    pub precision: Precision,
+    pub complex: bool,
+}
+
+impl Shape {
+    fn of(reader: &Reader) -> Self {
+        Self {
+            quantities: reader.quantities().len(),
+            sites: reader.layout().site_count(),
+            precision: reader.precision(),
+            complex: reader.is_complex(),
+        }
     }
-    match (components, complex) {
-        (2, false) => columns::<f64, 2>(plan, c),
-        (2, true) => columns::<Complex64, 2>(plan, c),
-        (_, false) => columns::<f64, 3>(plan, c),
-        (_, true) => columns::<Complex64, 3>(plan, c),
+
+    pub fn bytes(self) -> usize {
+        // Complex numbers are in double precision, and have a copy with their parts apart.
+        let each = if self.complex { 2 * size_of::<Complex64>() } else { self.precision.size() };
+        self.sites.saturating_mul(self.quantities * each)
+    }
+
+    pub fn zeros(self) -> Samples {
+        let (each, sites) = (0..self.quantities, self.sites);
+        match self.precision {
+            _ if self.complex => Samples::Complex(each.map(|_| vec![0.0.into(); sites]).collect()),
+            Precision::Single => {
+                Samples::Single(each.map(|_| Values::zeros(sites, false)).collect())
+            }
+            Precision::Double => {
+                Samples::Double(each.map(|_| Values::zeros(sites, false)).collect())
+            }
+        }
     }
 }
 
-pub fn evaluate_scalar(plan: &mut Plan, c: &ScalarCoefficients, complex: bool) -> Result<Values> {
-    Ok(match complex {
-        false => Values { re: plan.adjoint_scalar(c)?, im: None },
-        true => Complex64::column(plan.adjoint_scalar(c)?.into_iter()),
-    })
+impl Loaded for Samples {
+    fn read(reader: &mut Reader, slice: usize, old: Option<Self>) -> Result<Self> {
+        let mut samples = old.unwrap_or_else(|| Shape::of(reader).zeros());
+        match &mut samples {
+            Self::Single(all) => reader.read_into(slice, all)?,
+            Self::Double(all) => reader.read_into(slice, all)?,
+            Self::Complex(all) => *all = reader.read(slice)?.iter().map(joined).collect(),
+        }
+        Ok(samples)
+    }
+
+    fn bytes(reader: &Reader) -> usize {
+        Shape::of(reader).bytes()
+    }
 }
 
-/// The values at these sites.
-pub fn picked(values: &Values, sites: &[usize]) -> Values {
-    let pick = |part: &Vec<f64>| sites.iter().map(|&site| part[site]).collect();
-    Values { re: pick(&values.re), im: values.im.as_ref().map(pick) }
+impl Samples {
+    /// The quantities as the components of a vector field.
+    pub fn vector(&self) -> Fields<'_> {
+        with_columns!(self, iter, as_slice, |columns| vector!(Fields, columns))
+    }
+
+    /// The same, to be filled.
+    pub fn vector_mut(&mut self) -> FieldsMut<'_> {
+        with_columns!(self, iter_mut, as_mut_slice, |columns| vector!(FieldsMut, columns))
+    }
+
+    /// The quantities as scalar fields, to be filled.
+    pub fn scalars_mut(&mut self) -> Vec<FieldsMut<'_>> {
+        with_columns!(self, iter_mut, as_mut_slice, |columns| columns
+            .map(FieldsMut::scalar)
+            .collect())
+    }
+
+    pub fn write(&self, writer: &mut Writer) -> Result<()> {
+        Ok(match self {
+            Self::Single(all) => writer.push(all),
+            Self::Double(all) => writer.push(all),
+            Self::Complex(all) => writer.push(&all.iter().map(|z| parted(z)).collect::<Vec<_>>()),
+        }?)
+    }
+}
+
+/// A batch of slices as vector fields.
+pub fn vectors(batch: &[Samples]) -> Fields<'_> {
+    batch.iter().map(Samples::vector).collect()
+}
+
+pub fn joined(Values { re, im }: &Values) -> Vec<Complex64> {
+    let im = im.iter().flatten().chain(std::iter::repeat(&0.0));
+    re.iter().zip(im).map(|(&re, &im)| Complex64::new(re, im)).collect()
+}
+
+pub fn parted(numbers: &[Complex64]) -> Values {
+    let (re, im) = numbers.iter().map(|number| (number.re, number.im)).unzip();
+    Values { re, im: Some(im) }
 }
 
 /// The place of a slice's first missing value, and the sites at which any component is missing.

@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
-use favest::{Coefficients, available_memory};
-use favest_files::{Input, Reader, Sites};
+use favest::available_memory;
+use favest_files::{Input, Reader};
 
-use super::{note, samples};
+use super::messages::note;
 
 /// The files, the variables and the slices.
 #[derive(clap::Args)]
@@ -74,44 +74,4 @@ impl Source {
         }
         Ok(reader)
     }
-}
-
-/// The degree of a reader of coefficients.
-pub fn degree_of(reader: &Reader) -> Option<usize> {
-    match reader.layout().sites() {
-        Sites::Harmonics(degree) => Some(*degree),
-        _ => None,
-    }
-}
-
-/// One slice of a reader of coefficients.
-pub fn read_coefficients(reader: &mut Reader, slice: usize) -> Result<Coefficients> {
-    let values = reader.read(slice)?;
-    if let Some((place, _)) = samples::missing(reader, slice, &values) {
-        anyhow::bail!("{place}: the coefficient is missing or infinite; write 0 if there is none");
-    }
-    let [curl_free, div_free] = [0, 1].map(|k| samples::numbers(&values[k]));
-    Ok(Coefficients::from_slices(&curl_free, &div_free)?)
-}
-
-/// Whether any slice of coefficients is further from those of a real field than other programs'
-/// rounding explains.
-pub fn holds_complex_field(reader: &mut Reader) -> Result<bool> {
-    for slice in 0..reader.layout().slice_count() {
-        let c = read_coefficients(reader, slice)?;
-        let (mut peak, mut asymmetry) = (0.0_f64, 0.0_f64);
-        for part in
-            [Coefficients::curl_free, Coefficients::div_free].into_iter().filter(|_| !c.is_real())
-        {
-            for (l, m) in (1..=c.degree()).flat_map(|l| (0..=l as isize).map(move |m| (l, m))) {
-                let mirrored = part(&c, l, -m).conj() * if m % 2 == 0 { 1.0 } else { -1.0 };
-                peak = peak.max(mirrored.l1_norm());
-                asymmetry = asymmetry.max((part(&c, l, m) - mirrored).l1_norm());
-            }
-        }
-        if asymmetry > 1e-10 * peak {
-            return Ok(true);
-        }
-    }
-    Ok(false)
 }

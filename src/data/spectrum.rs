@@ -4,12 +4,17 @@ use std::io::{BufWriter, Write, stdout};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
-use favest_files::{Format, Target, csv_cell, write_atomically};
+use favest::analysis::{Options, spectrum};
+use favest::{Coefficients, Energy};
+use favest_files::{Format, Layout, Precision, Reader, Target, csv_cell, write_atomically};
 use favest_plot::{Chart, Figure, Series};
 
-use super::analysis::{self, Analysis};
+use super::analysis;
+use super::batches::Job;
+use super::coefficients::degree_of;
 use super::source::Source;
-use crate::progress::Progress;
+use super::store::PrecisionOption;
+use crate::progress;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -20,10 +25,12 @@ pub struct Arguments {
     #[arg(long, short, alias = "plot", value_name = "OUT")]
     output: Option<PathBuf>,
     #[command(flatten)]
-    options: analysis::Options,
+    precision: PrecisionOption,
+    #[command(flatten)]
+    choices: analysis::Arguments,
 }
 
-pub fn run(Arguments { source, output, options }: &Arguments) -> Result<()> {
+pub fn run(Arguments { source, output, precision, choices }: &Arguments) -> Result<()> {
     let is_picture = output.as_deref().is_some_and(|path| favest_plot::Format::of(path).is_ok());
     if let Some(path) = output {
         Target::check(path, &source.files)?;
@@ -31,53 +38,71 @@ pub fn run(Arguments { source, output, options }: &Arguments) -> Result<()> {
             bail!("{}: a spectrum's name must end in .csv, .png or .svg", path.display());
         }
     }
-    let mut analysis = Analysis::best(source, &source.open()?, options)?;
+    let (job, options) = (choices.job(source)?, choices.options());
+    let precision = precision.get();
     match output {
-        Some(path) if is_picture => draw(&mut analysis, path),
-        Some(path) => write_atomically(path, |out| tabulate(&mut analysis, out)),
-        None => tabulate(&mut analysis, &mut BufWriter::new(stdout())),
+        Some(path) if is_picture => draw(job, options, path),
+        Some(path) => write_atomically(path, |out| tabulate(job, options, precision, out)),
+        None => tabulate(job, options, precision, &mut BufWriter::new(stdout())),
     }
 }
 
-/// The curl-free and the divergence-free energy of a slice, from degree 1.
-fn energies(analysis: &mut Analysis, slice: usize, progress: &Progress) -> Result<Vec<[f64; 2]>> {
-    let by_degree = analysis.coefficients(slice, progress)?.energy_by_degree();
-    let pairs: Vec<_> = by_degree[1..].iter().map(|e| [e.curl_free, e.div_free]).collect();
-    if pairs.iter().any(|[a, b]| !(a + b).is_finite()) {
-        bail!("the energy overflows double precision; scale the input down");
-    }
-    Ok(pairs)
+/// Hands the energies of each slice, from degree 1, to `take`.
+fn each_spectrum(
+    mut job: Job,
+    options: Options,
+    mut take: impl FnMut(&Layout, usize, Vec<Energy>) -> Result<()>,
+) -> Result<()> {
+    let Some(stored_degree) = degree_of(&job.reader) else {
+        let analysis = analysis::prepare(&mut job, options, 0)?;
+        let write = |reader: &Reader, slice, c: &_| take(reader.layout(), slice, spectrum(c)?);
+        return analysis::each_slice(&mut job, &analysis, write);
+    };
+    let degree = options.degree.unwrap_or(stored_degree);
+    job.progress.set(format!("degree {degree}"));
+    job.run(
+        degree.saturating_mul(size_of::<Energy>()),
+        |batch: &[Coefficients], out| {
+            let spectra = batch.iter().map(|stored| spectrum(&stored.with_degree(degree)?));
+            *out = spectra.collect::<favest::Result<_>>()?;
+            Ok(Vec::new())
+        },
+        |reader, slice, energies| take(reader.layout(), slice, energies.clone()),
+    )
 }
 
-fn tabulate(analysis: &mut Analysis, out: &mut dyn Write) -> Result<()> {
-    for slice in 0..analysis.reader.layout().slice_count() {
-        let energies = energies(analysis, slice, &Progress::start("transforming"))?;
-        let (names, labels): (String, String) =
-            (analysis.reader.layout().slice_coordinates(slice).iter())
-                .map(|(name, label)| (csv_cell(name) + ",", csv_cell(label) + ","))
-                .collect();
-        if slice == 0 {
-            writeln!(out, "{names}l,curl_free,div_free,total")?;
+fn tabulate(job: Job, options: Options, precision: Precision, out: &mut dyn Write) -> Result<()> {
+    let cell = |energy: f64| match precision {
+        Precision::Double => Ok(format!("{energy:e}")),
+        Precision::Single if (energy as f32).is_finite() => Ok(format!("{:e}", energy as f32)),
+        Precision::Single => bail!("the energy overflows single precision; use --precision double"),
+    };
+    each_spectrum(job, options, |layout, slice, energies| {
+        let (names, labels): (String, String) = (layout.slice_coordinates(slice).iter())
+            .map(|(name, label)| (csv_cell(name) + ",", csv_cell(label) + ","))
+            .collect();
+        let mut rows =
+            if slice == 0 { names + "l,curl_free,div_free,total\n" } else { String::new() };
+        for (l, Energy { curl_free, div_free, .. }) in (1..).zip(energies) {
+            let [curl_free, div_free, total] =
+                [curl_free, div_free, curl_free + div_free].map(cell);
+            rows += &format!("{labels}{l},{},{},{}\n", curl_free?, div_free?, total?);
         }
-        for (l, [curl_free, div_free]) in (1..).zip(energies) {
-            writeln!(out, "{labels}{l},{curl_free:e},{div_free:e},{:e}", curl_free + div_free)?;
-        }
-        out.flush()?;
-    }
-    Ok(())
+        Ok(progress::above(|| out.write_all(rows.as_bytes()).and_then(|()| out.flush()))?)
+    })
 }
 
-fn draw(analysis: &mut Analysis, path: &Path) -> Result<()> {
-    let slices = analysis.reader.layout().slice_count();
-    let progress = Progress::start("transforming");
+fn draw(job: Job, options: Options, path: &Path) -> Result<()> {
+    let slices = job.reader.layout().slice_count();
     let mut mean = Vec::new();
-    for slice in 0..slices {
-        let energies = energies(analysis, slice, &progress)?;
+    each_spectrum(job, options, |_, _, energies| {
         mean.resize(energies.len(), [0.0; 2]);
-        for (mean, energy) in mean.as_flattened_mut().iter_mut().zip(energies.as_flattened()) {
-            *mean += energy / slices as f64;
+        for ([curl_free, div_free], energy) in mean.iter_mut().zip(energies) {
+            *curl_free += energy.curl_free / slices as f64;
+            *div_free += energy.div_free / slices as f64;
         }
-    }
+        Ok(())
+    })?;
     let title = match slices {
         1 => "Energy by degree".to_owned(),
         _ => format!("Energy by degree, mean of {slices} slices"),

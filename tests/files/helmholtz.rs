@@ -4,7 +4,12 @@ use std::f64::consts::PI;
 
 use super::*;
 
-fn assert_matches_closed_forms(folder: &Folder, name: &str, radius: f64, tolerance: f64) -> Layout {
+pub fn assert_matches_closed_forms(
+    folder: &Folder,
+    name: &str,
+    radius: f64,
+    tolerance: f64,
+) -> Layout {
     let (layout, slices) = folder.variables(name, &OUTPUTS);
     let angles = layout.sites().degrees();
     for (slice, outputs) in slices.iter().enumerate() {

@@ -1,6 +1,7 @@
 //! The commands that work on files, end to end.
 
 mod helmholtz;
+mod outputs;
 mod pictures;
 mod reference;
 mod refusals;

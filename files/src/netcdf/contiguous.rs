@@ -115,3 +115,25 @@ impl Extent {
         Ok(())
     }
 }
+
+#[test]
+fn plain_variables_are_read_directly_as_the_netcdf_crate_reads_them() {
+    for (name, is_plain) in [
+        ("classic.nc", true),
+        ("cdf5_northward.nc", true),
+        ("time_between.nc", true),
+        ("deflated_cf_names.nc", false),
+        ("packed.nc", false),
+    ] {
+        let path =
+            std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/winds").join(name);
+        let arrays = super::read(&path, File::open(&path).unwrap(), 1 << 30).unwrap();
+        let array = arrays.iter().find(|array| array.dimensions.len() > 2).unwrap();
+        let mut block = array.whole();
+        block[0] = block[0].end - 1..block[0].end;
+        let expected = array.read(&block).unwrap();
+        let mut values = vec![0.0; expected.len()];
+        assert_eq!(array.read_directly(&block, &mut values).unwrap(), is_plain, "{name}");
+        assert!(!is_plain || values == expected, "{name}");
+    }
+}

@@ -1,0 +1,79 @@
+//! Reading and writing coefficients.
+
+use anyhow::{Result, bail};
+use favest::analysis::{Analysis, is_complex_field};
+use favest::{Coefficients, Complex64, require_memory};
+use favest_files::{Layout, Quantity, Reader, Sites, Target, Writer};
+
+use super::analysis::each_slice;
+use super::batches::{Job, Loaded};
+use super::samples::{joined, missing, parted};
+use super::store::PrecisionOption;
+
+/// While a set of coefficients is read or written, it has two more copies in other arrangements.
+const COPIES: usize = 3;
+
+/// The memory that one slice's coefficients take.
+pub fn coefficient_bytes(degree: usize) -> usize {
+    degree.saturating_mul(degree.saturating_add(2)).saturating_mul(2 * size_of::<Complex64>())
+}
+
+/// Refuses a degree whose coefficients could not be held.
+pub fn check_memory(degree: usize) -> Result<()> {
+    Ok(require_memory(
+        "a set of coefficients of this degree",
+        coefficient_bytes(degree).saturating_mul(COPIES),
+    )?)
+}
+
+/// The degree of a reader of coefficients.
+pub fn degree_of(reader: &Reader) -> Option<usize> {
+    match reader.layout().sites() {
+        Sites::Harmonics(degree) => Some(*degree),
+        _ => None,
+    }
+}
+
+impl Loaded for Coefficients {
+    fn read(reader: &mut Reader, slice: usize, _: Option<Self>) -> Result<Self> {
+        let values = reader.read(slice)?;
+        if let Some((place, _)) = missing(reader, slice, &values) {
+            bail!("{place}: the coefficient is missing or infinite; write 0 if there is none");
+        }
+        Ok(Self::from_slices(&joined(&values[0]), &joined(&values[1]))?)
+    }
+
+    fn bytes(reader: &Reader) -> usize {
+        coefficient_bytes(degree_of(reader).unwrap_or_default())
+    }
+}
+
+/// Whether any slice of coefficients is that of a complex field.
+pub fn holds_complex_field(reader: &mut Reader) -> Result<bool> {
+    for slice in 0..reader.layout().slice_count() {
+        if is_complex_field(&Coefficients::read(reader, slice, None)?) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+/// A writer that has been given the coefficients of every slice of the job's field.
+pub fn write_all(
+    job: &mut Job,
+    analysis: &Analysis,
+    target: Target,
+    precision: PrecisionOption,
+) -> Result<Writer> {
+    let degree = analysis.degree();
+    check_memory(degree)?;
+    let units = job.reader.quantities().swap_remove(0).units;
+    let quantities = ["curl_free", "div_free"].map(|name| Quantity::new(name, units.as_deref()));
+    let layout = job.reader.layout().on_sites_of(Layout::list(Sites::Harmonics(degree), None));
+    let mut writer = precision.writer(target, layout, quantities.into(), true)?;
+    each_slice(job, analysis, |_, _, coefficients| {
+        let (curl_free, div_free) = coefficients.try_to_vecs()?;
+        Ok(writer.push(&[curl_free, div_free].map(|list| parted(&list)))?)
+    })?;
+    Ok(writer)
+}
