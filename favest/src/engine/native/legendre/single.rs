@@ -9,6 +9,7 @@ use super::kernels::channel;
 use super::recurrence::{Degrees, Recurrence};
 use crate::engine::native::simd::{LANES, Lanes};
 use crate::engine::native::vectors::Vectors;
+use bytemuck::{cast_slice, cast_slice_mut};
 
 /// 2^80. It lifts the least values of a start (2^-200) above the slow subnormal singles, and
 /// leaves room for the largest.
@@ -37,23 +38,28 @@ impl Terms {
         Terms { terms: vec![[0.0; 8]; degrees.steps(0)], scales: [0.0; 8] }
     }
 
+    /// Two steps fill a [`Lanes`], so this works on whole vectors; plain loops became gathers.
     #[inline(always)]
-    pub fn set(&mut self, terms: &[[f64; 8]]) {
-        // The exponents of doubles sort as the bits do.
-        let (mut exponents, mask) = ([1e-250_f64.to_bits(); 8], f64::INFINITY.to_bits());
-        for terms in terms {
-            for c in 0..8 {
-                exponents[c] = exponents[c].max(terms[c].to_bits() & mask);
+    pub fn set<S: Vectors>(&mut self, simd: S, terms: &[[f64; 8]]) {
+        let vectors = LANES / S::F64_LANES;
+        let (terms, mut largest): (&[S::f64s], _) = (cast_slice(terms), Lanes([1e-250; LANES]));
+        for steps in terms.chunks_exact(vectors) {
+            for (largest, &terms) in largest.vectors_mut::<S>().iter_mut().zip(steps) {
+                *largest = simd.max_f64s(*largest, simd.abs_f64s(terms));
             }
         }
-        let mut factors = [0.0; 8];
+        let mut factors = Lanes::ZERO;
         for c in 0..8 {
-            let scale = f64::from_bits(exponents[c] & mask);
-            (factors[c], self.scales[c]) = (1.0 / scale, scale / LIFT);
+            let size = largest.0[c].max(largest.0[8 + c]);
+            let scale = f64::from_bits(size.to_bits() & f64::INFINITY.to_bits());
+            (factors.0[c], factors.0[8 + c], self.scales[c]) =
+                (1.0 / scale, 1.0 / scale, scale / LIFT);
         }
-        for (to, from) in self.terms.iter_mut().zip(terms) {
-            for c in 0..8 {
-                to[c] = (from[c] * factors[c]) as f32;
+        let (factors, singles) = (factors.vectors::<S>(), cast_slice_mut(&mut self.terms));
+        for (to, from) in singles.chunks_exact_mut(vectors / 2).zip(terms.chunks_exact(vectors)) {
+            for v in 0..vectors / 2 {
+                let low = simd.mul_f64s(from[2 * v], factors[2 * v]);
+                to[v] = simd.narrow([low, simd.mul_f64s(from[2 * v + 1], factors[2 * v + 1])]);
             }
         }
     }
@@ -96,7 +102,7 @@ impl Terms {
             }
             for c in 0..2 * Q {
                 let c = channel::<Q>(c);
-                let singles: &[f32] = bytemuck::cast_slice(&sums[c..=c]);
+                let singles: &[f32] = cast_slice(&sums[c..=c]);
                 for (out, &sum) in out[c].0[first * S::F64_LANES..].iter_mut().zip(singles) {
                     *out = f64::from(sum) * self.scales[c];
                 }
