@@ -44,6 +44,14 @@ pub(super) trait Vectors: Simd {
     /// A hint that an address, which need not be valid, will soon be used.
     #[inline(always)]
     fn prefetch<T>(self, _address: *const T) {}
+
+    /// The same hint for each cache line of some values.
+    #[inline(always)]
+    fn prefetch_all<T>(self, values: &[T]) {
+        for offset in (0..size_of_val(values)).step_by(64) {
+            self.prefetch(values.as_ptr().wrapping_byte_add(offset));
+        }
+    }
 }
 
 impl Vectors for pulp::Scalar {}

@@ -45,13 +45,24 @@ impl Legendre {
             series.load(simd, (expansion, content), &self.degrees, &recurrence.epsilon, m);
             series.split(simd, &order.alphas, &recurrence.epsilon);
             if single {
-                singles.set(&series.terms[..recurrence.steps]);
+                singles.set(simd, &series.terms[..recurrence.steps]);
             }
             starts = &order.starts;
         }
+        let next = (m + 1).min(self.degree());
+        let live = self.reach.partition_point(|&reach| m / TILE < reach).max(1);
+        let share = (self.degree() + 1 - next).div_ceil(live);
         for (index, [north, south]) in out.as_chunks_mut::<2>().0.iter_mut().enumerate() {
             if m / TILE >= self.reach[index] {
                 continue;
+            }
+            // The patches and the next order's coefficients arrive from memory while the kernel runs.
+            simd.prefetch_all(&north[m % TILE]);
+            if content != Content::Folded {
+                simd.prefetch_all(&south[m % TILE]);
+            }
+            for table in expansion.tables() {
+                simd.prefetch_all(table.row(next).chunks(share).nth(index).unwrap_or_default());
             }
             let block = &self.blocks[index];
             let mut sums = [Lanes::ZERO; 8];

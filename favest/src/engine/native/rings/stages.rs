@@ -5,7 +5,7 @@
 
 use super::RingTables;
 use super::fourier::{Fourier, Modes};
-use super::transpose::{GROUP, pack, unpack};
+use super::transpose::{GROUP, TILES_AHEAD, pack, prefetch, unpack};
 use crate::coefficients::Table;
 use crate::engine::native::buffer::Buffer;
 use crate::engine::native::legendre::{self, Content, Correction, Patch, TILE};
@@ -112,6 +112,9 @@ impl Stages {
                 let (reach, stride) = (legendre.reach(side), modes.len() / (2 * GROUP));
                 dispatch!(*isa, |simd| {
                     for tile in 0..reach {
+                        if tile + TILES_AHEAD < reach {
+                            prefetch(simd, &patches[(tile + TILES_AHEAD) * sides + side], first);
+                        }
                         unpack(
                             simd,
                             &patches[tile * sides + side],
@@ -185,8 +188,11 @@ impl Stages {
                             halves(modes, reach),
                         );
                     }
-                    for (tile, patch) in patches[..reach].iter_mut().enumerate() {
-                        pack(simd, &modes[tile..], stride, first, patch);
+                    for tile in 0..reach {
+                        if tile + TILES_AHEAD < reach {
+                            prefetch(simd, &patches[tile + TILES_AHEAD], first);
+                        }
+                        pack(simd, &modes[tile..], stride, first, &mut patches[tile]);
                     }
                 }
             });

@@ -8,6 +8,17 @@ use num_complex::Complex64;
 /// Rings transposed together: one cache line of each patch row.
 pub(super) const GROUP: usize = 8;
 
+/// Two patches' lines take about as long to transpose as one takes to come from memory.
+pub(super) const TILES_AHEAD: usize = 2;
+
+/// Asks for a group's lines of a patch, which lie too far apart for the processor to foresee.
+#[inline(always)]
+pub(super) fn prefetch<S: Vectors>(simd: S, patch: &Patch, first: usize) {
+    for lanes in patch.as_flattened() {
+        simd.prefetch(lanes.0.as_ptr().wrapping_add(first));
+    }
+}
+
 /// From a group of a patch's lanes to every `stride`-th entry of `modes`, by transposing two
 /// orders on four rings at a time.
 #[inline(always)]
