@@ -81,6 +81,12 @@ float!(f64, Double);
 /// The numbers that are converted at a time. With their bytes they stay in a second-level cache.
 pub(crate) const CHUNK: usize = 1 << 15;
 
+/// Compiles `body` for each instruction set and runs the best. Only an `FnOnce` is inlined so.
+#[inline(always)]
+fn vectorized<R>(body: impl FnOnce() -> R) -> R {
+    pulp::Arch::new().dispatch(body)
+}
+
 /// Fills `bytes` with the columns' numbers, interleaved. Returns the first column with a number
 /// that is not finite in this precision.
 pub(crate) fn encode<T: Float>(
@@ -89,6 +95,7 @@ pub(crate) fn encode<T: Float>(
     big_endian: bool,
     bytes: &mut Vec<u8>,
 ) -> Option<usize> {
+    #[inline(always)]
     fn each<T: Float, Out: Float, const N: usize>(
         columns: &[&[T]],
         bytes: &mut [u8],
@@ -112,12 +119,16 @@ pub(crate) fn encode<T: Float>(
         first
     }
     bytes.resize(columns.len() * columns[0].len() * precision.size(), 0);
-    match (precision, big_endian) {
-        (Precision::Single, true) => each(columns, bytes, f32::to_be_bytes),
-        (Precision::Single, false) => each(columns, bytes, f32::to_le_bytes),
-        (Precision::Double, true) => each(columns, bytes, f64::to_be_bytes),
-        (Precision::Double, false) => each(columns, bytes, f64::to_le_bytes),
-    }
+    // The baseline of x86-64 has no quick way to swap bytes.
+    vectorized(
+        #[inline(always)]
+        || match (precision, big_endian) {
+            (Precision::Single, true) => each(columns, bytes, f32::to_be_bytes),
+            (Precision::Single, false) => each(columns, bytes, f32::to_le_bytes),
+            (Precision::Double, true) => each(columns, bytes, f64::to_be_bytes),
+            (Precision::Double, false) => each(columns, bytes, f64::to_le_bytes),
+        },
+    )
 }
 
 /// Fills `values` from their bytes.

@@ -2,6 +2,7 @@
 
 use super::Plan;
 use crate::coefficients::{Coefficients, Table};
+use crate::engine::native::vectorized;
 use crate::engine::{Engine, Expansion, Transform, Weights};
 use crate::error::{Error, Result};
 use crate::fields::{Field, FieldMut};
@@ -12,9 +13,9 @@ use std::sync::{MutexGuard, PoisonError};
 
 /// Enough points to repay handing a job to another thread, which takes some microseconds.
 const POINTS_PER_JOB: usize = 1 << 15;
-/// The points of all the fields in work at once, if each thread takes its own. A workspace has
-/// about 30 bytes a point, so this is 250 MB, and eight threads at 721×1440.
-const POINTS_AT_ONCE: usize = 1 << 23;
+/// Each thread takes whole fields of up to this many points, whose working memory is 5 MB. At
+/// 721×1440 that was a tenth slower than sharing each field, as the threads crowd the last cache.
+const SMALL_FIELD: usize = 300_000;
 
 pub(super) struct Buffers {
     transform: Box<dyn Transform>,
@@ -95,9 +96,7 @@ impl Plan {
         let (workers, points) = (&self.0.workers, self.rule().len());
         let side_by_side = match self.engine() {
             Engine::Native if points <= POINTS_PER_JOB && jobs.len() > 1 => jobs.len(),
-            Engine::Native if points * workers.count() <= POINTS_AT_ONCE => {
-                jobs.len() - jobs.len() % workers.count()
-            }
+            Engine::Native if points <= SMALL_FIELD => jobs.len() - jobs.len() % workers.count(),
             _ => 0,
         };
         let mut results: Vec<Option<R>> = jobs.iter().map(|_| None).collect();
@@ -154,7 +153,7 @@ impl Plan {
         workers.try_run_with(&mut vec![(); workers.count()], jobs, |(), points| {
             let (first, part) = (points.start, field.part(points));
             // A pass without branches says whether to look for the entry at all.
-            if pulp::Arch::new().dispatch(
+            if vectorized(
                 #[inline(always)]
                 || part.is_within(MAX_SAMPLE),
             ) {

@@ -10,8 +10,8 @@ mod tests;
 mod values;
 mod vectors;
 
-pub(crate) use simd::Isa;
 pub use simd::vector_instructions;
+pub(crate) use simd::{Isa, vectorized};
 
 use super::Precomputed;
 use crate::error::Result;

@@ -106,6 +106,12 @@ pub(super) fn enter<S: Simd, R>(simd: S, body: impl FnOnce() -> R) -> R {
     simd.vectorize(body)
 }
 
+/// Runs plain loops with the best instruction set.
+#[inline(always)]
+pub(crate) fn vectorized<R>(body: impl FnOnce() -> R) -> R {
+    pulp::Arch::new().dispatch(body)
+}
+
 /// Compiles `$body` once for each instruction set, and runs the one for `$isa`.
 macro_rules! dispatch {
     ($isa:expr, |$simd:pat_param| $body:expr) => {{
