@@ -133,7 +133,9 @@ pub(crate) fn refusal(what: &'static str, bytes: usize) -> Error {
 pub(crate) fn zeroed<T: Zeroable>(what: &'static str, len: usize) -> Result<Vec<T>> {
     let bytes = len.saturating_mul(size_of::<T>());
     require(what, bytes)?;
-    bytemuck::allocation::try_zeroed_vec(len).map_err(|()| refusal(what, bytes))
+    let values = bytemuck::allocation::try_zeroed_vec(len).map_err(|()| refusal(what, bytes))?;
+    crate::process::prefer_huge_pages(&values);
+    Ok(values)
 }
 
 #[cfg(test)]

@@ -1,4 +1,4 @@
-//! What can happen to the process around the library: it forks, or it unloads our code.
+//! The process around the library: its forks, its pages, and its unloading of our code.
 
 #![allow(unsafe_code)]
 
@@ -52,6 +52,22 @@ mod forks {
 
     extern "C" fn in_child() {
         LOST_THREADS.fetch_or(HAD_THREADS.load(Relaxed), Relaxed);
+    }
+}
+
+/// Asks for huge pages under a large new array, whose first use is otherwise mostly page faults.
+pub(crate) fn prefer_huge_pages<T>(values: &[T]) {
+    /// The size of a huge page on x86-64, and a multiple of the plain page everywhere.
+    const HUGE: usize = 2 << 20;
+    let start = values.as_ptr().cast::<u8>();
+    let skipped = start.addr().next_multiple_of(HUGE) - start.addr();
+    let len = size_of_val(values).saturating_sub(skipped) / HUGE * HUGE;
+    if len > 0 {
+        #[cfg(target_os = "linux")]
+        // SAFETY: the range lies within the array, and this advice changes none of its bytes.
+        unsafe {
+            libc::madvise(start.add(skipped).cast_mut().cast(), len, libc::MADV_HUGEPAGE)
+        };
     }
 }
 
