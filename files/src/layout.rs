@@ -68,6 +68,8 @@ pub struct Layout {
     pub(crate) scalars: Vec<Axis>,
     pub(crate) sites: Sites,
     pub(crate) weights: Option<Vec<f64>>,
+    /// The `history` of the file that the layout came from, or nothing.
+    pub(crate) history: String,
 }
 
 impl Layout {
@@ -75,7 +77,7 @@ impl Layout {
     pub fn list(sites: Sites, weights: Option<Vec<f64>>) -> Self {
         let name = if matches!(sites, Sites::Harmonics(_)) { "harmonic" } else { "point" };
         let axes = vec![Axis::new(Role::Site, name, sites.len())];
-        Self { axes, scalars: Vec::new(), sites, weights }
+        Self { axes, scalars: Vec::new(), sites, weights, history: String::new() }
     }
 
     /// The sites of each slice.
@@ -113,9 +115,9 @@ impl Layout {
 
     /// The slices of this layout on the sites of another.
     pub fn on_sites_of(&self, other: Self) -> Self {
-        let site_axes = other.axes.into_iter().filter(|axis| axis.role != Role::Slice);
+        let site_axes = other.site_axes().cloned();
         let axes = self.slice_axes().cloned().chain(site_axes).collect();
-        Self { axes, scalars: self.scalars.clone(), sites: other.sites, weights: other.weights }
+        Self { axes, scalars: self.scalars.clone(), history: self.history.clone(), ..other }
     }
 
     /// The same with no weights.

@@ -52,7 +52,7 @@ impl Dimension {
     }
 }
 
-/// Text attributes such as `units`, in the file's order.
+/// Attributes such as `units`, in the file's order. Numbers are text, with spaces between them.
 pub(crate) type Attributes = Vec<(String, String)>;
 
 #[derive(Clone)]

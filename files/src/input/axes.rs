@@ -69,6 +69,12 @@ pub(super) fn read_whole(array: &Array, budget: &mut Budget) -> Result<Vec<f64>>
 }
 
 impl Contents {
+    /// What was done to the file so far.
+    pub fn history(&self) -> String {
+        let found = self.attributes.iter().find(|(key, _)| key.eq_ignore_ascii_case("history"));
+        found.map(|(_, text)| text.trim().to_owned()).unwrap_or_default()
+    }
+
     /// The axes of a field. Those in `site_axes` get their role later.
     pub fn axes(
         &self,
@@ -122,7 +128,10 @@ impl Contents {
     /// The single-valued coordinates that a field's `coordinates` attribute names.
     pub fn scalars(&self, field: &Array, budget: &mut Budget) -> Result<Vec<Axis>> {
         let names = field.attribute("coordinates").unwrap_or("");
-        let is_listed = |array: &&Array| names.split_whitespace().any(|name| name == array.name);
+        let is_listed = |array: &&Array| {
+            array.attribute("grid_mapping_name").is_none()
+                && names.split_whitespace().any(|name| name == array.name)
+        };
         (self.arrays.iter().filter(|array| array.dimensions.is_empty()).filter(is_listed))
             .map(|array| with_coordinate(Axis::new(Role::Slice, &array.name, 1), array, budget))
             .collect()

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{BufReader, Read, Seek};
 use std::path::{Path, PathBuf};
 
-use crate::array::{Array, Parts};
+use crate::array::{Array, Attributes, Parts};
 use crate::error::{Result, fail, quoted};
 use crate::format::Format;
 use crate::layout::Layout;
@@ -15,6 +15,8 @@ pub(super) struct Contents {
     pub path: PathBuf,
     pub format: Format,
     pub arrays: Vec<Array>,
+    /// Those of the file as a whole.
+    pub attributes: Attributes,
 }
 
 /// How an array lies on its sites.
@@ -63,13 +65,18 @@ impl Contents {
                 Format::of_input(path, &head)?
             }
         };
+        let mut attributes = Attributes::new();
         let arrays = match format {
             Format::Text => text::read(file, limit)?,
             Format::Npz => npz::read(file)?,
             Format::Mat => matlab::read(BufReader::new(file), limit)?,
-            Format::NetCdf => netcdf::read(path, file, limit)?,
+            Format::NetCdf => {
+                let arrays;
+                (arrays, attributes) = netcdf::read(path, file, limit)?;
+                arrays
+            }
         };
-        Ok(Self { path: path.to_owned(), format, arrays })
+        Ok(Self { path: path.to_owned(), format, arrays, attributes })
     }
 
     /// The one variable that matches best, with its imaginary part if it has one.

@@ -194,7 +194,7 @@ impl Contents {
                 }
             }
         };
-        Ok(Layout { axes, scalars: Vec::new(), sites, weights })
+        Ok(Layout { axes, scalars: Vec::new(), sites, weights, history: self.history() })
     }
 
     /// Beside `u` and `v`, `w` is the upward wind. Elsewhere it is the weight.

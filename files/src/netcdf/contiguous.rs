@@ -127,7 +127,7 @@ fn plain_variables_are_read_directly_as_the_netcdf_crate_reads_them() {
     ] {
         let path =
             std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/winds").join(name);
-        let arrays = super::read(&path, File::open(&path).unwrap(), 1 << 30).unwrap();
+        let arrays = super::read(&path, File::open(&path).unwrap(), 1 << 30).unwrap().0;
         let array = arrays.iter().find(|array| array.dimensions.len() > 2).unwrap();
         let mut block = array.whole();
         block[0] = block[0].end - 1..block[0].end;

@@ -17,13 +17,14 @@ use netcdf_reader::{
 
 use super::contiguous::{Bytes, Extent};
 use super::mask::Mask;
-use crate::array::{Array, Dimension, Source};
+use crate::array::{Array, Attributes, Dimension, Source};
 use crate::budget::element_count;
 use crate::error::{Error, Result, fail, quoted, shape_text};
 use crate::guard::guarded;
 use crate::precision::{Buffer, Precision};
 
-pub(crate) fn read(path: &Path, file: File, limit: u64) -> Result<Vec<Array>> {
+/// The variables, and the attributes of the file itself.
+pub(crate) fn read(path: &Path, file: File, limit: u64) -> Result<(Vec<Array>, Attributes)> {
     let length = file.metadata()?.len();
     let options = || {
         let share = usize::try_from(limit / 4).unwrap_or(usize::MAX);
@@ -49,10 +50,33 @@ pub(crate) fn read(path: &Path, file: File, limit: u64) -> Result<Vec<Array>> {
                 let place = |error: Error| error.at(format_args!("variable {}", quoted(&path)));
                 arrays.push(array(&file, &bytes, &path, variable, length).map_err(place)?);
             }
+            for variable in group.variables.iter().filter(|v| is_only_attributes(v)) {
+                let mut array = Array::in_memory(&variable.name, Vec::new(), vec![f64::NAN]);
+                array.attributes = as_text(&variable.attributes);
+                arrays.push(array);
+            }
             groups.extend(group.groups.iter().map(|g| (format!("{prefix}{}/", g.name), g)));
         }
-        Ok(arrays)
+        Ok((arrays, as_text(file.global_attributes().map_err(unreadable)?)))
     })
+}
+
+/// A grid mapping may have any type, since it holds no data.
+fn is_only_attributes(variable: &NcVariable) -> bool {
+    default_fill(&variable.dtype).is_none() && variable.attribute("grid_mapping_name").is_some()
+}
+
+/// Numbers are written out, with spaces between them.
+fn as_text(attributes: &[netcdf_reader::NcAttribute]) -> Attributes {
+    let numbers =
+        |values: Vec<f64>| values.iter().map(f64::to_string).collect::<Vec<_>>().join(" ");
+    (attributes.iter())
+        .filter_map(|attribute| {
+            let text =
+                attribute.value.as_string().or_else(|| attribute.value.as_f64_vec().map(numbers));
+            Some((attribute.name.clone(), text?))
+        })
+        .collect()
 }
 
 fn unreadable(error: netcdf_reader::Error) -> Error {
@@ -115,9 +139,7 @@ fn array(
     if variable.dtype == NcType::Float && !is_packed(variable) {
         array.precision = Precision::Single;
     }
-    array.attributes = (variable.attributes.iter())
-        .filter_map(|attribute| Some((attribute.name.clone(), attribute.value.as_string()?)))
-        .collect();
+    array.attributes = as_text(&variable.attributes);
     Ok(array)
 }
 
