@@ -1,92 +1,119 @@
-//! The eigenvectors of a symmetric operator of low rank, from its action alone: a random range
-//! finder (Halko, Martinsson and Tropp, SIAM Review 53, 2011), then Jacobi's rotations.
+//! The eigenvectors of a symmetric operator of low rank, from its action alone: Lanczos's method,
+//! then the implicit QR iteration (Golub and Van Loan, *Matrix Computations*, 10.3 and 8.3).
 
 pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
+    // Separate sums let the loop be vectorised.
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
+    let mut sums = [0.0; 8];
+    for (a, b) in a.iter().zip(b) {
+        (0..8).for_each(|k| sums[k] += a[k] * b[k]);
+    }
+    a_rest.iter().zip(b_rest).map(|(a, b)| a * b).chain(sums).sum()
 }
 
 pub(super) fn add_multiple(to: &mut [f64], factor: f64, from: &[f64]) {
     to.iter_mut().zip(from).for_each(|(to, from)| *to += factor * from);
 }
 
-/// The eigenvalues larger than `floor` in size with their unit vectors, largest first.
+/// The eigenvalues larger than `floor` in size, with their unit vectors.
 pub(super) fn eigenpairs(
     len: usize,
     floor: f64,
     apply: impl Fn(&[f64]) -> Vec<f64>,
 ) -> Vec<(f64, Vec<f64>)> {
-    let basis = range(len, floor, &apply);
-    let images = basis.iter().map(|vector| apply(vector));
-    let mut matrix: Vec<Vec<f64>> =
-        images.map(|image| basis.iter().map(|vector| dot(vector, &image)).collect()).collect();
-    let rotation = diagonalize(&mut matrix, floor / 16.0);
-    let pair = |(k, shares): (usize, Vec<f64>)| {
-        let mut vector = vec![0.0; len];
-        basis.iter().zip(shares).for_each(|(from, share)| add_multiple(&mut vector, share, from));
-        (matrix[k][k], vector)
-    };
-    let mut pairs: Vec<_> = rotation.into_iter().enumerate().map(pair).collect();
-    pairs.retain(|(value, _)| value.abs() > floor);
-    pairs.sort_by(|a, b| b.0.abs().total_cmp(&a.0.abs()));
-    pairs
+    let mut form = Tridiagonal::of(len, floor, apply);
+    form.diagonalize(floor / 16.0);
+    form.diagonal.into_iter().zip(form.basis).filter(|(value, _)| value.abs() > floor).collect()
 }
 
-/// An orthonormal basis of all that the operator gives above `floor`.
-fn range(len: usize, floor: f64, apply: &impl Fn(&[f64]) -> Vec<f64>) -> Vec<Vec<f64>> {
-    // Knuth's linear congruential generator, so that every plan finds the same vectors.
-    let mut state = 1_u64;
-    let mut random = || {
-        state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-        (state >> 11) as f64 / (1_u64 << 53) as f64 - 0.5
-    };
-    let (mut basis, mut misses) = (Vec::<Vec<f64>>::new(), 0);
-    // One probe can miss a direction by chance.
-    while basis.len() < len && misses < 2 {
-        let (mut vector, mut size): (Vec<f64>, _) = ((0..len).map(|_| random()).collect(), 0.0);
-        // The second round starts from a unit vector in the range, so its size is an eigenvalue's.
-        for _ in 0..2 {
-            vector = apply(&vector);
-            for known in basis.iter().chain(&basis) {
-                let share = dot(known, &vector);
-                add_multiple(&mut vector, -share, known);
+/// An operator on an orthonormal basis of all that it gives above a floor.
+#[derive(Default)]
+struct Tridiagonal {
+    basis: Vec<Vec<f64>>,
+    diagonal: Vec<f64>,
+    /// Entry `k` joins vectors `k` and `k + 1`.
+    beside: Vec<f64>,
+}
+
+impl Tridiagonal {
+    fn of(len: usize, floor: f64, apply: impl Fn(&[f64]) -> Vec<f64>) -> Self {
+        // Knuth's linear congruential generator, so that every plan finds the same vectors.
+        let mut state = 1_u64;
+        let mut random = || {
+            state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+            (state >> 11) as f64 / (1_u64 << 53) as f64 - 0.5
+        };
+        let (mut form, mut misses) = (Self::default(), 0);
+        // One probe can miss a direction by chance.
+        while form.basis.len() < len && misses < 2 {
+            let probe: Vec<f64> = (0..len).map(|_| random()).collect();
+            // The second round starts from a unit vector in the range, so its size is an eigenvalue's.
+            let (mut vector, mut size) = form.new_part(apply(&form.new_part(apply(&probe)).0));
+            misses += usize::from(size <= floor);
+            while size > floor && form.basis.len() < len {
+                let image = apply(&vector);
+                form.diagonal.push(dot(&vector, &image));
+                form.basis.push(vector);
+                (vector, size) = form.new_part(image);
+                form.beside.push(if size > floor { size } else { 0.0 });
             }
-            size = dot(&vector, &vector).sqrt();
-            vector.iter_mut().for_each(|entry| *entry /= size.max(f64::MIN_POSITIVE));
         }
-        if size > floor { basis.push(vector) } else { misses += 1 }
+        form
     }
-    basis
-}
 
-/// Rotates a symmetric matrix until no entry off its diagonal exceeds `floor`. Row `k` of the
-/// result is the eigenvector of the diagonal's entry `k`.
-fn diagonalize(matrix: &mut [Vec<f64>], floor: f64) -> Vec<Vec<f64>> {
-    /// Convergence is quadratic, and takes fewer than ten.
-    const MOST_SWEEPS: usize = 50;
-    let n = matrix.len();
-    let mut vectors: Vec<Vec<f64>> =
-        (0..n).map(|k| (0..n).map(|j| f64::from(j == k)).collect()).collect();
-    for _ in 0..MOST_SWEEPS {
-        let mut settled = true;
-        for (p, q) in (0..n).flat_map(|q| (0..q).map(move |p| (p, q))) {
-            let off = (matrix[p][q] + matrix[q][p]) / 2.0;
-            if off.abs() <= floor {
-                continue;
-            }
-            settled = false;
-            let (sin, cos) = (0.5 * (2.0 * off / (matrix[q][q] - matrix[p][p])).atan()).sin_cos();
-            let rotated = |a: f64, b: f64| (cos * a - sin * b, sin * a + cos * b);
-            for rows in [&mut *matrix, &mut vectors] {
-                let (before, after) = rows.split_at_mut(q);
-                for (a, b) in before[p].iter_mut().zip(&mut after[0]) {
-                    (*a, *b) = rotated(*a, *b);
+    /// The part of a vector outside the basis, as a unit vector and a size.
+    fn new_part(&self, mut vector: Vec<f64>) -> (Vec<f64>, f64) {
+        // Twice is enough to undo the cancellation of the first pass.
+        for known in self.basis.iter().chain(&self.basis) {
+            let share = dot(known, &vector);
+            add_multiple(&mut vector, -share, known);
+        }
+        let size = dot(&vector, &vector).sqrt();
+        vector.iter_mut().for_each(|entry| *entry /= size.max(f64::MIN_POSITIVE));
+        (vector, size)
+    }
+
+    /// Rotates the basis until no entry beside the diagonal exceeds `floor`.
+    fn diagonalize(&mut self, floor: f64) {
+        /// Convergence is cubic, and takes two or three for each eigenvalue.
+        const MOST_STEPS: usize = 60;
+        for last in (1..self.diagonal.len()).rev() {
+            for _ in 0..MOST_STEPS {
+                let joined =
+                    self.beside[..last].iter().rev().take_while(|entry| entry.abs() > floor);
+                match joined.count() {
+                    0 => break,
+                    count => self.step(last - count, last),
                 }
             }
-            matrix.iter_mut().for_each(|row| (row[p], row[q]) = rotated(row[p], row[q]));
-        }
-        if settled {
-            break;
         }
     }
-    vectors
+
+    /// One QR step with Wilkinson's shift, which chases a bulge from `first` to `last`.
+    fn step(&mut self, first: usize, last: usize) {
+        let Tridiagonal { basis, diagonal, beside } = self;
+        let (half_gap, corner) = ((diagonal[last - 1] - diagonal[last]) / 2.0, beside[last - 1]);
+        let shift = diagonal[last]
+            - corner * corner / (half_gap + half_gap.hypot(corner).copysign(half_gap));
+        let (mut head, mut bulge) = (diagonal[first] - shift, beside[first]);
+        for k in first..last {
+            let size = head.hypot(bulge);
+            let (cos, sin) = if size == 0.0 { (1.0, 0.0) } else { (head / size, bulge / size) };
+            if k > first {
+                beside[k - 1] = size;
+            }
+            let (p, q, t) = (diagonal[k], diagonal[k + 1], beside[k]);
+            let moved = sin * (sin * (q - p) + 2.0 * cos * t);
+            (diagonal[k], diagonal[k + 1]) = (p + moved, q - moved);
+            beside[k] = cos * sin * (q - p) + (cos * cos - sin * sin) * t;
+            if k + 1 < last {
+                (head, bulge) = (beside[k], sin * beside[k + 1]);
+                beside[k + 1] *= cos;
+            }
+            let (before, after) = basis.split_at_mut(k + 1);
+            for (a, b) in before[k].iter_mut().zip(&mut after[0]) {
+                (*a, *b) = (cos * *a + sin * *b, cos * *b - sin * *a);
+            }
+        }
+    }
 }
