@@ -9,15 +9,15 @@ use std::f64::consts::PI;
 const STEP: f64 = 1e100;
 
 /// `P_l^m` for one order and `l = 0..=degree`.
-struct Column {
+pub(crate) struct Column {
     m: usize,
     /// `ε_l = √((l² - m²) / (4l² - 1))`, with `x P_l = ε_{l+1} P_{l+1} + ε_l P_{l-1}`.
     epsilon: Vec<f64>,
-    values: Vec<f64>,
+    pub values: Vec<f64>,
 }
 
 impl Column {
-    fn new(degree: usize, m: usize) -> Self {
+    pub fn new(degree: usize, m: usize) -> Self {
         let epsilon = |l: usize| match l > m {
             true => ((l * l - m * m) as f64 / (4 * l * l - 1) as f64).sqrt(),
             false => 0.0,
@@ -29,7 +29,7 @@ impl Column {
         }
     }
 
-    fn evaluate(&mut self, cos: f64, sin: f64) {
+    pub fn evaluate(&mut self, cos: f64, sin: f64) {
         let (mut before, mut p, mut scale) = (0.0, (0.25 / PI).sqrt(), 0);
         for k in 1..=self.m {
             p *= -sin * (1.0 + 0.5 / k as f64).sqrt();

@@ -56,6 +56,12 @@ impl fmt::Display for Grid {
             Grid::RegularWithoutPoles { latitudes, longitudes } => {
                 write!(f, "regular {latitudes}×{longitudes} without poles")
             }
+            Grid::OtherLatitudes { latitudes, longitudes, .. } => {
+                write!(f, "{latitudes}×{longitudes} with latitudes of its own")
+            }
+            Grid::ReducedGaussian { latitudes, points, .. } => {
+                write!(f, "reduced Gaussian with {points} points on {latitudes} latitudes")
+            }
             Grid::Healpix { nside } => write!(f, "HEALPix with nside {nside}"),
         }
     }

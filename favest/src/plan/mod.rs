@@ -116,8 +116,9 @@ impl Plan {
         self.new_field(slice::from_ref(&c.table))
     }
 
-    /// The best coefficients that the rule can give. On a regular grid they are exact up to
-    /// [`Rule::resolved_degree`], twice as far as its weights reach, and a plan of a higher
+    /// The best coefficients that the rule can give. On a grid with regular or
+    /// [other](crate::Grid::OtherLatitudes) latitudes they are exact up to
+    /// [`Rule::resolved_degree`], at least twice as far as its weights reach, and a plan of a higher
     /// degree fails. On any other rule this is [`forward`](Self::forward).
     pub fn analyze<S: Sample>(&mut self, field: &[S]) -> Result<Coefficients> {
         let mut out = Coefficients::zeros(self.degree())?;

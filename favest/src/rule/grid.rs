@@ -2,13 +2,13 @@
 
 use super::gauss;
 use super::rings::{Latitude, Ring, Rings};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::limits::{MAX_DEGREE, MAX_POINTS, check_range};
 use num_complex::Complex64;
 use std::f64::consts::{PI, TAU};
 
 /// Keeps the time to find the nodes under a second.
-const MAX_LATITUDES: usize = 2 * MAX_DEGREE + 1;
+pub(super) const MAX_LATITUDES: usize = 2 * MAX_DEGREE + 1;
 
 /// A known global grid, as [`Rule::grid`](crate::Rule::grid) reports it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,6 +44,27 @@ pub enum Grid {
         /// Its resolution.
         nside: usize,
     },
+    /// Any other latitudes that cover the globe: with one pole only, with half cells at the poles,
+    /// or unevenly spaced. Its weights are the cells' areas, which are exact for no degree.
+    #[non_exhaustive]
+    OtherLatitudes {
+        /// The number of rings.
+        latitudes: usize,
+        /// The points on each.
+        longitudes: usize,
+        /// Its [resolved degree](crate::Rule::resolved_degree).
+        degree: usize,
+    },
+    /// Gaussian latitudes with fewer points towards the poles, as on an octahedral grid.
+    #[non_exhaustive]
+    ReducedGaussian {
+        /// The number of rings.
+        latitudes: usize,
+        /// The points on all of them.
+        points: usize,
+        /// Its [resolved degree](crate::Rule::resolved_degree).
+        degree: usize,
+    },
 }
 
 impl Grid {
@@ -58,6 +79,9 @@ impl Grid {
                 (1, latitudes, longitudes, fejer)
             }
             Grid::Healpix { nside } => return healpix(nside),
+            Grid::OtherLatitudes { .. } | Grid::ReducedGaussian { .. } => {
+                return Err(Error::Failed("the grid's name does not give its rings".into()));
+            }
         };
         check_range("the number of latitudes", latitudes, least..=MAX_LATITUDES)?;
         check_range("the number of longitudes", longitudes, 1..=MAX_POINTS / latitudes)?;
@@ -72,6 +96,9 @@ impl Grid {
             Grid::Regular { latitudes, longitudes } => (latitudes - 2, longitudes),
             Grid::GaussLegendre { latitudes, longitudes }
             | Grid::RegularWithoutPoles { latitudes, longitudes } => (latitudes - 1, longitudes),
+            Grid::OtherLatitudes { degree, .. } | Grid::ReducedGaussian { degree, .. } => {
+                return Some(degree);
+            }
             Grid::Healpix { .. } => return None,
         };
         Some(by_latitude.min((longitudes - 1) / 2))
@@ -84,6 +111,7 @@ impl Grid {
             Grid::Regular { latitudes, .. } | Grid::RegularWithoutPoles { latitudes, .. } => {
                 resolved.min((latitudes - 1) / 2)
             }
+            Grid::OtherLatitudes { .. } => 0,
             _ => resolved,
         }
     }

@@ -6,7 +6,9 @@ mod list;
 mod low_rank;
 mod meridian;
 mod nested;
+mod other_latitudes;
 mod recognize;
+mod reduced;
 mod reweighting;
 mod rings;
 mod womersley;
@@ -90,6 +92,27 @@ impl Rule {
         Self::of_grid(Grid::RegularWithoutPoles { latitudes, longitudes })
     }
 
+    /// A reduced Gaussian grid, from the number of points on each ring from north to south.
+    ///
+    /// Its short rings cannot tell high orders apart, so its
+    /// [resolved degree](Self::resolved_degree) is the highest at which that error is below 1e-9.
+    pub fn reduced_gaussian(lengths: &[usize]) -> Result<Self> {
+        let (grid, rings) = reduced::grid(lengths)?;
+        Ok(Rule { nodes: Arc::new(Nodes::Rings(rings)), grid: Some(grid) })
+    }
+
+    /// ECMWF's octahedral grid O`n`: `n` Gaussian rings in each hemisphere, with 20 points on the
+    /// first and 4 more on each next one. It resolves degree `n - 1` at least.
+    pub fn octahedral(n: usize) -> Result<Self> {
+        crate::limits::check_range(
+            "the number of rings in a hemisphere",
+            n,
+            1..=grid::MAX_LATITUDES / 2,
+        )?;
+        let lengths = (0..n).chain((0..n).rev()).map(|ring| 20 + 4 * ring);
+        Self::reduced_gaussian(&lengths.collect::<Vec<_>>())
+    }
+
     /// The 12·nside² HEALPix centres in ring order. Their equal weights are exact for no degree.
     pub fn healpix(nside: usize) -> Result<Self> {
         Self::of_grid(Grid::Healpix { nside })
@@ -115,7 +138,8 @@ impl Rule {
     /// weights, but in this rule's order.
     ///
     /// The points may come in any order and start at any longitude. Their coordinates may be
-    /// rounded, by up to 0.05° and a tenth of the grid's spacing. None may be repeated.
+    /// rounded, by up to 0.05° and a tenth of the grid's spacing. None may be repeated. Rings at
+    /// [other latitudes](Grid::OtherLatitudes) are moved by at most 0.001°.
     pub fn recognize(&self) -> Option<Rule> {
         match &*self.nodes {
             Nodes::Rings(_) => Some(self.clone()),
@@ -175,8 +199,8 @@ impl Rule {
         self.grid
     }
 
-    /// The highest degree that [`Plan::analyze`](crate::Plan::analyze) recovers exactly, on a
-    /// Gaussian or regular grid: 71 on 73×144 with poles.
+    /// The highest degree that [`Plan::analyze`](crate::Plan::analyze) recovers exactly, on any
+    /// known grid but HEALPix: 71 on 73×144 with poles.
     pub fn resolved_degree(&self) -> Option<usize> {
         self.grid?.resolved_degree()
     }

@@ -3,6 +3,7 @@
 use super::grid::Grid;
 use super::list::List;
 use super::rings::{Latitude, Ring, Rings};
+use super::{other_latitudes, reduced};
 use crate::limits::MAX_DEGREE;
 use crate::memory;
 use std::collections::BTreeMap;
@@ -40,12 +41,23 @@ pub(super) fn known_grid(list: &List) -> Option<(Grid, Rings)> {
     let found: Vec<Ring> = by_colatitude.iter().map(|&ring| found[ring]).collect();
 
     let (grid, mut rings) = nearest_grid(&found)?;
-    if !matches!(grid, Grid::Healpix { .. }) {
-        let middle = found.len() / 2;
-        let on_middle =
-            ring_of_point.iter().zip(&list.angles).filter(|(r, _)| **r as usize == middle);
-        let first = first_longitude(&found[middle], on_middle.map(|(_, angles)| angles[0]));
-        rings.rings.iter_mut().for_each(|ring| ring.first_longitude = first);
+    let on_rings =
+        || ring_of_point.iter().zip(&list.angles).map(|(&r, angles)| (r as usize, angles[0]));
+    match grid {
+        Grid::Healpix { .. } => {}
+        Grid::ReducedGaussian { .. } => {
+            let mut longitudes = vec![Vec::new(); found.len()];
+            on_rings().for_each(|(ring, longitude)| longitudes[ring].push(longitude));
+            for ((ring, found), longitudes) in rings.rings.iter_mut().zip(&found).zip(longitudes) {
+                ring.first_longitude = first_longitude(found, longitudes.into_iter());
+            }
+        }
+        _ => {
+            let middle = found.len() / 2;
+            let on_middle = on_rings().filter(|&(ring, _)| ring == middle);
+            let first = first_longitude(&found[middle], on_middle.map(|(_, longitude)| longitude));
+            rings.rings.iter_mut().for_each(|ring| ring.first_longitude = first);
+        }
     }
     // A Cartesian point at a pole has no longitude.
     let free = |ring: &Ring| !list.given_as_angles && ring.latitude.sin < JITTER;
@@ -96,7 +108,7 @@ fn rounding_along(ring: &Ring) -> f64 {
 }
 
 fn group(list: &List, tolerance: f64, limit: usize) -> Option<Circles> {
-    memory::require("recognising a grid", 9 * list.angles.len()).ok()?;
+    memory::require("recognising a grid", 24 * list.angles.len()).ok()?;
     let (mut rings, mut ring_of_point) = (Vec::<Ring>::new(), Vec::new());
     // The bits of non-negative numbers sort as the numbers do.
     let key = |colatitude: f64| colatitude.max(0.0).abs().to_bits();
@@ -122,7 +134,8 @@ fn group(list: &List, tolerance: f64, limit: usize) -> Option<Circles> {
     Some(Circles { rings, ring_of_point })
 }
 
-/// The grid of this shape whose latitudes are nearest, if they are near enough.
+/// The named grid of this shape whose latitudes are nearest, if they are near enough, or else
+/// the rings' own latitudes, if they cover the globe.
 fn nearest_grid(found: &[Ring]) -> Option<(Grid, Rings)> {
     let (latitudes, longitudes) = (found.len(), found[0].len);
     let healpix = Grid::Healpix { nside: (latitudes + 1) / 4 };
@@ -131,10 +144,13 @@ fn nearest_grid(found: &[Ring]) -> Option<(Grid, Rings)> {
         Grid::RegularWithoutPoles { latitudes, longitudes },
         Grid::GaussLegendre { latitudes, longitudes },
     ];
-    let rectangle = latitudes > 1 && longitudes > 2 && found.iter().all(|r| r.len == longitudes);
+    let are_rings = latitudes > 1 && found.iter().all(|ring| ring.len > 2);
+    let rectangle = are_rings && found.iter().all(|ring| ring.len == longitudes);
     let candidates = rectangular.into_iter().filter(|_| rectangle).chain([healpix]);
-    let scored = candidates.filter_map(|grid| {
-        let rings = grid.rings().ok()?;
+    let named = candidates.filter_map(|grid| Some((grid, grid.rings().ok()?)));
+    let lengths: Vec<usize> = found.iter().map(|ring| ring.len).collect();
+    let reduced = (are_rings && !rectangle).then(|| reduced::grid(&lengths).ok()).flatten();
+    let scored = named.chain(reduced).filter_map(|(grid, rings)| {
         let pairs = || rings.rings.iter().zip(found);
         let same_shape = rings.rings.len() == latitudes && pairs().all(|(a, b)| a.len == b.len);
         let distances = pairs().map(|(a, b)| (a.latitude.colatitude - b.latitude.colatitude).abs());
@@ -142,7 +158,11 @@ fn nearest_grid(found: &[Ring]) -> Option<(Grid, Rings)> {
         let near = distance <= MAX_ROUNDING.min(0.1 * PI / latitudes as f64);
         (same_shape && near).then_some((distance, grid, rings))
     });
-    scored.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, grid, rings)| (grid, rings))
+    let nearest = scored.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, grid, rings)| (grid, rings));
+    nearest.or_else(|| {
+        let colatitudes: Vec<f64> = found.iter().map(|ring| ring.latitude.colatitude).collect();
+        rectangle.then(|| other_latitudes::grid(&colatitudes, longitudes))?
+    })
 }
 
 /// The first longitude that a ring's rounded longitudes stand for.

@@ -1,4 +1,4 @@
-//! Exact analysis on regular grids, where no set of weights reaches the resolved degree.
+//! Exact analysis on grids where no set of weights reaches the resolved degree.
 //!
 //! For each order, the exact integral along the meridian is `Σ_j Y_j (W F)_j` with a full matrix
 //! `W` (see [`meridian`](super::meridian)). It differs from the trapezoidal weights `D = h sin θ`
@@ -6,10 +6,11 @@
 //! matrix of the moments `2 / (1 - 4k²)`, whose eigenvalues fall geometrically (Beckermann and
 //! Townsend, SIAM Review 61, 2019). So `W = D + Σ_k g_k q_k q_kᵀ` to rounding with a few dozen
 //! modes `q_k`, which an engine can apply to many rings at once and without any FFT.
+//! [`other_latitudes`] brings any other rings to the same form.
 
 use super::low_rank::{add_multiple, dot, eigenpairs};
 use super::meridian::{Meridian, fft_pair};
-use super::{Grid, Rings, Rule};
+use super::{Grid, Latitude, Rings, Rule, other_latitudes};
 use crate::error::{Error, Result};
 use crate::memory;
 use crate::sample::{Basis, Form, Samples};
@@ -17,7 +18,7 @@ use crate::workers::Workers;
 use num_complex::Complex64;
 use std::f64::consts::TAU;
 
-const WHAT: &str = "the analysis of a regular grid";
+const WHAT: &str = "the exact analysis of a grid";
 /// Smaller gains, relative to the largest weight, are the rounding of `W` itself.
 const LEAST_GAIN: f64 = 1.5e-15;
 
@@ -25,8 +26,10 @@ const LEAST_GAIN: f64 = 1.5e-15;
 pub(crate) struct Reweighting {
     pub diagonal: Vec<f64>,
     /// For orders that are even over a pole, then for odd ones. In each, the modes that are even
-    /// about the equator, then the odd ones, with the largest gains first.
+    /// about the equator, then the odd ones. Without symmetry, all are in the first list.
     pub modes: [[Vec<Mode>; 2]; 2],
+    /// Whether the rings are their own mirror image in the equator.
+    pub symmetric: bool,
 }
 
 pub(crate) struct Mode {
@@ -37,37 +40,53 @@ pub(crate) struct Mode {
 impl Rule {
     /// Whether a [`Reweighting`] reaches a higher degree than the weights do.
     pub(crate) fn needs_reweighting(&self) -> bool {
-        matches!(self.grid, Some(Grid::Regular { .. } | Grid::RegularWithoutPoles { .. }))
+        use Grid::{OtherLatitudes, Regular, RegularWithoutPoles};
+        matches!(
+            self.grid,
+            Some(Regular { .. } | RegularWithoutPoles { .. } | OtherLatitudes { .. })
+        )
     }
 }
 
 impl Reweighting {
     pub fn new(rule: &Rule, workers: &Workers) -> Result<Self> {
         let rings = &rule.rings().ok_or(Error::NoWeights)?.rings;
-        let count = rings.len();
-        let meridian = Meridian::new(count, matches!(rule.grid, Some(Grid::Regular { .. })));
-        let diagonal: Vec<f64> = rings.iter().map(|r| meridian.step() * r.latitude.sin).collect();
-        let mut southward: Vec<usize> = (0..count).collect();
+        let mut southward: Vec<usize> = (0..rings.len()).collect();
         southward.sort_by(|&a, &b| {
             rings[a].latitude.colatitude.total_cmp(&rings[b].latitude.colatitude)
         });
+        let latitudes: Vec<Latitude> = southward.iter().map(|&ring| rings[ring].latitude).collect();
+        let mut reweighting = match rule.grid {
+            Some(Grid::OtherLatitudes { degree, .. }) => {
+                other_latitudes::reweighting(&latitudes, degree, workers)?
+            }
+            grid => Self::regular(&latitudes, matches!(grid, Some(Grid::Regular { .. })), workers),
+        };
+        let Reweighting { diagonal, modes, .. } = &mut reweighting;
+        let shapes = modes.as_flattened_mut().iter_mut().flatten().map(|mode| &mut mode.shape);
+        for values in shapes.chain([diagonal]) {
+            southward.iter().zip(values.clone()).for_each(|(&ring, value)| values[ring] = value);
+        }
+        Ok(reweighting)
+    }
 
+    /// For rings from north to south.
+    fn regular(latitudes: &[Latitude], poles: bool, workers: &Workers) -> Self {
+        let meridian = Meridian::new(latitudes.len(), poles);
+        let diagonal: Vec<f64> = latitudes.iter().map(|ring| meridian.step() * ring.sin).collect();
         let mut modes: [[Vec<Mode>; 2]; 2] = Default::default();
         workers.run(modes.as_flattened_mut().iter_mut().enumerate(), |(class, modes)| {
             let [over_pole, about_equator] = [class / 2, class % 2].map(|odd| [1.0, -1.0][odd]);
             let excess = |values: &[f64]| {
                 let mut image = meridian.apply(values, over_pole);
-                (0..count).for_each(|j| image[j] -= diagonal[southward[j]] * values[j]);
+                (0..image.len()).for_each(|j| image[j] -= diagonal[j] * values[j]);
                 let mirrored = image.iter().zip(image.iter().rev());
                 mirrored.map(|(here, there)| (here + about_equator * there) / 2.0).collect()
             };
-            for (gain, vector) in eigenpairs(count, LEAST_GAIN * meridian.step(), excess) {
-                let mut shape = vec![0.0; count];
-                southward.iter().zip(vector).for_each(|(&ring, entry)| shape[ring] = entry);
-                modes.push(Mode { gain, shape });
-            }
+            let pairs = eigenpairs(latitudes.len(), LEAST_GAIN * meridian.step(), excess);
+            modes.extend(pairs.into_iter().map(|(gain, shape)| Mode { gain, shape }));
         });
-        Ok(Reweighting { diagonal, modes })
+        Reweighting { diagonal, modes, symmetric: true }
     }
 
     /// Whether order `m` is odd over a pole. East and north change sign there.

@@ -12,6 +12,7 @@ mod frozen_api;
 mod matlab;
 mod nfft;
 mod refusals;
+mod ring_grids;
 mod rules;
 #[cfg(feature = "ndarray")]
 mod views;

@@ -2,6 +2,7 @@
 //!
 //! The channels hold `f_north ± f_south`. A mode that is even about the equator acts on the even
 //! channels alone, and an odd one on the odd channels, so one of each is applied at a time.
+//! On a grid without that symmetry a mode has both parts, and their amounts add up.
 
 use super::Legendre;
 use super::kernels::channel;
@@ -10,32 +11,37 @@ use crate::engine::native::vectors::Vectors;
 use crate::rule::{Mode, Reweighting};
 
 pub(in crate::engine::native) struct Correction {
-    /// For each block.
-    diagonal: Vec<Lanes>,
+    /// For each block, half the sum and half the difference of its two sides' weights.
+    diagonal: Vec<[Lanes; 2]>,
+    symmetric: bool,
     /// For orders that are even over a pole, then for odd ones.
     modes: [Modes; 2],
-    /// The ring on the equator, if any. It must come with twice its weight, as its own image.
+    /// The ring on the equator of a symmetric grid. It must come with twice its weight, as its own image.
     pub equator: Option<usize>,
 }
 
 /// Padded with zeros to an even count, for the kernel.
 struct Modes {
     gains: Vec<[f64; 8]>,
-    /// For each even mode and odd mode, on each block: the value on the northern ring.
+    /// For each mode and block, the even and the odd part on the northern rings.
     shapes: Vec<[Lanes; 2]>,
 }
 
 impl Correction {
     pub fn new(legendre: &Legendre, reweighting: &Reweighting) -> Self {
-        let blocks = &legendre.blocks;
-        let on_block = |index: usize, values: &[f64]| {
-            Lanes::from_fn(|lane| blocks[index].rings[0][lane].map_or(0.0, |ring| values[ring]))
+        let (blocks, symmetric) = (&legendre.blocks, reweighting.symmetric);
+        let equator =
+            blocks[0].rings[0][0].filter(|_| symmetric && blocks[0].rings[1][0].is_none());
+        let parts = |block: usize, values: &[f64]| {
+            let on = |side: usize, lane: usize| {
+                blocks[block].rings[side][lane].map_or(0.0, |ring| values[ring])
+            };
+            [1.0, -1.0].map(|sign| Lanes::from_fn(|lane| (on(0, lane) + sign * on(1, lane)) / 2.0))
         };
-        let equator = blocks[0].rings[0][0].filter(|_| blocks[0].rings[1][0].is_none());
-        let mut diagonal: Vec<Lanes> =
-            (0..blocks.len()).map(|index| on_block(index, &reweighting.diagonal)).collect();
+        let mut diagonal: Vec<_> =
+            (0..blocks.len()).map(|b| parts(b, &reweighting.diagonal)).collect();
         if equator.is_some() {
-            diagonal[0].0[0] /= 2.0;
+            diagonal[0][1].0[0] = 0.0;
         }
         let modes = reweighting.modes.each_ref().map(|kinds| {
             let count = kinds[0].len().max(kinds[1].len()).next_multiple_of(2);
@@ -45,20 +51,19 @@ impl Correction {
             };
             for (kind, list) in kinds.iter().enumerate() {
                 for (k, Mode { gain, shape }) in list.iter().enumerate() {
-                    // Each mode reaches a channel from both rings.
-                    modes.gains[k][4 * kind..][..4].fill(2.0 * gain);
-                    for index in 0..blocks.len() {
-                        modes.shapes[k * blocks.len() + index][kind] = on_block(index, shape);
-                    }
-                    if equator.is_some() {
-                        // There the sum is doubled on the way in and on the way out.
-                        modes.shapes[k * blocks.len()][kind].0[0] /= 2.0;
+                    for part in (0..2).filter(|&part| !symmetric || part == kind) {
+                        // Each mode reaches a channel from both rings.
+                        modes.gains[k][4 * part..][..4].fill(2.0 * gain);
+                        for block in 0..blocks.len() {
+                            modes.shapes[k * blocks.len() + block][part] =
+                                parts(block, shape)[part];
+                        }
                     }
                 }
             }
             modes
         });
-        Correction { diagonal, modes, equator }
+        Correction { diagonal, symmetric, modes, equator }
     }
 
     /// The amount of each mode in the sums of all blocks, times its gain.
@@ -75,6 +80,12 @@ impl Correction {
         match S::REGISTER_COUNT >= 32 || Q == 2 {
             true => measure_by::<S, Q, 2>(simd, modes, sums, amounts),
             false => measure_by::<S, Q, 1>(simd, modes, sums, amounts),
+        }
+        for amounts in amounts.iter_mut().filter(|_| !self.symmetric) {
+            for c in 0..4 {
+                amounts[c] += amounts[4 + c];
+                amounts[4 + c] = amounts[c];
+            }
         }
     }
 
@@ -133,7 +144,7 @@ fn measure_by<S: Vectors, const Q: usize, const U: usize>(
 #[allow(clippy::needless_range_loop)]
 fn apply_by<S: Vectors, const Q: usize, const U: usize>(
     simd: S,
-    diagonal: &Lanes,
+    diagonal: &[Lanes; 2],
     (shapes, block, blocks): (&[[Lanes; 2]], usize, usize),
     amounts: &[[f64; 8]],
     sums: &[Lanes; 8],
@@ -155,10 +166,13 @@ fn apply_by<S: Vectors, const Q: usize, const U: usize>(
         for c in 0..2 * Q {
             let c = channel::<Q>(c);
             for u in 0..U {
-                let (weight, sum) =
-                    (diagonal.vectors::<S>()[first + u], sums[c].vectors::<S>()[first + u]);
-                out[c].vectors_mut::<S>()[first + u] =
-                    simd.mul_add_e_f64s(weight, sum, totals[c][u]);
+                let mut total = totals[c][u];
+                for (weights, sums) in [(&diagonal[0], &sums[c]), (&diagonal[1], &sums[c ^ 4])] {
+                    let (weight, sum) =
+                        (weights.vectors::<S>()[first + u], sums.vectors::<S>()[first + u]);
+                    total = simd.mul_add_e_f64s(weight, sum, total);
+                }
+                out[c].vectors_mut::<S>()[first + u] = total;
             }
         }
     }
