@@ -83,7 +83,8 @@ pub fn hint_at_native(engine: Engine, points: usize, degree: usize, transforms: 
 }
 
 /// The forms that [`parse_rule`] reads, for help and error messages.
-pub const RULE_FORMS: &str = "gl:L, regular:NLATxNLON, healpix:NSIDE or design:T";
+pub const RULE_FORMS: &str =
+    "gl:L, regular:NLATxNLON, octahedral:N, reduced:N1,N2,…, healpix:NSIDE or design:T";
 
 /// The rule that `text` names, or `None` if it does not start like one and so may be a file.
 pub fn parse_rule(text: &str) -> Result<Option<Rule>> {
@@ -91,6 +92,13 @@ pub fn parse_rule(text: &str) -> Result<Option<Rule>> {
     let Some((kind, size)) = lower.split_once(':') else { return Ok(None) };
     let make: fn(&str) -> Result<Rule> = match kind {
         "gl" => |size| Ok(Rule::gauss_legendre(count(size)?)?),
+        "octahedral" => |size| Ok(Rule::octahedral(count(size)?)?),
+        "reduced" => |sizes| {
+            let north = sizes.split(',').map(count).collect::<Result<Vec<_>>>()?;
+            Ok(Rule::reduced_gaussian(
+                &north.iter().chain(north.iter().rev()).copied().collect::<Vec<_>>(),
+            )?)
+        },
         "healpix" => |size| Ok(Rule::healpix(count(size)?)?),
         "design" => |size| design(count(size)?),
         "regular" => |size| match size.split_once(['x', '×']) {
@@ -121,6 +129,8 @@ mod tests {
         let points = |text| parse_rule(text).unwrap().map(|rule| rule.len());
         assert_eq!(points("GL:30"), Some(1922));
         assert_eq!(points("regular:73x144"), Some(73 * 144));
+        assert_eq!(points("octahedral:32"), Some(5248));
+        assert_eq!(points("reduced:18,25"), Some(86));
         assert_eq!(points("healpix:4"), Some(192));
         assert!(points("design:11").is_some_and(|count| (60..90).contains(&count)));
         assert_eq!(points("stations.csv"), None);
