@@ -29,54 +29,52 @@ pub(crate) const LONGITUDE: Synonyms = &[
 pub(crate) const POSITION: [Synonyms; 3] = [&["x"], &["y"], &["z"]];
 pub(crate) const WEIGHT: Synonyms = &["weight", "weights", "wgt"];
 
-pub(crate) const EAST_NORTH: [Synonyms; 2] = [
-    &[
-        "u",
-        "uwnd",
-        "uwind",
-        "u_wind",
-        "ua",
-        "uas",
-        "u10",
-        "u10m",
-        "u100",
-        "10u",
-        "ugrd",
-        "uo",
-        "uvel",
-        "u_component",
-        "u_component_of_wind",
-        "east",
-        "eastward",
-        "eastward_wind",
-        "zonal_wind",
-        "x_wind",
-        "eastward_sea_water_velocity",
-    ],
-    &[
-        "v",
-        "vwnd",
-        "vwind",
-        "v_wind",
-        "va",
-        "vas",
-        "v10",
-        "v10m",
-        "v100",
-        "10v",
-        "vgrd",
-        "vo",
-        "vvel",
-        "v_component",
-        "v_component_of_wind",
-        "north",
-        "northward",
-        "northward_wind",
-        "meridional_wind",
-        "y_wind",
-        "northward_sea_water_velocity",
-    ],
+/// The names of eastward and northward components, without any height.
+const EAST_NORTH: [&str; 2] = [
+    "u uwnd uwind u_wind wind_u ua ugrd uo uvel u_component u_component_of_wind east eastward \
+     eastward_wind zonal_wind x_wind eastward_sea_water_velocity ureconstructzonal uzonal \
+     velocityzonal vozocrtx uoce ssu umet water_u u_east ucur uogrd",
+    "v vwnd vwind v_wind wind_v va vgrd vo vvel v_component v_component_of_wind north northward \
+     northward_wind meridional_wind y_wind northward_sea_water_velocity ureconstructmeridional \
+     umeridional velocitymeridional vomecrty voce ssv vmet water_v v_north vcur vogrd",
 ];
+const SPEED: &str = "speed wind_speed windspeed wspd wspeed ws spd ff sknt sped si sfcwind wind \
+    current_speed sea_water_speed cspd";
+const DIRECTION: &str = "direction wind_direction winddirection wind_dir winddir wdir wd dir dd \
+    drct from_direction to_direction wind_from_direction wind_to_direction current_direction \
+    sea_water_velocity_to_direction cdir";
+
+pub(crate) const VORTICITY: Synonyms = &[
+    "vorticity",
+    "vo",
+    "vor",
+    "vort",
+    "relv",
+    "zeta",
+    "relative_vorticity",
+    "atmosphere_relative_vorticity",
+    "atmosphere_upward_relative_vorticity",
+    "ocean_relative_vorticity",
+];
+pub(crate) const DIVERGENCE: Synonyms = &["divergence", "d", "div", "reld", "divergence_of_wind"];
+pub(crate) const STREAM_FUNCTION: Synonyms = &[
+    "stream_function",
+    "streamfunction",
+    "psi",
+    "strf",
+    "strm",
+    "stream",
+    "atmosphere_horizontal_streamfunction",
+];
+pub(crate) const VELOCITY_POTENTIAL: Synonyms = &[
+    "velocity_potential",
+    "chi",
+    "vp",
+    "vpot",
+    "velopot",
+    "atmosphere_horizontal_velocity_potential",
+];
+
 pub(crate) const CARTESIAN: [Synonyms; 3] = [
     &["tx", "t_x", "vx", "v_x", "ux", "fx"],
     &["ty", "t_y", "vy", "v_y", "uy", "fy"],
@@ -88,6 +86,56 @@ pub(crate) const COEFFICIENTS: [Synonyms; 2] = [&["curl_free"], &["div_free"]];
 
 /// Positions in radians, as the Matlab package keeps them. No column of a file is taken for these.
 pub(crate) const RADIANS: [Synonyms; 2] = [&["x(1,:)"], &["x(2,:)"]];
+
+/// What a variable gives of a velocity.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Role {
+    East,
+    North,
+    Speed,
+    Direction,
+}
+
+/// A name such as `u`, `v850`, `10u` or `UGRD_10maboveground`, taken apart.
+pub(crate) struct WindName {
+    pub role: Role,
+    /// The height or kind of level, if the name has one.
+    pub tag: String,
+}
+
+impl WindName {
+    /// The number that the tag begins with.
+    pub fn height(&self) -> Option<f64> {
+        self.tag.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()
+    }
+}
+
+/// What a name says of a velocity, if anything.
+pub(crate) fn wind(name: &str) -> Option<WindName> {
+    let name = plain(name.rsplit('/').next()?);
+    let name = match name.as_str() {
+        // CMIP's near-surface wind is at 10 m.
+        "uas" => "u10",
+        "vas" => "v10",
+        name => name,
+    };
+    let roles = [Role::East, Role::North, Role::Speed, Role::Direction];
+    let lists = roles.into_iter().zip([EAST_NORTH[0], EAST_NORTH[1], SPEED, DIRECTION]);
+    let mut stems = lists.flat_map(|(role, list)| list.split(' ').map(move |stem| (role, stem)));
+    stems.find_map(|(role, stem)| {
+        let is_number = |text: &&str| text.bytes().all(|byte| byte.is_ascii_digit());
+        let rest = name.strip_suffix(stem).filter(is_number).or(name.strip_prefix(stem))?;
+        let tag = rest.trim_start_matches('_');
+        let unit = tag.trim_start_matches(|c: char| c.is_ascii_digit());
+        let is_height =
+            unit != tag && ["", "m", "hpa", "mb"].contains(&unit.trim_start_matches('_'));
+        // Converters of GRIB append the kind of level in words.
+        let is_of_grib =
+            rest.starts_with('_') && (stem.ends_with("grd") || stem.ends_with("_of_wind"));
+        let tag = if is_height { &tag[..tag.len() - unit.len()] } else { tag };
+        (rest.is_empty() || is_height || is_of_grib).then(|| WindName { role, tag: tag.to_owned() })
+    })
+}
 
 /// A name in lower case, with underscores between its words.
 pub(crate) fn plain(name: &str) -> String {
@@ -112,5 +160,6 @@ pub(crate) fn is_one_of(name: &str, synonyms: Synonyms) -> bool {
 /// Whether this is the name of a component of a field, or of a part of one.
 pub(crate) fn is_component(name: &str) -> bool {
     let stem = plain(part(name).map_or(name, |(stem, _)| stem));
-    [&EAST_NORTH[..], &CARTESIAN, &COEFFICIENTS].concat().iter().any(|list| list.contains(&&*stem))
+    wind(&stem).is_some()
+        || CARTESIAN.iter().chain(&COEFFICIENTS).any(|list| list.contains(&&*stem))
 }

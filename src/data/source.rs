@@ -14,8 +14,8 @@ pub struct Source {
     /// CSV, .npz, .mat or NetCDF; u and v may be in two files
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
-    /// The variables to read, if not those with the usual names: east,north or three Cartesian
-    /// components, or one scalar to plot
+    /// The variables to read, if not those with the usual names: east,north, speed,direction,
+    /// three Cartesian components, or one scalar to plot
     #[arg(long, alias = "variable", value_name = "NAMES", value_delimiter = ',')]
     pub variables: Vec<String>,
     /// Take one slice of a further axis, counted from 0, as in time=6,level=0
@@ -52,7 +52,10 @@ impl Source {
             matches!(self.variables.len(), 0 | 2 | 3),
             "--variables takes east,north or three Cartesian components here, as in u10,v10"
         );
-        self.variables(input)
+        match self.variables.is_empty() {
+            true => self.variables(input),
+            false => self.select(input.vector(&self.variables)?),
+        }
     }
 
     pub fn coefficients(&self, input: &Input) -> Result<Reader> {
@@ -67,6 +70,7 @@ impl Source {
 
     pub fn select(&self, mut reader: Reader) -> Result<Reader> {
         reader.notes().iter().for_each(note);
+        reader.tell(|message| note(message));
         for (axis, index) in &self.slice {
             reader
                 .select(axis.as_deref(), *index)

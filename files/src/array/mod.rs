@@ -123,6 +123,11 @@ impl Array {
         self.dimensions.iter().map(|d| d.len as u64).product::<u64>() * self.precision.size() as u64
     }
 
+    /// See [`Source::line`].
+    pub fn line_of(&self, index: &[usize]) -> Option<usize> {
+        self.source.line(index)
+    }
+
     /// An entry as a message names it.
     pub fn place(&self, index: &[usize]) -> String {
         match self.source.line(index) {

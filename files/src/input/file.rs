@@ -43,8 +43,9 @@ impl Wanted<'_> {
             Self::AnyOf(list) if name.eq_ignore_ascii_case(list[0]) => Some(0),
             Self::AnyOf(list) => {
                 let standard = array.attribute("standard_name").filter(|s| s.contains('_'));
-                // `vo` is a northward current in one archive and the vorticity in another.
-                let is_other = standard.is_some_and(|s| s.contains("vorticity"));
+                // `vo` is the vorticity in one archive and a northward current in another.
+                let is_other = name.eq_ignore_ascii_case("vo")
+                    && super::meaning::standard_component(array).is_some();
                 let is_known = |name| names::is_one_of(name, list);
                 (!is_other && (is_known(name) || standard.is_some_and(is_known))).then_some(1)
             }

@@ -1,31 +1,135 @@
 //! Fill values that a file does not declare.
+//!
+//! A fill value is one of a slice's few largest values, with a wide gap between it and the data.
+//! The less it looks like a measurement, the narrower the gap may be.
 
 use crate::precision::Float;
 
-/// Numbers that people write for "no value" without declaring it.
-const USUAL_FILLS: [f64; 12] = [
-    -999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0, -32767.0, -32768.0, 999.9, 9999.0, 9999.9,
-    99999.0,
-];
+/// The most different fill values in one slice.
+const MOST_FILLS: usize = 6;
+/// No wind reaches this in m/s, knots or km/h, so smaller numbers are kept unless they are codes.
+const LEAST_PLAIN_FILL: f64 = 500.0;
 
-/// Makes the largest value missing if it is a usual fill value and lies far from all the others.
-pub(super) fn mask_undeclared_fill<T: Float>(values: &mut [T]) {
-    // Most slices have no value as large as the smallest fill, which one quick pass shows.
-    let smallest = T::nearest(USUAL_FILLS.into_iter().map(f64::abs).fold(f64::MAX, f64::min));
-    if !values.iter().fold(false, |found, value| found | (value.abs() >= smallest)) {
-        return;
-    }
-    let largest = |skipped: f64| {
-        let others =
-            values.iter().map(|&v| v.into()).filter(|&v: &f64| v.is_finite() && v != skipped);
-        others.fold(0.0, |peak: f64, value| if value.abs() > peak.abs() { value } else { peak })
+/// What the values are. A scalar may have spikes that no flow has.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Kind {
+    Scalar,
+    Component,
+}
+
+/// Makes fill values missing, and returns them.
+pub(super) fn mask_undeclared_fills<T: Float>(values: &mut [T], kind: Kind) -> Vec<T> {
+    let mut largest = largest_distinct(values);
+    let size = |k: usize| largest.get(k).map_or(0.0, |&value| value.into().abs());
+    let are_fills = |&count: &usize| {
+        let peak = size(count);
+        size(count - 1) > 2.0 * peak
+            && size(count - 1) >= 9.0
+            && largest[..count].iter().all(|&value| is_fill(value, peak, values, kind))
     };
-    let peak = largest(f64::NAN);
-    let is_usual = USUAL_FILLS.iter().any(|&fill| fill as f32 == peak as f32);
-    if (is_usual || peak.abs() >= 1e19)
-        && largest(peak).abs() < peak.abs() / if is_usual { 3.0 } else { 1e6 }
-    {
-        let (peak, nan) = (T::nearest(peak), T::nearest(f64::NAN));
-        values.iter_mut().filter(|value| **value == peak).for_each(|value| *value = nan);
+    let count = (1..=largest.len().min(MOST_FILLS)).rev().find(are_fills).unwrap_or(0);
+    largest.truncate(count);
+    for &fill in &largest {
+        values.iter_mut().filter(|v| **v == fill).for_each(|value| *value = T::nearest(f64::NAN));
+    }
+    largest
+}
+
+/// The different finite values that are largest in size, from the largest down.
+fn largest_distinct<T: Float>(values: &[T]) -> Vec<T> {
+    let (mut largest, mut least) = (Vec::<T>::new(), T::default());
+    for chunk in values.chunks(64) {
+        // This test is vectorised, and soon passes over nearly every chunk.
+        if !chunk.iter().fold(false, |found, value| found | (value.abs() > least)) {
+            continue;
+        }
+        for &value in chunk {
+            if value.abs() > least && value.is_finite() && !largest.contains(&value) {
+                largest.insert(largest.partition_point(|v| v.abs() >= value.abs()), value);
+                largest.truncate(MOST_FILLS + 1);
+                least = largest.get(MOST_FILLS).map_or(least, |value| value.abs());
+            }
+        }
+    }
+    largest
+}
+
+/// Whether `value` stands out from data whose largest size is `peak`.
+fn is_fill<T: Float>(value: T, peak: f64, values: &[T], kind: Kind) -> bool {
+    let (size, is_negative) = (value.into().abs(), value.into() < 0.0);
+    let gap = size / peak;
+    let digits = format!("{size:.5e}");
+    let digits = digits.split('e').next().unwrap_or("").replace('.', "");
+    let digits = digits.trim_end_matches('0');
+    let is_run = digits.len() > 1 && digits.bytes().all(|digit| digit == digits.as_bytes()[0]);
+    let is_nines = digits.bytes().all(|digit| digit == b'9');
+    let is_integer_limit = ["32767", "32768", "65535", "214748"].contains(&digits);
+    let is_sure_code = size >= 999.0 && (is_integer_limit || (is_nines && digits.len() > 2));
+    if (is_sure_code && gap > 3.0) || (size >= 1e19 && gap > 1e6) {
+        return true;
+    }
+    // Against a field that is mostly zero or rounding noise, every real value stands out.
+    let count = |is: &dyn Fn(f64) -> bool| values.iter().filter(|&&v| is(v.into())).count();
+    let data = count(&|v| v.abs() <= peak);
+    let body = count(&|v| v.abs() <= peak && v.abs() > peak / 1000.0);
+    if 10 * body < data || body < 8 || (size < 1e7 && gap > 1e12) {
+        return body > 0 && 10 * body >= data && size >= 1e8 && gap > 1e6;
+    }
+    let is_repeated = count(&|v| v == value.into()) > 2;
+    let is_code = is_integer_limit || (is_run && (is_nines || digits.len() > 2));
+    let is_round = digits.len() <= 3 || is_code;
+    let least_gap = match (kind, is_repeated) {
+        (_, true) if is_code && (is_negative || size > 99.0) && (is_nines || size > 300.0) => 2.0,
+        (_, true) if is_nines && is_negative => 5.0,
+        (_, false) if is_code && is_negative && size >= 99.0 => 10.0,
+        _ if size < LEAST_PLAIN_FILL => return is_repeated && is_round && is_negative && gap > 1e4,
+        (Kind::Component, true) if is_round => 8.0,
+        (Kind::Component, true) => 30.0,
+        (Kind::Component, false) if is_round => 100.0,
+        (Kind::Component, false) => 1e4,
+        (Kind::Scalar, true) if is_round && is_negative => 10.0,
+        (Kind::Scalar, true) => 1e3,
+        (Kind::Scalar, false) if is_round && is_negative => 1e3,
+        (Kind::Scalar, false) => 1e7,
+    };
+    gap > least_gap
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// How many values are masked once `odd` ones replace some of a wave of this amplitude.
+    fn masked(amplitude: f32, odd: &[f32], kind: Kind) -> usize {
+        let mut values: Vec<f32> = (0..2000).map(|k| amplitude * (k as f32).sin()).collect();
+        values[700..700 + odd.len()].copy_from_slice(odd);
+        mask_undeclared_fills(&mut values, kind);
+        assert!(values[..700].iter().all(|value| value.is_finite()));
+        values.iter().filter(|value| value.is_nan()).count()
+    }
+
+    #[test]
+    fn values_far_beyond_the_data_are_masked() {
+        for fill in [1e15, -9.99e8, -1e10, -30000.0, 12345678.0, -888.0, 1e30, -9999.0] {
+            for count in [1, 15, 1200] {
+                assert_eq!(masked(30.0, &vec![fill; count], Kind::Component), count, "{fill}");
+            }
+        }
+        assert_eq!(masked(30.0, &[-99.0; 5], Kind::Component), 5);
+        assert_eq!(masked(30.0, &[-327.67; 5], Kind::Component), 5);
+        assert_eq!(masked(30.0, &[1e20, -1e20, -30000.0, 9999.0, 1e20], Kind::Component), 5);
+        assert_eq!(masked(1e-5, &[-9.0; 5], Kind::Scalar), 5);
+        assert_eq!(masked(0.0, &[-999.0], Kind::Scalar), 1);
+    }
+
+    #[test]
+    fn real_extremes_are_kept() {
+        assert_eq!(masked(3.0, &[40.0, 85.0, -85.0, -40.0], Kind::Component), 0);
+        assert_eq!(masked(2.0, &[150.0; 72], Kind::Component), 0);
+        assert_eq!(masked(1.0, &[1e5], Kind::Scalar), 0);
+        assert_eq!(masked(0.0, &[1000.0; 20], Kind::Scalar), 0);
+        assert_eq!(masked(0.0, &[0.1, 0.2, 5000.0, 5000.0, 5000.0], Kind::Component), 0);
+        assert_eq!(masked(1e-14, &[1000.0; 20], Kind::Component), 0);
+        assert_eq!(masked(1e8, &[], Kind::Scalar), 0);
     }
 }

@@ -5,8 +5,12 @@ mod file;
 mod fill;
 mod harmonics;
 mod matching;
+mod meaning;
+mod pairing;
+mod polar;
 mod positions;
 mod reader;
+mod scalars;
 
 use std::path::Path;
 
@@ -14,7 +18,7 @@ use crate::array::{Array, Parts};
 use crate::budget::Budget;
 use crate::error::{Error, Result, fail, quoted};
 use crate::layout::Layout;
-use crate::names::{CARTESIAN, COEFFICIENTS, EAST_NORTH, Synonyms};
+use crate::names::{COEFFICIENTS, Synonyms};
 use file::{Contents, Wanted};
 pub use reader::Reader;
 
@@ -52,12 +56,13 @@ impl Input {
 
     /// Whether there is a vector field under one of the usual names.
     pub fn holds_field(&self) -> bool {
-        !matches!(self.usual_components(), Ok(None))
+        !matches!(self.usual_field(), Ok(None))
     }
 
-    /// The vector field: east and north, or three Cartesian components.
+    /// The vector field: east and north, which may come from a speed and a direction, or three
+    /// Cartesian components.
     pub fn field(&self) -> Result<Reader> {
-        let Some(components) = self.usual_components()? else {
+        let Some(choice) = self.usual_field()? else {
             match self.holds_coefficients() {
                 true => fail!("{}: these are coefficients, but samples are needed", self.paths()),
                 false => {
@@ -68,17 +73,20 @@ impl Input {
                 }
             }
         };
-        self.reader(components, Contents::locate)
+        self.chosen(choice)
     }
 
     /// The variables with these names, which must lie on the same points.
     pub fn variables(&self, names: &[impl AsRef<str>]) -> Result<Reader> {
+        self.reader(self.named(names)?, Contents::locate)
+    }
+
+    fn named(&self, names: &[impl AsRef<str>]) -> Result<Vec<Found<'_>>> {
         let find = |name: &str| {
             let cause = format!("there is no variable {}", quoted(name));
             self.find(Wanted::Named(name))?.ok_or_else(|| self.lacks(&cause, "name one of these"))
         };
-        let found = names.iter().map(|name| find(name.as_ref())).collect::<Result<_>>()?;
-        self.reader(found, Contents::locate)
+        names.iter().map(|name| find(name.as_ref())).collect()
     }
 
     /// The curl-free and the divergence-free coefficients.
@@ -103,21 +111,6 @@ impl Input {
             }
         };
         Ok(Layout::list(layout.sites.clone(), None).on_sites_of(layout))
-    }
-
-    fn usual_components(&self) -> Result<Option<Vec<Found<'_>>>> {
-        match (self.all_of(&CARTESIAN), self.all_of(&EAST_NORTH)) {
-            (Ok(Some(three)), _) => Ok(Some(three)),
-            (_, Ok(Some(two))) if self.holds("w") && two[0].0.has_only_cartesian_positions() => {
-                fail!(
-                    "{}: beside x, y, z it is ambiguous whether u, v, w are Cartesian or eastward, \
-                     northward and upward; say which with --variables u,v,w or --variables u,v",
-                    self.paths()
-                )
-            }
-            (Err(error), Ok(None)) => Err(error),
-            (_, two) => two,
-        }
     }
 
     /// A variable for each list of names, or none at all.

@@ -200,7 +200,11 @@ impl Contents {
     /// Beside `u` and `v`, `w` is the upward wind. Elsewhere it is the weight.
     fn weights(&self) -> Option<&Array> {
         let named = |list| self.arrays.iter().find(|array| names::is_one_of(&array.name, list));
-        let is_wind = self.format == Format::NetCdf || named(names::EAST_NORTH[0]).is_some();
+        let is_wind = self.format == Format::NetCdf
+            || self
+                .arrays
+                .iter()
+                .any(|a| names::wind(&a.name).is_some_and(|w| w.role == names::Role::East));
         named(WEIGHT)
             .or_else(|| named(&["w"]).filter(|_| !is_wind && named(&["tx", "tx_re"]).is_some()))
     }

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::file::Located;
-use super::fill::mask_undeclared_fill;
+use super::fill::{Kind, mask_undeclared_fills};
 use super::matching::{matching_order, plain_units};
 use crate::array::{Array, BLOCK, Parts, unravel};
 use crate::error::{Result, fail, quoted};
@@ -18,6 +18,9 @@ pub struct Reader {
     layout: Layout,
     site_of_value: Option<Vec<usize>>,
     notes: Vec<String>,
+    /// Who is told of undeclared fill values, and those that have been told.
+    listener: Option<fn(&str)>,
+    fills: Vec<f32>,
     variables: Vec<Variable>,
     /// The order that brings the last variable's axes to the layout's, slices first.
     order: Vec<usize>,
@@ -43,8 +46,18 @@ impl Reader {
         let Located { layout, site_of_value, notes } = located;
         let order = layout.slices_first();
         let (variables, batch_values) = (Vec::new(), Vec::new());
-        Self { layout, site_of_value, notes, variables, order, batch: 0..0, batch_values }
-            .push(path, parts)
+        Self {
+            layout,
+            site_of_value,
+            notes,
+            listener: None,
+            fills: Vec::new(),
+            variables,
+            order,
+            batch: 0..0,
+            batch_values,
+        }
+        .push(path, parts)
     }
 
     fn push(mut self, path: &Path, parts: Parts) -> Self {
@@ -102,6 +115,15 @@ impl Reader {
     /// What had to be assumed, for the user to know.
     pub fn notes(&self) -> &[String] {
         &self.notes
+    }
+
+    pub(super) fn add_notes(&mut self, notes: impl IntoIterator<Item = String>) {
+        self.notes.extend(notes);
+    }
+
+    /// Has `listener` told of what is assumed later, while slices are read.
+    pub fn tell(&mut self, listener: fn(&str)) {
+        self.listener = Some(listener);
     }
 
     /// The variables' names and units.
@@ -181,7 +203,19 @@ impl Reader {
                 im.fill(T::default());
             }
             if !matches!(self.layout.sites, Sites::Harmonics(_)) {
-                mask_undeclared_fill(&mut values.re);
+                let kind = if self.variables.len() == 1 { Kind::Scalar } else { Kind::Component };
+                for fill in mask_undeclared_fills(&mut values.re, kind) {
+                    let fill = fill.into() as f32;
+                    if let Some(tell) = self.listener.filter(|_| !self.fills.contains(&fill)) {
+                        self.fills.push(fill);
+                        tell(&format!(
+                            "{}: {fill:?} in {} lies far beyond all other values, so it is taken \
+                             as a fill value, which marks what is missing",
+                            variable.path.display(),
+                            quoted(&variable.original.name)
+                        ));
+                    }
+                }
             }
         }
         Ok(())

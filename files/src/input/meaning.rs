@@ -1,0 +1,111 @@
+//! What a variable's name and attributes say that it is.
+
+use super::file::Contents;
+use crate::array::Array;
+use crate::names::{self, DIVERGENCE, STREAM_FUNCTION, VELOCITY_POTENTIAL, VORTICITY};
+
+/// Units of derivatives, stresses, potentials and angles, as [`bare_units`] spells them.
+const NO_VELOCITY: &str = "s-1 /s 1/s s-2 /s2 1/s2 m-1s-1 1/ms /ms ms-1m-1 m/s/m ms-2 m/s2 m/s/s \
+    m2s-1 m2/s m2s-2 m2/s2 pa nm-2 n/m2 nm-2s n/m2s dyne/centimeter2 dyn/cm2 dyne/cm2 kgm-1s-2 \
+    km-1 k/m degree degrees";
+/// Words of standard names and long names that tell of something else than a velocity.
+const OTHER_THINGS: [&str; 7] =
+    ["vorticity", "divergence", "stress", "derivative", "tendency", "gradient", "shear"];
+
+/// The `standard_name`, unless it is a mere word, as some programs write there.
+pub(super) fn standard_name(array: &Array) -> Option<&str> {
+    array.attribute("standard_name").filter(|name| name.contains('_'))
+}
+
+/// The lower-case words of a name or a phrase.
+pub(super) fn words(text: &str) -> Vec<String> {
+    let words = text.split(|c: char| !c.is_alphanumeric() && c != '.');
+    words.filter(|word| !word.is_empty()).map(str::to_lowercase).collect()
+}
+
+fn bare_units(array: &Array) -> Option<String> {
+    let units = array.attribute("units")?;
+    Some(units.replace([' ', '*', '^', '.', '(', ')', '{', '}'], "").to_lowercase())
+}
+
+/// Whether the units are known not to be those of a velocity.
+pub(super) fn has_other_units(array: &Array) -> bool {
+    bare_units(array).is_some_and(|units| NO_VELOCITY.split(' ').any(|other| other == units))
+}
+
+/// Whether the file says that this is no velocity.
+pub(super) fn is_no_velocity(array: &Array) -> bool {
+    let said = standard_name(array).or(array.attribute("long_name")).unwrap_or("");
+    has_other_units(array) || words(said).iter().any(|word| OTHER_THINGS.contains(&&**word))
+}
+
+/// Which component a standard name means (0 east, 1 north), and of what.
+pub(super) fn standard_component(array: &Array) -> Option<(usize, String)> {
+    let mut words = words(standard_name(array)?);
+    let sides = [["eastward", "x"], ["northward", "y"]];
+    let side_of = |word: &String| sides.iter().position(|side| side.contains(&&**word));
+    let at = words.iter().position(|word| side_of(word).is_some())?;
+    let side = side_of(&words.remove(at))?;
+    words.retain(|word| word != "grid");
+    Some((side, words.join("_")))
+}
+
+/// Whether the file says that this is a scalar, and so no component of a vector.
+pub(super) fn is_scalar(array: &Array) -> bool {
+    let scalars = [
+        "vorticity",
+        "divergence",
+        "streamfunction",
+        "potential",
+        "temperature",
+        "pressure",
+        "humidity",
+        "geopotential",
+    ];
+    let words = words(standard_name(array).unwrap_or(""));
+    standard_component(array).is_none()
+        && words.iter().any(|word| scalars.contains(&&**word))
+        && !words.iter().any(|word| ["z", "upward", "downward"].contains(&&**word))
+}
+
+/// Whether the name is that of a vorticity, a divergence or a potential.
+pub(super) fn is_named_as_scalar(array: &Array) -> bool {
+    [VORTICITY, DIVERGENCE, STREAM_FUNCTION, VELOCITY_POTENTIAL]
+        .iter()
+        .any(|list| names::is_one_of(&array.name, list))
+}
+
+/// The number in a phrase such as `10 metre U wind component` or `wind at 850hPa`.
+fn height_in_words(text: &str) -> Option<f64> {
+    let units = ["m", "metre", "metres", "meter", "meters", "hpa", "mb", "mbar"];
+    let words = words(text);
+    words.iter().enumerate().find_map(|(k, word)| {
+        let number = word.trim_end_matches(char::is_alphabetic);
+        let unit = if number == word { words.get(k + 1)? } else { &word[number.len()..] };
+        number.parse().ok().filter(|_| units.contains(&unit))
+    })
+}
+
+impl Contents {
+    /// The height or level of a whole variable, as told by a single-valued coordinate, by its name
+    /// and by its long name. Only those of one source can be compared, since their units differ.
+    pub fn heights(&self, array: &Array) -> [Option<f64>; 3] {
+        let listed = array.attribute("coordinates").unwrap_or("");
+        let is_height = |other: &&Array| {
+            let name = names::plain(&other.name);
+            other.dimensions.is_empty()
+                && listed.split_whitespace().any(|listed| listed == other.name)
+                && (other.attribute("positive").is_some()
+                    || other.attribute("axis") == Some("Z")
+                    || ["height", "lev", "plev", "depth", "isobaric", "pressure"]
+                        .iter()
+                        .any(|start| name.starts_with(start)))
+        };
+        let coordinate = self.arrays.iter().find(is_height);
+        [
+            coordinate.and_then(|height| height.read(&[]).ok()?.first().copied()),
+            names::wind(&array.name).and_then(|name| name.height()),
+            array.attribute("long_name").and_then(height_in_words),
+        ]
+    }
+}

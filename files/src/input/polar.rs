@@ -1,0 +1,137 @@
+//! East and north from a speed and a direction.
+
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+use super::file::Contents;
+use super::fill::{Kind, mask_undeclared_fills};
+use super::meaning::{standard_name, words};
+use super::{Found, Input, Reader};
+use crate::array::{Array, Parts, Source, blocks};
+use crate::error::{Result, fail, quoted};
+
+#[derive(Clone)]
+struct Component {
+    speed: Array,
+    direction: Array,
+    /// A whole turn in the direction's units.
+    turn: f64,
+    /// 1 if the flow goes to the direction, and -1 if it comes from there.
+    sign: f64,
+    is_east: bool,
+}
+
+impl Source for Component {
+    fn read(&self, block: &[Range<usize>]) -> Result<Vec<f64>> {
+        let mut values = self.speed.read(block)?;
+        mask_undeclared_fills(&mut values, Kind::Component);
+        for (speed, direction) in values.iter_mut().zip(self.direction.read(block)?) {
+            let turns = direction / self.turn;
+            let (east, north) = (TAU * turns).sin_cos();
+            *speed = match *speed {
+                // A calm has no direction, so archives put anything there.
+                0.0 => 0.0,
+                // Codes such as 990 for a variable wind lie beyond a turn.
+                speed if speed > 0.0 && turns.abs() < 1.001 => {
+                    self.sign * speed * if self.is_east { east } else { north }
+                }
+                _ => f64::NAN,
+            };
+        }
+        Ok(values)
+    }
+
+    fn line(&self, index: &[usize]) -> Option<usize> {
+        self.speed.line_of(index)
+    }
+}
+
+/// Whether the flow goes to the direction, and whether the file says which way it is meant.
+fn goes_to(speed: &Array, direction: &Array) -> (bool, bool) {
+    let said = [standard_name(direction), Some(&*direction.name), direction.attribute("long_name")];
+    for text in said.into_iter().flatten() {
+        // "From north" and "relative to north" tell only where the angle starts.
+        let words = words(text);
+        let starts = |k: usize| words.get(k + 1).is_some_and(|w| w == "north" || w == "true");
+        for (_, word) in words.iter().enumerate().filter(|(k, _)| !starts(*k)) {
+            match word.as_str() {
+                "from" => return (false, true),
+                "to" | "toward" | "towards" => return (true, true),
+                _ => {}
+            }
+        }
+    }
+    let all = said.into_iter().chain([standard_name(speed), Some(&*speed.name)]).flatten();
+    let of_water = ["current", "water", "ice", "drift", "cdir"];
+    (all.flat_map(words).any(|word| of_water.contains(&&*word)), false)
+}
+
+fn turn(direction: &Array) -> Result<f64> {
+    let name = quoted(&direction.name);
+    match direction.attribute("units").map(str::to_lowercase).filter(|units| !units.is_empty()) {
+        Some(units) if units.starts_with("rad") => return Ok(TAU),
+        Some(units) if units.contains("deg") || units.starts_with('°') => return Ok(360.0),
+        Some(units) => fail!("{name} is in {}, which is no angle; give degrees", quoted(&units)),
+        None => {}
+    }
+    let first = blocks(&direction.shape()).next().unwrap_or_default();
+    let sizes = direction.read(&first)?.into_iter().map(f64::abs).filter(|size| *size <= 360.0);
+    let (count, largest) = sizes.fold((0, 0.0), |(n, most), size| (n + 1, size.max(most)));
+    if count > 3 && largest > 0.0 && largest < TAU + 1e-3 {
+        fail!(
+            "{name} has no units and looks like radians; give it in degrees, or state its units, \
+             as in a heading \"direction (rad)\""
+        );
+    }
+    Ok(360.0)
+}
+
+impl Input {
+    /// The field of a speed and a direction, in this order.
+    pub(super) fn polar(&self, found: Vec<Found>) -> Result<Reader> {
+        let [(file, speed), (other, direction)] = &found[..] else {
+            fail!("a speed and a direction are two variables")
+        };
+        let pair = format!("{} and {}", quoted(&speed.re.name), quoted(&direction.re.name));
+        if speed.im.is_some() || direction.im.is_some() {
+            fail!("{}: {pair} must be real to be a speed and a direction", self.paths());
+        }
+        let (speed, direction) = (&speed.re, &direction.re);
+        if speed.dimensions != direction.dimensions {
+            fail!("{}: {pair} do not have the same axes; bring them onto one grid", self.paths());
+        }
+        let turn = turn(direction).map_err(|e| e.at(other.path.display()))?;
+        let (goes_to, is_said) = goes_to(speed, direction);
+        let component = |file, name: &str, like: &Array| {
+            let (sign, is_east) = (if goes_to { 1.0 } else { -1.0 }, name == "u");
+            let source = Component {
+                speed: speed.clone(),
+                direction: direction.clone(),
+                turn,
+                sign,
+                is_east,
+            };
+            let mut array = Array::new(name, speed.dimensions.clone(), source);
+            array.attributes = like.attributes.clone();
+            array.attributes.retain(|(key, _)| key == "coordinates" || key == "grid_mapping");
+            array.attributes.extend(speed.attribute("units").map(|u| ("units".into(), u.into())));
+            (file, Parts::real(array))
+        };
+        let components = vec![component(*file, "u", speed), component(*other, "v", direction)];
+        let mut reader = self.reader(components, Contents::locate)?;
+        reader.add_notes([format!(
+            "{}: {pair} are converted to u and v; the direction is {} where the flow {}, in {} \
+             clockwise from north, and a speed of 0 is a calm{}",
+            self.paths(),
+            if is_said { "said to be" } else { "taken as" },
+            if goes_to { "goes to" } else { "comes from" },
+            if turn == TAU { "radians" } else { "degrees" },
+            match (is_said, goes_to) {
+                (true, _) => "",
+                (_, true) => "; for the opposite, name it from_direction",
+                (_, false) => "; for the opposite, name it to_direction",
+            }
+        )]);
+        Ok(reader)
+    }
+}

@@ -1,0 +1,85 @@
+//! Finding scalar fields: those from which a wind can be made, or the only one.
+
+use super::file::{Contents, Wanted, listed};
+use super::{Found, Input, Reader};
+use crate::array::Array;
+use crate::budget::Budget;
+use crate::error::{Result, fail, quoted};
+use crate::names::{
+    self, DIVERGENCE, LATITUDE, LONGITUDE, POSITION, RADIANS, STREAM_FUNCTION, Synonyms,
+    VELOCITY_POTENTIAL, VORTICITY, WEIGHT,
+};
+
+impl Input {
+    /// The vorticity and the divergence, in this order, or nothing if there is neither.
+    pub fn vorticity_and_divergence(&self) -> Result<Option<Reader>> {
+        self.scalar_pair([VORTICITY, DIVERGENCE])
+    }
+
+    /// The stream function and the velocity potential, in this order, or nothing if there is
+    /// neither.
+    pub fn potentials(&self) -> Result<Option<Reader>> {
+        self.scalar_pair([STREAM_FUNCTION, VELOCITY_POTENTIAL])
+    }
+
+    fn scalar_pair(&self, lists: [Synonyms; 2]) -> Result<Option<Reader>> {
+        // A lone `d` or `vo` may be anything, such as a depth or a current.
+        let found = lists.map(|list| self.find(Wanted::AnyOf(list)));
+        if let [Ok(Some((_, lone))), Ok(None)] | [Ok(None), Ok(Some((_, lone)))] = &found
+            && lone.re.name.len() <= 2
+        {
+            return Ok(None);
+        }
+        self.all_of(&lists)?.map(|found| self.reader(found, Contents::locate)).transpose()
+    }
+
+    /// The only variable that lies on the points and is no coordinate.
+    pub fn scalar(&self) -> Result<Reader> {
+        let mut found: Vec<Found> = Vec::new();
+        for file in &self.files {
+            let is_field = |array: &&Array| {
+                !file.is_coordinate(array) && file.locate(array, Budget(self.limit)).is_ok()
+            };
+            for array in file.arrays.iter().filter(is_field) {
+                let name = names::part(&array.name).map_or(&*array.name, |(stem, _)| stem);
+                if !found
+                    .iter()
+                    .any(|(known, parts)| known.path == file.path && parts.re.name == name)
+                {
+                    found.extend(file.find(Wanted::Named(name))?.map(|parts| (file, parts)));
+                }
+            }
+        }
+        match &found[..] {
+            [] => Err(self.lacks("there is no field on known points", "name one with --variables")),
+            [_] => self.reader(found, Contents::locate),
+            [(_, first), ..] => fail!(
+                "{}: it is ambiguous which of {} is meant; choose, as in --variables {}",
+                self.paths(),
+                listed(found.iter().map(|(_, parts)| &parts.re)),
+                quoted(&first.re.name)
+            ),
+        }
+    }
+}
+
+impl Contents {
+    /// Whether an array tells where or when other values are.
+    fn is_coordinate(&self, array: &Array) -> bool {
+        let lists = [&[LATITUDE, LONGITUDE, WEIGHT][..], &POSITION, &RADIANS].concat();
+        let is_referred_to = |other: &Array| {
+            ["coordinates", "bounds", "cell_measures", "ancillary_variables"]
+                .iter()
+                .filter_map(|key| other.attribute(key))
+                .any(|names| names.split_whitespace().any(|name| name == array.name))
+        };
+        array.name.is_empty()
+            || lists.iter().any(|list| names::is_one_of(&array.name, list))
+            || array.dimensions.iter().any(|dimension| dimension.name == array.name)
+            || matches!(
+                array.attribute("standard_name"),
+                Some("latitude" | "longitude" | "cell_area")
+            )
+            || self.arrays.iter().any(is_referred_to)
+    }
+}

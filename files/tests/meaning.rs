@@ -1,0 +1,78 @@
+//! Variables are chosen by what they mean.
+
+#[allow(dead_code)]
+mod common;
+
+use common::{LIMIT, assert_refused, with_file};
+use favest_files::{Input, Reader, Result};
+
+/// Opens a table of one point whose columns hold 1, 2, 3 and so on.
+fn open<T>(header: &str, take: impl Fn(&Input) -> Result<T>) -> Result<T> {
+    let values: String = (1..=header.split(',').count()).map(|k| format!(",{k}")).collect();
+    let text = format!("lat,lon,{header}\n10,20{values}\n");
+    with_file("a.csv", text, |path| take(&Input::open(&[path], LIMIT)?))
+}
+
+fn names(reader: Reader) -> String {
+    reader.quantities().into_iter().map(|quantity| quantity.name).collect::<Vec<_>>().join(",")
+}
+
+#[test]
+fn the_wind_is_found_among_other_variables() {
+    for (header, wind) in [
+        ("ux,uy,uz,u,v", "u,v"),
+        ("tx (N m-2),ty (N m-2),tz (N m-2),ua,va", "ua,va"),
+        ("u,v,u10,v10", "u,v"),
+        ("u10,v100,v10", "u10,v10"),
+        ("vo (s**-1),u850,v850", "u850,v850"),
+        ("uReconstructZonal,uReconstructMeridional", "uReconstructZonal,uReconstructMeridional"),
+        ("UGRD_10maboveground,VGRD_10maboveground", "UGRD_10maboveground,VGRD_10maboveground"),
+        ("vozocrtx,vomecrty", "vozocrtx,vomecrty"),
+        ("U50M,V50M,speed,direction", "U50M,V50M"),
+        ("uwnd,v", "uwnd,v"),
+    ] {
+        assert_eq!(names(open(header, Input::field).unwrap()), wind, "{header}");
+    }
+}
+
+#[test]
+fn what_is_no_wind_is_refused() {
+    assert_refused(open("u10,v100", Input::field), &["heights", "10 and 100"]);
+    assert_refused(open("uas,va", Input::field), &["not one wind"]);
+    assert_refused(open("u,vo", Input::field), &["not one wind"]);
+    assert_refused(open("ux (s-1),uy (s-1),uz (s-1)", Input::field), &["no velocity"]);
+    assert_refused(open("ua,va,uo,vo", Input::field), &["\"ua\", \"uo\"", "--variables ua,va"]);
+    assert_refused(open("u10,v100", |input| input.vector(&["u10", "v100"])), &["heights"]);
+    assert_refused(open("vo,d", |input| input.vector(&["vo", "d"])), &["favest wind"]);
+    assert_eq!(names(open("u1,u2", |input| input.vector(&["u1", "u2"])).unwrap()), "u1,u2");
+}
+
+#[test]
+fn scalars_are_found() {
+    let pair = open("d,t,vo", Input::vorticity_and_divergence).unwrap();
+    assert_eq!(names(pair.unwrap()), "vo,d");
+    assert_eq!(names(open("chi,psi", Input::potentials).unwrap().unwrap()), "psi,chi");
+    assert!(open("uo,vo", Input::vorticity_and_divergence).unwrap().is_none());
+    assert_eq!(names(open("weight,t2m", Input::scalar).unwrap()), "t2m");
+    assert_refused(open("t2m,sp", Input::scalar), &["\"t2m\", \"sp\""]);
+}
+
+#[test]
+fn speed_and_direction_become_east_and_north() {
+    for (header, quarter, sign) in [
+        ("wind_speed,wind_direction", 90.0, -1.0),
+        ("WSPD,WDIR (rad)", std::f64::consts::FRAC_PI_2, -1.0),
+        ("speed,wind_to_direction", 90.0, 1.0),
+        ("current_speed,current_direction", 90.0, 1.0),
+    ] {
+        let text = format!("lat,lon,{header}\n0,0,2,{quarter}\n0,10,3,0\n0,20,0,\n0,30,4,990\n");
+        let mut reader =
+            with_file("a.csv", text, |path| Input::open(&[path], LIMIT)?.field()).unwrap();
+        assert!(reader.notes()[0].contains("clockwise from north"));
+        let wind = reader.read(0).unwrap();
+        for (site, want) in [[2.0, 0.0], [0.0, 3.0], [0.0, 0.0]].iter().enumerate() {
+            assert!((0..2).all(|k| (wind[k].re[site] - sign * want[k]).abs() < 1e-14), "{header}");
+        }
+        assert!(!wind[0].is_present(3));
+    }
+}
