@@ -31,7 +31,11 @@ pub(crate) fn draw(canvas: &mut Canvas, frame: &Frame, projection: Projection) {
 }
 
 /// Adds the pieces of a curve of longitudes and latitudes, cut where it hides or crosses the seam.
-fn trace(frame: &Frame, curve: impl Iterator<Item = [f64; 2]>, lines: &mut Vec<Vec<[f64; 2]>>) {
+pub(crate) fn trace(
+    frame: &Frame,
+    curve: impl Iterator<Item = [f64; 2]>,
+    lines: &mut Vec<Vec<[f64; 2]>>,
+) {
     let places: Vec<_> = curve.map(|[lon, lat]| frame.project(point_at(lon, lat))).collect();
     let pieces = places.chunk_by(|a, b| a.zip(*b).is_some_and(|(a, b)| (a[0] - b[0]).abs() < 50.0));
     lines.extend(pieces.filter(|p| p.len() > 1).map(|p| p.iter().flatten().copied().collect()));

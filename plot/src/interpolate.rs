@@ -1,7 +1,11 @@
 //! Values between samples at any points: natural neighbours in two stereographic charts.
 
+use crate::coverage::{Node, covered_faces};
 use crate::projection::dot;
-use spade::{DelaunayTriangulation, HasPosition, NaturalNeighbor, Point2, Triangulation};
+use spade::{
+    DelaunayTriangulation, NaturalNeighbor, Point2, PositionInTriangulation as Position,
+    Triangulation,
+};
 use std::collections::HashSet;
 use std::f64::consts::PI;
 
@@ -9,27 +13,13 @@ use std::f64::consts::PI;
 const CELL: f64 = 0.006;
 /// How far in z a chart reaches past the equator.
 const OVERLAP: f64 = 0.8;
-/// A place this many mean spacings from every sample is left blank.
-const REACH: f64 = 3.0;
-
-struct Node {
-    place: Point2<f64>,
-    point: [f64; 3],
-    value: [f64; 3],
-}
-
-impl HasPosition for Node {
-    type Scalar = f64;
-
-    fn position(&self) -> Point2<f64> {
-        self.place
-    }
-}
+/// A sample that stands alone is a disc of this radius, about four pixels.
+const DISC: f64 = 0.016;
 
 /// Samples of up to three numbers, triangulated around the north pole and around the south pole.
 pub(crate) struct Samples {
     charts: [DelaunayTriangulation<Node>; 2],
-    least_cosine: f64,
+    covered: [Vec<bool>; 2],
 }
 
 impl Samples {
@@ -46,7 +36,7 @@ impl Samples {
             DelaunayTriangulation::bulk_load(nodes.collect()).expect("the places are in range")
         });
         let spacing = (4.0 * PI / kept.len() as f64).sqrt();
-        Self { charts, least_cosine: (REACH * spacing).min(PI).cos() }
+        Self { covered: charts.each_ref().map(|chart| covered_faces(chart, spacing)), charts }
     }
 
     /// A function from a point to the value there, if there is data near it. It is fastest when
@@ -56,17 +46,41 @@ impl Samples {
         let mut weights = Vec::new();
         move |point| {
             let (index, side) = if point[2] >= 0.0 { (0, 1.0) } else { (1, -1.0) };
-            finders[index].get_weights(chart(point, side), &mut weights);
-            let (mut sum, mut near) = ([0.0; 3], false);
-            for &(handle, weight) in &weights {
-                let vertex = self.charts[index].vertex(handle);
-                let node = vertex.data();
-                near |= dot(node.point, point) >= self.least_cosine;
-                sum = [0, 1, 2].map(|i| sum[i] + weight * node.value[i]);
+            let (place, chart, covered) =
+                (chart(point, side), &self.charts[index], &self.covered[index]);
+            let is_covered = match chart.locate(place) {
+                Position::OnFace(face) => covered[face.index()],
+                Position::OnEdge(edge) => {
+                    let edge = chart.directed_edge(edge);
+                    covered[edge.face().index()] || covered[edge.rev().face().index()]
+                }
+                Position::OnVertex(_) => true,
+                _ => false,
+            };
+            if !is_covered {
+                let nearest = chart.nearest_neighbor(place)?;
+                let node = nearest.data();
+                let is_disc = dot(node.point, point) > DISC.cos()
+                    && !nearest.out_edges().any(|edge| covered[edge.face().index()]);
+                return Some(node.value).filter(|value| is_disc && is_finite(value));
             }
-            (near && sum.iter().all(|x| x.is_finite())).then_some(sum)
+            finders[index].get_weights(place, &mut weights);
+            let (mut sum, mut present) = ([0.0; 3], 0.0);
+            for &(handle, weight) in &weights {
+                let value = chart.vertex(handle).data().value;
+                if is_finite(&value) {
+                    present += weight;
+                    sum = [0, 1, 2].map(|i| sum[i] + weight * value[i]);
+                }
+            }
+            // A hole ends halfway between a missing value and its neighbours.
+            Some(sum.map(|x| x / present)).filter(|value| present > 0.5 && is_finite(value))
         }
     }
+}
+
+fn is_finite(value: &[f64; 3]) -> bool {
+    value.iter().all(|x| x.is_finite())
 }
 
 /// The stereographic place of a point, rounded: the triangulation refuses tiny coordinates.
@@ -94,6 +108,21 @@ mod tests {
                 let value = value_at(point).unwrap();
                 assert!((0..3).all(|i| (value[i] - point[i]).abs() < 2e-3), "{lon} {lat}");
             }
+        }
+    }
+
+    #[test]
+    fn a_region_ends_at_its_edge_and_a_lone_station_is_a_disc() {
+        let region = (0..=20).flat_map(|i| (0..=10).map(move |j| (3 * i, 20 + 3 * j)));
+        let kept = region.filter(|(lon, lat)| !((21..40).contains(lon) && (28..42).contains(lat)));
+        let points = kept.chain([(150, 10)]).map(|(lon, lat)| point_at(lon.into(), lat.into()));
+        let samples = Samples::new(points.map(|point| (point, point)));
+        let mut value_at = samples.interpolator();
+        for (lon, lat) in [(0.5, 21.0), (59.5, 49.5), (10.0, 35.0), (150.3, 10.0)] {
+            assert!(value_at(point_at(lon, lat)).is_some(), "{lon} {lat}");
+        }
+        for (lon, lat) in [(30.0, 51.0), (61.0, 35.0), (30.0, 19.0), (30.0, 35.0), (147.0, 11.0)] {
+            assert_eq!(value_at(point_at(lon, lat)), None, "{lon} {lat}");
         }
     }
 

@@ -19,6 +19,8 @@
 
 mod canvas;
 mod chart;
+mod coast;
+mod coverage;
 mod figure;
 mod graticule;
 mod interpolate;

@@ -1,10 +1,10 @@
 //! Fields and point sets on the sphere.
 
 use crate::canvas::{Canvas, Colour, INK, RESOLUTION, Shape};
-use crate::graticule;
 use crate::interpolate::Samples;
 use crate::projection::{Frame, Projection, View};
 use crate::scale::Scale;
+use crate::{coast, graticule};
 use tiny_skia::{IntSize, Pixmap};
 
 const TITLE_HEIGHT: f64 = 40.0;
@@ -14,12 +14,13 @@ const ARROW_SPACING: f64 = 19.0;
 const ARROW_LENGTH: f64 = 21.0;
 
 /// A field or a point set on the sphere. Points are unit vectors in any order and layout. Places
-/// far from every point, or next to a value that is not finite, are grey.
+/// beyond the points, in wide gaps between them, or at a value that is not finite, are grey.
 pub struct Map {
     content: Content,
     projection: Projection,
     title: String,
     units: String,
+    has_coastlines: bool,
 }
 
 enum Content {
@@ -61,7 +62,13 @@ impl Map {
 
     fn new(content: Content) -> Self {
         let projection = Projection::Global { longitude: 0.0 };
-        Self { content, projection, title: String::new(), units: String::new() }
+        Self {
+            content,
+            projection,
+            title: String::new(),
+            units: String::new(),
+            has_coastlines: false,
+        }
     }
 
     /// Sets the projection. The default is global, about longitude 0.
@@ -77,6 +84,18 @@ impl Map {
     /// Sets the text below the colour bar.
     pub fn units(self, units: impl Into<String>) -> Self {
         Self { units: units.into(), ..self }
+    }
+
+    /// Sets whether the Earth's coastlines are drawn. By default they are not.
+    pub fn coastlines(self, has_coastlines: bool) -> Self {
+        Self { has_coastlines, ..self }
+    }
+
+    fn draw_lines(&self, canvas: &mut Canvas, frame: &Frame) {
+        if self.has_coastlines {
+            coast::draw(canvas, frame);
+        }
+        graticule::draw(canvas, frame, self.projection);
     }
 
     pub(crate) fn size(&self) -> [f64; 2] {
@@ -96,7 +115,7 @@ impl Map {
         canvas.heading(&self.title, [centre[0], top + 22.0], 14.0, width - 16.0);
         match &self.content {
             Content::Points(points) => {
-                graticule::draw(canvas, &frame, self.projection);
+                self.draw_lines(canvas, &frame);
                 let places: Vec<_> = points.iter().filter_map(|&p| frame.project(p)).collect();
                 let radius = (70.0 / (points.len() as f64).sqrt()).clamp(0.4, 4.0);
                 canvas.dots(&places, radius, [31, 104, 172, 255]);
@@ -104,7 +123,7 @@ impl Map {
             Content::Field { samples, scale, longest } => {
                 let level = |value: [f64; 3]| longest.map_or(value[0], |_| length(value));
                 canvas.shapes.extend(colour_image(&frame, samples, scale, level));
-                graticule::draw(canvas, &frame, self.projection);
+                self.draw_lines(canvas, &frame);
                 if let Some(longest) = *longest {
                     draw_arrows(canvas, &frame, samples, longest);
                 }

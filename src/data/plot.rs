@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail, ensure};
 use favest::{Coefficients, Engine, Rule, require_memory, to_cartesian};
-use favest_files::{Reader, Target, Values};
+use favest_files::{Layout, Reader, Sites, Target, Values};
 use favest_plot::{Figure, Format, Map, Projection};
 
 use super::batches::Loaded;
@@ -36,6 +36,13 @@ pub struct Arguments {
     /// The text above the map [default: the variables and the slice]
     #[arg(long)]
     title: Option<String>,
+    /// Draw the Earth's coastlines, from Natural Earth [default: for data with latitudes and
+    /// longitudes, or with units]
+    #[arg(long, overrides_with = "no_coastlines")]
+    coastlines: bool,
+    /// Draw no coastlines
+    #[arg(long)]
+    no_coastlines: bool,
     #[command(flatten)]
     engine: EngineOptions,
 }
@@ -56,12 +63,17 @@ fn parse_globe(text: &str) -> Result<Projection> {
     Ok(Projection::Orthographic { longitude: angle(lon, 360.0)?, latitude: angle(lat, 90.0)? })
 }
 
-pub fn run(Arguments { source, output, globe, meridian, title, engine }: &Arguments) -> Result<()> {
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let Arguments { source, output, globe, meridian, title, coastlines, no_coastlines, engine } =
+        arguments;
     Format::of(output)?;
     Target::check(output, &source.files)?;
     let mut map = map(source, engine)?.projection(globe.unwrap_or(*meridian));
     if let Some(title) = title {
         map = map.title(title);
+    }
+    if *coastlines || *no_coastlines {
+        map = map.coastlines(*coastlines);
     }
     let _progress = Progress::start("drawing");
     Ok(Figure::new(1).with(map).save(output)?)
@@ -75,14 +87,19 @@ fn map(source: &Source, engine: &EngineOptions) -> Result<Map> {
     let input = source.open()?;
     let mut reader = if source.means_coefficients(&input) {
         return of_coefficients(source.coefficients(&input)?, engine);
-    } else if !source.variables.is_empty() || input.holds_field() {
+    } else if source.variables.len() == 1 {
         source.variables(&input)?
+    } else if !source.variables.is_empty() || input.holds_field() {
+        source.field(&input)?
     } else if input.holds("stream_function") {
         source.select(input.variables(&["stream_function"])?)?
+    } else if let Ok(scalar) = input.scalar() {
+        source.select(scalar)?
     } else {
         let rule = Points::named(&first)?.rule;
         note("there is no field, so the points are drawn; name a scalar with --variables");
-        return dots(&rule, &first);
+        let is_on_earth = input.points().is_ok_and(|layout| is_geographic(&layout));
+        return Ok(dots(&rule, &first)?.coastlines(is_on_earth));
     };
     let quantities = reader.quantities();
     let words = quantities[0].long_name.clone().filter(|_| quantities.len() == 1);
@@ -138,11 +155,17 @@ fn of_coefficients(mut reader: Reader, engine: &EngineOptions) -> Result<Map> {
     Ok(labelled(map, &reader, format!("field of degree {degree}")))
 }
 
+/// The paper's fields and the designs come as unit vectors or radians, and the Earth's in degrees.
+fn is_geographic(layout: &Layout) -> bool {
+    !matches!(layout.sites(), Sites::Cartesian(_) | Sites::Radians(_) | Sites::Harmonics(_))
+}
+
 fn labelled(map: Map, reader: &Reader, subject: String) -> Map {
     let (slices, place) = (reader.layout().slice_count(), reader.layout().slice_name(0));
     if slices > 1 {
         note(format_args!("the first of {slices} slices is drawn ({place}); choose with --slice"));
     }
     let title = if place.is_empty() { subject } else { format!("{subject} ({place})") };
-    map.title(title).units(reader.quantities().swap_remove(0).units.unwrap_or_default())
+    let units = reader.quantities().swap_remove(0).units.unwrap_or_default();
+    map.title(title).coastlines(is_geographic(reader.layout()) || !units.is_empty()).units(units)
 }
