@@ -145,3 +145,54 @@ fn coefficients_may_be_shuffled_or_sparse() {
     assert_refused(coefficients("1,2,0,0,0,0\n"), &["line 2", "no harmonic"]);
     assert_refused(coefficients("1e9,2,0,0,0,0\n"), &["line 2", "memory"]);
 }
+
+/// A table with a column `name`, whose row `k` has the label and the longitude that `row` gives.
+fn labelled(name: &str, count: usize, row: impl Fn(usize) -> (String, usize)) -> String {
+    let line = |k| format!("{},10,{},{k},0\n", row(k).0, row(k).1);
+    format!("{name},lat,lon,u,v\n") + &(0..count).map(line).collect::<String>()
+}
+
+#[test]
+fn slices_stay_apart_when_rows_are_absent_or_stations_move() {
+    for name in ["level", "time", "member", "height", "anything"] {
+        let (layout, slices) =
+            read(labelled(name, 39, |k| ((k / 20).to_string(), k % 20))).unwrap();
+        assert_eq!((layout.slice_count(), layout.site_count()), (2, 20), "{name}");
+        assert!(slices[1][0].re[18] == 38.0 && slices[1][0].re[19].is_nan());
+    }
+    for name in ["level", "Date", "member", "pressure (hPa)"] {
+        let (layout, slices) = read(labelled(name, 40, |k| ((k % 2).to_string(), k))).unwrap();
+        let Sites::Degrees(sites) = layout.sites() else { panic!("not in degrees") };
+        for (site, [lon, _]) in sites.iter().enumerate() {
+            let own = *lon as usize % 2;
+            assert!(slices[own][0].re[site] == *lon && !slices[1 - own][0].is_present(site));
+        }
+    }
+}
+
+#[test]
+fn own_timestamps_stay_one_field_and_doubt_is_refused() {
+    let reader = |text: &str, columns: Option<&[String]>| {
+        with_file("a.csv", text, |path| Input::open_sliced_by(&[path], LIMIT, columns)?.field())
+    };
+    let own = reader(&labelled("time", 50, |k| (format!("12:{k:02}"), k)), None).unwrap();
+    assert!(own.layout().slice_count() == 1 && own.notes()[0].contains("--slices-by time"));
+    let swath = labelled("time", 360, |k| ((k / 12).to_string(), k));
+    assert_refused(reader(&swath, None), &["--slices-by time", "--slices-by none"]);
+    assert_eq!(reader(&swath, Some(&[])).unwrap().layout().slice_count(), 1);
+    assert_eq!(reader(&swath, Some(&["time".into()])).unwrap().layout().slice_count(), 30);
+}
+
+#[test]
+fn labels_read_back_and_are_no_formulas() {
+    let labels = ["#1", "ctl", "%2", "!", "//a", "=1+1", "'=2", "@A", "-x", "a \"b\"", "#c,d"];
+    let cells = labels.map(favest_files::csv_cell);
+    assert!(cells.iter().all(|cell| !cell.starts_with(['=', '+', '-', '@'])));
+    let (layout, _) =
+        read(labelled("run", 3 * labels.len(), |k| (cells[k / 3].clone(), k % 3))).unwrap();
+    let found: Vec<_> =
+        (0..layout.slice_count()).map(|k| layout.slice_coordinates(k).remove(0).1).collect();
+    assert_eq!(found, labels);
+    let (layout, _) = read("name,lat,lon,u,v\nA,1,2,3,4\n#B,5,6,7,8\nC,9,8,7,6\n").unwrap();
+    assert_eq!(layout.site_count(), 2);
+}

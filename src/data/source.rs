@@ -21,6 +21,9 @@ pub struct Source {
     /// Take one slice of a further axis, counted from 0, as in time=6,level=0
     #[arg(long, value_name = "AXIS=INDEX", value_delimiter = ',', value_parser = parse_slice)]
     slice: Vec<(Option<String>, usize)>,
+    /// The columns of a text file that part its rows into fields, as in time,level, or none
+    #[arg(long, value_name = "COLUMNS", value_delimiter = ',')]
+    slices_by: Option<Vec<String>>,
 }
 
 fn parse_slice(text: &str) -> Result<(Option<String>, usize)> {
@@ -30,7 +33,9 @@ fn parse_slice(text: &str) -> Result<(Option<String>, usize)> {
 
 impl Source {
     pub fn open(&self) -> Result<Input> {
-        Ok(Input::open(&self.files, available_memory())?)
+        let columns =
+            self.slices_by.as_deref().map(|names| if names == ["none"] { &[] } else { names });
+        Ok(Input::open_sliced_by(&self.files, available_memory(), columns)?)
     }
 
     /// The files as a message names them.

@@ -29,6 +29,11 @@ pub(crate) trait Source {
         Vec::new()
     }
 
+    /// What was assumed in arranging the values, for the user to know.
+    fn notes(&self) -> Vec<String> {
+        Vec::new()
+    }
+
     /// The line of the file on which an entry stands, if the file has lines.
     fn line(&self, _index: &[usize]) -> Option<usize> {
         None
@@ -121,6 +126,11 @@ impl Array {
     /// The size of all the values in the array's precision.
     pub fn byte_count(&self) -> u64 {
         self.dimensions.iter().map(|d| d.len as u64).product::<u64>() * self.precision.size() as u64
+    }
+
+    /// See [`Source::notes`].
+    pub fn notes(&self) -> Vec<String> {
+        self.source.notes()
     }
 
     /// See [`Source::line`].

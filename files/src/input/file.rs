@@ -54,7 +54,7 @@ impl Wanted<'_> {
 }
 
 impl Contents {
-    pub fn open(path: &Path, limit: u64) -> Result<Self> {
+    pub fn open(path: &Path, limit: u64, slices_by: Option<&[String]>) -> Result<Self> {
         let mut file = File::open(path)?;
         // A pipe cannot be read twice, and only text can come through one.
         let format = match file.metadata()?.is_file() {
@@ -68,7 +68,7 @@ impl Contents {
         };
         let mut attributes = Attributes::new();
         let arrays = match format {
-            Format::Text => text::read(file, limit)?,
+            Format::Text => text::read(file, limit, slices_by)?,
             Format::Npz => npz::read(file)?,
             Format::Mat => matlab::read(BufReader::new(file), limit)?,
             Format::NetCdf => {

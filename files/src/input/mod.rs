@@ -35,8 +35,19 @@ impl Input {
     /// Opens files that belong together, such as one of `u` and one of `v`. Whatever would take
     /// more than `limit` bytes of memory is refused.
     pub fn open(paths: &[impl AsRef<Path>], limit: u64) -> Result<Self> {
+        Self::open_sliced_by(paths, limit, None)
+    }
+
+    /// Like [`open`](Self::open). If `columns` are given, they and no others part the rows of a
+    /// text file into slices.
+    pub fn open_sliced_by(
+        paths: &[impl AsRef<Path>],
+        limit: u64,
+        columns: Option<&[String]>,
+    ) -> Result<Self> {
         let share = limit / paths.len().max(1) as u64;
-        let open = |path: &Path| Contents::open(path, share).map_err(|e| e.at(path.display()));
+        let open =
+            |path: &Path| Contents::open(path, share, columns).map_err(|e| e.at(path.display()));
         let files = paths.iter().map(|path| open(path.as_ref())).collect::<Result<Vec<_>>>()?;
         if files.is_empty() {
             fail!("no file is given");
@@ -160,6 +171,8 @@ impl Input {
         };
         let Some(first) = found.first() else { fail!("no variable is named") };
         let mut reader = Reader::new(&first.0.path, first.1.clone(), locate(first)?);
+        let place = first.0.path.display();
+        reader.add_notes(first.1.re.notes().iter().map(|note| format!("{place}: {note}")));
         for (before, next) in found.iter().zip(&found[1..]) {
             let (file, parts) = next;
             let is_alike =

@@ -41,6 +41,10 @@ impl Source for Component {
         Ok(values)
     }
 
+    fn notes(&self) -> Vec<String> {
+        self.speed.notes()
+    }
+
     fn line(&self, index: &[usize]) -> Option<usize> {
         self.speed.line_of(index)
     }

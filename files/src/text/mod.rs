@@ -3,7 +3,9 @@
 mod cells;
 mod decode;
 mod header;
+mod labels;
 mod numbers;
+mod separation;
 mod slices;
 mod table;
 mod write;
@@ -17,13 +19,13 @@ use crate::array::{Array, Dimension, Source, Strided, row_major_strides};
 use crate::budget::Budget;
 use crate::error::{Result, fail};
 use crate::names::{self, WEIGHT};
+pub use labels::csv_cell;
 use slices::Arrangement;
 use table::Table;
-pub use write::csv_cell;
 pub(crate) use write::write;
 
 /// The columns of a table. A column is parsed only when it is read, so others may hold anything.
-pub(crate) fn read(file: File, limit: u64) -> Result<Vec<Array>> {
+pub(crate) fn read(file: File, limit: u64, slices_by: Option<&[String]>) -> Result<Vec<Array>> {
     let mut budget = Budget(limit);
     let length = file.metadata()?.len();
     // Decoding makes a second copy. A pipe has no length, and is cut off at the limit instead.
@@ -34,21 +36,30 @@ pub(crate) fn read(file: File, limit: u64) -> Result<Vec<Array>> {
         fail!("it has more than {} MB of text; use .npz or NetCDF instead", most / 1_000_000);
     }
     let table = Rc::new(Table::parse(decode::decode(bytes)?, budget)?);
-    let Arrangement { dimensions, site_axis, rows, coordinates } = Arrangement::find(&table)?;
-    let rows = Rc::new(rows);
-    let strides = row_major_strides(dimensions.iter().map(|dimension| dimension.len));
+    let Arrangement { dimensions, site_axis, rows, site_rows, coordinates, mut notes } =
+        Arrangement::find(&table, slices_by, budget)?;
+    notes.extend(table.note.clone());
+    let (rows, site_rows, notes) = (Rc::new(rows), Rc::new(site_rows), Rc::new(notes));
     let mut arrays = Vec::new();
     for (column, heading) in table.header.columns.iter().enumerate() {
-        let source =
-            Column { table: table.clone(), column, rows: rows.clone(), strides: strides.clone() };
-        let mut array = Array::new(&heading.name, dimensions.clone(), source);
+        let along = |dimensions: &[Dimension], rows: &Rc<Vec<f64>>| {
+            let strides = row_major_strides(dimensions.iter().map(|dimension| dimension.len));
+            let (table, rows, notes) = (table.clone(), rows.clone(), notes.clone());
+            Array::new(
+                &heading.name,
+                dimensions.to_vec(),
+                Column { table, column, rows, strides, notes },
+            )
+        };
+        let of_sites = || along(&dimensions[site_axis..=site_axis], &site_rows);
+        let mut array = along(&dimensions, &rows);
         if let Some((_, coordinate)) = coordinates.iter().find(|(k, _)| *k == column) {
             array = coordinate.clone();
         } else if table.header.keys.contains(&column) {
-            array = first_slice(array, site_axis);
+            array = of_sites();
         } else if names::is_one_of(&heading.name, WEIGHT) {
-            check_same_in_all_slices(&array, site_axis)?;
-            array = first_slice(array, site_axis);
+            check_same_in_all_slices(&array, &of_sites())?;
+            array = of_sites();
         }
         array.attributes.extend(heading.units.clone().map(|units| ("units".to_owned(), units)));
         arrays.push(array);
@@ -56,19 +67,11 @@ pub(crate) fn read(file: File, limit: u64) -> Result<Vec<Array>> {
     Ok(arrays)
 }
 
-fn first_slice(array: Array, site_axis: usize) -> Array {
-    let others = (0..array.dimensions.len()).rev().filter(|&axis| axis != site_axis);
-    others.fold(array, |array, axis| array.at(axis, 0))
-}
-
-fn check_same_in_all_slices(weights: &Array, site_axis: usize) -> Result<()> {
-    let Dimension { len, .. } = weights.dimensions[site_axis];
+fn check_same_in_all_slices(weights: &Array, of_sites: &Array) -> Result<()> {
     if weights.dimensions.len() > 1 {
-        let mut order: Vec<usize> = (0..weights.dimensions.len()).collect();
-        order.sort_by_key(|&axis| axis == site_axis);
-        let by_slice = weights.transposed(&order);
-        let values = by_slice.read(&by_slice.whole())?;
-        if values.chunks(len).any(|slice| slice != &values[..len]) {
+        let [own, shared] =
+            [weights, &of_sites.repeated(&weights.dimensions)].map(|a| a.read(&a.whole()));
+        if own?.iter().zip(shared?).any(|(&own, shared)| own != shared && !own.is_nan()) {
             fail!("the weights differ from slice to slice; put each slice in a file of its own");
         }
     }
@@ -78,19 +81,32 @@ fn check_same_in_all_slices(weights: &Array, site_axis: usize) -> Result<()> {
 struct Column {
     table: Rc<Table>,
     column: usize,
-    /// The row of each entry, in row-major order.
+    /// The row of each entry, in row-major order, or NaN if there is none.
     rows: Rc<Vec<f64>>,
     strides: Vec<usize>,
+    notes: Rc<Vec<String>>,
 }
 
 impl Source for Column {
     fn read(&self, block: &[Range<usize>]) -> Result<Vec<f64>> {
         let rows = Strided { flat: self.rows.clone(), start: 0, strides: self.strides.clone() };
-        self.table.numbers(self.column, rows.read(block)?.into_iter().map(|row| row as usize))
+        let mut entries = rows.read(block)?;
+        let present = entries.iter().filter(|row| !row.is_nan()).map(|&row| row as usize);
+        let values = self.table.numbers(self.column, present)?;
+        entries
+            .iter_mut()
+            .filter(|row| !row.is_nan())
+            .zip(values)
+            .for_each(|(to, value)| *to = value);
+        Ok(entries)
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.notes.to_vec()
     }
 
     fn line(&self, index: &[usize]) -> Option<usize> {
         let entry: usize = index.iter().zip(&self.strides).map(|(k, stride)| k * stride).sum();
-        Some(self.table.line(self.rows[entry] as usize))
+        (!self.rows[entry].is_nan()).then(|| self.table.line(self.rows[entry] as usize))
     }
 }

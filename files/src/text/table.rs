@@ -5,13 +5,15 @@ use std::ops::Range;
 use super::cells;
 use super::decode::line_number;
 use super::header::{Header, Heading};
-use super::numbers;
+use super::{labels, numbers};
 use crate::budget::Budget;
 use crate::error::{Error, Result, fail, quoted};
 use crate::names;
 
 pub(super) struct Table {
     pub header: Header,
+    /// What was assumed, for the user to know.
+    pub note: Option<String>,
     text: String,
     /// Row by row, where each cell lies in the text.
     cells: Vec<Range<u32>>,
@@ -21,14 +23,17 @@ impl Table {
     pub fn parse(text: String, mut budget: Budget) -> Result<Self> {
         let mut header = Header::find(&text)?;
         let width = header.columns.len();
-        let most_rows = text[header.end..].lines().filter(|line| !cells::is_comment(line)).count();
+        let is_remark = |line: &str, header: &Header| {
+            cells::is_comment(line) && !labels::may_be_row(line, header)
+        };
+        let most_rows = text[header.end..].lines().filter(|line| !is_remark(line, &header)).count();
         // Each row later needs its position, its place among the slices and its values.
         budget.charge(&[most_rows], 100)?;
         let mut all = budget.reserve(&[most_rows, width])?;
-        let (mut row, mut next) = (Vec::new(), header.end);
+        let (mut row, mut marked, mut next) = (Vec::new(), Vec::new(), header.end);
         while let Some(line) = text[next..].split_inclusive('\n').next() {
             let start = next;
-            if cells::is_comment(line) {
+            if is_remark(line, &header) {
                 next += line.len();
                 continue;
             }
@@ -66,9 +71,31 @@ impl Table {
                 let count = if filled > width { filled } else { row.len() };
                 fail!("{}: the header has {width} cells, but this line {count}; {advice}", place());
             }
+            if cells::is_comment(line) {
+                marked.push(all.len() / width);
+            }
             all.extend(
                 row[..width].iter().map(|c| (start + c.start) as u32..(start + c.end) as u32),
             );
+        }
+        let dropped = labels::commented_out(&text, &all, &header, &marked);
+        let line = |row: usize| line_number(&text, all[row * width].start as usize);
+        let note = match (marked.iter().find(|row| !dropped.contains(row)), dropped.iter().min()) {
+            (_, Some(&row)) => Some(format!(
+                "{} rows from line {} on are left out as comments; to read them, take the mark \
+                 off their labels",
+                dropped.len(),
+                line(row)
+            )),
+            (Some(&row), None) => Some(format!(
+                "line {} and others like it make up a slice, so they are read as rows, not as comments",
+                line(row)
+            )),
+            (None, None) => None,
+        };
+        if !dropped.is_empty() {
+            let mut rows = (0..).map(|cell| cell / width);
+            all.retain(|_| rows.next().is_some_and(|row| !dropped.contains(&row)));
         }
         if all.is_empty() {
             fail!(
@@ -76,7 +103,7 @@ impl Table {
                 line_number(&text, header.end - 1)
             );
         }
-        let table = Self { header, text, cells: all };
+        let table = Self { header, note, text, cells: all };
         table.check_for_summary()?;
         table.check_decimal_marks()?;
         Ok(table)
@@ -93,6 +120,12 @@ impl Table {
 
     pub fn cell(&self, row: usize, column: usize) -> &str {
         &self.text[self.range(row, column)]
+    }
+
+    /// A cell as the text that it stands for.
+    pub fn label(&self, row: usize, column: usize) -> String {
+        let before = &self.text[..self.range(row, column).start];
+        labels::of_cell(self.cell(row, column), before.trim_end_matches(' ').ends_with('"'))
     }
 
     pub fn line(&self, row: usize) -> usize {

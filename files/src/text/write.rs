@@ -2,6 +2,7 @@
 
 use std::io::Write;
 
+use super::csv_cell;
 use crate::array::{Array, blocks};
 use crate::error::Result;
 use crate::precision::Precision;
@@ -30,12 +31,4 @@ pub(crate) fn write(out: &mut dyn Write, columns: &[Array]) -> Result<()> {
         }
     }
     Ok(())
-}
-
-/// Text as a cell of CSV, quoted if it must be.
-pub fn csv_cell(text: &str) -> String {
-    match text.contains([',', '"', '\n', ';', '\t']) {
-        true => format!("\"{}\"", text.replace('"', "\"\"")),
-        false => text.to_owned(),
-    }
 }
