@@ -22,6 +22,11 @@ impl Place {
     pub(crate) fn of_number(field: usize, form: Form, at: usize) -> Self {
         Place { field, component: at % form.width() / form.parts(), point: at / form.width() }
     }
+
+    /// The place of the same value, if this many scalars come before its own.
+    pub(crate) fn after(self, scalars: usize) -> Self {
+        Place { component: self.component + scalars, ..self }
+    }
 }
 
 impl fmt::Display for Place {

@@ -1,6 +1,7 @@
 //! The one place that chooses the method and the degree, and says when the result is not exact.
 
 use super::facts::weight_sum;
+use super::mesh::degree_from_spacing;
 use super::notice::{Notice, NoticeKind};
 use super::options::{Method, Options};
 use super::positions::{KnownGrid, Positions};
@@ -12,6 +13,10 @@ use std::f64::consts::PI;
 
 /// Weights rounded to single precision sum to 4π within this share.
 const WEIGHT_SUM_TOLERANCE: f64 = 1e-5;
+/// A quadrature rule for degree `L` has at most this many times `(L+1)²` points: Lebedev's have
+/// 1.3, designs and Gaussian grids 2, and regular grids 8. Cell areas are exact for degree 1 or 2
+/// by symmetry alone, however many the cells.
+const MOST_POINTS_OF_A_RULE: usize = 10;
 
 pub(super) struct Choice {
     pub route: Route,
@@ -45,7 +50,9 @@ pub(super) fn choose(positions: &Positions, options: &Options) -> Result<Choice>
         }
         (Method::Best, None) => {
             let rule = positions.rule()?;
-            if has_weights && rule.exact_degree(1)? > 0 {
+            let exact = if has_weights { rule.exact_degree(MAX_DEGREE)? } else { 0 };
+            let suffices = degree.is_some_and(|degree| degree <= exact);
+            if exact > 0 && (suffices || !has_cell_areas(&rule, exact)) {
                 transform(rule, None, degree)
             } else if positions.region().is_some() {
                 let advice = "give a global field, or add `fit` and `degree` for least squares";
@@ -58,19 +65,35 @@ pub(super) fn choose(positions: &Positions, options: &Options) -> Result<Choice>
     }
 }
 
-fn transform(rule: Rule, repeats: Option<Repeats>, degree: Option<usize>) -> Result<Choice> {
-    let degree = degree.map_or_else(|| usual_degree(&rule), Ok)?;
-    let notices = inexactness(&rule, degree).into_iter().collect();
+/// Whether weights that are exact up to this degree are too crude to be a quadrature rule.
+fn has_cell_areas(rule: &Rule, exact: usize) -> bool {
+    rule.grid().is_none() && rule.len() > MOST_POINTS_OF_A_RULE * (exact + 1).pow(2)
+}
+
+/// The note on a degree that the caller did not choose.
+pub(super) fn chosen_degree(degree: usize, reason: &str) -> Notice {
+    Notice::new(NoticeKind::Degree, format!("the degree is {degree}, {reason}"))
+}
+
+fn transform(rule: Rule, repeats: Option<Repeats>, given: Option<usize>) -> Result<Choice> {
+    let (degree, note) = given.map_or_else(|| usual_degree(&rule), |degree| Ok((degree, None)))?;
+    let crude = (given.is_none() && has_cell_areas(&rule, degree)).then(|| {
+        let message = format!(
+            "the weights seem to be cell areas, and degree {degree} leaves out most of what {} \
+             points can hold; use `fit` with a higher `degree`",
+            rule.len()
+        );
+        Notice::new(NoticeKind::CellAreas, message)
+    });
+    let notices = [note, crude, inexactness(&rule, degree)].into_iter().flatten().collect();
     Ok(Choice { route: Route::Transform(repeats), rule, degree, notices })
 }
 
 fn fit(positions: &Positions, grid: Option<KnownGrid>, degree: Option<usize>) -> Result<Choice> {
-    let degree = match (degree, &grid) {
-        (Some(degree), _) => degree,
+    let (degree, note) = match (degree, &grid) {
+        (Some(degree), _) => (degree, None),
         (None, Some(grid)) => usual_degree(&grid.rule)?,
-        (None, None) => {
-            return Err(lack_of_rule(positions, "give `degree`, to fit them by least squares"));
-        }
+        (None, None) => mesh_degree(positions)?,
     };
     let (rule, repeats) = match grid {
         Some(KnownGrid { rule, repeats: None }) => (rule, None),
@@ -87,7 +110,7 @@ fn fit(positions: &Positions, grid: Option<KnownGrid>, degree: Option<usize>) ->
         let message = format!("{count} points repeat earlier ones; all are fitted as one field");
         Notice::new(NoticeKind::RepeatedPoints, message)
     });
-    let notices = regional.into_iter().chain(repeated).collect();
+    let notices = [note, regional, repeated].into_iter().flatten().collect();
     Ok(Choice { route: Route::Fit, rule, degree, notices })
 }
 
@@ -103,18 +126,39 @@ fn lack_of_rule(positions: &Positions, advice: &str) -> Error {
     })
 }
 
-/// The degree to take when the caller names none.
-fn usual_degree(rule: &Rule) -> Result<usize> {
-    let degree = match (rule.grid(), rule.resolved_degree()) {
-        (_, Some(resolved)) => resolved.min(MAX_DEGREE),
-        (Some(Grid::Healpix { nside }), _) => 2 * nside,
-        _ => rule.exact_degree(MAX_DEGREE)?,
+/// The degree for a fit on points that are no known grid, and the note that states it.
+fn mesh_degree(positions: &Positions) -> Result<(usize, Option<Notice>)> {
+    match degree_from_spacing(&positions.rule()?, positions.weights())? {
+        Some(degree) => {
+            let reason = "which suits the spacing of the points; `degree` sets another";
+            Ok((degree, Some(chosen_degree(degree, reason))))
+        }
+        None if positions.region().is_some() => {
+            Err(lack_of_rule(positions, "give `degree`, to fit it by least squares"))
+        }
+        None => Err(Error::Unsuitable(
+            "the points are no known grid or quadrature rule, and are too few or too uneven for \
+             their spacing to set the degree; give `degree`, to fit them by least squares"
+                .into(),
+        )),
+    }
+}
+
+/// The degree to take when the caller names none, and the note that states it.
+fn usual_degree(rule: &Rule) -> Result<(usize, Option<Notice>)> {
+    let (degree, reason) = match (rule.grid(), rule.resolved_degree()) {
+        (_, Some(resolved)) if resolved > MAX_DEGREE => {
+            (MAX_DEGREE, "the highest that is supported")
+        }
+        (_, Some(resolved)) => (resolved, "the highest that the grid resolves"),
+        (Some(Grid::Healpix { nside }), _) => (2 * nside, "twice the nside of the HEALPix grid"),
+        _ => (rule.exact_degree(MAX_DEGREE)?, "the highest that the weights are exact for"),
     };
     if degree == 0 {
         let message = "the points and weights are exact for no degree; give `degree`";
         return Err(Error::Unsuitable(message.into()));
     }
-    Ok(degree)
+    Ok((degree, Some(chosen_degree(degree, reason))))
 }
 
 /// A warning, unless the transform on this rule is exact at this degree.

@@ -2,13 +2,14 @@
 
 use super::notice::{Notice, NoticeKind};
 use super::options::{Options, Step};
-use crate::coefficients::Coefficients;
+use crate::coefficients::Table;
 use crate::error::{Error, Result};
 use crate::fields::Field;
 use crate::fit::{Data, FitOptions, Fitter, Mask, Missing, Verdict};
 use crate::flaw::{Flaw, Place};
 use crate::plan::Workspace;
 use crate::rule::Rule;
+use crate::sample::Basis;
 
 pub(super) struct LeastSquares {
     pub fitter: Fitter,
@@ -16,12 +17,21 @@ pub(super) struct LeastSquares {
 
 /// What is left to tell of one field's fit.
 pub(super) struct Report {
+    field: usize,
+    basis: Basis,
     residual: f64,
     iterations: usize,
     converged: bool,
     mask: Mask,
     /// The first value that was missing, and the number of points left out.
     missing: Option<(Place, usize)>,
+}
+
+impl Report {
+    /// As [`Place::after`].
+    pub fn after(self, scalars: usize) -> Self {
+        Report { missing: self.missing.map(|(place, count)| (place.after(scalars), count)), ..self }
+    }
 }
 
 impl LeastSquares {
@@ -39,14 +49,15 @@ impl LeastSquares {
         Ok(LeastSquares { fitter: Fitter::new(rule, degree, &settings)? })
     }
 
-    /// Fits the batch's field number `index`.
+    /// Fits the batch's field number `index`, into one table for a scalar and two for a vector.
     pub fn analyze(
         &self,
         workspace: &mut Workspace,
         index: usize,
         field: Field,
+        tables: &mut [Table],
         options: &Options,
-    ) -> Result<(Coefficients, Report)> {
+    ) -> Result<Report> {
         let place = |at: usize| Place::of_number(index, field.form(), at);
         let data = match self.fitter.data(field, Missing::LeaveOut) {
             Err(Error::TooLarge { index: point, limit, .. }) => {
@@ -56,6 +67,7 @@ impl LeastSquares {
             }
             data => data?,
         };
+        let basis = data.form.basis;
         let Data { missing, mask, .. } = &data;
         let (missing, mask) = (missing.map(|(at, count)| (place(at), count)), mask.clone());
         if let Some((place, _)) = missing.filter(|_| mask.count() == 0) {
@@ -65,14 +77,18 @@ impl LeastSquares {
             options.report(Step::Fitting { field: index, iteration, factor })
         })?;
         let (residual, iterations, converged) = (fit.residual, fit.iterations, fit.converged);
-        Ok((fit.coefficients, Report { residual, iterations, converged, mask, missing }))
+        tables.iter_mut().zip(fit.coefficients.tables).for_each(|(table, found)| *table = found);
+        Ok(Report { field: index, basis, residual, iterations, converged, mask, missing })
     }
 
     /// The notices of a batch, from the report of each field in turn.
-    pub fn notices(&self, reports: Vec<Report>, options: &Options) -> Result<Vec<Notice>> {
+    pub fn notices(
+        &self,
+        reports: impl Iterator<Item = Report>,
+        options: &Options,
+    ) -> Result<Vec<Notice>> {
         let (mut notices, mut told_missing, mut told_verdict) = (Vec::new(), false, false);
-        for (field, report) in reports.into_iter().enumerate() {
-            let Report { residual, iterations, converged, mask, missing } = report;
+        for Report { field, basis, residual, iterations, converged, mask, missing } in reports {
             if let Some((place, count)) = missing.filter(|_| !told_missing) {
                 let all = self.fitter.plan().rule().len();
                 let message = format!(
@@ -89,7 +105,7 @@ impl LeastSquares {
                 );
                 tell(NoticeKind::NotConverged, message);
             }
-            if !told_verdict && let Some(message) = self.doubt(&mask, options)? {
+            if !told_verdict && let Some(message) = self.doubt(&mask, basis, options)? {
                 tell(NoticeKind::Underdetermined, message);
                 told_verdict = true;
             }
@@ -102,14 +118,14 @@ impl LeastSquares {
     }
 
     /// A warning, unless these points are known to determine the degree.
-    fn doubt(&self, mask: &Mask, options: &Options) -> Result<Option<String>> {
+    fn doubt(&self, mask: &Mask, basis: Basis, options: &Options) -> Result<Option<String>> {
         let degree = self.fitter.plan().degree();
         let mut progress = |iteration| options.report(Step::Probing { iteration });
         let advice = match options.smoothness > 0.0 {
             true => "the smoothness decides what lies in the gaps",
             false => "lower `degree` or set `smoothness`",
         };
-        Ok(match self.fitter.verdict(mask, &mut progress)? {
+        Ok(match self.fitter.verdict(mask, basis, &mut progress)? {
             Verdict::Determined => None,
             Verdict::Underdetermined => Some(format!(
                 "the data cannot determine degree {degree}, being too few or leaving wide gaps \

@@ -22,7 +22,9 @@
 //! ```
 //!
 //! For other [`Positions`], for batch after batch, or to write into your own arrays, prepare an
-//! [`Analysis`]. A [`Synthesis`] starts from stored coefficients.
+//! [`Analysis`]. It also takes [staggered](Analysis::staggered) components, finds a
+//! [wind](Analysis::wind) from its vorticity and divergence, [regrids](Analysis::regrid) and takes
+//! [gradients](Analysis::gradient). A [`Synthesis`] starts from stored coefficients.
 //!
 //! Errors and [`Notice`]s name the choices of [`Options`] in backticks, as `degree`,
 //! `smoothness`, `max_iterations`, and `fit` for [`Method::Fit`], so that a front end can put in
@@ -32,15 +34,19 @@ mod choice;
 mod easy;
 mod facts;
 mod least_squares;
+mod mesh;
 mod notice;
 mod options;
 mod output;
 mod positions;
 mod prepared;
+mod products;
 mod region;
 mod repeats;
 mod scratch;
+mod solver;
 mod spectrum;
+mod staggered;
 mod synthesis;
 mod transform;
 

@@ -34,6 +34,20 @@ pub enum NoticeKind {
     Underdetermined,
     /// How one field's fit ended: its residual and its iterations.
     Fitted,
+    /// The degree that was taken, as the caller gave none.
+    Degree,
+    /// The weights are exact for far fewer degrees than the points can carry, as cell areas are.
+    CellAreas,
+    /// The two components lie on different grids.
+    Staggered,
+    /// The copies of repeated points differed a little, and were averaged. A batch tells this of
+    /// its first such field alone.
+    Averaged,
+    /// Nothing was given for one of a wind's two parts, so it is zero.
+    ZeroPart,
+    /// A vorticity or a divergence has a large global mean, which was left out. A batch tells this
+    /// of its first such field alone.
+    Mean,
 }
 
 /// Something that the user should know about a result. It displays as a message, which leaves it
@@ -55,7 +69,12 @@ pub struct Notice {
 impl Notice {
     pub(super) fn new(kind: NoticeKind, message: String) -> Self {
         let level = match kind {
-            NoticeKind::RepeatedPoints | NoticeKind::Fitted => Level::Note,
+            NoticeKind::RepeatedPoints
+            | NoticeKind::Fitted
+            | NoticeKind::Degree
+            | NoticeKind::Staggered
+            | NoticeKind::Averaged
+            | NoticeKind::ZeroPart => Level::Note,
             _ => Level::Warning,
         };
         Notice { level, kind, field: None, place: None, message }
@@ -63,6 +82,11 @@ impl Notice {
 
     pub(super) fn of_field(self, field: usize) -> Self {
         Notice { field: Some(field), ..self }
+    }
+
+    /// As [`Place::after`].
+    pub(super) fn after(self, scalars: usize) -> Self {
+        Notice { place: self.place.map(|place| place.after(scalars)), ..self }
     }
 
     pub(super) fn at(self, place: Place) -> Self {

@@ -16,8 +16,9 @@ const EARTH_RADIUS: f64 = 6_371_200.0;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {
-    /// The exact analysis of a Gaussian or regular grid; or else the given weights, if they are
-    /// exact for some degree; or else least squares. A smoothness asks for least squares.
+    /// The exact analysis of a global grid of rings; or else the given weights, if they are a
+    /// quadrature rule and not just cell areas; or else least squares. A smoothness asks for least
+    /// squares.
     #[default]
     Best,
     /// The forward transform: with the given weights, or else with those of a known grid.
@@ -32,7 +33,8 @@ pub enum Method {
 #[non_exhaustive]
 pub struct Options {
     /// The highest degree. The default is the highest that the grid resolves or the weights are
-    /// exact for, and twice nside on HEALPix. Other points have no default.
+    /// exact for, and twice nside on HEALPix. A quasi-uniform global mesh of `N` points gets one
+    /// from its spacing, of at most `√(N/3)`. Points that leave gaps have no default.
     pub degree: Option<usize>,
     /// Default [`Method::Best`].
     pub method: Method,

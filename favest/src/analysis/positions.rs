@@ -206,12 +206,18 @@ impl Positions {
         }
     }
 
+    /// The known global grid that the points are, if they were given by its axes. No list of the
+    /// points is made.
+    pub(super) fn grid_of_axes(&self) -> Result<Option<KnownGrid>> {
+        match &*self.points {
+            Points::Axes(axes) => axes.known_grid(),
+            _ => Ok(None),
+        }
+    }
+
     /// The known global grid that the points are, if need be without their repeats.
     pub(super) fn known_grid(&self) -> Result<Option<KnownGrid>> {
-        let quickly = match &*self.points {
-            Points::Axes(axes) => axes.known_grid()?,
-            _ => None,
-        };
+        let quickly = self.grid_of_axes()?;
         if quickly.is_some() {
             return Ok(quickly);
         }

@@ -1,18 +1,21 @@
 //! An analysis that is prepared once, for any number of batches.
 
 use super::choice::{Choice, Route, choose};
-use super::least_squares::{LeastSquares, Report};
+use super::least_squares::LeastSquares;
+use super::solver::{Given, Solver};
+use super::staggered::Staggered;
 use super::synthesis::{Synthesis, destinations};
 use super::transform::Transform;
-use super::{Method, Notice, Options, Output, Positions, Step};
-use crate::coefficients::Coefficients;
+use super::{Method, Notice, Options, Output, Positions};
+use crate::coefficients::{Coefficients, ScalarCoefficients, Table};
 use crate::error::Result;
-use crate::fields::{Field, Fields, FieldsMut};
-use crate::fit::vector_fields;
+use crate::fields::{Fields, FieldsMut};
 use crate::plan::{Plan, Workspace};
+use std::iter::repeat;
+use std::mem::swap;
 use std::sync::OnceLock;
 
-/// The way from fields on given positions to their coefficients and their Helmholtz parts.
+/// The way from fields on given positions to their coefficients and what follows from them.
 ///
 /// It is prepared once and used through `&self`, from any number of threads at once. Fields are
 /// east and north or Cartesian, real or complex, and NaN or infinity marks a missing value.
@@ -38,15 +41,10 @@ use std::sync::OnceLock;
 pub struct Analysis {
     positions: Positions,
     options: Options,
-    solver: Solver,
+    pub(super) solver: Solver,
     notices: Vec<Notice>,
     /// Made when first needed, as coefficients alone need no second plan.
     synthesis: OnceLock<Synthesis>,
-}
-
-enum Solver {
-    Transform(Transform),
-    Fit(LeastSquares),
 }
 
 impl Analysis {
@@ -67,8 +65,32 @@ impl Analysis {
                 Solver::Fit(LeastSquares::new(&rule, positions.weights(), degree, options)?)
             }
         };
+        Ok(Self::with_solver(positions, options, solver, notices))
+    }
+
+    /// Prepares for winds whose eastward and northward components each lie on a global grid of
+    /// their own, as on Arakawa's C and D grids. The analysis is exact up to the degree that both
+    /// resolve, which is the default.
+    ///
+    /// Give the fields as [`Fields::east_north`], whose two arrays may then differ in length.
+    /// Results are on [`Options::points`], or else on the positions of `east`.
+    ///
+    /// Fails as [`new`](Self::new) does, for points that are no grid with an exact analysis, for a
+    /// higher degree, and if the options ask for a fit.
+    pub fn staggered(east: &Positions, north: &Positions, options: &Options) -> Result<Self> {
+        options.check_radius()?;
+        let (staggered, notices) = Staggered::new([east, north], options)?;
+        Ok(Self::with_solver(east, options, Solver::Staggered(staggered), notices))
+    }
+
+    fn with_solver(
+        positions: &Positions,
+        options: &Options,
+        solver: Solver,
+        notices: Vec<Notice>,
+    ) -> Self {
         let (positions, options) = (positions.clone(), options.clone());
-        Ok(Analysis { positions, options, solver, notices, synthesis: OnceLock::new() })
+        Analysis { positions, options, solver, notices, synthesis: OnceLock::new() }
     }
 
     /// The highest degree, as given or chosen.
@@ -79,7 +101,7 @@ impl Analysis {
     /// The method that was chosen, which is never [`Method::Best`].
     pub fn method(&self) -> Method {
         match self.solver {
-            Solver::Transform(_) => Method::Transform,
+            Solver::Transform(_) | Solver::Staggered(_) => Method::Transform,
             Solver::Fit(_) => Method::Fit,
         }
     }
@@ -95,25 +117,25 @@ impl Analysis {
     /// with [`Error::Cancelled`](crate::Error::Cancelled) if the progress callback says so, for
     /// arrays that are no whole number of vector fields, and if memory is short.
     pub fn coefficients(&self, fields: &Fields) -> Result<(Vec<Coefficients>, Vec<Notice>)> {
-        let jobs = self.numbered(fields)?;
-        let results = self.plan().each(jobs, |workspace, (index, field)| {
-            let result = match &self.solver {
-                Solver::Transform(transform) => {
-                    let mut coefficients = Coefficients::zeros(self.degree())?;
-                    transform.analyze(workspace, index, field, &mut coefficients.tables)?;
-                    (coefficients, None)
-                }
-                Solver::Fit(fit) => {
-                    let (coefficients, report) =
-                        fit.analyze(workspace, index, field, &self.options)?;
-                    (coefficients, Some(report))
-                }
-            };
-            self.options.report(Step::Finished { field: index })?;
-            Ok(result)
-        })?;
-        let (coefficients, reports) = results.into_iter().unzip();
-        Ok((coefficients, self.batch_notices(reports)?))
+        let jobs = self.solver.vectors(fields)?.into_iter().zip(repeat(()));
+        self.solver.each(jobs, &self.options, |_, tables, ()| {
+            let mut coefficients = Coefficients::zeros(self.degree())?;
+            coefficients.tables.swap_with_slice(tables);
+            Ok(coefficients)
+        })
+    }
+
+    /// Like [`coefficients`](Self::coefficients), for scalar fields.
+    pub fn scalar_coefficients(
+        &self,
+        scalars: &Fields,
+    ) -> Result<(Vec<ScalarCoefficients>, Vec<Notice>)> {
+        let jobs = self.solver.scalars(&[scalars])?.into_iter().zip(repeat(()));
+        self.solver.each(jobs, &self.options, |_, tables, ()| {
+            let mut coefficients = ScalarCoefficients::zeros(1)?;
+            swap(&mut coefficients.table, &mut tables[0]);
+            Ok(coefficients)
+        })
     }
 
     /// Writes each chosen output of each field into its array, and returns the batch's notices.
@@ -129,51 +151,31 @@ impl Analysis {
         fields: &Fields,
         outputs: impl IntoIterator<Item = (Output, FieldsMut<'a>)>,
     ) -> Result<Vec<Notice>> {
-        let (fields, synthesis) = (self.numbered(fields)?, self.synthesis()?);
-        let destinations = destinations(outputs, fields.len(), synthesis.len())?;
-        let shares_plan = !self.needs_second_plan();
-        let jobs = fields.into_iter().zip(destinations).collect();
-        let reports = self.plan().each(jobs, |workspace, ((index, field), destination)| {
-            let write = |workspace: &mut Workspace, tables: &_| match shares_plan {
-                true => synthesis.write(workspace, tables, destination),
-                false => {
-                    synthesis.plan().with_workspace(|own| synthesis.write(own, tables, destination))
-                }
-            };
-            let report = match &self.solver {
-                Solver::Transform(transform) => workspace.with_tables(|workspace, tables| {
-                    transform.analyze(workspace, index, field, tables)?;
-                    write(workspace, tables).map(|()| None)
-                })?,
-                Solver::Fit(fit) => {
-                    let (coefficients, report) =
-                        fit.analyze(workspace, index, field, &self.options)?;
-                    write(workspace, &coefficients.tables)?;
-                    Some(report)
-                }
-            };
-            self.options.report(Step::Finished { field: index })?;
-            Ok(report)
-        })?;
-        self.batch_notices(reports)
+        let (members, synthesis) = (self.solver.vectors(fields)?, self.synthesis()?);
+        let destinations = destinations(outputs, members.len(), synthesis.len())?;
+        let done = self.synthesize(members, destinations, |workspace, tables, destination| {
+            synthesis.write(workspace, tables, destination)
+        });
+        done.map(|(_, notices)| notices)
+    }
+
+    /// Hands each member's tables and target to `write`, in a workspace of the synthesis.
+    pub(super) fn synthesize<T: Send, R: Send>(
+        &self,
+        members: Vec<Given>,
+        targets: Vec<T>,
+        write: impl Fn(&mut Workspace, &[Table], T) -> Result<R> + Sync,
+    ) -> Result<(Vec<R>, Vec<Notice>)> {
+        let second_plan = self.needs_second_plan().then_some(self.synthesis()?.plan());
+        let jobs = members.into_iter().zip(targets);
+        self.solver.each(jobs, &self.options, |workspace, tables, target| match second_plan {
+            Some(plan) => plan.with_workspace(|own| write(own, tables, target)),
+            None => write(workspace, tables, target),
+        })
     }
 
     fn plan(&self) -> &Plan {
-        match &self.solver {
-            Solver::Transform(transform) => &transform.plan,
-            Solver::Fit(fit) => fit.fitter.plan(),
-        }
-    }
-
-    fn numbered<'a>(&self, fields: &Fields<'a>) -> Result<Vec<(usize, Field<'a>)>> {
-        Ok(vector_fields(fields, self.positions.len())?.into_iter().enumerate().collect())
-    }
-
-    fn batch_notices(&self, reports: Vec<Option<Report>>) -> Result<Vec<Notice>> {
-        match &self.solver {
-            Solver::Transform(_) => Ok(Vec::new()),
-            Solver::Fit(fit) => fit.notices(reports.into_iter().flatten().collect(), &self.options),
-        }
+        self.solver.plan()
     }
 
     fn needs_second_plan(&self) -> bool {
@@ -183,7 +185,7 @@ impl Analysis {
         self.options.points.is_some() || invents_longitudes
     }
 
-    fn synthesis(&self) -> Result<&Synthesis> {
+    pub(super) fn synthesis(&self) -> Result<&Synthesis> {
         if let Some(synthesis) = self.synthesis.get() {
             return Ok(synthesis);
         }
@@ -191,11 +193,7 @@ impl Analysis {
             let points = self.options.points.as_ref().unwrap_or(&self.positions);
             Synthesis::new(points, self.degree(), &self.options)?
         } else {
-            let repeats = match &self.solver {
-                Solver::Transform(transform) => transform.repeats.clone(),
-                Solver::Fit(_) => None,
-            };
-            Synthesis::on_plan(self.plan().clone(), repeats, &self.options)
+            Synthesis::on_plan(self.plan().clone(), self.solver.repeats().cloned(), &self.options)
         };
         Ok(self.synthesis.get_or_init(|| synthesis))
     }

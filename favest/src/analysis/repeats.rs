@@ -2,6 +2,7 @@
 
 use crate::error::Result;
 use crate::memory;
+use std::collections::BTreeMap;
 
 const WHAT: &str = "a list of repeated points";
 /// Longitudes this close in degrees are the same: single precision rounds 360 by up to 2e-5.
@@ -9,9 +10,27 @@ const SAME_LONGITUDE: f64 = 1e-3;
 /// Latitudes are compared in steps of a ten-millionth of a degree, which hides the rounding of a
 /// conversion from radians.
 const LATITUDE_STEPS: f64 = 1e7;
-/// Two values of one point may differ by this share of the field's peak. Packing into 16 bits
+/// Two values of one point are the same within this share of the field's peak. Packing into 16 bits
 /// moves a value by 2e-5 of it.
 const SAME_VALUE: f64 = 1e-3;
+/// Up to this share of the peak, they may differ by coarse packing: 8 bits have steps of 0.008 of
+/// it, and tiles that were packed apart may be two steps apart.
+const PACKING_NOISE: f64 = 0.02;
+
+/// How well the copies of the points agree. Each `at` is the index of a copy's number.
+pub(super) enum Agreement {
+    Same,
+    /// The largest difference is no more than packing explains.
+    Noisy {
+        at: usize,
+        difference: f64,
+    },
+    /// The copy has another value than the earlier point `twin`.
+    Conflict {
+        at: usize,
+        twin: usize,
+    },
+}
 
 pub(super) struct Repeats {
     /// For each distinct point, where it first stands among those given.
@@ -72,17 +91,51 @@ impl Repeats {
         self.kept.iter().map(|&point| values[point]).collect()
     }
 
-    /// The first number that disagrees with its point's earlier copy, and that earlier point.
-    /// Each point has `width` numbers.
-    pub fn conflict(&self, numbers: &[f64], width: usize) -> Option<(usize, usize)> {
-        let peak = numbers.iter().fold(0.0, |peak, number| number.abs().max(peak));
+    /// Each point that repeats an earlier one, with that one.
+    fn copies(&self) -> impl Iterator<Item = (usize, usize)> {
         let twins = self.distinct_index.iter().map(|&index| self.kept[index]).enumerate();
-        twins.filter(|(point, twin)| point != twin).find_map(|(point, twin)| {
-            let differs = |&k: &usize| {
-                (numbers[point * width + k] - numbers[twin * width + k]).abs() > SAME_VALUE * peak
-            };
-            (0..width).find(differs).map(|k| (point * width + k, twin))
-        })
+        twins.filter(|(point, twin)| point != twin)
+    }
+
+    /// Compares each copy with its earlier point. Each point has `width` numbers.
+    pub fn agreement(&self, numbers: &[f64], width: usize) -> Agreement {
+        let peak = numbers.iter().fold(0.0, |peak, number| number.abs().max(peak));
+        let (mut largest, mut worst) = (0.0, (0, 0));
+        let (mut as_copy, mut as_column) = (0.0, 0.0);
+        for (point, twin) in self.copies() {
+            for k in 0..width {
+                let value = |point: usize| numbers[point * width + k];
+                let difference = value(point) - value(twin);
+                if difference.abs() > PACKING_NOISE * peak {
+                    return Agreement::Conflict { at: point * width + k, twin };
+                } else if difference.abs() > largest {
+                    (largest, worst) = (difference.abs(), (point * width + k, twin));
+                }
+                // A last column that is mislabelled as the first lies one step west of it, and
+                // so differs by a third of what its outer neighbours do.
+                let one_step = (value(point - 1) - value(twin + 1)) / 3.0;
+                as_copy += (difference / peak).powi(2);
+                as_column += ((difference - one_step) / peak).powi(2);
+            }
+        }
+        match worst {
+            _ if largest <= SAME_VALUE * peak => Agreement::Same,
+            (at, twin) if 2.0 * as_column < as_copy => Agreement::Conflict { at, twin },
+            (at, _) => Agreement::Noisy { at, difference: largest },
+        }
+    }
+
+    /// Gives each distinct point the mean of all its values.
+    pub fn average(&self, numbers: &mut [f64], width: usize) {
+        let mut counts = BTreeMap::new();
+        for (point, twin) in self.copies() {
+            let count = counts.entry(twin).or_insert(1.0);
+            *count += 1.0;
+            for k in 0..width {
+                let difference = numbers[point * width + k] - numbers[twin * width + k];
+                numbers[twin * width + k] += difference / *count;
+            }
+        }
     }
 
     /// Moves the values of the distinct points to the front, and returns them.

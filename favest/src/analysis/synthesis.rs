@@ -1,8 +1,9 @@
-//! From coefficients to the Helmholtz outputs at points.
+//! From coefficients to results at points.
 //!
 //! With `k = √(l(l+1)) / radius`, the vorticity and the divergence are `-k` times the
 //! divergence-free and the curl-free coefficients, and `ψ` and `χ` are `1/k` times them.
 
+use super::positions::KnownGrid;
 use super::repeats::Repeats;
 use super::scratch::Scratch;
 use super::{Options, Output, Positions, Step};
@@ -69,7 +70,11 @@ impl Synthesis {
     /// [`PlanBuilder::build`](crate::PlanBuilder::build) does.
     pub fn new(points: &Positions, degree: usize, options: &Options) -> Result<Self> {
         options.check_radius()?;
-        Ok(Self::on_plan(options.plan(&points.rule()?, degree)?, None, options))
+        let (rule, repeats) = match points.grid_of_axes()? {
+            Some(KnownGrid { rule, repeats }) => (rule, repeats.map(Arc::new)),
+            None => (points.rule()?, None),
+        };
+        Ok(Self::on_plan(options.plan(&rule, degree)?, repeats, options))
     }
 
     pub(super) fn on_plan(plan: Plan, repeats: Option<Arc<Repeats>>, options: &Options) -> Self {
@@ -111,14 +116,60 @@ impl Synthesis {
         self.repeats.as_ref().map_or(self.plan.rule().len(), |repeats| repeats.given())
     }
 
+    /// Cuts an array of results into this many scalar or vector fields.
+    pub(super) fn targets<'a>(
+        &self,
+        out: FieldsMut<'a>,
+        count: usize,
+        scalar: bool,
+    ) -> Result<Vec<FieldMut<'a>>> {
+        let targets = out.split(self.len())?;
+        check_length("fields in the result", count, targets.len())?;
+        let mut bases = targets.iter().map(|target| target.form().basis);
+        if let Some(basis) = bases.find(|&basis| (basis == Basis::Scalar) != scalar) {
+            let allowed = if scalar { "1, for a scalar" } else { "2 or 3, for a vector" };
+            return Err(Error::out_of_range(
+                "the number of a result's components",
+                basis as usize,
+                allowed,
+            ));
+        }
+        Ok(targets)
+    }
+
+    /// The coefficients of the Helmholtz part that has this derivative or potential.
+    pub(super) fn part_from(&self, kind: Output, scalar: &Table) -> Result<Table> {
+        let is_derivative = matches!(kind, Output::Vorticity | Output::Divergence);
+        let gains = if is_derivative { &self.derivative } else { &self.potential };
+        scalar.scaled(scalar.degree(), |l| if l == 0 { 0.0 } else { gains[l].recip() })
+    }
+
+    /// Computes one whole scalar or vector field.
+    pub(super) fn field(
+        &self,
+        workspace: &mut Workspace,
+        expansion: Expansion,
+        target: FieldMut,
+    ) -> Result<()> {
+        if self.repeats.is_none() {
+            return workspace.evaluate(expansion, target);
+        }
+        let form = target.form();
+        self.scratch.with(self.plan.rule().len() * form.width(), |numbers| {
+            workspace.evaluate(expansion, SamplesMut { form, numbers: &mut *numbers }.into())?;
+            self.copy_out(numbers, form.width(), target)
+        })
+    }
+
     /// Computes one field's outputs.
     pub(super) fn write(
         &self,
         workspace: &mut Workspace,
-        [curl_free, div_free]: &[Table; 2],
+        tables: &[Table],
         destination: Destination,
     ) -> Result<()> {
         let [vorticity, divergence, psi, chi, u_div, v_div, u_curl, v_curl] = destination;
+        let (curl_free, div_free) = (&tables[0], &tables[1]);
         let tables = [div_free, curl_free];
         self.scalars(workspace, tables, &self.derivative, [vorticity, divergence])?;
         self.scalars(workspace, tables, &self.potential, [psi, chi])?;
@@ -144,13 +195,7 @@ impl Synthesis {
         for (table, target) in tables.into_iter().zip(targets) {
             let Some(target) = target else { continue };
             let scaled = table.scaled(table.degree(), |l| gains[l])?;
-            let expansion = Expansion::Scalar(&scaled);
-            match self.repeats {
-                None => workspace.evaluate(expansion, target)?,
-                Some(_) => {
-                    self.via_copy(workspace, expansion, Basis::Scalar, [Some(target), None])?
-                }
-            }
+            self.field(workspace, Expansion::Scalar(&scaled), target)?;
         }
         Ok(())
     }
@@ -170,7 +215,7 @@ impl Synthesis {
             [Some(a), Some(b)] if self.repeats.is_none() && can_pair(&a, &b) => {
                 workspace.evaluate(expansion, pair(a, b)?)
             }
-            targets => self.via_copy(workspace, expansion, Basis::EastNorth, targets),
+            targets => self.via_copy(workspace, expansion, targets),
         }
     }
 
@@ -179,15 +224,14 @@ impl Synthesis {
         &self,
         workspace: &mut Workspace,
         expansion: Expansion,
-        basis: Basis,
         targets: [Option<FieldMut>; 2],
     ) -> Result<()> {
         let complex = targets.iter().flatten().any(|target| target.form().complex);
-        let form = Form { basis, complex };
+        let form = Form { basis: Basis::EastNorth, complex };
         let points = self.plan.rule().len();
         self.scratch.with(points * form.width(), |numbers| {
             // A pair of scalars needs an array for each, so real components lie apart.
-            let (buffer, offset, stride) = if basis == Basis::EastNorth && !complex {
+            let (buffer, offset, stride) = if !complex {
                 let (first, second) = numbers.split_at_mut(points);
                 (pair(FieldMut::of(first), FieldMut::of(second))?, points, 1)
             } else {
@@ -202,12 +246,12 @@ impl Synthesis {
         })
     }
 
-    /// Copies a scalar field whose values start `stride` numbers apart.
+    /// Copies a field whose values start `stride` numbers apart.
     fn copy_out(&self, numbers: &[f64], stride: usize, mut target: FieldMut) -> Result<()> {
-        let (parts, mut chunk) = (target.form().parts(), [0.0; CHUNK]);
-        for first in (0..self.len()).step_by(CHUNK / parts) {
-            let chunk = &mut chunk[..CHUNK.min((self.len() - first) * parts)];
-            for (point, value) in (first..).zip(chunk.chunks_mut(parts)) {
+        let (width, mut chunk) = (target.form().width(), [0.0; CHUNK]);
+        for first in (0..self.len()).step_by(CHUNK / width) {
+            let chunk = &mut chunk[..(CHUNK / width).min(self.len() - first) * width];
+            for (point, value) in (first..).zip(chunk.chunks_mut(width)) {
                 let index = self.repeats.as_ref().map_or(point, |r| r.distinct_index(point));
                 value.iter_mut().zip(&numbers[index * stride..]).for_each(|(to, from)| *to = *from);
             }

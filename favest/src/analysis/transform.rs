@@ -1,6 +1,7 @@
 //! Coefficients by a transform, which needs a value at every point.
 
-use super::repeats::Repeats;
+use super::notice::{Notice, NoticeKind};
+use super::repeats::{Agreement, Repeats};
 use super::scratch::Scratch;
 use crate::coefficients::Table;
 use crate::engine::Weights;
@@ -26,31 +27,45 @@ impl Transform {
         Transform { plan, repeats: repeats.map(Into::into), weights, scratch: Scratch::default() }
     }
 
-    /// The coefficients of the batch's field number `index`.
+    /// The coefficients of the batch's field number `index`: one table for a scalar, and two for a
+    /// vector. It returns a note if it averaged the copies of repeated points.
     pub fn analyze(
         &self,
         workspace: &mut Workspace,
         index: usize,
         field: Field,
-        tables: &mut [Table; 2],
-    ) -> Result<()> {
+        tables: &mut [Table],
+    ) -> Result<Option<Notice>> {
         let form = field.form();
         let Some(repeats) = &self.repeats else {
             return match workspace.sum(field, self.weights, tables) {
                 Err(error @ (Error::NotFinite { .. } | Error::TooLarge { .. })) => {
                     check_numbers(index, form, &field.to_doubles()?).and(Err(error))
                 }
-                result => result,
+                result => result.map(|()| None),
             };
         };
         self.scratch.with(field.len() * form.width(), |numbers| {
             field.read(0, numbers);
             check_numbers(index, form, numbers)?;
-            if let Some((at, twin)) = repeats.conflict(numbers, form.width()) {
-                return Err(Flaw::Conflict { twin }.at(Place::of_number(index, form, at)));
-            }
+            let place = |at| Place::of_number(index, form, at);
+            let notice = match repeats.agreement(numbers, form.width()) {
+                Agreement::Same => None,
+                Agreement::Conflict { at, twin } => {
+                    return Err(Flaw::Conflict { twin }.at(place(at)));
+                }
+                Agreement::Noisy { at, difference } => {
+                    repeats.average(numbers, form.width());
+                    let message = format!(
+                        "the point repeats an earlier one and differs from it by {difference:.1e}, \
+                         as packing can explain; the values of repeated points are averaged"
+                    );
+                    Some(Notice::new(NoticeKind::Averaged, message).at(place(at)))
+                }
+            };
             let numbers = repeats.remove(numbers, form.width());
-            workspace.sum(Samples { form, numbers }.into(), self.weights, tables)
+            workspace.sum(Samples { form, numbers }.into(), self.weights, tables)?;
+            Ok(notice)
         })
     }
 }

@@ -151,6 +151,12 @@ impl<'a> Field<'a> {
         View::new(Form { basis, complex: T::COMPLEX }, T::SINGLE, arrays.map(cast_slice))
     }
 
+    /// East and north as scalars, if each has an array of its own. Their lengths may differ.
+    pub(super) fn components(self) -> Option<[Self; 2]> {
+        let (form, [u, v, _]) = (Form { basis: Basis::Scalar, ..self.form }, self.arrays);
+        (self.used == 2).then(|| [u, v].map(|array| View::new(form, self.single, [array])))
+    }
+
     /// Some of the points.
     pub fn part(mut self, points: Range<usize>) -> Self {
         let size = self.point_bytes();

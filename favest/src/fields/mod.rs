@@ -6,7 +6,8 @@ mod ndarray;
 
 pub(crate) use field::{Field, FieldMut};
 
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::limits::check_length;
 use crate::sample::Basis;
 use num_complex::{Complex32, Complex64};
 
@@ -136,3 +137,24 @@ macro_rules! batch {
 
 batch!(Fields, Field, cast_slice);
 batch!(FieldsMut, FieldMut, cast_slice_mut, mut);
+
+impl<'a> Fields<'a> {
+    /// The components of the first field.
+    pub(crate) fn basis(&self) -> Option<Basis> {
+        self.runs.first().map(|run| run.form().basis)
+    }
+
+    /// East and north of each field, where each component has its own number of points.
+    pub(crate) fn split_staggered(&self, [east, north]: [usize; 2]) -> Result<Vec<[Field<'a>; 2]>> {
+        let mut fields = Vec::new();
+        for run in &self.runs {
+            let message = "staggered components need one array for east and one for north";
+            let [mut u, mut v] =
+                run.components().ok_or_else(|| Error::Unsuitable(message.into()))?;
+            let count = u.whole_fields(east)?;
+            check_length("northward values", count * north, v.len())?;
+            fields.extend((0..count).map(|_| [u.split_off(east), v.split_off(north)]));
+        }
+        Ok(fields)
+    }
+}

@@ -1,6 +1,6 @@
 //! A fit that is prepared once, for any number of fields.
 
-use super::normal::Normal;
+use super::normal::{Normal, unknowns};
 use super::probe::{Mask, Verdict, probe};
 use super::{Fit, FitOptions, WHAT};
 use crate::coefficients::{Coefficients, Table};
@@ -42,7 +42,7 @@ const KEPT_VERDICTS: usize = 160;
 pub struct Fitter {
     plan: Plan,
     options: FitOptions,
-    verdicts: Mutex<VecDeque<(Mask, Verdict)>>,
+    verdicts: Mutex<VecDeque<(Mask, Basis, Verdict)>>,
 }
 
 /// What becomes of a value that is not finite, although it has a weight.
@@ -58,8 +58,8 @@ pub(crate) struct Data {
     /// The first number that was missing, and how many points were left out.
     pub missing: Option<(usize, usize)>,
     weights: Vec<f64>,
-    form: Form,
-    /// East and north, and zero where masked.
+    pub form: Form,
+    /// A scalar or east and north, and zero where masked.
     numbers: Vec<f64>,
 }
 
@@ -151,7 +151,7 @@ impl Fitter {
     }
 
     /// Fits data that have at least one point, and leaves [`Fit::underdetermined`] to the caller.
-    /// An error from `progress` stops it.
+    /// An error from `progress` stops it. Of a scalar's result, only the first table counts.
     pub(crate) fn solve(
         &self,
         workspace: &mut Workspace,
@@ -165,7 +165,7 @@ impl Fitter {
         numbers.iter_mut().for_each(|number| *number /= scale);
 
         let mut normal = Normal::new(weights, form)?;
-        let mut b = Coefficients::zeros(degree)?.tables;
+        let mut b = unknowns(form.basis, degree)?;
         normal.project(workspace, &numbers, &mut b)?;
         let mut solver = Solver::new(b, |l| options.smoothness * (l * (l + 1)) as f64);
         let (start, mut iterations) = (solver.error(), 0);
@@ -179,23 +179,28 @@ impl Fitter {
 
         let converged = solver.error() <= options.tolerance * start;
         let residual = normal.misfit(workspace, &solver.solution, &numbers)?;
-        let [a, b] = solver.solution.map(|table| table.scaled(degree, |_| scale));
+        let [a, b] = solver.solution.map(|table| table.scaled(table.degree(), |_| scale));
         let coefficients = Coefficients { tables: [a?, b?] };
         Ok(Fit { coefficients, residual, iterations, converged, underdetermined: false })
     }
 
     fn is_underdetermined(&self) -> Result<bool> {
-        Ok(self.verdict(&Mask::of(&self.weights()?), &mut |_| Ok(()))? != Verdict::Determined)
+        let mask = Mask::of(&self.weights()?);
+        Ok(self.verdict(&mask, Basis::EastNorth, &mut |_| Ok(()))? != Verdict::Determined)
     }
 
-    /// Whether the points of a mask determine the degree. Only a new mask is probed.
+    /// Whether the points of a mask determine the degree, for scalars or for east and north. Only
+    /// a new mask is probed.
     pub(crate) fn verdict(
         &self,
         mask: &Mask,
+        basis: Basis,
         progress: &mut dyn FnMut(usize) -> Result<()>,
     ) -> Result<Verdict> {
         let verdicts = || self.verdicts.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((_, verdict)) = verdicts().iter().find(|(known, _)| known == mask) {
+        if let Some((.., verdict)) =
+            verdicts().iter().find(|known| (&known.0, known.1) == (mask, basis))
+        {
             return Ok(*verdict);
         }
         let mut weights = self.weights()?;
@@ -204,10 +209,10 @@ impl Fitter {
         let (degree, most) = (self.plan.degree(), self.options.max_iterations);
         let verdict = self
             .plan
-            .with_workspace(|workspace| probe(workspace, weights, degree, most, progress))?;
+            .with_workspace(|workspace| probe(workspace, weights, basis, degree, most, progress))?;
         let mut verdicts = verdicts();
         verdicts.truncate(KEPT_VERDICTS - 1);
-        verdicts.push_front((mask.clone(), verdict));
+        verdicts.push_front((mask.clone(), basis, verdict));
         Ok(verdict)
     }
 }

@@ -1,12 +1,19 @@
 //! The operator of the normal equations: adjoint, weights, forward.
 
 use super::WHAT;
+use crate::coefficients::Table;
 use crate::engine::{Expansion, Weights};
 use crate::error::Result;
 use crate::memory;
 use crate::plan::Workspace;
-use crate::sample::{Form, Samples, SamplesMut};
+use crate::sample::{Basis, Form, Samples, SamplesMut};
 use crate::solver::Pair;
+
+/// Zeros to solve for. The solver works on two tables, so a scalar has a small second one, which
+/// stays zero.
+pub(super) fn unknowns(basis: Basis, degree: usize) -> Result<Pair> {
+    Ok([Table::zeros(degree)?, Table::zeros(if basis == Basis::Scalar { 1 } else { degree })?])
+}
 
 pub(super) struct Normal {
     weights: Vec<f64>,
@@ -63,13 +70,14 @@ impl Normal {
 
     fn evaluate(&mut self, workspace: &mut Workspace, tables: &Pair) -> Result<()> {
         let values = SamplesMut { form: self.form, numbers: &mut self.values };
-        workspace.evaluate(Expansion::Vector(tables.each_ref().map(Some)), values.into())
+        workspace.evaluate(Expansion::of(self.form.basis, tables), values.into())
     }
 
     fn weigh_and_sum(&mut self, workspace: &mut Workspace, out: &mut Pair) -> Result<()> {
         for (value, weight) in self.values.chunks_mut(self.form.width()).zip(&self.weights) {
             value.iter_mut().for_each(|number| *number *= weight);
         }
+        let out = &mut out[..if self.form.basis == Basis::Scalar { 1 } else { 2 }];
         workspace.sum(Samples { form: self.form, numbers: &self.values }.into(), Weights::None, out)
     }
 }

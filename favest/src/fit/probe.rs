@@ -1,6 +1,6 @@
 //! Whether a set of points determines every field of a degree.
 
-use super::normal::Normal;
+use super::normal::{Normal, unknowns};
 use crate::coefficients::Table;
 use crate::error::Result;
 use crate::plan::Workspace;
@@ -49,15 +49,21 @@ impl Mask {
 pub(super) fn probe(
     workspace: &mut Workspace,
     weights: Vec<f64>,
+    basis: Basis,
     degree: usize,
     max_iterations: usize,
     progress: &mut dyn FnMut(usize) -> Result<()>,
 ) -> Result<Verdict> {
-    if weights.iter().filter(|&&weight| weight > 0.0).count() < degree * (degree + 2) {
+    let lowest = usize::from(basis != Basis::Scalar);
+    if weights.iter().filter(|&&weight| weight > 0.0).count() < (degree + 1).pow(2) - lowest {
         return Ok(Verdict::Underdetermined);
     }
-    let mut normal = Normal::new(weights, Form { basis: Basis::EastNorth, complex: false })?;
-    let probe = [chirp(degree, 2f64.sqrt())?, chirp(degree, 3f64.sqrt())?];
+    let mut normal = Normal::new(weights, Form { basis, complex: false })?;
+    let mut probe = unknowns(basis, degree)?;
+    chirp(&mut probe[0], lowest, 2f64.sqrt());
+    if basis != Basis::Scalar {
+        chirp(&mut probe[1], lowest, 3f64.sqrt());
+    }
     let mut left = probe.clone();
     normal.apply(workspace, &probe, &mut left)?;
     let (mut solver, mut iterations) = (Solver::new(left.clone(), |_| 0.0), 0);
@@ -79,14 +85,15 @@ pub(super) fn probe(
     }
 }
 
-/// A real field whose coefficients have magnitude 1, and phases that an irrational rate scatters.
-fn chirp(degree: usize, rate: f64) -> Result<Table> {
-    Table::from_fn(degree, false, |l, m| {
+/// Makes a real field whose coefficients from the `lowest` degree up have magnitude 1, and phases
+/// that an irrational rate scatters.
+fn chirp(table: &mut Table, lowest: usize, rate: f64) {
+    table.update(|l, m, _| {
         let wave = Complex64::cis(rate * ((l * l + m as usize) as f64).powi(2) % 1e6);
         match (l, m) {
-            (0, _) => Complex64::ZERO,
+            _ if l < lowest => Complex64::ZERO,
             (_, 0) => wave.re.signum().into(),
             _ => wave,
         }
-    })
+    });
 }

@@ -62,6 +62,15 @@ impl Workspace<'_> {
         self.buffers.transform.adjoint(self.workers, expansion, field)
     }
 
+    /// Works on another plan, on the same threads.
+    pub fn with_plan<R>(
+        &self,
+        plan: &Plan,
+        work: impl FnOnce(&mut Workspace) -> Result<R>,
+    ) -> Result<R> {
+        plan.lend(self.workers, work)
+    }
+
     /// Lends two tables of the plan's degree, which hold whatever their last user left.
     pub fn with_tables<R>(
         &mut self,

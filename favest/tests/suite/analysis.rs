@@ -1,5 +1,9 @@
 //! The analysis layer, against a wind whose decomposition has a closed form.
 
+mod meshes;
+mod products;
+mod staggered;
+
 use crate::common::*;
 use fastrand::Rng;
 use favest::analysis::{
@@ -96,7 +100,7 @@ fn one_call_decomposes_slices_on_grids_in_any_direction_and_precision() {
         let points = rows(&lats, &lons);
         let [u, v] = wind(&points, &factors);
         let double = helmholtz(&lats, &lons, &u, &v, Output::ALL, &options).unwrap();
-        assert_eq!((double.degree, &double.notices[..]), (degree, &[][..]));
+        assert_eq!((double.degree, kinds(&double.notices)), (degree, vec![NoticeKind::Degree]));
         let [u32, v32] = [&u, &v].map(|c| c.iter().map(|&x| x as f32).collect::<Vec<_>>());
         let single = helmholtz(&lats, &lons, &u32, &v32, Output::ALL, &options).unwrap();
         for &output in Output::ALL {
@@ -226,7 +230,14 @@ fn the_method_the_degree_and_the_warnings_follow_the_points() {
     let outcome = |positions: &Positions, method, degree| {
         let analysis =
             Analysis::new(positions, &options(|o| (o.method, o.degree) = (method, degree)));
-        analysis.map(|a| (a.method(), a.degree(), kinds(a.notices()))).map_err(|e| e.to_string())
+        let analysis = analysis.map_err(|e| e.to_string())?;
+        let mut told = kinds(analysis.notices());
+        if degree.is_none() {
+            assert_eq!(told.remove(0), NoticeKind::Degree);
+            let stated = format!("the degree is {},", analysis.degree());
+            assert!(analysis.notices()[0].to_string().starts_with(&stated));
+        }
+        Ok::<_, String>((analysis.method(), analysis.degree(), told))
     };
     let (best, transform, fit) = (Method::Best, Method::Transform, Method::Fit);
     let healpix = Positions::from(Rule::healpix(4).unwrap());

@@ -1,0 +1,176 @@
+//! The one path from a batch of fields to their coefficients, whatever the method.
+
+use super::least_squares::{LeastSquares, Report};
+use super::repeats::Repeats;
+use super::staggered::Staggered;
+use super::transform::Transform;
+use super::{Notice, Options, Step};
+use crate::coefficients::Table;
+use crate::error::{Error, Result};
+use crate::fields::{Field, Fields};
+use crate::fit::vector_fields;
+use crate::limits::check_length;
+use crate::plan::{Plan, Workspace};
+use crate::sample::Basis;
+use std::slice;
+use std::sync::Arc;
+
+pub(super) enum Solver {
+    Transform(Transform),
+    Fit(LeastSquares),
+    Staggered(Staggered),
+}
+
+/// The samples of one member of a batch.
+pub(super) enum Given<'a> {
+    /// It gives two tables, curl-free and divergence-free.
+    Vector(Field<'a>),
+    /// The same, from east and north on their own grids.
+    Staggered([Field<'a>; 2]),
+    /// Each gives one table, and counts as a component in a [`Place`](super::Place).
+    Scalars(Vec<Field<'a>>),
+}
+
+/// What is left to tell of one member.
+#[derive(Default)]
+struct Remarks {
+    notices: Vec<Notice>,
+    fits: Vec<Report>,
+}
+
+impl Solver {
+    pub fn plan(&self) -> &Plan {
+        match self {
+            Solver::Transform(transform) => &transform.plan,
+            Solver::Fit(fit) => fit.fitter.plan(),
+            Solver::Staggered(staggered) => &staggered.transforms[0].plan,
+        }
+    }
+
+    /// The given points that the plan's rule lacks.
+    pub fn repeats(&self) -> Option<&Arc<Repeats>> {
+        match self {
+            Solver::Transform(transform) => transform.repeats.as_ref(),
+            Solver::Fit(_) => None,
+            Solver::Staggered(staggered) => staggered.transforms[0].repeats.as_ref(),
+        }
+    }
+
+    fn points(&self) -> usize {
+        self.repeats().map_or(self.plan().rule().len(), |repeats| repeats.given())
+    }
+
+    /// The members of a batch of vector fields.
+    pub fn vectors<'a>(&self, fields: &Fields<'a>) -> Result<Vec<Given<'a>>> {
+        Ok(match self {
+            Solver::Staggered(staggered) => fields
+                .split_staggered(staggered.points)?
+                .into_iter()
+                .map(Given::Staggered)
+                .collect(),
+            _ => vector_fields(fields, self.points())?.into_iter().map(Given::Vector).collect(),
+        })
+    }
+
+    /// The members that have one scalar field from each of the batches.
+    pub fn scalars<'a>(&self, batches: &[&Fields<'a>]) -> Result<Vec<Given<'a>>> {
+        let mut members: Vec<Vec<Field>> = Vec::new();
+        for (number, batch) in batches.iter().enumerate() {
+            let fields = batch.split(self.points())?;
+            if number == 0 {
+                members.resize(fields.len(), Vec::new());
+            }
+            check_length("fields of each scalar", members.len(), fields.len())?;
+            for (member, field) in members.iter_mut().zip(fields) {
+                check_length("component in a scalar", 1, field.form().basis as usize)?;
+                member.push(field);
+            }
+        }
+        Ok(members.into_iter().map(Given::Scalars).collect())
+    }
+
+    /// The members of a batch of either kind.
+    pub fn members<'a>(&self, fields: &Fields<'a>) -> Result<Vec<Given<'a>>> {
+        match fields.basis() {
+            Some(Basis::Scalar) => self.scalars(&[fields]),
+            _ => self.vectors(fields),
+        }
+    }
+
+    /// Finds each member's tables and hands them to `finish`, with the member's own target.
+    /// Returns what `finish` does, and the batch's notices.
+    pub fn each<'a, T: Send, R: Send>(
+        &self,
+        jobs: impl IntoIterator<Item = (Given<'a>, T)>,
+        options: &Options,
+        finish: impl Fn(&mut Workspace, &mut [Table], T) -> Result<R> + Sync,
+    ) -> Result<(Vec<R>, Vec<Notice>)> {
+        let jobs = jobs.into_iter().enumerate().collect();
+        let done = self.plan().each(jobs, |workspace, (index, (given, target))| {
+            let mut remarks = Remarks::default();
+            let work = |workspace: &mut Workspace, tables: &mut [Table]| {
+                self.solve(workspace, index, &given, tables, options, &mut remarks)?;
+                finish(workspace, tables, target)
+            };
+            let result = match &given {
+                // The workspace's own tables are for vectors, which have no degree 0.
+                Given::Scalars(fields) => {
+                    let tables = fields.iter().map(|_| Table::zeros(self.plan().degree()));
+                    work(workspace, &mut tables.collect::<Result<Vec<_>>>()?)
+                }
+                _ => workspace.with_tables(|workspace, tables| work(workspace, tables)),
+            }?;
+            options.report(Step::Finished { field: index })?;
+            Ok((result, remarks))
+        })?;
+        let (results, mut remarks): (_, Vec<Remarks>) = done.into_iter().unzip();
+        let first_notice = remarks.iter_mut().flat_map(|told| told.notices.drain(..)).next();
+        let mut notices = Vec::from_iter(first_notice);
+        if let Solver::Fit(fit) = self {
+            notices.extend(fit.notices(remarks.into_iter().flat_map(|told| told.fits), options)?);
+        }
+        Ok((results, notices))
+    }
+
+    fn solve(
+        &self,
+        workspace: &mut Workspace,
+        index: usize,
+        given: &Given,
+        tables: &mut [Table],
+        options: &Options,
+        remarks: &mut Remarks,
+    ) -> Result<()> {
+        let fields = match (self, given) {
+            (Solver::Staggered(staggered), Given::Staggered(components)) => {
+                remarks.notices.extend(staggered.analyze(workspace, index, *components, tables)?);
+                return Ok(());
+            }
+            (_, Given::Vector(field)) => slice::from_ref(field),
+            (_, Given::Scalars(fields)) => fields,
+            (_, Given::Staggered(components)) => components,
+        };
+        let each = tables.len() / fields.len();
+        for (number, (&field, tables)) in fields.iter().zip(tables.chunks_mut(each)).enumerate() {
+            let outcome = match self {
+                Solver::Transform(transform) => {
+                    transform.analyze(workspace, index, field, tables).map(|notice| {
+                        remarks.notices.extend(notice.map(|notice| notice.after(number)));
+                    })
+                }
+                Solver::Fit(fit) => fit
+                    .analyze(workspace, index, field, tables, options)
+                    .map(|report| remarks.fits.push(report.after(number))),
+                Solver::Staggered(_) => {
+                    let message = "a scalar has one grid, and this analysis is of two";
+                    Err(Error::Unsuitable(message.into()))
+                }
+            };
+            outcome.map_err(|error| match error {
+                Error::Value { place, flaw } => flaw.at(place.after(number)),
+                error => error,
+            })?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,118 @@
+//! Coefficients of a field whose two components lie on different grids.
+//!
+//! A coefficient is `∫ (u Y*_east + v Y*_north)`. Each of the two terms is a band-limited
+//! integrand of its own, which its grid integrates exactly up to the degree that it resolves. So
+//! the coefficients are the sum of those of `(u, 0)` on one grid and of `(0, v)` on the other.
+
+use super::choice::chosen_degree;
+use super::notice::{Notice, NoticeKind};
+use super::positions::KnownGrid;
+use super::scratch::Scratch;
+use super::transform::Transform;
+use super::{Method, Options, Positions};
+use crate::coefficients::Table;
+use crate::error::{Error, Result};
+use crate::fields::Field;
+use crate::limits::{MAX_DEGREE, check_degree};
+use crate::plan::Workspace;
+use crate::sample::{Basis, Form, Samples};
+
+pub(super) struct Staggered {
+    /// Of the eastward and of the northward component.
+    pub transforms: [Transform; 2],
+    /// The number of points that each component is given at.
+    pub points: [usize; 2],
+    scratch: Scratch,
+}
+
+impl Staggered {
+    /// Also returns the notices that hold for every field.
+    pub fn new(positions: [&Positions; 2], options: &Options) -> Result<(Self, Vec<Notice>)> {
+        if options.method == Method::Fit || options.smoothness != 0.0 {
+            let message = "components on different grids cannot be fitted by least squares; \
+                           leave out `fit` and `smoothness`";
+            return Err(Error::Unsuitable(message.into()));
+        }
+        let (east, east_degree) = exact_grid(positions[0], "eastward")?;
+        let (north, north_degree) = exact_grid(positions[1], "northward")?;
+        let resolved = east_degree.min(north_degree).min(MAX_DEGREE);
+        let degree = options.degree.unwrap_or(resolved);
+        check_degree(degree)?;
+        if degree > resolved {
+            return Err(Error::Unsuitable(format!(
+                "the grids of the two components resolve degree {resolved}, and not {degree}; \
+                 lower `degree`"
+            )));
+        }
+        let results = match options.points {
+            Some(_) => "",
+            None => ", and results at points are on the grid of the eastward one",
+        };
+        let message =
+            format!("the components are staggered; each is analysed on its own grid{results}");
+        let mut notices = vec![Notice::new(NoticeKind::Staggered, message)];
+        if options.degree.is_none() {
+            notices.push(chosen_degree(degree, "the highest that both grids resolve"));
+        }
+        let transform = |KnownGrid { rule, repeats }| {
+            options.plan(&rule, degree).map(|plan| Transform::new(plan, repeats))
+        };
+        let (transforms, points) =
+            ([transform(east)?, transform(north)?], positions.map(Positions::len));
+        Ok((Staggered { transforms, points, scratch: Scratch::default() }, notices))
+    }
+
+    /// As [`Transform::analyze`], in a workspace of the eastward component's plan.
+    pub fn analyze(
+        &self,
+        workspace: &mut Workspace,
+        index: usize,
+        [u, v]: [Field; 2],
+        tables: &mut [Table],
+    ) -> Result<Option<Notice>> {
+        let of_u = self.analyze_component(workspace, index, 0, u, tables)?;
+        let of_v = workspace.with_plan(&self.transforms[1].plan, |workspace| {
+            workspace.with_tables(|workspace, terms| {
+                let notice = self.analyze_component(workspace, index, 1, v, terms)?;
+                tables.iter_mut().zip(terms).for_each(|(sum, term)| sum.mix(1.0, 1.0, term));
+                Ok(notice)
+            })
+        })?;
+        Ok(of_u.or(of_v))
+    }
+
+    /// The coefficients of the vector field that has only this component.
+    fn analyze_component(
+        &self,
+        workspace: &mut Workspace,
+        index: usize,
+        component: usize,
+        values: Field,
+        tables: &mut [Table],
+    ) -> Result<Option<Notice>> {
+        let form = Form { basis: Basis::EastNorth, ..values.form() };
+        let (parts, len) = (form.parts(), values.len());
+        self.scratch.with(len * (form.width() + parts), |buffer| {
+            let (given, numbers) = buffer.split_at_mut(len * parts);
+            values.read(0, given);
+            numbers.fill(0.0);
+            for (vector, value) in numbers.chunks_mut(form.width()).zip(given.chunks(parts)) {
+                vector[component * parts..][..parts].copy_from_slice(value);
+            }
+            let field = Samples { form, numbers }.into();
+            self.transforms[component].analyze(workspace, index, field, tables)
+        })
+    }
+}
+
+/// The grid of one component, and the degree that it resolves.
+fn exact_grid(positions: &Positions, component: &str) -> Result<(KnownGrid, usize)> {
+    let with_degree = |grid: KnownGrid| grid.rule.resolved_degree().map(|degree| (grid, degree));
+    positions.known_grid()?.and_then(with_degree).ok_or_else(|| {
+        let region = positions.region().map_or(String::new(), |region| format!(" ({region})"));
+        Error::Unsuitable(format!(
+            "the components lie on different points, and those of the {component} one are no \
+             global grid of latitude rings{region}; interpolate both to the same points first"
+        ))
+    })
+}
