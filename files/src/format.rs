@@ -4,6 +4,34 @@ use std::path::Path;
 
 use crate::error::{Result, fail};
 
+/// The first bytes of a gzipped file.
+pub(crate) const GZIP: [u8; 2] = [0x1f, 0x8b];
+
+pub(crate) const FITS: &str = "this is FITS, which is not supported; read it in Python with astropy or \
+    healpy, and pass the arrays to the favest package or save them with numpy.savez";
+pub(crate) const ZARR: &str = "this is Zarr, which is not supported; in Python, convert it with \
+    xarray.open_zarr(path).to_netcdf('out.nc')";
+
+/// Whether a file of this name describes a Zarr store, of version 2 or 3.
+pub(crate) fn marks_zarr(name: &str) -> bool {
+    ZARR_MARKS.contains(&name.rsplit('/').next().unwrap_or(name))
+}
+
+const ZARR_MARKS: [&str; 4] = [".zgroup", ".zarray", ".zmetadata", "zarr.json"];
+
+/// Fails if the path is a folder, or describes a Zarr store.
+pub(crate) fn check_is_no_store(path: &Path) -> Result<()> {
+    if marks_zarr(&path.to_string_lossy())
+        || ZARR_MARKS.iter().any(|mark| path.join(mark).is_file())
+    {
+        fail!("{ZARR}");
+    }
+    if path.is_dir() {
+        fail!("this is a directory; name the files in it");
+    }
+    Ok(())
+}
+
 /// A family of files.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Format {
@@ -47,7 +75,11 @@ impl Format {
             _ => None,
         };
         let named = Self::from_extension(path);
-        if head.starts_with(&[0x1f, 0x8b]) && named != Some(Self::Mat) {
+        if head.starts_with(b"SIMPLE  =") {
+            fail!("{FITS}");
+        }
+        // What a gzipped text holds is checked when it is unpacked.
+        if head.starts_with(&GZIP) && matches!(named, Some(Self::Npz | Self::NetCdf)) {
             fail!("the file is compressed with gzip; unpack it first");
         }
         match (named, marked) {

@@ -1,6 +1,7 @@
 //! The arrays of a `.mat` file, and the Matlab package's own: `T`, `x`, `w`, `F1` and `F2`.
 
-use std::io::{Read, Write};
+use std::fs::File;
+use std::io::{BufRead, BufReader, Write};
 
 use crate::array::{Array, Dimension, Parts};
 use crate::budget::{Budget, element_count};
@@ -13,9 +14,14 @@ use crate::sites::{harmonic, harmonic_count};
 /// The Matlab package's names of the curl-free and the divergence-free coefficients.
 pub(crate) const TABLES: [[&str; 2]; 2] = [["F1", "alm"], ["F2", "blm"]];
 
-pub(crate) fn read(file: impl Read, limit: u64) -> Result<Vec<Array>> {
+pub(crate) fn read(mut file: BufReader<File>, limit: u64) -> Result<Vec<Array>> {
     // Rearranging a variable takes a second copy of it.
-    let variables = mat::read(file, limit / 2)?;
+    let variables = match file.fill_buf()?.get(124..128) {
+        Some([0, 2, b'I', b'M'] | [2, 0, b'M', b'I']) => {
+            mat::hdf5::read(file.into_inner(), limit / 2)?
+        }
+        _ => mat::read(file, limit / 2)?,
+    };
     let is_packed = |v: &Variable| matches!(v.shape[..], [2 | 3, _] | [_, 2 | 3]);
     // Where both are there, `x` has the angles and `X` is a copy in another form.
     let points =

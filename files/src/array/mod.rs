@@ -67,6 +67,10 @@ pub(crate) struct Array {
     pub attributes: Attributes,
     /// Text that stands for the values of a coordinate, such as dates. Mostly empty.
     pub labels: Vec<String>,
+    /// The values of a coordinate, if doubles would round them. Mostly empty.
+    pub integers: Vec<i64>,
+    /// Whether the first axis is one that NetCDF lets grow.
+    pub unlimited: bool,
     /// The precision in which the values are stored, or are to be.
     pub precision: Precision,
     source: Rc<dyn Source>,
@@ -76,13 +80,28 @@ impl Array {
     pub fn new(name: &str, dimensions: Vec<Dimension>, source: impl Source + 'static) -> Self {
         let (attributes, labels) = (Vec::new(), Vec::new());
         let (precision, source) = (Precision::Double, Rc::new(source));
-        Self { name: name.to_owned(), dimensions, attributes, labels, precision, source }
+        Self {
+            name: name.to_owned(),
+            dimensions,
+            attributes,
+            labels,
+            integers: Vec::new(),
+            unlimited: false,
+            precision,
+            source,
+        }
     }
 
     /// An array of values in row-major order.
     pub fn in_memory(name: &str, dimensions: Vec<Dimension>, values: Vec<f64>) -> Self {
         let strides = row_major_strides(dimensions.iter().map(|d| d.len));
         Self::new(name, dimensions, Strided { flat: Rc::new(values), start: 0, strides })
+    }
+
+    /// An array of text in row-major order. Its values count the labels.
+    pub fn of_labels(name: &str, dimensions: Vec<Dimension>, labels: Vec<String>) -> Self {
+        let values = (0..labels.len()).map(|k| k as f64).collect();
+        Self { labels, ..Self::in_memory(name, dimensions, values) }
     }
 
     pub fn renamed(&self, name: &str) -> Self {

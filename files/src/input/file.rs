@@ -11,10 +11,13 @@ use crate::layout::Layout;
 use crate::names::{self, Synonyms};
 use crate::{matlab, netcdf, npz, text};
 
+#[derive(Clone)]
 pub(super) struct Contents {
     pub path: PathBuf,
     pub format: Format,
     pub arrays: Vec<Array>,
+    /// Every array under its path, if the file has groups.
+    pub grouped: Vec<Array>,
     /// Those of the file as a whole.
     pub attributes: Attributes,
 }
@@ -55,6 +58,7 @@ impl Wanted<'_> {
 
 impl Contents {
     pub fn open(path: &Path, limit: u64, slices_by: Option<&[String]>) -> Result<Self> {
+        crate::format::check_is_no_store(path)?;
         let mut file = File::open(path)?;
         // A pipe cannot be read twice, and only text can come through one.
         let format = match file.metadata()?.is_file() {
@@ -77,13 +81,16 @@ impl Contents {
                 arrays
             }
         };
-        Ok(Self { path: path.to_owned(), format, arrays, attributes })
+        Ok(Self { path: path.to_owned(), format, arrays, grouped: Vec::new(), attributes }
+            .with_default_group())
     }
 
     /// The one variable that matches best, with its imaginary part if it has one.
     pub fn find(&self, wanted: Wanted) -> Result<Option<Parts>> {
         let mut matches: Vec<(u8, &str, Option<bool>, &Array)> = Vec::new();
-        for array in &self.arrays {
+        let is_path = matches!(wanted, Wanted::Named(name) if name.contains('/'));
+        for array in if is_path && !self.grouped.is_empty() { &self.grouped } else { &self.arrays }
+        {
             let whole =
                 wanted.rank(&array.name, array).map(|rank| (rank, &*array.name, None, array));
             let part = names::part(&array.name).and_then(|(stem, imaginary)| {

@@ -3,6 +3,7 @@
 mod axes;
 mod file;
 mod fill;
+mod groups;
 mod harmonics;
 mod matching;
 mod meaning;
@@ -167,7 +168,10 @@ impl Input {
         locate: fn(&Contents, &Array, Budget) -> Result<file::Located>,
     ) -> Result<Reader> {
         let locate = |(file, parts): &Found| {
-            locate(file, &parts.re, Budget(self.limit)).map_err(|e| e.at(file.path.display()))
+            let seen = file.seen_from(&parts.re);
+            let (file, field) =
+                seen.as_ref().map_or((*file, &parts.re), |(file, field)| (file, field));
+            locate(file, field, Budget(self.limit)).map_err(|e| e.at(file.path.display()))
         };
         let Some(first) = found.first() else { fail!("no variable is named") };
         let mut reader = Reader::new(&first.0.path, first.1.clone(), locate(first)?);
@@ -189,7 +193,10 @@ impl Input {
     }
 
     fn lacks(&self, cause: &str, advice: &str) -> Error {
-        let arrays = self.files.iter().flat_map(|file| &file.arrays);
+        let arrays = self
+            .files
+            .iter()
+            .flat_map(|file| if file.grouped.is_empty() { &file.arrays } else { &file.grouped });
         Error::new(format!("{}: {cause} among {}; {advice}", self.paths(), file::listed(arrays)))
     }
 }

@@ -10,6 +10,8 @@
 //! # Ok::<(), favest_files::Error>(())
 //! ```
 
+#[cfg(feature = "all-formats")]
+pub(crate) mod hdf5;
 mod level5;
 mod octave;
 mod variable;

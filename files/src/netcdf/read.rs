@@ -1,82 +1,108 @@
 //! The numeric variables of a NetCDF-3 or NetCDF-4 file, unpacked and masked as CF says.
 
 use std::cell::OnceCell;
+use std::collections::HashSet;
 use std::fs::File;
+use std::io::{Read, Seek};
 use std::ops::Range;
 use std::path::Path;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use hdf5_reader::Hdf5File;
-use netcdf_reader::masked::MaskParams;
 use netcdf_reader::unpack::{SignParams, UnpackParams};
 use netcdf_reader::{
-    FileStorage, NcFile, NcFormat, NcGroup, NcOpenOptions, NcSliceInfo, NcSliceInfoElem, NcType,
-    NcVariable,
+    FileStorage, NcFile, NcFormat, NcMetadataMode, NcOpenOptions, NcSliceInfo, NcSliceInfoElem,
+    NcType, NcVariable,
 };
 
 use super::contiguous::{Bytes, Extent};
-use super::mask::Mask;
+use super::filters::{cache_size, filters};
+use super::mask::{Mask, PACKING, is_packed};
+use super::variables::{as_text, long_times, with_paths, without_numbers};
 use crate::array::{Array, Attributes, Dimension, Source};
 use crate::budget::element_count;
 use crate::error::{Error, Result, fail, quoted, shape_text};
 use crate::guard::guarded;
 use crate::precision::{Buffer, Precision};
 
+/// So many that the bytes, not the number of chunks, limit the cache.
+const CACHE_SLOTS: usize = 1 << 14;
+
 /// The variables, and the attributes of the file itself.
 pub(crate) fn read(path: &Path, file: File, limit: u64) -> Result<(Vec<Array>, Attributes)> {
     let length = file.metadata()?.len();
-    let options = || {
-        let share = usize::try_from(limit / 4).unwrap_or(usize::MAX);
-        NcOpenOptions { max_chunk_bytes: share, max_read_bytes: share, ..NcOpenOptions::default() }
-    };
+    let share = usize::try_from(limit / 4).unwrap_or(usize::MAX);
     guarded(|| {
-        // Plain reads come first, since a mapped file counts against a limit on address space.
-        // They fail on a classic header with an attribute across its 64th kilobyte.
         let handle = file.try_clone()?;
         let storage = Arc::new(FileStorage::from_file(file).map_err(|e| unreadable(e.into()))?);
-        let file = NcFile::from_storage_with_options(storage.clone(), options())
-            .or_else(|error| NcFile::open_with_options(path, options()).map_err(|_| error));
+        let hdf5 = has_no_classic_header(&handle)?
+            .then(|| Hdf5File::from_storage(storage.clone()).ok())
+            .flatten();
+        let cache = hdf5.as_ref().map_or(0, cache_size).min(share);
+        let open = |metadata_mode| {
+            let options = || NcOpenOptions {
+                max_chunk_bytes: share,
+                max_read_bytes: share,
+                chunk_cache_bytes: cache,
+                chunk_cache_slots: CACHE_SLOTS,
+                filter_registry: Some(filters(share)),
+                metadata_mode,
+                ..NcOpenOptions::default()
+            };
+            // Plain reads come first, since a mapped file counts against a limit on address space.
+            // They fail on a classic header with an attribute across its 64th kilobyte.
+            let file = NcFile::from_storage_with_options(storage.clone(), options())
+                .or_else(|error| NcFile::open_with_options(path, options()).map_err(|_| error))?;
+            file.root_group()?;
+            Ok(file)
+        };
+        // Only the lenient mode takes datasets that NetCDF did not write.
+        let strict = open(NcMetadataMode::Strict);
+        let is_mixed = strict.is_err();
+        let file = strict.or_else(|error| open(NcMetadataMode::Lossy).map_err(|_| error));
         let file = Rc::new(file.map_err(unreadable)?);
-        let hdf5 = file.as_classic().is_none().then(|| Hdf5File::from_storage(storage).ok());
-        let bytes =
-            Rc::new(Bytes { file: handle, hdf5: hdf5.flatten(), scratch: Default::default() });
+        let bytes = Rc::new(Bytes { file: handle, hdf5, scratch: Default::default() });
+        let variables = with_paths(file.root_group().map_err(unreadable)?);
+        let lists =
+            variables.iter().filter_map(|(_, v)| v.attribute("coordinates")?.value.as_string());
+        let lists = lists.collect::<Vec<_>>().join(" ");
+        let listed: HashSet<&str> = lists.split([' ', '/']).collect();
+        let has = |path: &str, key| {
+            let dataset = bytes.hdf5.as_ref().and_then(|hdf5| hdf5.dataset(path).ok());
+            dataset.is_some_and(|dataset| dataset.attribute(key).is_ok())
+        };
+        let has_named_axes =
+            is_mixed && variables.iter().any(|(path, _)| has(path, "DIMENSION_LIST"));
         let mut arrays = Vec::new();
-        let mut groups: Vec<(String, &NcGroup)> =
-            vec![(String::new(), file.root_group().map_err(unreadable)?)];
-        while let Some((prefix, group)) = groups.pop() {
-            for variable in group.variables.iter().filter(|v| default_fill(&v.dtype).is_some()) {
-                let path = format!("{prefix}{}", variable.name);
-                let place = |error: Error| error.at(format_args!("variable {}", quoted(&path)));
-                arrays.push(array(&file, &bytes, &path, variable, length).map_err(place)?);
+        for (path, variable) in &variables {
+            if default_fill(&variable.dtype).is_none() {
+                arrays.extend(without_numbers(
+                    &file,
+                    path,
+                    variable,
+                    listed.contains(&*variable.name),
+                ));
+                continue;
             }
-            for variable in group.variables.iter().filter(|v| is_only_attributes(v)) {
-                let mut array = Array::in_memory(&variable.name, Vec::new(), vec![f64::NAN]);
-                array.attributes = as_text(&variable.attributes);
-                arrays.push(array);
+            let place = |error: Error| error.at(format_args!("variable {}", quoted(path)));
+            let mut array = array(&file, &bytes, path, variable, length).map_err(place)?;
+            // The crate guesses the axes of a plain dataset from their lengths, which may mislead.
+            if is_mixed && !(has_named_axes && (has(path, "DIMENSION_LIST") || has(path, "CLASS")))
+            {
+                array.dimensions = Dimension::unnamed(&array.shape());
             }
-            groups.extend(group.groups.iter().map(|g| (format!("{prefix}{}/", g.name), g)));
+            arrays.push(array);
         }
         Ok((arrays, as_text(file.global_attributes().map_err(unreadable)?)))
     })
 }
 
-/// A grid mapping may have any type, since it holds no data.
-fn is_only_attributes(variable: &NcVariable) -> bool {
-    default_fill(&variable.dtype).is_none() && variable.attribute("grid_mapping_name").is_some()
-}
-
-/// Numbers are written out, with spaces between them.
-fn as_text(attributes: &[netcdf_reader::NcAttribute]) -> Attributes {
-    let numbers =
-        |values: Vec<f64>| values.iter().map(f64::to_string).collect::<Vec<_>>().join(" ");
-    (attributes.iter())
-        .filter_map(|attribute| {
-            let text =
-                attribute.value.as_string().or_else(|| attribute.value.as_f64_vec().map(numbers));
-            Some((attribute.name.clone(), text?))
-        })
-        .collect()
+fn has_no_classic_header(mut file: &File) -> Result<bool> {
+    let mut head = Vec::new();
+    file.take(3).read_to_end(&mut head)?;
+    file.rewind()?;
+    Ok(head != b"CDF")
 }
 
 fn unreadable(error: netcdf_reader::Error) -> Error {
@@ -135,7 +161,9 @@ fn array(
         variable: variable.clone(),
         extent: OnceCell::new(),
     };
-    let mut array = Array::new(&variable.name, dimensions, source);
+    let mut array = Array::new(path, dimensions, source);
+    array.unlimited = variable.dimensions.first().is_some_and(|first| first.is_unlimited);
+    array.integers = long_times(file, path, variable, count);
     if variable.dtype == NcType::Float && !is_packed(variable) {
         array.precision = Precision::Single;
     }
@@ -151,26 +179,9 @@ struct Variable {
     extent: OnceCell<Option<Extent>>,
 }
 
-const PACKING: [&str; 2] = ["scale_factor", "add_offset"];
-
-fn is_packed(variable: &NcVariable) -> bool {
-    PACKING.iter().any(|key| variable.attribute(key).is_some())
-}
-
 impl Variable {
     fn place(&self, error: Error) -> Error {
         error.at(format_args!("variable {}", quoted(&self.path)))
-    }
-
-    /// What the attributes declare missing.
-    fn declared_mask(&self) -> Mask {
-        let mut mask =
-            MaskParams::from_variable(&self.variable).map(Mask::from).unwrap_or_default();
-        // Older reanalyses state the valid range of packed integers in unpacked units.
-        if is_packed(&self.variable) && has_unpacked_range(&self.variable) {
-            mask.range = None;
-        }
-        mask
     }
 
     /// What entries that were never written hold, unless that is declared.
@@ -188,7 +199,7 @@ impl Variable {
         else {
             return Ok(false);
         };
-        let mut mask = self.declared_mask();
+        let mut mask = Mask::declared(&self.variable);
         mask.fills.extend(self.implied_fill());
         match values {
             Buffer::Single(_) if self.variable.dtype != NcType::Float => return Ok(false),
@@ -239,7 +250,7 @@ impl Variable {
         if !values.is_standard_layout() {
             values = values.as_standard_layout().into_owned();
         }
-        self.declared_mask().apply(values.as_slice_mut().unwrap_or_default());
+        Mask::declared(&self.variable).apply(values.as_slice_mut().unwrap_or_default());
         if let Some(packing) = packing {
             packing.apply(&mut values);
         }
@@ -249,13 +260,6 @@ impl Variable {
         values.truncate(len);
         Ok(values)
     }
-}
-
-fn has_unpacked_range(variable: &NcVariable) -> bool {
-    use netcdf_reader::NcAttrValue::{Doubles, Floats};
-    let mut bounds = variable.attributes.iter().filter(|a| a.name.starts_with("valid_"));
-    !matches!(variable.dtype, NcType::Float | NcType::Double)
-        && bounds.any(|bound| matches!(bound.value, Floats(_) | Doubles(_)))
 }
 
 impl Source for Variable {

@@ -15,6 +15,7 @@ use super::header::Header;
 use crate::array::{Array, Dimension, Flat, Parts, Spool, Strided, row_major_strides};
 use crate::budget::element_count;
 use crate::error::{Error, Result, fail, quoted, shape_text};
+use crate::format::{ZARR, marks_zarr};
 use crate::guard::guarded;
 use crate::names::{CARTESIAN, POSITION};
 use crate::precision::Precision;
@@ -68,6 +69,9 @@ fn entry(archive: &Archive, index: usize, file_length: u64) -> Result<Option<Par
     let mut zip = archive.borrow_mut();
     let mut file = guarded(|| zip.by_index(index).map_err(damaged))?;
     let full_name = String::from_utf8_lossy(file.name_raw()).into_owned();
+    if marks_zarr(&full_name) {
+        fail!("{ZARR}");
+    }
     let Some(name) = full_name.strip_suffix(".npy") else {
         return Ok(None);
     };

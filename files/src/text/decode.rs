@@ -1,6 +1,41 @@
 //! From bytes to text whose lines end with a line feed.
 
+use std::io::Read;
+
+use flate2::bufread::MultiGzDecoder;
+
+use crate::budget::Budget;
 use crate::error::{Error, Result, fail};
+use crate::format::{FITS, GZIP};
+
+/// The bytes, unpacked if they are gzipped. Unpacking stops where the budget would be exceeded.
+pub(super) fn unzipped(bytes: Vec<u8>, budget: &mut Budget) -> Result<Vec<u8>> {
+    if !bytes.starts_with(&GZIP) {
+        return Ok(bytes);
+    }
+    // A growing vector may take twice its length, and decoding makes a second copy.
+    let most = (budget.0 / 4).min(i32::MAX as u64);
+    let (mut decoder, mut text) = (MultiGzDecoder::new(&bytes[..]).take(most + 1), Vec::new());
+    decoder.by_ref().take(16).read_to_end(&mut text)?;
+    if text.starts_with(b"SIMPLE  =") {
+        fail!("{FITS}");
+    }
+    let binary: [&[u8]; 7] =
+        [b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF", b"GRIB", b"PK\x03\x04", b"MATLAB "];
+    if binary.iter().any(|mark| text.starts_with(mark)) {
+        fail!("the file is compressed with gzip and holds no text; unpack it first");
+    }
+    decoder.read_to_end(&mut text)?;
+    if text.len() as u64 > most {
+        fail!(
+            "it unpacks to more than {} MB of text; use .npz or NetCDF instead",
+            most / 1_000_000
+        );
+    }
+    budget.charge(&[text.len()], 2)?;
+    text.shrink_to_fit();
+    Ok(text)
+}
 
 pub(super) fn decode(bytes: Vec<u8>) -> Result<String> {
     // Without a byte-order mark, UTF-16 shows by the zero bytes of its first letters.

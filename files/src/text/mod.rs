@@ -35,6 +35,7 @@ pub(crate) fn read(file: File, limit: u64, slices_by: Option<&[String]>) -> Resu
     if length > most || file.take(most + 1).read_to_end(&mut bytes)? as u64 > most {
         fail!("it has more than {} MB of text; use .npz or NetCDF instead", most / 1_000_000);
     }
+    let bytes = decode::unzipped(bytes, &mut budget)?;
     let table = Rc::new(Table::parse(decode::decode(bytes)?, budget)?);
     let Arrangement { dimensions, site_axis, rows, site_rows, coordinates, mut notes } =
         Arrangement::find(&table, slices_by, budget)?;
