@@ -25,7 +25,7 @@ pub(super) fn mask_undeclared_fills<T: Float>(values: &mut [T], kind: Kind) -> V
         let peak = size(count);
         size(count - 1) > 2.0 * peak
             && size(count - 1) >= 9.0
-            && largest[..count].iter().all(|&value| is_fill(value, peak, values, kind))
+            && largest[..count].iter().all(|&value| is_fill(value, count == 1, peak, values, kind))
     };
     let count = (1..=largest.len().min(MOST_FILLS)).rev().find(are_fills).unwrap_or(0);
     largest.truncate(count);
@@ -54,8 +54,8 @@ fn largest_distinct<T: Float>(values: &[T]) -> Vec<T> {
     largest
 }
 
-/// Whether `value` stands out from data whose largest size is `peak`.
-fn is_fill<T: Float>(value: T, peak: f64, values: &[T], kind: Kind) -> bool {
+/// Whether `value` stands out from data whose largest size is `peak`, alone or with others.
+fn is_fill<T: Float>(value: T, is_alone: bool, peak: f64, values: &[T], kind: Kind) -> bool {
     let (size, is_negative) = (value.into().abs(), value.into() < 0.0);
     let gap = size / peak;
     let digits = format!("{size:.5e}");
@@ -65,7 +65,9 @@ fn is_fill<T: Float>(value: T, peak: f64, values: &[T], kind: Kind) -> bool {
     let is_nines = digits.bytes().all(|digit| digit == b'9');
     let is_integer_limit = ["32767", "32768", "65535", "214748"].contains(&digits);
     let is_sure_code = size >= 999.0 && (is_integer_limit || (is_nines && digits.len() > 2));
-    if (is_sure_code && gap > 3.0) || (size >= 1e19 && gap > 1e6) {
+    // Several huge numbers may be data, if there are few others or those are huge too.
+    let is_huge = gap > 1e6 && (is_alone || (values.len() > 2 * MOST_FILLS && peak < 1e12));
+    if (is_sure_code && gap > 3.0) || (is_huge && size >= 1e19) {
         return true;
     }
     // Against a field that is mostly zero or rounding noise, every real value stands out.
@@ -73,7 +75,7 @@ fn is_fill<T: Float>(value: T, peak: f64, values: &[T], kind: Kind) -> bool {
     let data = count(&|v| v.abs() <= peak);
     let body = count(&|v| v.abs() <= peak && v.abs() > peak / 1000.0);
     if 10 * body < data || body < 8 || (size < 1e7 && gap > 1e12) {
-        return body > 0 && 10 * body >= data && size >= 1e8 && gap > 1e6;
+        return body > 0 && 10 * body >= data && size >= 1e8 && is_huge;
     }
     let is_repeated = count(&|v| v == value.into()) > 2;
     let is_code = is_integer_limit || (is_run && (is_nines || digits.len() > 2));
