@@ -1,6 +1,5 @@
 //! Variables are chosen by what they mean.
 
-#[allow(dead_code)]
 mod common;
 
 use common::{LIMIT, assert_refused, with_file};
@@ -30,6 +29,7 @@ fn the_wind_is_found_among_other_variables() {
         ("vozocrtx,vomecrty", "vozocrtx,vomecrty"),
         ("U50M,V50M,speed,direction", "U50M,V50M"),
         ("uwnd,v", "uwnd,v"),
+        ("YY,MM,DD,WDIR,WSPD", "u,v"),
     ] {
         assert_eq!(names(open(header, Input::field).unwrap()), wind, "{header}");
     }

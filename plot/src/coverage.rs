@@ -5,7 +5,7 @@
 use crate::projection::dot;
 use spade::{DelaunayTriangulation, HasPosition, Point2, Triangulation};
 
-/// A gap this many times the usual one is blank. Among uniformly random points, about one
+/// A gap this many times the usual one is blank. Among uniformly random points, under one
 /// triangle in 100,000 is as large.
 const WIDEST_GAP: f64 = 3.0;
 /// Where samples thin out gradually, as on a refined mesh, gaps are covered up to this many times

@@ -40,7 +40,9 @@ impl<'a> Half<'a> {
             _ if is_ours => is_scalar(array),
             _ => is_scalar(array) || is_no_velocity(array),
         };
-        (!is_other).then(|| Self { file, array, name, role, tag: named.map(|named| named.tag) })
+        let ending = name.strip_prefix("u_").or(name.strip_prefix("v_")).map(str::to_owned);
+        let tag = named.map(|named| named.tag).or(ending);
+        (!is_other).then_some(Self { file, array, name, role, tag })
     }
 
     /// Whether the names differ in one letter alone.
@@ -55,12 +57,15 @@ impl<'a> Half<'a> {
         let is_doubtful = other.name.eq_ignore_ascii_case("vo")
             && !self.name.eq_ignore_ascii_case("uo")
             && !is_said(other);
+        // `dd` is a direction beside `ff`, and elsewhere a day.
+        let is_day = other.name.eq_ignore_ascii_case("dd") && !self.name.eq_ignore_ascii_case("ff");
         let tags_agree = match (&self.tag, &other.tag) {
             (Some(a), Some(b)) => a == b || (self.role == Role::Speed && b.is_empty()),
             _ => true,
         };
         tags_agree
             && !is_doubtful
+            && !is_day
             && discord([self.file, other.file], [self.array, other.array]).is_none()
     }
 }

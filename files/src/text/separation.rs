@@ -8,7 +8,7 @@ use super::table::Table;
 use crate::error::{Result, fail, quoted};
 use crate::names::{self, WEIGHT};
 
-const TIMES: &str = "time times date datetime date_time timestamp valid_time validtime valid \
+const TIMES: &str = "time times date datetime date_time timestamp valid_time validtime yy yyyy hh \
     obs_time time_utc utc epoch year month day hour minute second doy step lead lead_time leadtime \
     forecast_hour fhr init_time reftime";
 const LEVELS: &str = "level levels lev plev pressure_level model_level isobaric isobaricinhpa \
@@ -35,8 +35,9 @@ fn kind(name: &str) -> Kind {
     let name = names::plain(name);
     let is_in = |list: &str, name: &str| list.split(' ').any(|known| known == name);
     let kinds = [(TIMES, Kind::Time), (LEVELS, Kind::Level), (PERHAPS_LEVELS, Kind::PerhapsLevel)];
-    // Units or `id` may follow, as in `level_hpa`.
-    let stems = [&*name, name.split('_').next().unwrap_or("")];
+    let endings = ["id", "index", "number", "hpa", "mb", "pa", "m", "km", "h", "utc"];
+    let stem = name.rsplit_once('_').filter(|(_, ending)| endings.contains(ending));
+    let stems = [&*name, stem.map_or(&*name, |(stem, _)| stem)];
     let found = stems.iter().find_map(|stem| kinds.iter().find(|(list, _)| is_in(list, stem)));
     found.map_or(Kind::Other, |found| found.1)
 }
