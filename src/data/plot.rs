@@ -104,23 +104,36 @@ fn map(source: &Source, engine: &EngineOptions) -> Result<Map> {
     let quantities = reader.quantities();
     let words = quantities[0].long_name.clone().filter(|_| quantities.len() == 1);
     let names: Vec<&str> = quantities.iter().map(|quantity| quantity.name.as_str()).collect();
-    let values = reader.read(0)?;
+    let mut values = reader.read(0)?;
     if let Some((place, sites)) = missing(&reader, 0, &values) {
         ensure!(
             sites.len() < reader.layout().site_count(),
             "{place}: all values of this slice are missing"
         );
-        note(format_args!("{place}: the value is missing; {} such points are grey", sites.len()));
+        note(format_args!(
+            "{place}: the value is missing; {} such points are left blank",
+            sites.len()
+        ));
     }
     if reader.is_complex() {
         note("the real part is drawn");
     }
     let rule = positions_of(reader.layout())?.rule()?;
-    let points: Vec<[f64; 3]> = rule.points().collect();
+    let mut is_drawn = vec![true; rule.len()];
+    let is_present = |site| values.iter().all(|values| values.is_present(site));
+    let present: Vec<bool> = (0..rule.len()).map(is_present).collect();
+    // Where stations move, the points of the other slices would be grey spots among this one's.
+    if matches!(reader.layout().sites(), Sites::Degrees(_))
+        && 3 * present.iter().filter(|&&is| is).count() < 2 * present.len()
+    {
+        is_drawn = present;
+    }
+    values.iter_mut().for_each(|values| values.re = kept(values.re.iter().copied(), &is_drawn));
+    let points = kept(rule.points(), &is_drawn);
     let map = match values.len() {
         1 => Map::scalars(&points, &values[0].re),
         2 => {
-            let winds = rule.angles().zip(real_vectors::<2>(&values));
+            let winds = kept(rule.angles(), &is_drawn).into_iter().zip(real_vectors::<2>(&values));
             Map::vectors(
                 &points,
                 &winds.map(|(at, wind)| to_cartesian(at, wind)).collect::<Vec<_>>(),
@@ -130,6 +143,10 @@ fn map(source: &Source, engine: &EngineOptions) -> Result<Map> {
         _ => bail!("--variables takes one scalar, east,north, or three Cartesian components"),
     };
     Ok(labelled(map, &reader, words.unwrap_or(names.join(", "))))
+}
+
+fn kept<T>(items: impl Iterator<Item = T>, is_kept: &[bool]) -> Vec<T> {
+    items.zip(is_kept).filter_map(|(item, is_kept)| is_kept.then_some(item)).collect()
 }
 
 fn real_vectors<const N: usize>(components: &[Values]) -> Vec<[f64; N]> {
