@@ -66,9 +66,6 @@ impl Format {
             _ if head.starts_with(b"MATLAB ") && head.get(11..14) == Some(b"MAT") => {
                 Some(Self::Mat)
             }
-            [b'G', b'R', b'I', b'B', _, _, _, 1 | 2, ..] => {
-                fail!("GRIB is not supported; convert it, as with `cdo -f nc copy in.grib out.nc`")
-            }
             [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => {
                 fail!("a .npy file holds one array; save positions and field with numpy.savez")
             }

@@ -21,6 +21,8 @@ mod atomic;
 #[cfg(feature = "all-formats")]
 mod format;
 #[cfg(feature = "all-formats")]
+mod grib;
+#[cfg(feature = "all-formats")]
 mod guard;
 #[cfg(feature = "all-formats")]
 mod input;

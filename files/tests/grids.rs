@@ -125,6 +125,6 @@ fn the_kind_of_a_misnamed_file_is_told() {
     let netcdf = std::fs::read(data("winds/classic.nc")).unwrap();
     assert_refused(with_file("a.csv", &netcdf, |path| field(&[path])), &["NetCDF", "rename"]);
     assert!(with_file("no_extension", &netcdf, |path| field(&[path])).is_ok());
-    assert_refused(with_file("a.grb", b"GRIB\0\0\0\x02", |path| field(&[path])), &["convert"]);
+    assert_refused(with_file("a.grb", b"GRIB\0\0\0\x02", |path| field(&[path])), &["truncated"]);
     assert_refused(with_file("a.nc", b"", |path| field(&[path])), &["empty"]);
 }

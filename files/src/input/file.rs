@@ -60,9 +60,12 @@ impl Contents {
     pub fn open(path: &Path, limit: u64, slices_by: Option<&[String]>) -> Result<Self> {
         crate::format::check_is_no_store(path)?;
         let mut file = File::open(path)?;
+        let is_grib = crate::grib::is_grib(&file)?;
         // A pipe cannot be read twice, and only text can come through one.
         let format = match file.metadata()?.is_file() {
             false => Format::Text,
+            // GRIB becomes the arrays that NetCDF would hold.
+            true if is_grib => Format::NetCdf,
             true => {
                 let mut head = Vec::new();
                 (&file).take(16).read_to_end(&mut head)?;
@@ -72,6 +75,7 @@ impl Contents {
         };
         let mut attributes = Attributes::new();
         let arrays = match format {
+            _ if is_grib => crate::grib::read(file, limit)?,
             Format::Text => text::read(file, limit, slices_by)?,
             Format::Npz => npz::read(file)?,
             Format::Mat => matlab::read(BufReader::new(file), limit)?,

@@ -173,6 +173,9 @@ impl Input {
                 seen.as_ref().map_or((*file, &parts.re), |(file, field)| (file, field));
             locate(file, field, Budget(self.limit)).map_err(|e| e.at(file.path.display()))
         };
+        for (file, parts) in &found {
+            crate::grib::check_readable(&parts.re).map_err(|e| e.at(file.path.display()))?;
+        }
         let Some(first) = found.first() else { fail!("no variable is named") };
         let mut reader = Reader::new(&first.0.path, first.1.clone(), locate(first)?);
         let place = first.0.path.display();

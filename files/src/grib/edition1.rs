@@ -1,0 +1,156 @@
+//! The headers of GRIB 1.
+
+use std::ops::Range;
+
+use super::grid::{Grid, Rows};
+use super::messages::Index;
+use super::octets::{Octets, damaged};
+use super::packing::{Packed, Packing};
+use super::parameters::{ECMWF, Parameter};
+use super::product::{self, Date, HEIGHT, HYBRID, Level, ONLY_EDITION_1, PRESSURE, Product};
+use crate::error::Result;
+
+/// Adds the field of the message at `start`, and returns the end of its data.
+pub(super) fn add_message(index: &mut Index, start: u64) -> Result<u64> {
+    let mut len = index.read(start..start + 8)?.unsigned(5, 3)?;
+    let mut position = start + 8;
+    let mut next_section = || -> Result<Range<u64>> {
+        let first = position;
+        position += index.read(first..first + 3)?.unsigned(1, 3)?;
+        Ok(first..position)
+    };
+    let definition = index.read(next_section()?)?;
+    let flags = definition.byte(8)?;
+    let grid = match flags & 0x80 {
+        0 => Grid::Other("a grid that the file names but does not describe"),
+        _ => grid(&index.read(next_section()?)?)?,
+    };
+    let bitmap = (flags & 0x40 != 0).then(&mut next_section).transpose()?;
+    let mut data = next_section()?;
+    // ECMWF counts a message of over 8 MB in units of 120 bytes, and puts the excess in place of
+    // the length of the data.
+    let is_large = len & 0x80_0000 != 0 && data.end - data.start < 120;
+    if is_large {
+        len = ((len & 0x7f_ffff) * 120 + 4).saturating_sub(data.end - data.start);
+    }
+    let end = index.end_of_data(start, len)?;
+    if is_large {
+        data.end = end;
+    }
+    if data.end > end || data.end < data.start + 11 {
+        return Err(damaged("its sections do not fit its length"));
+    }
+    let packing = Packing::Edition1 { decimal_scale: definition.signed(27, 2)? as i32 };
+    let grid = index.share(grid)?;
+    index.push(product(&definition)?, grid, Packed { packing, bitmap, data })?;
+    Ok(end)
+}
+
+fn grid(section: &Octets) -> Result<Grid> {
+    let gaussian = match section.byte(6)? {
+        0 => None,
+        4 => Some(section.unsigned(26, 2)?),
+        50 | 60 | 70 | 80 => return Ok(Grid::Spectral),
+        1 => return Ok(Grid::Other("a Mercator grid")),
+        3 | 13 => return Ok(Grid::Other("a Lambert grid")),
+        5 => return Ok(Grid::Other("a polar stereographic grid")),
+        10 | 14 | 30 | 34 => return Ok(Grid::Other("a rotated grid")),
+        _ => return Ok(Grid::UNKNOWN),
+    };
+    let Some(height) = section.optional(9, 2)? else { return Ok(Grid::UNKNOWN) };
+    let width = section.optional(7, 2)?;
+    let mut counts = Vec::new();
+    if width.is_none() {
+        let first = usize::from(section.byte(5)?) + 4 * usize::from(section.byte(4)?);
+        let count = |row| section.unsigned(first + 2 * row, 2);
+        counts = (0..height as usize).map(count).collect::<Result<_>>()?;
+    }
+    let has_increments = section.byte(17)? & 0x80 != 0;
+    Ok(Grid::Rows(Rows {
+        width: width.unwrap_or(0),
+        height,
+        counts,
+        point_count: None,
+        gaussian,
+        unit: [1, 1000],
+        lats: [section.signed(11, 3)?, section.signed(18, 3)?],
+        lons: [section.signed(14, 3)?, section.signed(21, 3)?],
+        increment: section.optional(24, 2)?.filter(|_| has_increments),
+        scanning: section.byte(28)? & 0xe0,
+    }))
+}
+
+fn product(section: &Octets) -> Result<Product> {
+    let centre = if section.byte(26)? == ECMWF { ECMWF } else { section.byte(5)? };
+    let (parameter, height) = Parameter::of_edition1(centre, section.byte(4)?, section.byte(9)?);
+    let level = match height {
+        Some(height) => Level::new(HEIGHT, Some(height)),
+        None => level(section)?,
+    };
+    let year = (i64::from(section.byte(25)?) - 1) * 100 + i64::from(section.byte(13)?);
+    let date = Date::read(year, section, 14, 0)?;
+    let [first, second] = [section.byte(19)?, section.byte(20)?].map(i64::from);
+    let (count, mut process) = match section.byte(21)? {
+        0 => (first, String::new()),
+        1 => (0, String::new()),
+        10 => (256 * first + second, String::new()),
+        2 => (second, "_range".into()),
+        3 => (second, "_avg".into()),
+        4 => (second, "_acc".into()),
+        113 | 123 => (first, "_avg".into()),
+        5 => (second, "_diff".into()),
+        other => (first, format!("_range{other}")),
+    };
+    let unit = section.byte(18)?;
+    let step = match unit {
+        13 => Some(count * 900),
+        14 => Some(count * 1800),
+        254 => Some(count),
+        _ => date.span(count, unit),
+    };
+    let mut member = None;
+    if centre == ECMWF && section.0.len() >= 52 {
+        // The local definitions that number the members of an ensemble.
+        member = match section.byte(41)? {
+            1 | 26 | 30 | 36 if section.unsigned(50, 2)? > 0 => Some(section.unsigned(50, 1)?),
+            12 | 15 | 16 => Some(section.unsigned(50, 2)?),
+            _ => None,
+        };
+        process += match section.byte(43)? {
+            17 => "_mean",
+            18 => "_spread",
+            _ => "",
+        };
+    }
+    let refusal = step.is_none().then(|| product::unknown_time_unit(unit));
+    let (time, step) = (date.seconds(), step.unwrap_or(0));
+    Ok(Product { parameter, level, process, time, step, member, refusal })
+}
+
+/// Code table 3, in the terms of GRIB 2.
+fn level(section: &Octets) -> Result<Level> {
+    let value = section.unsigned(11, 2)? as f64;
+    let layer = |kind, divisor: f64| -> Result<Level> {
+        let [top, bottom] = [section.byte(11)?, section.byte(12)?].map(|x| f64::from(x) / divisor);
+        Ok(Level { kind, value: Some(top), other_side: Some(bottom) })
+    };
+    let (kind, value) = match u16::from(section.byte(10)?) {
+        kind @ (1..=9 | 100 | 160 | 200) => (kind, value),
+        102 => (101, value),
+        103 => (102, value),
+        105 => (HEIGHT, value),
+        107 => (104, value / 1e4),
+        109 => (HYBRID, value),
+        111 => (106, value / 100.0),
+        113 => (107, value),
+        117 => (109, value / 1e9),
+        210 if section.byte(5)? == ECMWF => (PRESSURE, value / 100.0),
+        110 => return layer(HYBRID, 1.0),
+        112 => return layer(106, 100.0),
+        kind @ (101 | 104 | 106 | 108 | 114 | 116 | 120 | 121 | 128 | 141) => {
+            return layer(ONLY_EDITION_1 + kind, 1.0);
+        }
+        kind => (ONLY_EDITION_1 + kind, value),
+    };
+    Ok(Level::new(kind, Some(value)))
+}

@@ -1,0 +1,157 @@
+"""Writes this folder with ecCodes: the wind of `../make.py` in many forms of GRIB.
+
+Run it in this folder. Slice k of a variable holds k + 1 times the wind.
+"""
+
+from pathlib import Path
+from typing import Any
+
+import eccodes
+import numpy as np
+
+Keys = dict[str, Any]
+
+
+def box(north: float, south: float, west: float, east: float) -> Keys:
+    """The first and the last point."""
+    return {
+        "latitudeOfFirstGridPointInDegrees": north,
+        "latitudeOfLastGridPointInDegrees": south,
+        "longitudeOfFirstGridPointInDegrees": west,
+        "longitudeOfLastGridPointInDegrees": east,
+    }
+
+
+def regular(rows: int, columns: int, *corners: float) -> Keys:
+    north, south, west, east = corners
+    return box(*corners) | {
+        "Nj": rows,
+        "Ni": columns,
+        "iDirectionIncrementInDegrees": abs(east - west) / (columns - 1),
+        "jDirectionIncrementInDegrees": abs(north - south) / (rows - 1),
+    }
+
+
+GLOBE = regular(7, 8, 90, -90, 0, 315)
+RINGS = np.degrees(np.arcsin(-np.polynomial.legendre.leggauss(8)[0]))
+OCTAHEDRAL = np.array([20, 24, 28, 32, 32, 28, 24, 20])
+
+
+def message(sample: str, keys: Keys, name: str, factor: int = 1, **options: Any) -> bytes:
+    """The options are the `positions` of the values, a `hole`, and keys to set at the end."""
+    handle = eccodes.codes_grib_new_from_samples(sample)
+    for key, value in (keys | {"shortName": name}).items():
+        (eccodes.codes_set_array if key == "pl" else eccodes.codes_set)(handle, key, value)
+    lat, lon = options.pop("positions", None) or np.meshgrid(
+        np.linspace(90, -90, 7), np.arange(8) * 45.0, indexing="ij"
+    )
+    p, q = np.radians(lat).ravel(), np.radians(lon).ravel()
+    u = np.cos(p) + 0.5 * np.cos(p) * np.sin(p) * np.sin(2 * q) + 0.3 * np.cos(q)
+    v = 0.5 * np.cos(p) * np.cos(2 * q) - 0.3 * np.sin(p) * np.sin(q)
+    values = factor * (v if "v" in name else u)
+    if options.pop("hole", False):
+        eccodes.codes_set(handle, "bitmapPresent", 1)
+        values[10:13] = eccodes.codes_get(handle, "missingValue")
+    eccodes.codes_set(handle, "bitsPerValue", options.pop("bits", 20))
+    eccodes.codes_set_values(handle, values)
+    for key, value in options.items():
+        eccodes.codes_set(handle, key, value)
+    return bytes(eccodes.codes_get_message(handle))
+
+
+def save(name: str, messages: list[bytes]) -> None:
+    Path(f"{name}.grib").write_bytes(b"".join(messages))
+
+
+def wind(name: str, sample: str, keys: Keys = GLOBE, **options: Any) -> None:
+    """Two days, the later one first."""
+    keys = keys | {"level": 850, "dataTime": 600}
+    dated = [(keys | {"dataDate": 20240228 + k}, k + 1) for k in (1, 0)]
+    save(name, [message(sample, keys, c, k, **options) for keys, k in dated for c in "uv"])
+
+
+def mesh(lats: Any, lons: Any) -> list[Any]:
+    return list(np.meshgrid(lats, lons, indexing="ij"))
+
+
+def reduced(rings: slice, west: float = 0, east: float = 360) -> list[Any]:
+    circles = [np.arange(-n, n) * 360 / n for n in OCTAHEDRAL[rings]]
+    rows = [lons[(lons >= west) & (lons <= east)] for lons in circles]
+    return [np.repeat(RINGS[rings], [len(row) for row in rows]), np.concatenate(rows)]
+
+
+def grids(edition: int) -> None:
+    ll, gg = f"regular_ll_pl_grib{edition}", f"regular_gg_pl_grib{edition}"
+    thin = f"reduced_gg_pl_32_grib{edition}"
+    lats, lons = np.linspace(90, -90, 7), np.arange(8) * 45.0
+    wind(f"winds/simple{edition}", ll, GLOBE | {"decimalScaleFactor": 6})
+    wind(f"holes{edition}", ll, hole=True)
+    keys = regular(7, 8, -90, 90, 315, 0)
+    keys |= {"iScansNegatively": 1, "jScansPositively": 1, "jPointsAreConsecutive": 1}
+    wind(f"winds/backwards{edition}", ll, keys, positions=[x.T for x in mesh(-lats, lons[::-1])])
+    where = mesh(np.linspace(60, 30, 7), np.linspace(-20, 15, 8))
+    wind(f"winds/region{edition}", ll, regular(7, 8, 60, 30, -20, 15), positions=where)
+    keys = box(RINGS[0], RINGS[-1], 0, 360 - 360 / 7) | {"N": 4, "Nj": 8, "Ni": 7}
+    keys |= {"iDirectionIncrementInDegrees": 360 / 7}
+    wind(f"winds/gaussian{edition}", gg, keys, positions=mesh(RINGS, np.arange(7) * 360 / 7))
+    keys = {"N": 4, "Nj": 8, "pl": OCTAHEDRAL} | box(RINGS[0], RINGS[-1], 0, 348.75)
+    wind(f"winds/octahedral{edition}", thin, keys, positions=reduced(slice(8), 0, 359))
+    keys = {"N": 4, "Nj": 4, "pl": OCTAHEDRAL[1:5]} | box(RINGS[1], RINGS[4], -45, 100)
+    wind(f"winds/reduced_region{edition}", thin, keys, positions=reduced(slice(1, 5), -45, 100))
+
+
+def sections(whole: bytes) -> dict[int, bytes]:
+    found, start = {}, 16
+    while start < len(whole) - 4:
+        end = start + int.from_bytes(whole[start : start + 4])
+        found[whole[start + 4]], start = whole[start:end], end
+    return found
+
+
+def joined(first: bytes, second: bytes) -> bytes:
+    """One message of two fields, of which the second refers to the bitmap of the first."""
+    more = sections(second)
+    body = first[16:-4] + more[4] + more[5] + bytes([0, 0, 0, 6, 6, 254]) + more[7] + b"7777"
+    return first[:8] + (16 + len(body)).to_bytes(8) + body
+
+
+def main() -> None:
+    ll = "regular_ll_pl_grib2"
+    grids(1)
+    grids(2)
+    for packing in "complex", "complex_spatial_differencing", "ccsds", "jpeg", "ieee":
+        wind(f"winds/{packing}", ll, packingType=f"grid_{packing}")
+    # ecCodes writes no PNG image that is larger than the plain values.
+    where = mesh(np.linspace(90, -90, 13), np.arange(24) * 15.0)
+    keys = regular(13, 24, 90, -90, 0, 345)
+    wind("winds/png", ll, keys, positions=where, packingType="grid_png")
+    lat, lon = mesh(np.linspace(90, -90, 7), np.arange(8) * 45.0)
+    lon[1::2] = lon[1::2, ::-1]
+    wind("winds/alternating", ll, positions=[lat, lon], alternativeRowScanning=1)
+    days = [(GLOBE | {"dataDate": 20240228 + k}, k + 1) for k in (0, 1)]
+    pairs = [[message(ll, keys, c, k, hole=True) for c in "uv"] for keys, k in days]
+    save("two_fields", [joined(*pair) for pair in pairs])
+
+    # Two steps, members and levels, less the last v; then other kinds of level, and a spectrum.
+    for edition in 1, 2:
+        sample, messages = f"regular_ll_pl_grib{edition}", []
+        ensemble = {"productDefinitionTemplateNumber": 1} if edition == 2 else {}
+        for k, (step, member, level) in enumerate(np.ndindex(2, 2, 2)):
+            keys = GLOBE | ensemble | {"dataDate": 20240229, "dataTime": 600, "step": 6 * step}
+            keys |= {"numberOfForecastsInEnsemble": 2, "number": member, "level": [500, 850][level]}
+            messages += [message(sample, keys, c, k + 1) for c in ("uv" if k < 7 else "u")]
+        for name, factor in ("10u", 1), ("10v", 1), ("100u", 3), ("100v", 3):
+            messages.append(message(f"regular_ll_sfc_grib{edition}", GLOBE, name, factor))
+        messages += [message(sample, GLOBE | {"typeOfLevel": "hybrid"}, c, 5) for c in "uv"]
+        save(f"forecast{edition}", messages)
+    spectral = eccodes.codes_grib_new_from_samples("sh_pl_grib2")
+    eccodes.codes_set(spectral, "shortName", "vo")
+    for key in "JKM":
+        eccodes.codes_set(spectral, key, 20)
+    eccodes.codes_set_values(spectral, np.ones(21 * 22))
+    save("spectral", [eccodes.codes_get_message(spectral)])
+    save("rotated", [message("rotated_ll_pl_grib2", GLOBE, c) for c in "uv"])
+
+
+if __name__ == "__main__":
+    main()
