@@ -128,7 +128,8 @@ fn lack_of_rule(positions: &Positions, advice: &str) -> Error {
 
 /// The degree for a fit on points that are no known grid, and the note that states it.
 fn mesh_degree(positions: &Positions) -> Result<(usize, Option<Notice>)> {
-    match degree_from_spacing(&positions.rule()?, positions.weights())? {
+    let has_weight = |point: usize| positions.weights().is_none_or(|all| all[point] > 0.0);
+    match degree_from_spacing(&positions.rule()?, has_weight)? {
         Some(degree) => {
             let reason = "which suits the spacing of the points; `degree` sets another";
             Ok((degree, Some(chosen_degree(degree, reason))))

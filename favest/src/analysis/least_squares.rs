@@ -1,5 +1,6 @@
 //! Coefficients by a fit, which leaves out missing values, and the notices that it gives.
 
+use super::mesh::degree_from_spacing;
 use super::notice::{Notice, NoticeKind};
 use super::options::{Options, Step};
 use crate::coefficients::Table;
@@ -72,6 +73,18 @@ impl LeastSquares {
         let (missing, mask) = (missing.map(|(at, count)| (place(at), count)), mask.clone());
         if let Some((place, _)) = missing.filter(|_| mask.count() == 0) {
             return Err(Flaw::AllMissing.at(place));
+        }
+        // The spacing of a mesh says nothing of holes in the data, such as the land in an ocean.
+        let rule = self.fitter.plan().rule();
+        if let Some((_, count)) = missing
+            && (options.degree, rule.grid(), options.smoothness) == (None, None, 0.0)
+            && degree_from_spacing(rule, |point| mask.has(point))?.is_none()
+        {
+            return Err(Error::Unsuitable(format!(
+                "values are missing at {count} of {} points, which leaves gaps too wide for the \
+                 spacing to set the degree; give a lower `degree`, or a `smoothness`",
+                rule.len()
+            )));
         }
         let fit = self.fitter.solve(workspace, data, &mut |iteration, factor| {
             options.report(Step::Fitting { field: index, iteration, factor })

@@ -21,9 +21,12 @@ const OVERSAMPLING: usize = 3;
 /// The distance between the places at which `ρ` is looked for, in mean spacings.
 const PROBE_STEP: f64 = 0.5;
 
-/// The degree for a fit, or `None` if the points leave gaps. Those without weight do not count.
-pub(super) fn degree_from_spacing(rule: &Rule, weights: Option<&[f64]>) -> Result<Option<usize>> {
-    let used = || (0..rule.len()).filter(|&point| weights.is_none_or(|all| all[point] > 0.0));
+/// The degree for a fit, or `None` if the points leave gaps. Only the `used` ones count.
+pub(super) fn degree_from_spacing(
+    rule: &Rule,
+    used: impl Fn(usize) -> bool,
+) -> Result<Option<usize>> {
+    let used = || (0..rule.len()).filter(|&point| used(point));
     let count = used().count();
     if count < LEAST_POINTS {
         return Ok(None);

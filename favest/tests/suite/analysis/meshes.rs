@@ -59,7 +59,11 @@ fn gaps_leave_the_degree_to_the_caller_and_a_transform_warns_of_cell_areas() {
         let refusal = Analysis::new(&holed, &options(|_| {})).unwrap_err();
         assert!(refusal.to_string().contains("give `degree`"));
     }
+    let land: Vec<f64> = cube.iter().map(|p| if p[2] == 1.0 { f64::NAN } else { 1.0 }).collect();
     let mesh = Positions::cartesian(cube).unwrap().with_weights(&areas).unwrap();
+    let analysis = Analysis::new(&mesh, &options(|_| {})).unwrap();
+    let refusal = analysis.scalar_coefficients(&Fields::scalar(&land)).unwrap_err();
+    assert!(refusal.to_string().contains("144 of 864 points"), "{refusal}");
     let analysis = Analysis::new(&mesh, &options(|o| o.method = Method::Transform)).unwrap();
     assert_eq!(kinds(analysis.notices()), [NoticeKind::Degree, NoticeKind::CellAreas]);
     assert_eq!(

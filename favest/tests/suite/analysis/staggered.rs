@@ -12,6 +12,8 @@ fn every_coefficient_that_both_grids_resolve_is_exact() {
     let (centres, edges) = (axis(-82.5, 15.0, 12), axis(90.0, -15.0, 13));
     let (west, east) = (axis(0.0, 15.0, 24), axis(7.5, 15.0, 24));
     let cases = [
+        ([&centres, &west], [&axis(-75.0, 15.0, 11), &axis(0.0, 22.5, 16)], 7),
+        ([&axis(90.0, -15.0, 12), &axis(0.0, 20.0, 18)], [&centres, &east], 8),
         ([&centres, &west], [&edges, &east], 11),
         ([&edges, &axis(-180.0, 15.0, 25)], [&centres, &east], 11),
         ([&gaussian_latitudes(10), &east], [&edges, &west], 9),
