@@ -12,6 +12,8 @@ pub struct Quantity {
     pub units: Option<String>,
     /// A few words for people.
     pub long_name: Option<String>,
+    /// Further text attributes, as names and values.
+    pub others: Vec<(String, String)>,
 }
 
 impl Quantity {
@@ -22,7 +24,10 @@ impl Quantity {
 
     pub(crate) fn attributes(&self) -> Attributes {
         let all = [("units", &self.units), ("long_name", &self.long_name)];
-        all.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value.clone()?))).collect()
+        all.into_iter()
+            .filter_map(|(key, value)| Some((key.to_owned(), value.clone()?)))
+            .chain(self.others.clone())
+            .collect()
     }
 }
 

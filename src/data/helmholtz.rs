@@ -2,15 +2,15 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use favest::analysis::{Options, Output, Synthesis};
+use favest::analysis::{Output, Synthesis};
 use favest::{Coefficients, FieldsMut};
-use favest_files::{Quantity, Target};
+use favest_files::Quantity;
 
 use super::analysis;
 use super::coefficients::{degree_of, holds_complex_field};
-use super::points::{Components, Points};
+use super::results::{self, PointsOption, RadiusOption};
 use super::samples::{Samples, Shape, vectors};
 use super::source::Source;
 use super::store::{self, PrecisionOption};
@@ -28,13 +28,10 @@ pub struct Arguments {
     outputs: Vec<Output>,
     #[command(flatten)]
     precision: PrecisionOption,
-    /// The sphere's radius in metres
-    #[arg(long, value_name = "R", default_value_t = Options::default().radius, allow_negative_numbers = true)]
-    radius: f64,
-    /// Give the results on these points, not on the input's: a file, or gl:L, regular:NLATxNLON,
-    /// healpix:NSIDE or design:T
-    #[arg(long, value_name = "FILE|RULE")]
-    points: Option<String>,
+    #[command(flatten)]
+    radius: RadiusOption,
+    #[command(flatten)]
+    points: PointsOption,
     #[command(flatten)]
     choices: analysis::Arguments,
 }
@@ -46,16 +43,11 @@ fn output_parser() -> impl TypedValueParser<Value = Output> {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { source, output, outputs, precision, radius, points, choices } = arguments;
-    ensure!(radius.is_finite() && *radius > 0.0, "--radius is {radius}, but must be positive");
-    let inputs: Vec<PathBuf> =
-        source.files.iter().cloned().chain(points.iter().map(Into::into)).collect();
-    let target = Target::new(output.as_deref(), &inputs)?;
-    let points = points.as_deref().map(Points::named).transpose()?;
+    let mut options = choices.options();
+    options.radius = radius.get()?;
+    let (target, points) = points.open(source, output.as_deref(), &mut options)?;
     let is_asked = |output: &Output| outputs.is_empty() || outputs.contains(output);
     let outputs: Vec<Output> = Output::ALL.iter().copied().filter(is_asked).collect();
-    let mut options = choices.options();
-    options.radius = *radius;
-    options.points = points.as_ref().map(Points::positions).transpose()?;
 
     let mut job = choices.job(source)?;
     let stored_degree = degree_of(&job.reader);
@@ -63,14 +55,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         Some(_) => holds_complex_field(&mut job.reader)?,
         None => job.reader.is_complex(),
     };
-    let layout = match &points {
-        Some(points) => job.reader.layout().on_sites_of(points.layout_in(Components::EastNorth)?),
-        None => job.reader.layout().clone(),
-    };
+    let layout = results::layout(&job.reader, points.as_ref())?;
     let (sites, slices) = (layout.site_count(), layout.slice_count());
     let shape = Shape { quantities: outputs.len(), sites, precision: precision.get(), complex };
     let quantities = quantities(&outputs, job.reader.quantities()[0].units.as_deref());
-    let begin = || precision.writer(target, layout.without_weights(), quantities, complex);
+    let begin = || precision.writer(target, layout, quantities, complex);
 
     let mut writer;
     match (stored_degree, &options.points) {

@@ -17,7 +17,13 @@ const FLAGS: [(&str, &str); 5] = [
 ];
 
 /// What is told of the first slice that it concerns, and not again.
-const ONCE: [NoticeKind; 2] = [NoticeKind::Missing, NoticeKind::Underdetermined];
+const ONCE: [NoticeKind; 5] = [
+    NoticeKind::Missing,
+    NoticeKind::Underdetermined,
+    NoticeKind::Averaged,
+    NoticeKind::ZeroPart,
+    NoticeKind::Mean,
+];
 
 pub fn warn(message: impl std::fmt::Display) {
     progress::note(format_args!("warning: {message}"));

@@ -10,11 +10,14 @@ mod helmholtz;
 mod messages;
 mod plot;
 mod points;
+mod regrid;
+mod results;
 mod rule;
 mod samples;
 mod source;
 mod spectrum;
 mod store;
+mod wind;
 
 /// The subcommands of this module.
 #[derive(clap::Subcommand)]
@@ -37,6 +40,16 @@ pub enum Command {
         favest helmholtz era5.nc --outputs vorticity,divergence --precision single -o parts.nc\n  \
         favest helmholtz stations.csv --degree 20 --points regular:73x144 -o parts.nc")]
     Helmholtz(helmholtz::Arguments),
+    /// Find the wind from its vorticity and divergence, or its stream function and potential
+    #[command(after_help = "Examples:\n  \
+        favest wind vo.nc d.nc -o wind.nc\n  \
+        favest wind parts.nc --variables stream_function --points gl:63 -o rotational.nc")]
+    Wind(wind::Arguments),
+    /// Bring a wind or a scalar onto other points, or down to a lower degree
+    #[command(after_help = "Examples:\n  \
+        favest regrid uwnd.nc vwnd.nc --points gl:42 --degree 42 -o t42.nc\n  \
+        favest regrid era5.nc --variables t --points stations.csv -o at_stations.csv")]
+    Regrid(regrid::Arguments),
     /// Show the energy at each degree, of samples or of coefficients
     #[command(after_help = "Examples:\n  \
         favest spectrum coefficients.npz\n  \
@@ -60,6 +73,8 @@ impl Command {
             Self::Adjoint(arguments) => adjoint::run(&arguments),
             Self::Fit(arguments) => fit::run(&arguments),
             Self::Helmholtz(arguments) => helmholtz::run(&arguments),
+            Self::Wind(arguments) => wind::run(&arguments),
+            Self::Regrid(arguments) => regrid::run(&arguments),
             Self::Spectrum(arguments) => spectrum::run(&arguments),
             Self::Plot(arguments) => plot::run(&arguments),
             Self::Rule(arguments) => rule::run(&arguments),

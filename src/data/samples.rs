@@ -111,6 +111,15 @@ impl Samples {
         with_columns!(self, iter_mut, as_mut_slice, |columns| vector!(FieldsMut, columns))
     }
 
+    /// One quantity as a scalar field.
+    fn scalar(&self, quantity: usize) -> Fields<'_> {
+        with_columns!(self, iter, as_slice, |columns| columns
+            .skip(quantity)
+            .take(1)
+            .map(Fields::scalar)
+            .collect())
+    }
+
     /// The quantities as scalar fields, to be filled.
     pub fn scalars_mut(&mut self) -> Vec<FieldsMut<'_>> {
         with_columns!(self, iter_mut, as_mut_slice, |columns| columns
@@ -130,6 +139,11 @@ impl Samples {
 /// A batch of slices as vector fields.
 pub fn vectors(batch: &[Samples]) -> Fields<'_> {
     batch.iter().map(Samples::vector).collect()
+}
+
+/// One quantity of a batch of slices, as scalar fields.
+pub fn scalars(batch: &[Samples], quantity: usize) -> Fields<'_> {
+    batch.iter().map(|slice| slice.scalar(quantity)).collect()
 }
 
 pub fn joined(Values { re, im }: &Values) -> Vec<Complex64> {

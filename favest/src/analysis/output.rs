@@ -66,7 +66,7 @@ impl Output {
     pub fn units(self, of_field: Option<&str>) -> String {
         let speed = of_field.unwrap_or("m s-1");
         let is_si = ["m/s", "ms-1", "m/sec", "meters/second", "metres/second"]
-            .contains(&speed.replace([' ', '*', '^', '.'], "").to_lowercase().as_str());
+            .contains(&plain(speed).as_str());
         match self {
             Output::Vorticity | Output::Divergence if is_si => "s-1".into(),
             Output::Vorticity | Output::Divergence => format!("({speed}) m-1"),
@@ -75,6 +75,31 @@ impl Output {
             _ => speed.into(),
         }
     }
+
+    /// The inverse of [`units`](Self::units): those of the field whose output has the given ones,
+    /// by default SI's.
+    pub fn field_units(self, of_output: Option<&str>) -> String {
+        let Some(units) = of_output else { return "m s-1".into() };
+        let (si, own, inverse): (&[&str], _, _) = match self {
+            Output::Vorticity | Output::Divergence => {
+                (&["s-1", "1/s", "/s", "1/sec", "sec-1"], ") m-1", "m")
+            }
+            Output::StreamFunction | Output::VelocityPotential => {
+                (&["m2s-1", "m2/s", "m2/sec"], ") m", "m-1")
+            }
+            _ => return units.into(),
+        };
+        match units.strip_prefix('(').and_then(|rest| rest.strip_suffix(own)) {
+            Some(speed) => speed.into(),
+            None if si.contains(&plain(units).as_str()) => "m s-1".into(),
+            None => format!("({units}) {inverse}"),
+        }
+    }
+}
+
+/// Units without the marks that spellings differ in.
+fn plain(units: &str) -> String {
+    units.replace([' ', '*', '^', '.'], "").to_lowercase()
 }
 
 impl fmt::Display for Output {

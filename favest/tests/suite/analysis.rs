@@ -347,4 +347,7 @@ fn outputs_have_names_and_units() {
     assert_eq!(Output::StreamFunction.units(Some("m s**-1")), "m2 s-1");
     assert_eq!(Output::Vorticity.units(Some("knots")), "(knots) m-1");
     assert_eq!(Output::UCurlFree.units(None), "m s-1");
+    assert_eq!(Output::Vorticity.field_units(Some("s**-1")), "m s-1");
+    assert_eq!(Output::StreamFunction.field_units(Some("(knots) m")), "knots");
+    assert_eq!(Output::Divergence.field_units(Some("1e-6 s-1")), "(1e-6 s-1) m");
 }

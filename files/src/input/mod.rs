@@ -1,6 +1,7 @@
 //! Finding positions, fields and coefficients among the arrays of one or more files.
 
 mod axes;
+mod description;
 mod file;
 mod fill;
 mod groups;
@@ -12,6 +13,7 @@ mod polar;
 mod positions;
 mod reader;
 mod scalars;
+mod wind_scalars;
 
 use std::path::Path;
 

@@ -135,6 +135,16 @@ impl Reader {
         self.variables.iter().map(quantity).collect()
     }
 
+    /// The [`quantities`](Self::quantities), with the attributes that still hold once the values
+    /// have been moved to other points.
+    pub fn described(&self) -> Vec<Quantity> {
+        let describe = |(quantity, variable): (Quantity, &Variable)| Quantity {
+            others: super::description::lasting(&variable.original.attributes),
+            ..quantity
+        };
+        self.quantities().into_iter().zip(&self.variables).map(describe).collect()
+    }
+
     /// Whether any variable has an imaginary part.
     pub fn is_complex(&self) -> bool {
         self.variables.iter().any(|variable| variable.parts.im.is_some())

@@ -1,0 +1,64 @@
+//! `favest wind`.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use favest::analysis::Output;
+use favest_files::Quantity;
+
+use super::analysis;
+use super::results::{self, PointsOption, RadiusOption};
+use super::samples::{Samples, Shape, scalars};
+use super::source::Source;
+use super::store::{self, PrecisionOption};
+
+#[derive(clap::Args)]
+#[command(mut_arg("variables", |arg| arg.help(
+    "The variables to read, if not those with the usual names: vorticity,divergence or ψ,χ, or one of them"
+)))]
+pub struct Arguments {
+    #[command(flatten)]
+    source: Source,
+    /// The wind, as .csv, .npz, .mat or .nc [default: CSV on stdout]
+    #[arg(long, short, value_name = "OUT")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    precision: PrecisionOption,
+    #[command(flatten)]
+    radius: RadiusOption,
+    #[command(flatten)]
+    points: PointsOption,
+    #[command(flatten)]
+    choices: analysis::Arguments,
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let Arguments { source, output, precision, radius, points, choices } = arguments;
+    let mut options = choices.options();
+    options.radius = radius.get()?;
+    let (target, points) = points.open(source, output.as_deref(), &mut options)?;
+    let (reader, kinds) = source.open()?.wind_scalars(&source.variables)?;
+    let kinds: Vec<Output> = kinds.into_iter().map(str::parse).collect::<favest::Result<_>>()?;
+    let mut job = results::job(source.select(reader)?, source, &options);
+
+    let units = kinds[0].field_units(job.reader.quantities()[0].units.as_deref());
+    let quantities = [("u", "eastward wind"), ("v", "northward wind")].map(|(name, words)| {
+        Quantity { long_name: Some(words.into()), ..Quantity::new(name, Some(&units)) }
+    });
+    let layout = results::layout(&job.reader, points.as_ref())?;
+    let (sites, complex) = (layout.site_count(), job.reader.is_complex());
+    let shape = Shape { quantities: 2, sites, precision: precision.get(), complex };
+    let analysis = analysis::prepare(&mut job, options, kinds.len())?;
+    let mut writer = precision.writer(target, layout, quantities.into(), complex)?;
+    job.run(
+        shape.bytes(),
+        |batch: &[Samples], out| {
+            out.resize_with(batch.len(), || shape.zeros());
+            let given = kinds.iter().enumerate().map(|(at, &kind)| (kind, scalars(batch, at)));
+            analysis.wind(given, out.iter_mut().map(Samples::vector_mut).collect())
+        },
+        |_, _, wind| wind.write(&mut writer),
+    )?;
+    drop(job);
+    store::finish(writer)
+}
