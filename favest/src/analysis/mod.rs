@@ -31,8 +31,10 @@
 //! its own spelling.
 
 mod choice;
+mod curvilinear;
 mod easy;
 mod facts;
+mod grid_axes;
 mod least_squares;
 mod mesh;
 mod notice;
@@ -43,6 +45,7 @@ mod prepared;
 mod products;
 mod region;
 mod repeats;
+mod rotated_pole;
 mod scratch;
 mod solver;
 mod spectrum;
@@ -51,13 +54,16 @@ mod synthesis;
 mod transform;
 
 pub use crate::flaw::{Flaw, Place};
+pub use curvilinear::Curvilinear;
 pub use easy::{Helmholtz, helmholtz};
 pub use facts::Facts;
+pub use grid_axes::GridAxes;
 pub use notice::{Level, Notice, NoticeKind};
 pub use options::{Method, Options, Progress, Step};
 pub use output::Output;
 pub use positions::Positions;
 pub use prepared::Analysis;
 pub use region::Region;
+pub use rotated_pole::RotatedPole;
 pub use spectrum::{is_complex_field, spectrum};
 pub use synthesis::Synthesis;
