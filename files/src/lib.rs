@@ -51,7 +51,7 @@ mod text;
 pub use {
     atomic::write_atomically,
     format::Format,
-    input::{Input, Reader},
+    input::{Computed, Directions, Geometry, Hints, Input, Reader, Rotation},
     layout::Layout,
     output::{Target, Writer},
     precision::{Float, Precision},

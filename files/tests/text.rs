@@ -173,7 +173,15 @@ fn slices_stay_apart_when_rows_are_absent_or_stations_move() {
 #[test]
 fn own_timestamps_stay_one_field_and_doubt_is_refused() {
     let reader = |text: &str, columns: Option<&[String]>| {
-        with_file("a.csv", text, |path| Input::open_sliced_by(&[path], LIMIT, columns)?.field())
+        with_file("a.csv", text, |path| {
+            let slices_by = columns.map(<[String]>::to_vec);
+            Input::open_with(
+                &[path],
+                LIMIT,
+                favest_files::Hints { slices_by, ..Default::default() },
+            )?
+            .field()
+        })
     };
     let own = reader(&labelled("time", 50, |k| (format!("12:{k:02}"), k)), None).unwrap();
     assert!(own.layout().slice_count() == 1 && own.notes()[0].contains("--slices-by time"));

@@ -18,6 +18,8 @@ use crate::options::EngineOptions;
 #[derive(clap::Args)]
 #[command(mut_arg("files", |arg| arg.help("Coefficients, as CSV, .npz, .mat or NetCDF")))]
 #[command(mut_arg("variables", |arg| arg.hide(true)))]
+#[command(mut_arg("components", |arg| arg.hide(true)))]
+#[command(mut_arg("axis_order", |arg| arg.hide(true)))]
 pub struct Arguments {
     #[command(flatten)]
     source: Source,
@@ -44,7 +46,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { source, points, output, frame, real, precision, engine } = arguments;
     let target = Target::new(output.as_deref(), &[&source.files[..], &[points.into()]].concat())?;
     let mut reader = source.coefficients(&source.open()?)?;
-    let points = Points::named(points)?;
+    let points = Points::named(points, &source.positions)?;
     let frame = frame.unwrap_or(points.usual_components(target.format()));
     let mut layout = reader.layout().on_sites_of(points.layout_in(frame)?);
     // Without weights, `forward` gives a regular grid its exact analysis, which reaches further.

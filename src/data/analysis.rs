@@ -111,7 +111,10 @@ pub fn prepare(job: &mut Job, mut options: Options, syntheses: usize) -> Result<
     }));
     let layout = job.reader.layout();
     let analysis = positions_of(layout)
-        .and_then(|positions| Analysis::new(&positions, &options))
+        .and_then(|positions| match job.reader.staggered() {
+            Some(north) => Analysis::staggered(&positions, &positions_of(north)?, &options),
+            None => Analysis::new(&positions, &options),
+        })
         .map_err(|error| job.messages.error(error, &job.reader, 0))?;
     let each = syntheses + if analysis.method() == Method::Fit { TRANSFORMS_OF_A_FIT } else { 1 };
     let (points, degree) = (layout.site_count(), analysis.degree());

@@ -96,7 +96,7 @@ fn map(source: &Source, engine: &EngineOptions) -> Result<Map> {
     } else if let Ok(scalar) = input.scalar() {
         source.select(scalar)?
     } else {
-        let rule = Points::named(&first)?.rule;
+        let rule = Points::named(&first, &source.positions)?.rule;
         note("there is no field, so the points are drawn; name a scalar with --variables");
         let is_on_earth = input.points().is_ok_and(|layout| is_geographic(&layout));
         return Ok(dots(&rule, &first)?.coastlines(is_on_earth));

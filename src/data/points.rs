@@ -7,6 +7,7 @@ use favest::analysis::Positions;
 use favest::{Grid, Rule, available_memory, require_memory};
 use favest_files::{Format, Input, Layout, Sites};
 
+use super::hints::PositionsOption;
 use crate::options::{RULE_FORMS, parse_rule};
 
 /// A point, its weight and their copies in other forms, while an output's layout is made.
@@ -48,13 +49,24 @@ pub struct Points {
 }
 
 impl Points {
-    pub fn named(text: &str) -> Result<Self> {
+    /// For a command whose `positions` are meant for its input, and count here if they fit.
+    pub fn beside(text: &str, positions: &PositionsOption) -> Result<Self> {
+        match Self::named(text, positions) {
+            Err(_) if positions.positions.is_some() => Self::named(text, &Default::default()),
+            outcome => outcome,
+        }
+    }
+
+    /// The `positions` name a file's variables.
+    pub fn named(text: &str, positions: &PositionsOption) -> Result<Self> {
         let path = Path::new(text);
         if let Some(rule) = parse_rule(text)? {
             return Ok(Self { rule, layout: None });
         }
         anyhow::ensure!(path.exists(), "{text} is neither a file nor a rule ({RULE_FORMS})");
-        match Input::open(&[path], available_memory()).and_then(|input| input.points()) {
+        match Input::open_with(&[path], available_memory(), positions.hints())
+            .and_then(Input::points)
+        {
             Ok(layout) => {
                 let rule = positions_of(&layout)
                     .and_then(|positions| positions.rule())

@@ -47,7 +47,11 @@ impl PointsOption {
         let inputs: Vec<PathBuf> =
             source.files.iter().cloned().chain(self.points.iter().map(Into::into)).collect();
         let target = Target::new(output, &inputs)?;
-        let points = self.points.as_deref().map(Points::named).transpose()?;
+        let points = self
+            .points
+            .as_deref()
+            .map(|text| Points::beside(text, &source.positions))
+            .transpose()?;
         options.points = points.as_ref().map(Points::positions).transpose()?;
         Ok((target, points))
     }

@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use favest_files::Target;
 
+use super::hints::PositionsOption;
 use super::points::{Components, Points};
 use super::store::{self, PrecisionOption};
 use crate::progress::Progress;
@@ -23,12 +24,14 @@ pub struct Arguments {
     #[arg(long, requires = "output")]
     frame: Option<Components>,
     #[command(flatten)]
+    positions: PositionsOption,
+    #[command(flatten)]
     precision: PrecisionOption,
 }
 
-pub fn run(Arguments { rule, output, frame, precision }: &Arguments) -> Result<()> {
+pub fn run(Arguments { rule, output, frame, positions, precision }: &Arguments) -> Result<()> {
     let target = output.as_deref().map(|path| Target::new(Some(path), &[rule])).transpose()?;
-    let points = Points::named(rule)?;
+    let points = Points::named(rule, positions)?;
     if let Some(target) = target {
         let layout = points.layout_in(frame.unwrap_or(points.usual_components(target.format())))?;
         let writer = precision.writer(target, layout, Vec::new(), false)?;

@@ -4,14 +4,15 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use favest::available_memory;
-use favest_files::{Input, Reader};
+use favest_files::{Hints, Input, Reader};
 
+use super::hints::{AxisOrder, Components, PositionsOption};
 use super::messages::note;
 
 /// The files, the variables and the slices.
 #[derive(clap::Args)]
 pub struct Source {
-    /// CSV, .npz, .mat or NetCDF; u and v may be in two files
+    /// CSV, .npz, .mat or NetCDF; u, v and their positions may be in different files
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
     /// The variables to read, if not those with the usual names: east,north, speed,direction,
@@ -24,6 +25,14 @@ pub struct Source {
     /// The columns of a text file that part its rows into fields, as in time,level, or none
     #[arg(long, value_name = "COLUMNS", value_delimiter = ',')]
     slices_by: Option<Vec<String>>,
+    #[command(flatten)]
+    pub positions: PositionsOption,
+    /// Which way u and v point on a curved grid [default: as the file says]
+    #[arg(long, value_name = "DIRECTIONS")]
+    components: Option<Components>,
+    /// The order of a square grid's axes in .npz and .mat [default: as the values show]
+    #[arg(long, value_name = "ORDER")]
+    axis_order: Option<AxisOrder>,
 }
 
 fn parse_slice(text: &str) -> Result<(Option<String>, usize)> {
@@ -33,9 +42,18 @@ fn parse_slice(text: &str) -> Result<(Option<String>, usize)> {
 
 impl Source {
     pub fn open(&self) -> Result<Input> {
-        let columns =
-            self.slices_by.as_deref().map(|names| if names == ["none"] { &[] } else { names });
-        Ok(Input::open_sliced_by(&self.files, available_memory(), columns)?)
+        let hints = Hints {
+            components: self.components.map(Into::into),
+            latitude_first: self.axis_order.map(|order| order == AxisOrder::LatLon),
+            slices_by: self
+                .slices_by
+                .clone()
+                .map(|names| if names == ["none"] { Vec::new() } else { names }),
+            staggered: true,
+            slices: self.slice.clone(),
+            ..self.positions.hints()
+        };
+        Ok(Input::open_with(&self.files, available_memory(), hints)?)
     }
 
     /// The files as a message names them.
@@ -45,22 +63,24 @@ impl Source {
 
     /// The variables that the user named, or else the vector field.
     pub fn variables(&self, input: &Input) -> Result<Reader> {
-        self.select(if self.variables.is_empty() {
-            input.field()
-        } else {
-            input.variables(&self.variables)
-        }?)
+        let reader = match self.variables.is_empty() {
+            true => input.field(),
+            false => input.variables(&self.variables),
+        };
+        self.select(input.east_and_north(reader?)?)
     }
 
+    /// The vector field, for [`prepare`](super::analysis::prepare). It may be staggered.
     pub fn field(&self, input: &Input) -> Result<Reader> {
         ensure!(
             matches!(self.variables.len(), 0 | 2 | 3),
             "--variables takes east,north or three Cartesian components here, as in u10,v10"
         );
-        match self.variables.is_empty() {
-            true => self.variables(input),
-            false => self.select(input.vector(&self.variables)?),
-        }
+        let reader = match self.variables.is_empty() {
+            true => input.field(),
+            false => input.vector(&self.variables),
+        };
+        self.sliced(input.east_and_north(reader?)?)
     }
 
     pub fn coefficients(&self, input: &Input) -> Result<Reader> {
@@ -73,7 +93,18 @@ impl Source {
         self.variables.is_empty() && input.holds_coefficients()
     }
 
-    pub fn select(&self, mut reader: Reader) -> Result<Reader> {
+    /// The slices that the user chose, of variables that share their points.
+    pub fn select(&self, reader: Reader) -> Result<Reader> {
+        ensure!(
+            reader.staggered().is_none(),
+            "{}: the two variables do not have the same points; bring them onto one grid first, \
+             as with `favest regrid`",
+            self.name()
+        );
+        self.sliced(reader)
+    }
+
+    fn sliced(&self, mut reader: Reader) -> Result<Reader> {
         reader.notes().iter().for_each(note);
         reader.tell(|message| note(message));
         for (axis, index) in &self.slice {

@@ -3,6 +3,7 @@
 mod helmholtz;
 mod outputs;
 mod pictures;
+mod positions;
 mod products;
 mod reference;
 mod refusals;

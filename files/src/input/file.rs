@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{BufReader, Read, Seek};
 use std::path::{Path, PathBuf};
 
+use super::Hints;
 use crate::array::{Array, Attributes, Parts};
 use crate::error::{Result, fail, quoted};
 use crate::format::Format;
@@ -57,7 +58,7 @@ impl Wanted<'_> {
 }
 
 impl Contents {
-    pub fn open(path: &Path, limit: u64, slices_by: Option<&[String]>) -> Result<Self> {
+    pub fn open(path: &Path, limit: u64, hints: &Hints) -> Result<Self> {
         crate::format::check_is_no_store(path)?;
         let mut file = File::open(path)?;
         let is_grib = crate::grib::is_grib(&file)?;
@@ -76,7 +77,7 @@ impl Contents {
         let mut attributes = Attributes::new();
         let arrays = match format {
             _ if is_grib => crate::grib::read(file, limit)?,
-            Format::Text => text::read(file, limit, slices_by)?,
+            Format::Text => text::read(file, limit, hints)?,
             Format::Npz => npz::read(file)?,
             Format::Mat => matlab::read(BufReader::new(file), limit)?,
             Format::NetCdf => {

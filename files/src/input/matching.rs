@@ -1,6 +1,7 @@
 //! Whether two variables belong together.
 
 use crate::layout::{Axis, Layout, Role};
+use crate::sites::Sites;
 
 /// The order that brings the axes of `other` to those of `layout`, slices first, if they agree.
 pub(super) fn matching_order(layout: &Layout, other: &Layout) -> Option<Vec<usize>> {
@@ -32,6 +33,13 @@ pub(super) fn matching_order(layout: &Layout, other: &Layout) -> Option<Vec<usiz
     let same_sites = layout.site_axes().all(|axis| axis.role != Role::Site)
         || close(layout.sites.radians().as_flattened(), other.sites.radians().as_flattened(), 1e-6);
     (free.is_empty() && same_scalars && same_sites).then_some(order)
+}
+
+/// The same for two latitude–longitude grids that need only agree in their slices.
+pub(super) fn staggered_order(layout: &Layout, other: &Layout) -> Option<Vec<usize>> {
+    let is_grid = |layout: &Layout| matches!(layout.sites, Sites::Grid { .. });
+    (is_grid(layout) && is_grid(other))
+        .then(|| matching_order(&layout.on_sites_of(other.clone()), other))?
 }
 
 /// Units without the differences of spelling between `m/s`, `m s-1` and `m s**-1`.

@@ -1,34 +1,41 @@
 //! Finding positions, fields and coefficients among the arrays of one or more files.
 
+mod assemble;
 mod axes;
 mod description;
+mod directions;
 mod file;
 mod fill;
 mod groups;
 mod harmonics;
+mod hints;
+mod mapping;
 mod matching;
 mod meaning;
+mod moving;
 mod pairing;
 mod polar;
 mod positions;
 mod reader;
 mod scalars;
+mod search;
+mod square;
 mod wind_scalars;
 
 use std::path::Path;
 
-use crate::array::{Array, Parts};
-use crate::budget::Budget;
+use crate::array::Parts;
 use crate::error::{Error, Result, fail, quoted};
-use crate::layout::Layout;
 use crate::names::{COEFFICIENTS, Synonyms};
 use file::{Contents, Wanted};
+pub use hints::{Computed, Directions, Geometry, Hints, Rotation};
 pub use reader::Reader;
 
 /// Open files, of which nothing large has been read yet unless they are text or `.mat`.
 pub struct Input {
     files: Vec<Contents>,
     limit: u64,
+    hints: Hints,
 }
 
 /// A variable and the file that holds it.
@@ -38,24 +45,19 @@ impl Input {
     /// Opens files that belong together, such as one of `u` and one of `v`. Whatever would take
     /// more than `limit` bytes of memory is refused.
     pub fn open(paths: &[impl AsRef<Path>], limit: u64) -> Result<Self> {
-        Self::open_sliced_by(paths, limit, None)
+        Self::open_with(paths, limit, Hints::default())
     }
 
-    /// Like [`open`](Self::open). If `columns` are given, they and no others part the rows of a
-    /// text file into slices.
-    pub fn open_sliced_by(
-        paths: &[impl AsRef<Path>],
-        limit: u64,
-        columns: Option<&[String]>,
-    ) -> Result<Self> {
+    /// Like [`open`](Self::open), with what the user says of the files.
+    pub fn open_with(paths: &[impl AsRef<Path>], limit: u64, hints: Hints) -> Result<Self> {
         let share = limit / paths.len().max(1) as u64;
         let open =
-            |path: &Path| Contents::open(path, share, columns).map_err(|e| e.at(path.display()));
+            |path: &Path| Contents::open(path, share, &hints).map_err(|e| e.at(path.display()));
         let files = paths.iter().map(|path| open(path.as_ref())).collect::<Result<Vec<_>>>()?;
         if files.is_empty() {
             fail!("no file is given");
         }
-        Ok(Self { files, limit })
+        Ok(Self { files, limit, hints })
     }
 
     /// Whether there is a variable of this name, real or complex.
@@ -114,19 +116,6 @@ impl Input {
         self.reader(found, Contents::locate_harmonics)
     }
 
-    /// The points alone, with their weights if they have any.
-    pub fn points(&self) -> Result<Layout> {
-        // A field's shape tells a square grid from a list.
-        let layout = match self.field() {
-            Ok(reader) => reader.layout().clone(),
-            Err(_) => {
-                let file = &self.files[0];
-                file.locate_points(Budget(self.limit)).map_err(|e| e.at(file.path.display()))?
-            }
-        };
-        Ok(Layout::list(layout.sites.clone(), None).on_sites_of(layout))
-    }
-
     /// A variable for each list of names, or none at all.
     fn all_of(&self, lists: &[Synonyms]) -> Result<Option<Vec<Found<'_>>>> {
         let found = lists.iter().map(|&list| self.find(Wanted::AnyOf(list)));
@@ -162,34 +151,6 @@ impl Input {
             found = Some((file, parts));
         }
         Ok(found)
-    }
-
-    fn reader(
-        &self,
-        found: Vec<Found>,
-        locate: fn(&Contents, &Array, Budget) -> Result<file::Located>,
-    ) -> Result<Reader> {
-        let locate = |(file, parts): &Found| {
-            let seen = file.seen_from(&parts.re);
-            let (file, field) =
-                seen.as_ref().map_or((*file, &parts.re), |(file, field)| (file, field));
-            locate(file, field, Budget(self.limit)).map_err(|e| e.at(file.path.display()))
-        };
-        for (file, parts) in &found {
-            crate::grib::check_readable(&parts.re).map_err(|e| e.at(file.path.display()))?;
-        }
-        let Some(first) = found.first() else { fail!("no variable is named") };
-        let mut reader = Reader::new(&first.0.path, first.1.clone(), locate(first)?);
-        let place = first.0.path.display();
-        reader.add_notes(first.1.re.notes().iter().map(|note| format!("{place}: {note}")));
-        for (before, next) in found.iter().zip(&found[1..]) {
-            let (file, parts) = next;
-            let is_alike =
-                before.0.path == file.path && before.1.re.dimensions == parts.re.dimensions;
-            let located = (!is_alike).then(|| locate(next)).transpose()?;
-            reader = reader.join(&file.path, parts.clone(), located)?;
-        }
-        Ok(reader)
     }
 
     fn paths(&self) -> String {

@@ -119,6 +119,8 @@ impl Input {
             array.attributes = like.attributes.clone();
             array.attributes.retain(|(key, _)| key == "coordinates" || key == "grid_mapping");
             array.attributes.extend(speed.attribute("units").map(|u| ("units".into(), u.into())));
+            let side = if is_east { "eastward" } else { "northward" };
+            array.attributes.push(("long_name".into(), format!("{side} component")));
             (file, Parts::real(array))
         };
         let components = vec![component(*file, "u", speed), component(*other, "v", direction)];

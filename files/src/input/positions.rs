@@ -2,27 +2,39 @@
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-use super::axes::{axes_of, match_axes};
-use super::file::{Contents, Located, listed};
+use super::assemble::Surroundings;
+use super::axes::{axes_of, match_axes, read_whole};
+use super::file::{Contents, Located};
+use super::moving::Placed;
+use super::search::{ANGLES, Angle, Form, Search, has_degrees_to};
+use super::square::is_latitude_first;
 use crate::array::{Array, Dimension, unravel};
 use crate::budget::Budget;
 use crate::error::{Result, fail, quoted, shape_text};
 use crate::format::Format;
 use crate::layout::{Axis, Layout, Role};
-use crate::names::{self, LATITUDE, LONGITUDE, POSITION, RADIANS, Synonyms, WEIGHT};
+use crate::names::{self, Synonyms, WEIGHT};
 use crate::sites::Sites;
 
 /// The memory that a command needs for each point, apart from its plan.
-const BYTES_PER_POINT: usize = 200;
+pub(super) const BYTES_PER_POINT: usize = 200;
 /// How far single precision may put an angle in degrees beyond its range.
 const ROUNDING: f64 = 1e-4;
-
-#[derive(Clone, Copy, PartialEq)]
-enum Form {
-    Degrees,
-    Radians,
-    Cartesian,
-}
+/// The positions that MPAS and ICON give in radians, often without saying so.
+const IN_RADIANS: Synonyms = &[
+    "latcell",
+    "loncell",
+    "latvertex",
+    "lonvertex",
+    "latedge",
+    "lonedge",
+    "clat",
+    "clon",
+    "vlat",
+    "vlon",
+    "elat",
+    "elon",
+];
 
 /// The coordinates of points, read and spread over the axes of the sites.
 struct Column {
@@ -55,100 +67,103 @@ impl Column {
     }
 }
 
-impl Contents {
-    pub fn has_only_cartesian_positions(&self) -> bool {
-        matches!(self.positions(None), Ok((Form::Cartesian, _)))
-    }
-
-    pub fn locate(&self, field: &Array, mut budget: Budget) -> Result<Located> {
-        let (form, coordinates) = self.positions(Some(&field.dimensions))?;
-        let mut layout = self.layout(form, &coordinates, &field.dimensions, &mut budget)?;
-        layout.scalars = self.scalars(field, &mut budget)?;
-        let along_grid = ["x_wind", "y_wind", "grid_eastward_wind", "grid_northward_wind"];
-        if field.attribute("standard_name").is_some_and(|name| along_grid.contains(&name))
-            && coordinates[0].dimensions.len() > 1
-        {
-            let name = quoted(&field.name);
-            fail!("{name} lies along a curved grid's own axes; rotate it to east and north first");
-        }
-        let mut notes = Vec::new();
-        if let [lat @ Axis { role: Role::Latitude, .. }, lon] =
-            layout.site_axes().collect::<Vec<_>>()[..]
-            && self.format == Format::Mat
-            && lat.dimension.len == lon.dimension.len
-        {
-            notes.push(format!("{}: the square field is taken as lat×lon", self.path.display()));
-        }
-        Ok(Located { layout, site_of_value: None, notes })
-    }
-
+impl Search<'_> {
     /// The layout of a file that has positions but no field.
-    pub fn locate_points(&self, mut budget: Budget) -> Result<Layout> {
-        let (form, coordinates) = self.positions(None)?;
+    pub fn points(&self, mut budget: Budget) -> Result<Layout> {
+        let (form, coordinates) = self.coordinates(&mut budget, &mut Vec::new())?;
         let mut dimensions = coordinates[0].dimensions.clone();
         if coordinates[1].dimensions != dimensions {
-            dimensions = [&coordinates[1].dimensions[..], &dimensions].concat();
+            let shared = |d: &Dimension| !d.name.is_empty() && dimensions.contains(d);
+            let own = coordinates[1].dimensions.iter().filter(|d| !shared(d));
+            dimensions = own.chain(&dimensions).cloned().collect();
         }
-        self.layout(form, &coordinates, &dimensions, &mut budget)
+        let mut placed = placed(coordinates, &dimensions)?;
+        self.hold_slices(&mut placed, &dimensions, &mut budget)?;
+        self.file.layout(form, &placed, &dimensions, &mut budget)
     }
 
-    fn positions(&self, field: Option<&[Dimension]>) -> Result<(Form, Vec<&Array>)> {
-        let forms = [
-            (Form::Radians, &RADIANS[..]),
-            (Form::Degrees, &[LONGITUDE, LATITUDE]),
-            (Form::Cartesian, &POSITION),
-        ];
-        for (form, lists) in forms {
-            let found = lists.iter().map(|list| self.position(list, field));
-            if let Some(arrays) = found.collect::<Result<Option<_>>>()? {
-                return Ok((form, arrays));
-            }
+    /// Places the two axes of a square grid whose dimensions have no names, if it is one.
+    fn square(
+        &self,
+        field: &Array,
+        coordinates: &[Array],
+        among: &Surroundings,
+        notes: &mut Vec<String>,
+    ) -> Result<Option<Vec<Placed>>> {
+        let [lon, lat] = coordinates else { return Ok(None) };
+        let is_side = |&k: &usize| {
+            lat.dimensions == field.dimensions[k..=k] && field.dimensions[k].name.is_empty()
+        };
+        let sides: Vec<usize> = (0..field.dimensions.len()).filter(is_side).collect();
+        let (&[.., first, second], true) = (&sides[..], lon.shape() == lat.shape()) else {
+            return Ok(None);
+        };
+        let side = field.dimensions[first].len;
+        if side < 2 || (sides.len() > 2 && first + 2 < field.dimensions.len()) {
+            return Ok(None);
         }
-        fail!(
-            "there are no positions for the values among {}; add lat and lon in degrees, or x, y \
-             and z (in .npz, points as N×3; in .mat, x as 2×N)",
-            listed(self.arrays.iter())
-        )
+        let shown = || {
+            let mut budget = among.budget;
+            let lons = ANGLES[0].in_degrees(lon, read_whole(lon, &mut budget)?);
+            let lats = ANGLES[1].in_degrees(lat, read_whole(lat, &mut budget)?);
+            let mut components = among.components.clone();
+            components.retain(|other| other.dimensions == field.dimensions);
+            let Some(is_first) =
+                is_latitude_first(&components, [first, second], [&lons, &lats], budget)?
+            else {
+                fail!(
+                    "the grid is {side}×{side}, and neither names nor values show which axis is the \
+                     latitude; say which comes first with --axis-order lat-lon or --axis-order lon-lat"
+                );
+            };
+            notes.push(format!(
+                "{}: by its values, the square field is taken as {}; --axis-order overrules that",
+                self.file.path.display(),
+                if is_first { "lat×lon" } else { "lon×lat" }
+            ));
+            Ok(is_first)
+        };
+        let axes = if self.hints.latitude_first.map_or_else(shown, Ok)? {
+            [second, first]
+        } else {
+            [first, second]
+        };
+        Ok(Some(coordinates.iter().cloned().zip(axes.map(|k| vec![k])).collect()))
     }
+}
 
-    /// The one array that has a name of the list, or else is marked as CF says.
-    fn position(&self, list: Synonyms, field: Option<&[Dimension]>) -> Result<Option<&Array>> {
-        let is_marked = |array: &Array| {
-            let units = array.attribute("units").unwrap_or("").to_ascii_lowercase();
-            let side =
-                units.strip_prefix("degree").unwrap_or("").trim_start_matches(['s', '_', ' ']);
-            let standard = array.attribute("standard_name");
-            (list == LATITUDE && (standard == Some("latitude") || ["north", "n"].contains(&side)))
-                || (list == LONGITUDE
-                    && (standard == Some("longitude") || ["east", "e"].contains(&side)))
+fn placed(coordinates: Vec<Array>, field: &[Dimension]) -> Result<Vec<Placed>> {
+    let along = match_axes(&coordinates.iter().collect::<Vec<_>>(), field)?;
+    Ok(coordinates.into_iter().zip(along).collect())
+}
+
+impl Contents {
+    pub fn locate(&self, field: &Array, among: &Surroundings) -> Result<Located> {
+        let others = among.others.iter().copied().filter(|other| other.path != self.path).collect();
+        let search = Search { file: self, others, field: Some(field), hints: among.hints };
+        let (mut budget, mut notes) = (among.budget, Vec::new());
+        let (form, coordinates) = search.coordinates(&mut budget, &mut notes)?;
+        let square =
+            (form == Form::Degrees).then(|| search.square(field, &coordinates, among, &mut notes));
+        let mut placed = match square.transpose()?.flatten() {
+            Some(axes) => axes,
+            None => placed(coordinates, &field.dimensions)?,
         };
-        let rank = |array: &Array| {
-            let fits = self.format != Format::NetCdf
-                || field.is_none_or(|field| axes_of(array, field).is_some());
-            let is_rotated =
-                array.attribute("standard_name").is_some_and(|s| s.starts_with("grid_"));
-            let is_named = names::is_one_of(&array.name, list);
-            (fits && !is_rotated && (is_named || is_marked(array))).then_some(!is_named)
-        };
-        let best = self.arrays.iter().filter_map(rank).min();
-        let found: Vec<&Array> =
-            self.arrays.iter().filter(|a| best.is_some() && rank(a) == best).collect();
-        match found[..] {
-            [] | [_] => Ok(found.first().copied()),
-            _ => {
-                fail!("it is ambiguous which of {} is meant; rename one", listed(found.into_iter()))
-            }
-        }
+        search.hold_slices(&mut placed, &field.dimensions, &mut budget)?;
+        let mut layout = self.layout(form, &placed, &field.dimensions, &mut budget)?;
+        layout.scalars = self.scalars(field, &mut budget)?;
+        Ok(Located { layout, site_of_value: None, notes })
     }
 
     fn layout(
         &self,
         form: Form,
-        coordinates: &[&Array],
+        placed: &[Placed],
         field: &[Dimension],
         budget: &mut Budget,
     ) -> Result<Layout> {
-        let along = match_axes(coordinates, field)?;
+        let (coordinates, along): (Vec<&Array>, Vec<&Vec<usize>>) =
+            placed.iter().map(|(array, axes)| (array, axes)).unzip();
         let is_site = |(k, _): &(usize, Dimension)| along.iter().any(|axes| axes.contains(k));
         let site_axes: Vec<_> = field.iter().cloned().enumerate().filter(is_site).collect();
         budget
@@ -163,8 +178,12 @@ impl Contents {
                 [(coordinates[0], lon, Role::Longitude), (coordinates[1], lat, Role::Latitude)]
             {
                 let column = Column::read(array, &[k], &[(k, field[k].clone())])?;
-                axes[k] =
-                    Axis::of_grid(role, &array.name, in_degrees(array, column.values.clone()));
+                let angle = &ANGLES[usize::from(role == Role::Latitude)];
+                axes[k] = Axis::of_grid(
+                    role,
+                    &array.name,
+                    angle.in_degrees(array, column.values.clone()),
+                );
                 columns.push(column);
             }
             make_degrees(&mut columns)?;
@@ -210,11 +229,23 @@ impl Contents {
     }
 }
 
-fn in_degrees(array: &Array, mut angles: Vec<f64>) -> Vec<f64> {
-    if array.attribute("units").is_some_and(|units| units.to_ascii_lowercase().starts_with("rad")) {
-        angles.iter_mut().for_each(|angle| *angle = angle.to_degrees());
+impl Angle {
+    /// An array's values in degrees to the east or north.
+    pub fn in_degrees(&self, array: &Array, mut angles: Vec<f64>) -> Vec<f64> {
+        let are_radians = match array.attribute("units").filter(|units| !units.is_empty()) {
+            Some(units) => units.to_ascii_lowercase().starts_with("rad"),
+            None => {
+                names::is_one_of(&array.name, IN_RADIANS)
+                    && angles.iter().all(|angle| angle.abs() < TAU + ROUNDING)
+            }
+        };
+        if are_radians {
+            angles.iter_mut().for_each(|angle| *angle = angle.to_degrees());
+        } else if has_degrees_to(array, self.sides[1]) {
+            angles.iter_mut().for_each(|angle| *angle = 0.0 - *angle);
+        }
+        angles
     }
-    angles
 }
 
 fn sites(form: Form, mut columns: Vec<Column>) -> Result<Sites> {
@@ -253,8 +284,8 @@ fn sites(form: Form, mut columns: Vec<Column>) -> Result<Sites> {
 
 /// Checks longitudes and latitudes, and brings them to degrees within their range.
 fn make_degrees(columns: &mut [Column]) -> Result<()> {
-    for column in columns.iter_mut() {
-        column.values = in_degrees(&column.array, std::mem::take(&mut column.values));
+    for (column, angle) in columns.iter_mut().zip(&ANGLES) {
+        column.values = angle.in_degrees(&column.array, std::mem::take(&mut column.values));
     }
     columns[1].check(
         |lat| lat.abs() <= 90.0 + ROUNDING,
@@ -268,7 +299,9 @@ fn make_degrees(columns: &mut [Column]) -> Result<()> {
         && north - south > 2.0
         && east - west > 4.0
     {
-        fail!("the latitudes and longitudes look like radians; give them in degrees");
+        fail!(
+            "the latitudes and longitudes look like radians; give them in degrees, or the units \"radians\""
+        );
     }
     columns[1].values.iter_mut().for_each(|lat| *lat = lat.clamp(-90.0, 90.0));
     Ok(())

@@ -3,12 +3,13 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use super::directions::Turn;
 use super::file::Located;
 use super::fill::{Kind, mask_undeclared_fills};
-use super::matching::{matching_order, plain_units};
+use super::matching::{matching_order, plain_units, staggered_order};
 use crate::array::{Array, BLOCK, Parts, unravel};
-use crate::error::{Result, fail, quoted};
-use crate::layout::{Axis, Layout};
+use crate::error::{Error, Result, fail, quoted};
+use crate::layout::{Axis, Layout, Role};
 use crate::precision::{Float, Precision};
 use crate::quantity::{Quantity, Values};
 use crate::sites::Sites;
@@ -16,6 +17,8 @@ use crate::sites::Sites;
 /// Variables on the same sites, such as the components of a field.
 pub struct Reader {
     layout: Layout,
+    /// That of the second variable, if its sites are others.
+    staggered: Option<Layout>,
     site_of_value: Option<Vec<usize>>,
     notes: Vec<String>,
     /// Who is told of undeclared fill values, and those that have been told.
@@ -28,6 +31,8 @@ pub struct Reader {
     /// or are compressed together.
     batch: Range<usize>,
     batch_values: Vec<Values>,
+    /// For components that do not point east and north in the file.
+    turn: Option<Turn>,
 }
 
 struct Variable {
@@ -48,6 +53,7 @@ impl Reader {
         let (variables, batch_values) = (Vec::new(), Vec::new());
         Self {
             layout,
+            staggered: None,
             site_of_value,
             notes,
             listener: None,
@@ -55,6 +61,7 @@ impl Reader {
             variables,
             order,
             batch: 0..0,
+            turn: None,
             batch_values,
         }
         .push(path, parts)
@@ -79,6 +86,7 @@ impl Reader {
         path: &Path,
         parts: Parts,
         located: Option<Located>,
+        may_be_staggered: bool,
     ) -> Result<Self> {
         let first = &self.variables[0];
         let pair = format!(
@@ -89,8 +97,12 @@ impl Reader {
             path.display()
         );
         if let Some(Located { layout, site_of_value, .. }) = located {
-            let order = matching_order(&self.layout, &layout)
+            let mut order = matching_order(&self.layout, &layout)
                 .filter(|_| site_of_value == self.site_of_value);
+            if order.is_none() && may_be_staggered {
+                order = staggered_order(&self.layout, &layout);
+                self.staggered = Some(layout);
+            }
             let Some(order) = order else {
                 fail!(
                     "{pair} do not have the same points, times and levels in the same order; \
@@ -107,9 +119,33 @@ impl Reader {
         Ok(self.push(path, parts))
     }
 
+    /// Each variable's file, and the variable as it is there.
+    pub(super) fn originals(&self) -> Vec<(&Path, &Array)> {
+        self.variables.iter().map(|variable| (&*variable.path, &variable.original)).collect()
+    }
+
+    /// The axes of the first variable along which its sites lie.
+    pub(super) fn site_axes(&self) -> Vec<usize> {
+        (0..self.layout.axes.len()).filter(|&k| self.layout.axes[k].role != Role::Slice).collect()
+    }
+
+    pub(super) fn turn_by(&mut self, turn: Option<Turn>, note: Option<String>) {
+        self.turn = turn;
+        self.notes.extend(note);
+    }
+
     /// The sites and the slices.
     pub fn layout(&self) -> &Layout {
         &self.layout
+    }
+
+    /// The layout of the second variable, if it has sites of its own. Only they count in it.
+    pub fn staggered(&self) -> Option<&Layout> {
+        self.staggered.as_ref()
+    }
+
+    fn sites_of(&self, variable: usize) -> &Sites {
+        &self.staggered().filter(|_| variable == 1).unwrap_or(&self.layout).sites
     }
 
     /// What had to be assumed, for the user to know.
@@ -200,11 +236,15 @@ impl Reader {
         if slice >= self.layout.slice_count() {
             fail!("there is no slice {slice}");
         }
-        let (len, complex) = (self.layout.site_count(), self.is_complex());
-        all.retain(|values| {
-            values.re.len() == len && values.im.as_ref().map(Vec::len) == complex.then_some(len)
-        });
-        all.resize_with(self.variables.len(), || Values::zeros(len, complex));
+        let complex = self.is_complex();
+        all.resize_with(self.variables.len(), Values::default);
+        for (variable, values) in all.iter_mut().enumerate() {
+            let len = self.sites_of(variable).len();
+            if values.re.len() != len || values.im.as_ref().map(Vec::len) != complex.then_some(len)
+            {
+                *values = Values::zeros(len, complex);
+            }
+        }
         if self.batch.contains(&slice) || !self.read_directly(slice, all)? {
             self.read_through_batch(slice, all)?;
         }
@@ -228,7 +268,10 @@ impl Reader {
                 }
             }
         }
-        Ok(())
+        match (&self.turn, &mut all[..]) {
+            (Some(turn), [x, y]) => turn.apply(x, y).map_err(Error::new),
+            _ => Ok(()),
+        }
     }
 
     /// The indices of a slice on the axes of the slices.
@@ -258,8 +301,8 @@ impl Reader {
         if !self.batch.contains(&slice) {
             self.read_batch(slice)?;
         }
-        let start = (slice - self.batch.start) * (self.batch_values[0].re.len() / self.batch.len());
         for (batch, Values { re, im }) in self.batch_values.iter().zip(all) {
+            let start = (slice - self.batch.start) * (batch.re.len() / self.batch.len());
             for (batch, part) in batch.parts().zip([re].into_iter().chain(im)) {
                 let values = batch[start..].iter().map(|&value| T::nearest(value));
                 match &self.site_of_value {
@@ -308,7 +351,7 @@ impl Reader {
         for (axis, k) in order.iter().copied().zip(here).chain(held.iter().copied()) {
             index[axis] = k;
         }
-        let position = match self.layout.sites.degrees_at(site) {
+        let position = match self.sites_of(variable).degrees_at(site) {
             Some([lon, lat]) => format!(" (lat {}, lon {})", lat as f32, lon as f32),
             None => String::new(),
         };

@@ -2,8 +2,7 @@
 
 use super::file::{Contents, Wanted, listed};
 use super::{Found, Input, Reader};
-use crate::array::Array;
-use crate::budget::Budget;
+use crate::array::{Array, Parts};
 use crate::error::{Result, fail, quoted};
 use crate::names::{
     self, DIVERGENCE, LATITUDE, LONGITUDE, POSITION, RADIANS, STREAM_FUNCTION, Synonyms,
@@ -38,7 +37,10 @@ impl Input {
         let mut found: Vec<Found> = Vec::new();
         for file in &self.files {
             let is_field = |array: &&Array| {
-                !file.is_coordinate(array) && file.locate(array, Budget(self.limit)).is_ok()
+                !file.is_coordinate(array)
+                    && self
+                        .reader(vec![(file, Parts::real((*array).clone()))], Contents::locate)
+                        .is_ok()
             };
             for array in file.arrays.iter().filter(is_field) {
                 let name = names::part(&array.name).map_or(&*array.name, |(stem, _)| stem);

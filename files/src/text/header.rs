@@ -39,12 +39,12 @@ pub(super) struct Header {
 impl Header {
     /// The last line before the numbers that names the columns of a site; a comment only if no
     /// other line does.
-    pub fn find(text: &str) -> Result<Self> {
+    pub fn find(text: &str, positions: Option<&[String; 2]>) -> Result<Self> {
         let mut candidates: Vec<Self> = Vec::new();
         let mut end = 0;
         for line in text.split_inclusive('\n').take(MOST_LINES) {
             end += line.len();
-            if let Some(header) = Self::from_line(line, end) {
+            if let Some(header) = Self::from_line(line, end, positions) {
                 // The best stands last; one of each kind is enough.
                 candidates.retain(|old| old.commented != header.commented);
                 candidates.push(header);
@@ -65,7 +65,8 @@ impl Header {
             fail!("the file holds no table");
         };
         fail!(
-            "no line names the columns (line {} is {}); add a header such as lat,lon,u,v or \
+            "no line names the columns (line {} is {}); give the names of the positions with \
+             --positions LAT,LON, or add a header such as lat,lon,u,v or \
              x,y,z,tx,ty,tz, or for coefficients \
              l,m,curl_free_re,curl_free_im,div_free_re,div_free_im",
             k + 1,
@@ -73,7 +74,7 @@ impl Header {
         )
     }
 
-    fn from_line(line: &str, end: usize) -> Option<Self> {
+    fn from_line(line: &str, end: usize, positions: Option<&[String; 2]>) -> Option<Self> {
         let comment = cells::uncommented(line);
         DELIMITERS.into_iter().find_map(|delimiter| {
             let mut columns: Vec<Heading> = Vec::new();
@@ -91,9 +92,12 @@ impl Header {
             }
             let column =
                 |list: &Synonyms| columns.iter().position(|c| names::is_one_of(&c.name, list));
-            let keys = [&[LONGITUDE, LATITUDE][..], &POSITION, &HARMONIC]
-                .iter()
-                .find_map(|lists| lists.iter().map(column).collect())?;
+            let named = |name: &String| {
+                columns.iter().position(|c| names::plain(&c.name) == names::plain(name))
+            };
+            let usual = [&[LONGITUDE, LATITUDE][..], &POSITION, &HARMONIC];
+            let keys = (positions.and_then(|pair| pair.iter().rev().map(named).collect()))
+                .or_else(|| usual.iter().find_map(|lists| lists.iter().map(column).collect()))?;
             let commented = comment.is_some();
             (columns.len() <= MOST_COLUMNS).then_some(Self {
                 columns,

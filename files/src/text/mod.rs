@@ -18,6 +18,7 @@ use std::rc::Rc;
 use crate::array::{Array, Dimension, Source, Strided, row_major_strides};
 use crate::budget::Budget;
 use crate::error::{Result, fail};
+use crate::input::Hints;
 use crate::names::{self, WEIGHT};
 pub use labels::csv_cell;
 use slices::Arrangement;
@@ -25,7 +26,7 @@ use table::Table;
 pub(crate) use write::write;
 
 /// The columns of a table. A column is parsed only when it is read, so others may hold anything.
-pub(crate) fn read(file: File, limit: u64, slices_by: Option<&[String]>) -> Result<Vec<Array>> {
+pub(crate) fn read(file: File, limit: u64, hints: &Hints) -> Result<Vec<Array>> {
     let mut budget = Budget(limit);
     let length = file.metadata()?.len();
     // Decoding makes a second copy. A pipe has no length, and is cut off at the limit instead.
@@ -36,9 +37,9 @@ pub(crate) fn read(file: File, limit: u64, slices_by: Option<&[String]>) -> Resu
         fail!("it has more than {} MB of text; use .npz or NetCDF instead", most / 1_000_000);
     }
     let bytes = decode::unzipped(bytes, &mut budget)?;
-    let table = Rc::new(Table::parse(decode::decode(bytes)?, budget)?);
+    let table = Rc::new(Table::parse(decode::decode(bytes)?, hints.positions.as_ref(), budget)?);
     let Arrangement { dimensions, site_axis, rows, site_rows, coordinates, mut notes } =
-        Arrangement::find(&table, slices_by, budget)?;
+        Arrangement::find(&table, hints.slices_by.as_deref(), budget)?;
     notes.extend(table.note.clone());
     let (rows, site_rows, notes) = (Rc::new(rows), Rc::new(site_rows), Rc::new(notes));
     let mut arrays = Vec::new();

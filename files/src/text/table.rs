@@ -20,8 +20,12 @@ pub(super) struct Table {
 }
 
 impl Table {
-    pub fn parse(text: String, mut budget: Budget) -> Result<Self> {
-        let mut header = Header::find(&text)?;
+    pub fn parse(
+        text: String,
+        positions: Option<&[String; 2]>,
+        mut budget: Budget,
+    ) -> Result<Self> {
+        let mut header = Header::find(&text, positions)?;
         let width = header.columns.len();
         let is_remark = |line: &str, header: &Header| {
             cells::is_comment(line) && !labels::may_be_row(line, header)

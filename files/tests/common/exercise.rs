@@ -9,8 +9,9 @@ const LIMIT: u64 = 1 << 26;
 /// Returns whether the file had a field or coefficients that could be read.
 pub fn exercise(path: &Path) -> bool {
     let Ok(input) = Input::open(&[path], LIMIT) else { return false };
+    let field = input.field().and_then(|reader| input.east_and_north(reader));
+    let readers = [field, input.coefficients()].into_iter().flatten();
     let _ = input.points();
-    let readers = [input.field(), input.coefficients()].into_iter().flatten();
     readers.map(|reader| copy(reader, path)).filter(Result::is_ok).count() > 0
 }
 

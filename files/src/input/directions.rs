@@ -1,0 +1,289 @@
+//! Which way two components point, and turning those along a curved grid's axes to east and north.
+
+use super::Input;
+use super::axes::axes_of;
+use super::hints::{Computed, Directions, Rotation};
+use super::reader::Reader;
+use super::search::Search;
+use crate::array::{Array, Dimension};
+use crate::error::{Error, Result, fail, quoted};
+use crate::format::Format;
+use crate::names::{self, Synonyms};
+use crate::precision::Float;
+use crate::quantity::Values;
+use crate::sites::Sites;
+
+/// The names that mean a true eastward component wherever they are used.
+const EASTWARD: Synonyms = &["ua", "uas", "east", "u_east", "ue", "umet", "evel", "uvel_e"];
+/// What the long name of a component along a grid's x axis may contain.
+const ALONG_X: [&str; 8] = [
+    "grid_x",
+    "i_axis",
+    "x_wind",
+    "x_velocity",
+    "x_direction",
+    "x_component",
+    "grid_relative",
+    "u_momentum",
+];
+const X_AXES: Synonyms =
+    &["x", "i", "ni", "nx", "nlon", "rlon", "lon", "west_east", "xi_rho", "xh"];
+/// The cosine and the sine of the angle from east to x, in WRF and in MITgcm.
+const COSINE_AND_SINE: [[&str; 2]; 3] =
+    [["cosalpha", "sinalpha"], ["anglecs", "anglesn"], ["cs", "sn"]];
+/// The degrees by which single precision may move a point off its parallel or meridian.
+const ROUNDING: f64 = 1e-4;
+
+/// The way from a file's components to east and north.
+pub(super) struct Turn {
+    /// The factors that make the components point as the rotation expects.
+    signs: [f64; 2],
+    rotation: Rotation,
+}
+
+impl Turn {
+    pub fn apply<T: Float>(&self, x: &mut Values<T>, y: &mut Values<T>) -> Computed<()> {
+        for (x, y) in [(&mut x.re, &mut y.re)].into_iter().chain(x.im.iter_mut().zip(&mut y.im)) {
+            let signed = |part: &[T], sign: f64| -> Vec<f64> {
+                part.iter().map(|&value| sign * value.into()).collect()
+            };
+            let (mut east, mut north) = (signed(x, self.signs[0]), signed(y, self.signs[1]));
+            (self.rotation)(&mut east, &mut north)?;
+            for (part, turned) in [(x, east), (y, north)] {
+                part.iter_mut().zip(turned).for_each(|(to, value)| *to = T::nearest(value));
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Input {
+    /// Makes a reader of a vector's two components give them to the east and north. It must come
+    /// before any [`Reader::select`]. Readers of one or three variables stay as they are.
+    pub fn east_and_north(&self, mut reader: Reader) -> Result<Reader> {
+        let originals = reader.originals();
+        let [(path, u), _] = originals[..] else { return Ok(reader) };
+        let Some(file) = self.files.iter().find(|file| file.path == path) else {
+            return Ok(reader);
+        };
+        let seen = file.seen_from(u);
+        let (file, u) = seen.as_ref().map_or((file, u), |(file, u)| (file, u));
+        let others = self.files.iter().filter(|other| other.path != path).collect();
+        let search = Search { file, others, field: Some(u), hints: &self.hints };
+        let Sites::Degrees(points) = reader.layout().sites() else { return Ok(reader) };
+        let axes = reader.layout().site_axes().map(|axis| axis.dimension.clone()).collect();
+        let mesh = Mesh { search, u, points, axes, site_axes: reader.site_axes() };
+        let (turn, note) = mesh.turn().map_err(|error| error.at(path.display()))?;
+        let note = note.map(|note| format!("{}: {note}", path.display()));
+        reader.turn_by(turn, note);
+        Ok(reader)
+    }
+}
+
+/// A field whose points are listed one by one.
+struct Mesh<'a> {
+    search: Search<'a>,
+    u: &'a Array,
+    points: &'a [[f64; 2]],
+    axes: Vec<Dimension>,
+    /// The numbers of those axes in `u`.
+    site_axes: Vec<usize>,
+}
+
+impl Mesh<'_> {
+    /// The turn, if one is needed, and what to tell the user.
+    fn turn(&self) -> Result<(Option<Turn>, Option<String>)> {
+        let (name, given) = (quoted(&self.u.name), self.search.hints.components);
+        let directions = given.or_else(|| self.stated());
+        let shape = match self.axes[..] {
+            [.., ref rows, ref columns] if rows.len > 1 && columns.len > 1 => {
+                Some([rows.len, columns.len])
+            }
+            _ => None,
+        };
+        if directions == Some(Directions::EastNorth) || shape.is_some_and(|s| self.is_straight(s)) {
+            return Ok((None, None));
+        }
+        let taken = |why: &str| {
+            let note = format!("{name} is taken to point east, {why}; --components settles it");
+            Ok((None, Some(note)))
+        };
+        let handedness = |shape| {
+            self.search.hints.geometry()?.is_right_handed(self.points, shape).map_err(Error::new)
+        };
+        let Some(directions) = directions else {
+            return match shape {
+                None => Ok((None, None)),
+                // These formats have no attributes, and `u` is eastward in our own files.
+                Some(_) if self.search.file.format != Format::NetCdf => {
+                    taken("though the grid is curved")
+                }
+                Some(shape) if handedness(shape)?.is_none() => {
+                    taken("since the grid's own axes are not at right angles")
+                }
+                Some(_) => fail!(
+                    "the grid is curved, and the file does not say whether {name} points east or \
+                     along the grid's x axis; say which with --components east-north or \
+                     --components grid"
+                ),
+            };
+        };
+        let mirror = if directions == Directions::MirroredGrid { -1.0 } else { 1.0 };
+        let turned = |signs, rotation, by: &str| {
+            let note = format!("{name} lies along the grid's axes, and is rotated to east by {by}");
+            Ok((Some(Turn { signs, rotation }), Some(note)))
+        };
+        if let Some((angles, source)) = self.angles()? {
+            let rotation = self.search.hints.geometry()?.rotation_by(&angles);
+            return turned([1.0, mirror], rotation, &source);
+        }
+        let is_mapped = self
+            .search
+            .mapping()
+            .is_some_and(|(_, kind)| !["latitude_longitude", "healpix"].contains(&kind));
+        if shape.is_none() && given.is_none() && !is_mapped {
+            return taken("since a list of points has no axes of its own");
+        }
+        let Some((shape, right_handed)) = shape.zip(shape.map(handedness).transpose()?.flatten())
+        else {
+            fail!(
+                "{name} lies along the grid's own axes, but the points form no rows and columns at \
+                 right angles that would give their direction; add a variable with the standard \
+                 name angle_of_rotation_from_east_to_x, or rotate the field first"
+            );
+        };
+        let last = &self.axes[self.axes.len() - 2..];
+        let x = usize::from(!self.is_x_axis(&last[0]) || self.is_x_axis(&last[1]));
+        let [x_sign, y_sign] = [self.sense(&last[x])?, self.sense(&last[1 - x])?];
+        if given.is_none() && (right_handed == (x == 1)) != (x_sign == y_sign) {
+            fail!(
+                "{name} lies along the grid's own axes, but the axis {} runs to the right of {}, so \
+                 the sign of the second component is in doubt; say --components grid if it points \
+                 to the left of the first, as north does of east, or else --components mirrored-grid",
+                quoted(&last[1 - x].name),
+                quoted(&last[x].name)
+            );
+        }
+        let rotation = self.search.hints.geometry()?.rotation_along(self.points, shape, x);
+        turned([x_sign, x_sign * mirror], rotation.map_err(Error::new)?, "the grid's geometry")
+    }
+
+    /// What the file says of the first component.
+    fn stated(&self) -> Option<Directions> {
+        let text = |key| names::plain(self.u.attribute(key).unwrap_or(""));
+        let (standard, long) = (text("standard_name"), text("long_name"));
+        let name = names::plain(&self.u.name);
+        let is_along = |name: &str| name.split('_').any(|w| w == "x") || name.contains("grid_east");
+        let is_ours = self.search.file.is_ours();
+        // WRF describes its variables in attributes of its own.
+        let is_of_wrf = self.u.attribute("MemoryOrder").is_some()
+            || self.axes.iter().any(|axis| axis.name.starts_with("west_east"));
+        // Converters from GRIB write `eastward_wind` whatever this flag says.
+        let along_grid = match self.u.attribute("GRIB_uvRelativeToGrid") {
+            Some(flag) => flag.parse() != Ok(0.0),
+            None if is_along(&standard) => true,
+            None if standard.contains("eastward") || is_ours => false,
+            None if is_along(&long) || ALONG_X.iter().any(|words| long.contains(words)) => true,
+            None if long.contains("eastward") || name.contains("eastward") => false,
+            None if ["x_wind", "vozocrtx"].contains(&&*name) => true,
+            None if is_of_wrf && ["u", "u10"].contains(&&*name) => true,
+            None if EASTWARD.contains(&&*name) && !is_of_wrf => false,
+            None => return None,
+        };
+        Some(if along_grid { Directions::Grid } else { Directions::EastNorth })
+    }
+
+    /// Whether the rows and columns are parallels and meridians.
+    fn is_straight(&self, [rows, columns]: [usize; 2]) -> bool {
+        let is_near = |a: f64, b: f64| ((a - b + 180.0).rem_euclid(360.0) - 180.0).abs() < ROUNDING;
+        [0, 1].into_iter().any(|of_row: usize| {
+            self.points.chunks(rows * columns).all(|panel| {
+                panel.iter().enumerate().all(|(k, point)| {
+                    is_near(point[of_row], panel[k - k % columns][of_row])
+                        && is_near(point[1 - of_row], panel[k % columns][1 - of_row])
+                })
+            })
+        })
+    }
+
+    fn coordinate(&self, axis: &Dimension) -> Option<&Array> {
+        let is_its = |a: &&Array| a.name == axis.name && a.dimensions == std::slice::from_ref(axis);
+        self.search.file.arrays.iter().find(is_its)
+    }
+
+    fn is_x_axis(&self, axis: &Dimension) -> bool {
+        names::is_one_of(&axis.name, X_AXES)
+            || self.coordinate(axis).is_some_and(|array| {
+                array.attribute("axis") == Some("X")
+                    || matches!(
+                        array.attribute("standard_name"),
+                        Some("grid_longitude" | "projection_x_coordinate")
+                    )
+            })
+    }
+
+    /// −1 if the axis has a coordinate that falls with the index, and else 1.
+    fn sense(&self, axis: &Dimension) -> Result<f64> {
+        let Some(array) = self.coordinate(axis) else { return Ok(1.0) };
+        let values = array.read(&array.whole())?;
+        let falls = values.windows(2).filter(|pair| pair[1] < pair[0]).count();
+        Ok(if 2 * falls >= values.len() { -1.0 } else { 1.0 })
+    }
+
+    /// The file's own angles from east to x in radians, and their name.
+    fn angles(&self) -> Result<Option<(Vec<f64>, String)>> {
+        let named =
+            |name: &str| self.search.anywhere(|a| a.name.eq_ignore_ascii_case(name).then_some(0));
+        for [cosine, sine] in COSINE_AND_SINE {
+            if let (Some(cosine), Some(sine)) = (named(cosine)?, named(sine)?)
+                && let (Some(x), Some(y)) = (self.on_sites(&cosine)?, self.on_sites(&sine)?)
+                && x.iter().zip(&y).all(|(x, y)| (x.hypot(*y) - 1.0).abs() < 0.01)
+            {
+                let angles = x.iter().zip(y).map(|(x, y)| y.atan2(*x)).collect();
+                return Ok(Some((
+                    angles,
+                    format!("{} and {}", quoted(&cosine.name), quoted(&sine.name)),
+                )));
+            }
+        }
+        // POP and CICE keep a second angle for the points of their tracers.
+        let at_tracers = self.u.attribute("coordinates").is_some_and(|list| list.contains("TLAT"));
+        let rank = |array: &Array| match array.attribute("standard_name") {
+            Some("angle_of_rotation_from_east_to_x") => Some(0),
+            _ if at_tracers && array.name == "ANGLET" => Some(1),
+            _ => array.name.eq_ignore_ascii_case("angle").then_some(2),
+        };
+        let Some(array) = self.search.anywhere(rank).ok().flatten() else { return Ok(None) };
+        let convert = match array.attribute("units").map(str::to_ascii_lowercase) {
+            Some(units) if units.starts_with("rad") => std::convert::identity,
+            Some(units) if units.starts_with("deg") => f64::to_radians,
+            _ => return Ok(None),
+        };
+        let angles = self.on_sites(&array)?.filter(|all| all.iter().all(|a| a.is_finite()));
+        Ok(angles.map(|all| (all.into_iter().map(convert).collect(), quoted(&array.name))))
+    }
+
+    /// An array's values at the points, in the slice whose positions were taken.
+    fn on_sites(&self, array: &Array) -> Result<Option<Vec<f64>>> {
+        let Some(axes) = axes_of(array, &self.u.dimensions) else { return Ok(None) };
+        let (mut array, mut among_sites) = (array.clone(), Vec::new());
+        for (own, axis) in axes.iter().enumerate().rev() {
+            match self.site_axes.iter().position(|site| site == axis) {
+                Some(site) => among_sites.insert(0, site),
+                None => {
+                    let Dimension { name, len } = &self.u.dimensions[*axis];
+                    let is_meant = |(wanted, _): &&(Option<String>, usize)| {
+                        wanted.as_ref().is_none_or(|wanted| wanted.eq_ignore_ascii_case(name))
+                    };
+                    let held = self.search.hints.slices.iter().find(is_meant);
+                    array = array.at(own, held.map_or(0, |(_, index)| (*index).min(len - 1)));
+                }
+            }
+        }
+        if among_sites.len() != self.axes.len() {
+            return Ok(None);
+        }
+        let array = array.spread(&self.axes, among_sites);
+        array.read(&array.whole()).map(Some)
+    }
+}

@@ -1,0 +1,284 @@
+//! Which arrays hold the positions of a field, in its own file or in one beside it.
+
+use super::axes::axes_of;
+use super::file::{Contents, listed};
+use super::hints::Hints;
+use crate::array::{Array, Dimension};
+use crate::budget::Budget;
+use crate::error::{Result, fail, quoted};
+use crate::format::Format;
+use crate::names::{self, LATITUDE, LONGITUDE, POSITION, RADIANS, Synonyms};
+
+/// How one of the two angles is known.
+pub(super) struct Angle {
+    usual: Synonyms,
+    /// The names that models give to the centres of their cells.
+    centres: Synonyms,
+    /// The names that models give to their other points.
+    others: Synonyms,
+    /// The names about a rotated pole.
+    pub rotated: Synonyms,
+    pub standard_name: &'static str,
+    /// The positive direction and the negative one, as units name them.
+    pub sides: [&'static str; 2],
+}
+
+/// The longitude and the latitude.
+#[rustfmt::skip]
+pub(super) const ANGLES: [Angle; 2] = [
+    Angle {
+        usual: LONGITUDE,
+        centres: &["loncell", "clon", "grid_center_lon", "grid_lont", "xlong_m", "tlong", "tlon",
+            "lon_rho", "geolon", "glamt"],
+        others: &["lonvertex", "lonedge", "vlon", "elon", "xlong_u", "xlong_v", "ulong", "ulon",
+            "lon_u", "lon_v", "geolon_u", "geolon_v", "glamu", "glamv"],
+        rotated: &["rlon", "grid_longitude"],
+        standard_name: "longitude",
+        sides: ["east", "west"],
+    },
+    Angle {
+        usual: LATITUDE,
+        centres: &["latcell", "clat", "grid_center_lat", "grid_latt", "xlat_m", "tlat", "lat_rho",
+            "geolat", "gphit"],
+        others: &["latvertex", "latedge", "vlat", "elat", "xlat_u", "xlat_v", "ulat", "lat_u",
+            "lat_v", "geolat_u", "geolat_v", "gphiu", "gphiv"],
+        rotated: &["rlat", "grid_latitude"],
+        standard_name: "latitude",
+        sides: ["north", "south"],
+    },
+];
+
+/// Whether units such as `degrees_west` or `degreeW` name this side.
+pub(super) fn has_degrees_to(array: &Array, side: &str) -> bool {
+    let units = array.attribute("units").unwrap_or("").to_ascii_lowercase();
+    let rest = ["degrees", "degree", "deg", "°"].iter().find_map(|word| units.strip_prefix(word));
+    rest.is_some_and(|rest| [side, &side[..1]].contains(&rest.trim_start_matches(['_', ' '])))
+}
+
+impl Angle {
+    fn is_marked(&self, array: &Array) -> bool {
+        array.attribute("standard_name") == Some(self.standard_name)
+            || self.sides.iter().any(|side| has_degrees_to(array, side))
+    }
+
+    fn is_of_a_model(&self, name: &str) -> bool {
+        names::is_one_of(name, self.centres) || names::is_one_of(name, self.others)
+    }
+
+    /// ICON marks its true positions as CF marks rotated ones.
+    pub fn is_rotated(&self, array: &Array) -> bool {
+        names::is_one_of(&array.name, self.rotated)
+            || (array.attribute("standard_name") == Some(self.rotated[1])
+                && !self.is_of_a_model(&array.name))
+    }
+
+    fn sounds_like(&self, name: &str) -> bool {
+        let name = names::plain(name);
+        let is_at_an_end = |word: &&str| name.starts_with(word) || name.ends_with(word);
+        self.is_of_a_model(&name) || self.usual.iter().any(is_at_an_end)
+    }
+
+    /// How sure it is that an array holds this angle: 0 is best. Where there is no field to go
+    /// by, a mesh stands for the centres of its cells.
+    fn rank(&self, array: &Array, has_field: bool) -> Option<u8> {
+        match &array.name {
+            _ if self.is_rotated(array) => None,
+            name if names::is_one_of(name, self.usual) => Some(0),
+            name if !has_field && names::is_one_of(name, self.centres) => Some(1),
+            name => (self.is_of_a_model(name) || self.is_marked(array)).then_some(2),
+        }
+    }
+
+    /// The same among the arrays that a `coordinates` attribute lists, where names count less.
+    fn listed_rank(&self, array: &Array) -> Option<u8> {
+        let is_loose = !self.is_rotated(array) && self.sounds_like(&array.name);
+        self.rank(array, true).map(|_| 0).or(is_loose.then_some(1))
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Form {
+    Degrees,
+    Radians,
+    Cartesian,
+}
+
+/// The arrays of a form, the longitude before the latitude.
+pub(super) type Coordinates = (Form, Vec<Array>);
+
+/// The places in which to look for what belongs to a field.
+pub(super) struct Search<'a> {
+    pub file: &'a Contents,
+    /// The files that hold no component, such as that of a mesh.
+    pub others: Vec<&'a Contents>,
+    pub field: Option<&'a Array>,
+    pub hints: &'a Hints,
+}
+
+impl<'a> Search<'a> {
+    pub fn files(&self) -> impl Iterator<Item = &'a Contents> {
+        [self.file].into_iter().chain(self.others.clone())
+    }
+
+    /// The positions: those that the user names, or the field does, or else the usual ones.
+    pub fn coordinates(&self, budget: &mut Budget, notes: &mut Vec<String>) -> Result<Coordinates> {
+        let found = match &self.hints.positions {
+            Some([lat, lon]) => Some((Form::Degrees, vec![self.named(lon)?, self.named(lat)?])),
+            None => match self.listed_pair()? {
+                Some(pair) => Some((Form::Degrees, pair)),
+                None => self.usual(self.file)?.map(|own| self.in_lieu(own, notes)).transpose()?,
+            },
+        };
+        if let Some(pair) = self.mapped(found.as_ref(), budget)? {
+            return Ok((Form::Degrees, pair));
+        }
+        let beside = || self.others.iter().find_map(|file| self.usual(file).transpose());
+        match found.map(Ok).or_else(beside) {
+            Some(coordinates) => coordinates,
+            None => fail!(
+                "there are no positions for the values among {}; name them with --positions \
+                 LAT,LON, give the file of the mesh too, or add lat and lon in degrees, or x, y \
+                 and z (in .npz, points as N×3; in .mat, x as 2×N)",
+                listed(self.files().flat_map(|file| &file.arrays))
+            ),
+        }
+    }
+
+    /// The one array of a file that ranks best among those that fit the field, on the field's
+    /// dimensions.
+    pub fn best(
+        &self,
+        file: &Contents,
+        rank: impl Fn(&Array) -> Option<u8>,
+    ) -> Result<Option<Array>> {
+        let candidate = |array: &Array| Some((rank(array)?, self.fitted(file, array.clone())?));
+        let mut found: Vec<_> = file.arrays.iter().filter_map(candidate).collect();
+        let best = found.iter().map(|(rank, _)| *rank).min();
+        found.retain(|(rank, _)| Some(*rank) == best);
+        if found.len() > 1 {
+            fail!(
+                "it is ambiguous which of {} is meant; choose with --positions LAT,LON",
+                listed(found.iter().map(|(_, array)| array))
+            );
+        }
+        Ok(found.pop().map(|(_, array)| array))
+    }
+
+    /// The same in the first file that has one.
+    pub fn anywhere(&self, rank: impl Fn(&Array) -> Option<u8>) -> Result<Option<Array>> {
+        self.files().find_map(|file| self.best(file, &rank).transpose()).transpose()
+    }
+
+    /// The longitude and the latitude, if one file has both.
+    pub fn pair(
+        &self,
+        file: &Contents,
+        rank: impl Fn(&Angle, &Array) -> Option<u8>,
+    ) -> Result<Option<Vec<Array>>> {
+        ANGLES.iter().map(|angle| self.best(file, |array| rank(angle, array))).collect()
+    }
+
+    pub fn usual(&self, file: &Contents) -> Result<Option<Coordinates>> {
+        let named = |lists: &[Synonyms]| -> Result<Option<Vec<Array>>> {
+            let one = |list| self.best(file, |a| names::is_one_of(&a.name, list).then_some(0));
+            lists.iter().copied().map(one).collect()
+        };
+        if let Some(arrays) = named(&RADIANS)? {
+            return Ok(Some((Form::Radians, arrays)));
+        }
+        match self.pair(file, |angle, array| angle.rank(array, self.field.is_some()))? {
+            Some(arrays) => Ok(Some((Form::Degrees, arrays))),
+            None => Ok(named(&POSITION)?.map(|arrays| (Form::Cartesian, arrays))),
+        }
+    }
+
+    fn named(&self, wanted: &str) -> Result<Array> {
+        // The file is seen from the field's group.
+        let name = wanted.rsplit('/').next().unwrap_or(wanted);
+        let rank = |array: &Array| {
+            (names::plain(&array.name) == names::plain(name)).then_some((array.name != name).into())
+        };
+        match self.anywhere(rank)? {
+            Some(array) => Ok(array),
+            None => fail!(
+                "there is no {} on the field's axes among {}; correct --positions",
+                quoted(wanted),
+                listed(self.files().flat_map(|file| &file.arrays))
+            ),
+        }
+    }
+
+    fn listed_names(&self) -> impl Iterator<Item = &str> {
+        let list = self.field.and_then(|field| field.attribute("coordinates")).unwrap_or("");
+        list.split_whitespace()
+    }
+
+    fn listed_pair(&self) -> Result<Option<Vec<Array>>> {
+        let rank = |angle: &Angle, array: &Array| {
+            let is_listed = self.listed_names().any(|name| name == array.name);
+            angle.listed_rank(array).filter(|_| is_listed && !array.dimensions.is_empty())
+        };
+        self.files().find_map(|file| self.pair(file, rank).transpose()).transpose()
+    }
+
+    /// Positions other than those which the field names may belong to other points of the model.
+    /// Under the usual names, they were most likely renamed by a tool that left the attribute.
+    fn in_lieu(&self, found: Coordinates, notes: &mut Vec<String>) -> Result<Coordinates> {
+        let is_absent = |name: &&str| {
+            ANGLES[1].sounds_like(name) && self.file.arrays.iter().all(|a| a.name != **name)
+        };
+        if let (Some(absent), (Form::Degrees, [lon, lat])) =
+            (self.listed_names().find(is_absent), (found.0, &found.1[..]))
+            && lat.dimensions == lon.dimensions
+            && lat.name != absent
+        {
+            let cause =
+                format!("the field names {} as its latitude, which is absent", quoted(absent));
+            if !names::is_one_of(&lat.name, LATITUDE) {
+                fail!("{cause}; give its file too, or choose others with --positions LAT,LON");
+            }
+            let path = self.file.path.display();
+            notes.push(format!("{path}: {cause}, so {} is taken", quoted(&lat.name)));
+        }
+        Ok(found)
+    }
+
+    /// The array on the field's dimensions, if it fits them. Another file may name them otherwise.
+    fn fitted(&self, file: &Contents, mut array: Array) -> Option<Array> {
+        let is_own = std::ptr::eq(file, self.file);
+        let is_named = |array: &Array| array.dimensions.iter().all(|d| !d.name.is_empty());
+        let Some(field) = self.field.filter(|_| !is_own || file.format == Format::NetCdf) else {
+            return Some(array);
+        };
+        for (k, dimension) in array.dimensions.clone().iter().enumerate().rev() {
+            let is_spare = dimension.len == 1 && !field.dimensions.contains(dimension);
+            if is_spare && array.dimensions.len() > 1 {
+                array = array.at(k, 0);
+            }
+        }
+        if !is_named(field) {
+            array.dimensions = Dimension::unnamed(&array.shape());
+        }
+        if axes_of(&array, &field.dimensions).is_some() {
+            return Some(array);
+        }
+        let shape = array.shape();
+        let mut runs = (field.dimensions.windows(shape.len().max(1)))
+            .filter(|run| !is_own && run.iter().map(|d| d.len).eq(shape.iter().copied()));
+        array.dimensions = runs.next().filter(|_| runs.next().is_none())?.to_vec();
+        Some(array)
+    }
+}
+
+impl Contents {
+    /// Whether this program wrote the file, so that it has east and north on fixed sites.
+    pub fn is_ours(&self) -> bool {
+        self.attributes.iter().any(|(key, text)| key == "source" && text.starts_with("favest"))
+    }
+
+    pub fn has_only_cartesian_positions(&self) -> bool {
+        let search =
+            Search { file: self, others: Vec::new(), field: None, hints: &Hints::default() };
+        matches!(search.usual(self), Ok(Some((Form::Cartesian, _))))
+    }
+}

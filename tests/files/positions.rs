@@ -1,0 +1,138 @@
+//! The grids of models, from `files/tests/data/positions`, against the wind's closed forms.
+
+use super::*;
+
+/// Runs `helmholtz` on files of that folder, compares every slice, and returns the messages.
+#[track_caller]
+fn assert_is_the_wind(words: &str, slice_count: usize) -> String {
+    let (folder, words) = (Folder::new(), words.replace('@', "@positions/"));
+    let err =
+        folder.run(&format!("helmholtz {words} -L 2 --radius 1 --tolerance 1e-13 -o out.nc")).err;
+    let (layout, slices) = folder.variables("out.nc", &OUTPUTS[..2]);
+    assert_eq!(slices.len(), slice_count, "{words}");
+    let points = layout.sites().degrees();
+    for (k, found) in slices.iter().flat_map(|slice| slice.iter().enumerate()) {
+        let expected: Vec<f64> = points.iter().map(|&point| closed_forms(point)[k]).collect();
+        assert_close(&found.re, &expected, 1e-9, &words);
+    }
+    err
+}
+
+#[track_caller]
+fn assert_refused(words: &str, message: &[&str]) {
+    Folder::new()
+        .refuses(&format!("helmholtz {} -L 2", words.replace('@', "@positions/")), message);
+}
+
+#[test]
+fn components_along_a_grid_are_rotated_by_its_geometry() {
+    for name in ["ocean", "ocean_x_first", "ocean_falling_y", "rotated_pole", "rotated_as_lat_lon"]
+    {
+        assert_says(&assert_is_the_wind(&format!("@{name}.nc"), 1), &["rotated", "geometry"]);
+    }
+    assert!(!assert_is_the_wind("@eastward.nc", 1).contains("rotated"));
+    assert_is_the_wind("@ocean.nc --variables uo,vo", 1);
+}
+
+#[test]
+fn a_files_own_angle_and_its_coordinates_attribute_are_believed() {
+    assert_says(&assert_is_the_wind("@angle_of_a_list.nc", 1), &["ANGLE"]);
+    assert_says(&assert_is_the_wind("@wrf.nc", 2), &["COSALPHA"]);
+}
+
+#[test]
+fn doubtful_directions_are_refused_and_the_advice_settles_them() {
+    assert_refused("@unsaid_along_grid.nc", &["curved", "--components grid"]);
+    assert_is_the_wind("@unsaid_along_grid.nc --components grid", 1);
+    assert_is_the_wind("@unsaid_eastward.nc --components east-north", 1);
+    assert_refused("@ocean_left_handed.nc", &["--components mirrored-grid"]);
+    assert_is_the_wind("@ocean_left_handed.nc --components grid", 1);
+    assert_is_the_wind("@ocean_mirrored.nc --components mirrored-grid", 1);
+    assert_refused("@cube_along_grid.nc", &["right angles"]);
+}
+
+#[test]
+fn our_own_results_on_a_curved_grid_point_east_and_north() {
+    let folder = Folder::new();
+    folder.run("fit @positions/ocean.nc -L 2 -o c.npz");
+    folder.run("adjoint c.npz --points @positions/ocean.nc -o wind.nc");
+    folder.run("fit wind.nc -L 2 -o again.npz");
+    assert_close(&folder.coefficients("again.npz"), &folder.coefficients("c.npz"), 1e-7, "");
+}
+
+#[test]
+fn moving_positions_are_taken_a_slice_at_a_time() {
+    assert_refused("@wrf_moving.nc", &["positions change", "--slice Time=0"]);
+    assert_is_the_wind("@wrf_moving.nc --slice time=1", 1);
+    assert_is_the_wind("@wrf_moving.nc --slice 1", 1);
+    assert_is_the_wind("@wrf_moving.nc --slices-by none", 1);
+}
+
+#[test]
+fn positions_come_from_their_description() {
+    for name in ["ring", "nest", "part", "nuniq", "zuniq"] {
+        assert_is_the_wind(&format!("@healpix_{name}.nc"), 1);
+    }
+    assert_refused("@healpix_no_order.nc", &["indexing_scheme"]);
+    assert_is_the_wind("@cdo_reduced.nc", 1);
+    assert_is_the_wind("@south_west.nc", 1);
+}
+
+#[test]
+fn a_mesh_may_be_in_another_file() {
+    assert_is_the_wind("@cube.nc", 1);
+    assert_refused("@mesh_values.nc", &["no positions", "--positions"]);
+    assert_is_the_wind("@mesh_values.nc @mpas.nc", 1);
+    assert_is_the_wind("@icon.nc @mesh_values.nc", 1);
+    let folder = Folder::new();
+    assert_says(&folder.quiet("rule @positions/mpas.nc"), &[" 72\n"]);
+    assert_says(&folder.quiet("rule @positions/mpas.nc --positions latEdge,lonEdge"), &[" 9\n"]);
+}
+
+#[test]
+fn positions_may_have_any_names() {
+    let folder = Folder::new();
+    let table = wind_table(random_points(60));
+    folder.write("usual.csv", &table);
+    folder.write("stars.csv", table.replace("lat,lon", "dec,ra"));
+    let expected = folder.run("helmholtz usual.csv -L 2").out;
+    assert_eq!(folder.run("helmholtz stars.csv -L 2 --positions dec,ra").out, expected);
+    folder.refuses("fit stars.csv -L 2 --positions ra,dec", &["no latitude"]);
+    folder.refuses("fit stars.csv -L 2 --positions b,l", &["\"l\"", "--positions"]);
+}
+
+#[test]
+fn the_values_settle_a_square_grid_or_the_user_does() {
+    for name in ["poles", "seam"] {
+        assert_says(&assert_is_the_wind(&format!("@square_{name}.npz"), 1), &["lat×lon"]);
+        assert_says(&assert_is_the_wind(&format!("@square_{name}_lon_first.npz"), 1), &["lon×lat"]);
+    }
+    assert_refused("@square_region.npz --fit", &["7×7", "--axis-order"]);
+    assert_is_the_wind("@square_region.npz --fit --axis-order lat-lon", 1);
+    assert_is_the_wind("@square_region_lon_first.npz --fit --axis-order lon-lat", 1);
+}
+
+#[test]
+fn components_at_different_points_are_never_taken_as_collocated() {
+    assert_says(&assert_is_the_wind("@c_grid_u.nc @c_grid_v.nc", 1), &["staggered"]);
+    assert_is_the_wind("@c_grid_in_one_file.nc", 3);
+    assert_is_the_wind("@c_grid_in_one_file.nc --slice time=2", 1);
+    assert_refused("@c_grid_u.nc @c_grid_v.nc --fit", &["different grids"]);
+    assert_refused("@c_grid_u.nc @c_grid_in_one_file.nc --variables u,va", &["times"]);
+    assert_refused("@curved_staggered.nc", &["same points"]);
+    Folder::new().refuses("plot @positions/c_grid_in_one_file.nc -o a.png", &["same points"]);
+}
+
+#[test]
+#[ignore = "needs real/mpas_mesh.nc in FAVEST_SHARED, which the project may not hold"]
+fn a_real_mpas_mesh_gives_its_cells() {
+    let mesh = std::env::var("FAVEST_SHARED").unwrap() + "/real/mpas_mesh.nc";
+    assert_says(&Folder::new().quiet(&format!("rule {mesh}")), &[" 162\n"]);
+    let folder = Folder::new();
+    folder.run(&format!("helmholtz @positions/south_west.nc --points {mesh} -o out.nc"));
+    let points = folder.variables("out.nc", &["vorticity"]).0.sites().degrees();
+    assert!(
+        (points[0][1] - 0.5_f64.atan().to_degrees()).abs() < 1e-6,
+        "a corner of the icosahedron"
+    );
+}
