@@ -87,10 +87,8 @@ fn map(source: &Source, engine: &EngineOptions) -> Result<Map> {
     let input = source.open()?;
     let mut reader = if source.means_coefficients(&input) {
         return of_coefficients(source.coefficients(&input)?, engine);
-    } else if source.variables.len() == 1 {
-        source.variables(&input)?
     } else if !source.variables.is_empty() || input.holds_field() {
-        source.field(&input)?
+        source.variables(&input)?
     } else if input.holds("stream_function") {
         source.select(input.variables(&["stream_function"])?)?
     } else if let Ok(scalar) = input.scalar() {

@@ -61,17 +61,20 @@ impl Source {
         self.files.iter().map(|path| path.display().to_string()).collect::<Vec<_>>().join(", ")
     }
 
-    /// The variables that the user named, or else the vector field.
+    /// The scalar or the vector field that the user means, on one set of points.
     pub fn variables(&self, input: &Input) -> Result<Reader> {
-        let reader = match self.variables.is_empty() {
-            true => input.field(),
-            false => input.variables(&self.variables),
-        };
-        self.select(input.east_and_north(reader?)?)
+        self.select(match self.variables.len() {
+            1 => input.variables(&self.variables)?,
+            _ => self.vector(input)?,
+        })
     }
 
     /// The vector field, for [`prepare`](super::analysis::prepare). It may be staggered.
     pub fn field(&self, input: &Input) -> Result<Reader> {
+        self.sliced(self.vector(input)?)
+    }
+
+    fn vector(&self, input: &Input) -> Result<Reader> {
         ensure!(
             matches!(self.variables.len(), 0 | 2 | 3),
             "--variables takes east,north or three Cartesian components here, as in u10,v10"
@@ -80,7 +83,7 @@ impl Source {
             true => input.field(),
             false => input.vector(&self.variables),
         };
-        self.sliced(input.east_and_north(reader?)?)
+        Ok(input.east_and_north(reader?)?)
     }
 
     pub fn coefficients(&self, input: &Input) -> Result<Reader> {

@@ -61,6 +61,20 @@ fn our_own_results_on_a_curved_grid_point_east_and_north() {
 }
 
 #[test]
+fn a_regridded_wind_points_east_and_north_on_one_grid() {
+    let folder = Folder::new();
+    let expected = folder.run("fit @positions/eastward.nc -L 2 -o c.npz");
+    assert!(!expected.err.contains("rotated"));
+    for input in ["ocean.nc", "c_grid_in_one_file.nc --slice 0"] {
+        folder.run(&format!(
+            "regrid @positions/{input} -L 2 --points @positions/ocean.nc -o wind.nc"
+        ));
+        folder.run("fit wind.nc -L 2 -o again.npz");
+        assert_close(&folder.coefficients("again.npz"), &folder.coefficients("c.npz"), 1e-7, input);
+    }
+}
+
+#[test]
 fn moving_positions_are_taken_a_slice_at_a_time() {
     assert_refused("@wrf_moving.nc", &["positions change", "--slice Time=0"]);
     assert_is_the_wind("@wrf_moving.nc --slice time=1", 1);

@@ -130,6 +130,12 @@ impl Reader {
     }
 
     pub(super) fn turn_by(&mut self, turn: Option<Turn>, note: Option<String>) {
+        // What describes the components in the file is no longer true of them.
+        let sides = ["eastward", "northward"].into_iter().filter(|_| turn.is_some());
+        for (Variable { original, .. }, side) in self.variables.iter_mut().zip(sides) {
+            original.attributes.retain(|(key, _)| key != "standard_name" && key != "long_name");
+            original.attributes.push(("long_name".into(), format!("{side} component")));
+        }
         self.turn = turn;
         self.notes.extend(note);
     }

@@ -64,6 +64,13 @@ impl Header {
         else {
             fail!("the file holds no table");
         };
+        if let Some([lat, lon]) = positions {
+            fail!(
+                "no line names the columns {} and {}; correct --positions",
+                quoted(lat),
+                quoted(lon)
+            );
+        }
         fail!(
             "no line names the columns (line {} is {}); give the names of the positions with \
              --positions LAT,LON, or add a header such as lat,lon,u,v or \
