@@ -1,7 +1,7 @@
 //! Positions that a file describes but does not list: rotated poles, HEALPix, and the reduced
 //! Gaussian grids of cdo.
 
-use std::collections::BTreeMap;
+use std::collections::btree_map::{BTreeMap, Entry};
 
 use super::axes::read_whole;
 use super::positions::BYTES_PER_POINT;
@@ -125,12 +125,12 @@ impl Search<'_> {
             else {
                 fail!("{index} is no index of a cell of {name}; correct the indices or the level");
             };
-            if !spheres.contains_key(&nside) {
+            if let Entry::Vacant(entry) = spheres.entry(nside) {
                 let n = nside as usize;
                 budget.charge(&[12, n, n], size_of::<[f64; 4]>())?;
                 let all =
                     self.hints.geometry()?.healpix(n, scheme != "ring").map_err(Error::new)?;
-                spheres.insert(nside, all);
+                entry.insert(all);
             }
             points.push(spheres[&nside][cell as usize]);
         }

@@ -28,14 +28,14 @@ impl Search<'_> {
         budget: &mut Budget,
     ) -> Result<()> {
         let mut moving = Vec::new();
-        for k in 0..field.len() {
+        for (k, dimension) in field.iter().enumerate() {
             let carriers: Vec<(&Array, usize)> = (coordinates.iter())
                 .filter_map(|(array, axes)| Some((array, axes.iter().position(|&a| a == k)?)))
                 .collect();
             let rank = carriers.iter().map(|(array, _)| array.dimensions.len()).min();
-            let Some(rank @ 2..) = rank.filter(|_| field[k].len > 0) else { continue };
-            let is_of_slices = self.is_of_slices(&field[k]);
-            let mut is_constant = field[k].len > 1 || is_of_slices || rank > 2;
+            let Some(rank @ 2..) = rank.filter(|_| dimension.len > 0) else { continue };
+            let is_of_slices = self.is_of_slices(dimension);
+            let mut is_constant = dimension.len > 1 || is_of_slices || rank > 2;
             for &(array, axis) in &carriers {
                 is_constant = is_constant && is_constant_along(array, axis, *budget)?;
             }
