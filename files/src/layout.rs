@@ -1,6 +1,8 @@
 //! How the values of a file are arranged: its axes, and the sites of one slice.
 
 use crate::array::{Array, Attributes, Dimension, unravel};
+use crate::calendar::Clock;
+use crate::companion::Companion;
 use crate::sites::Sites;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -21,13 +23,28 @@ pub(crate) struct Axis {
     pub values: Vec<f64>,
     /// Its coordinate as text, or nothing.
     pub labels: Vec<String>,
+    /// Its coordinate, if doubles would round it.
+    pub integers: Vec<i64>,
     pub attributes: Attributes,
+    /// Whether NetCDF lets it grow.
+    pub unlimited: bool,
+    /// The auxiliary coordinates and bounds whose first axis it is.
+    pub companions: Vec<Companion>,
 }
 
 impl Axis {
     pub fn new(role: Role, name: &str, len: usize) -> Self {
         let dimension = Dimension::new(name, len);
-        Self { role, dimension, values: Vec::new(), labels: Vec::new(), attributes: Vec::new() }
+        Self {
+            role,
+            dimension,
+            values: Vec::new(),
+            labels: Vec::new(),
+            integers: Vec::new(),
+            attributes: Vec::new(),
+            unlimited: false,
+            companions: Vec::new(),
+        }
     }
 
     /// The axis of a grid, with the attributes that the CF conventions ask for.
@@ -42,11 +59,48 @@ impl Axis {
         self.labels.get(index).cloned().unwrap_or_else(number)
     }
 
+    /// The same with the companions of `stored`, unless the coordinate was converted from the
+    /// `values` to which they belong.
+    pub fn with_companions_of(self, stored: &Self, values: &[f64]) -> Self {
+        let companions = if self.values == values { stored.companions.clone() } else { Vec::new() };
+        Self { companions, ..self }
+    }
+
+    /// What its coordinate counts, if that is a time.
+    pub fn clock(&self) -> Option<Clock> {
+        let attribute =
+            |key| self.attributes.iter().find(|(k, _)| k == key).map(|(_, v)| v.as_str());
+        Clock::new(attribute("units")?, attribute("calendar"))
+    }
+
+    /// The coordinate at `index` for people: as [`label`](Self::label), but a time is a date.
+    pub fn shown(&self, index: usize) -> String {
+        let date = || self.clock()?.dates(&[*self.values.get(index)?])?.pop();
+        date().unwrap_or_else(|| self.label(index))
+    }
+
+    /// The axis with only its entry at `index`, as a single value.
+    pub fn at(&self, index: usize) -> Self {
+        Self {
+            values: self.values.get(index).copied().into_iter().collect(),
+            labels: vec![self.label(index)],
+            integers: self.integers.get(index).copied().into_iter().collect(),
+            attributes: self.attributes.clone(),
+            ..Self::new(self.role, &self.dimension.name, 1)
+        }
+    }
+
     pub fn coordinate(&self) -> Option<Array> {
-        let Self { dimension, values, attributes, .. } = self.clone();
-        let mut array = Array::in_memory(&self.dimension.name, vec![dimension], values);
-        array.attributes = attributes;
-        (!self.values.is_empty()).then_some(array)
+        let Self { dimension, values, attributes, .. } = self;
+        let is_text =
+            self.labels.iter().zip(values).any(|(label, value)| *label != value.to_string());
+        let mut array = match is_text {
+            true => Array::of_labels(&dimension.name, vec![dimension.clone()], self.labels.clone()),
+            false => Array::in_memory(&dimension.name, vec![dimension.clone()], values.clone()),
+        };
+        array.integers.clone_from(&self.integers);
+        array.attributes.clone_from(attributes);
+        (!values.is_empty()).then_some(array)
     }
 }
 
@@ -106,11 +160,12 @@ impl Layout {
         axes.map(|(axis, k)| (axis.dimension.name.as_str(), axis.label(k))).collect()
     }
 
-    /// Where a slice lies, as in `time = 31, level = 850`, with any single-valued coordinates.
+    /// Where a slice lies, as in `time = 2020-01-31, level = 850`, with any single-valued coordinates.
     pub fn slice_name(&self, slice: usize) -> String {
-        let fixed = self.scalars.iter().map(|axis| (axis.dimension.name.as_str(), axis.label(0)));
-        let all = self.slice_coordinates(slice).into_iter().chain(fixed);
-        all.map(|(name, label)| format!("{name} = {label}")).collect::<Vec<_>>().join(", ")
+        let axes = self.slice_axes().zip(unravel(slice, &self.slice_shape()));
+        let all = axes.chain(self.scalars.iter().map(|axis| (axis, 0)));
+        let named = all.map(|(axis, k)| format!("{} = {}", axis.dimension.name, axis.shown(k)));
+        named.collect::<Vec<_>>().join(", ")
     }
 
     /// The slices of this layout on the sites of another.

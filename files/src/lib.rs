@@ -19,6 +19,10 @@ mod array;
 #[cfg(feature = "all-formats")]
 mod atomic;
 #[cfg(feature = "all-formats")]
+mod calendar;
+#[cfg(feature = "all-formats")]
+mod companion;
+#[cfg(feature = "all-formats")]
 mod format;
 #[cfg(feature = "all-formats")]
 mod grib;

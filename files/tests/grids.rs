@@ -49,7 +49,7 @@ fn two_files_that_do_not_belong_together_are_refused() {
 fn a_selected_slice_keeps_its_place() {
     let mut reader = Input::open(&[data("winds/time_last.nc")], LIMIT).unwrap().field().unwrap();
     let second = reader.read(1).unwrap();
-    assert_eq!(reader.layout().slice_name(1), "time = 31");
+    assert_eq!(reader.layout().slice_name(1), "time = 2000-02-01");
     assert_refused(reader.select(Some("time"), 2), &["0 to 1"]);
     assert_refused(reader.select(Some("level"), 0), &["\"time\""]);
     reader.select(Some("time"), 1).unwrap();

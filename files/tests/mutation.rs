@@ -25,7 +25,9 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut fastrand::Rng) {
 #[test]
 fn seeded_mutations_of_each_format() {
     let mut random = fastrand::Rng::with_seed(4);
-    for path in [files_in("winds"), files_in("written")].concat() {
+    let mut containers = files_in("containers");
+    containers.retain(|path| !path.ends_with("zarr.zip") && !path.ends_with("masks.nc"));
+    for path in [files_in("winds"), files_in("written"), containers].concat() {
         let (original, name) = (std::fs::read(&path).unwrap(), path.file_name().unwrap());
         let mut refused = 0;
         with_file(name.to_str().unwrap(), &original, |copy| {

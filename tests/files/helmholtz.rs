@@ -35,9 +35,10 @@ fn every_form_of_grid_gives_the_closed_forms_in_its_own_shape() {
         folder.quiet(&format!("helmholtz @winds/{name} -o {name}"));
         let layout = assert_matches_closed_forms(&folder, &name, 6_371_200.0, tolerance);
         let input = open(&fixture("winds").join(&name)).field().unwrap();
-        // Only NetCDF keeps the coordinates' own names.
+        // Only NetCDF keeps the coordinates' own names, and it adds a line to the history.
         let [found, given] = [&layout, input.layout()].map(|layout| {
-            format!("{layout:?}").replace("latitude", "lat").replace("longitude", "lon")
+            let text = format!("{layout:?}").replace("latitude", "lat").replace("longitude", "lon");
+            text.split_once("history:").unwrap().0.to_owned()
         });
         assert_eq!(found, given, "{name}");
     }

@@ -30,7 +30,10 @@ fn twelve_months_of_reanalysis_add_up_and_have_the_winter_jet() {
     folder.quiet("helmholtz uwnd_mean.nc vwnd_mean.nc -o out.nc");
     let (layout, parts) = folder.variables("out.nc", &["u_div_free", "u_curl_free"]);
     let (_, winds) = folder.variables("uwnd_mean.nc", &["uwnd"]);
-    assert_eq!((parts.len(), layout.slice_name(11)), (12, "time = 334, air_pressure = 200".into()));
+    assert_eq!(
+        (parts.len(), layout.slice_name(11)),
+        (12, "time = 1970-12-01, air_pressure = 200".into())
+    );
     for (parts, wind) in parts.iter().zip(&winds) {
         let sum: Vec<f64> = parts[0].re.iter().zip(&parts[1].re).map(|(a, b)| a + b).collect();
         assert_close(&sum, &wind[0].re, 1e-2, "u");

@@ -71,6 +71,8 @@ pub(crate) struct Array {
     pub integers: Vec<i64>,
     /// Whether the first axis is one that NetCDF lets grow.
     pub unlimited: bool,
+    /// Whether an output declares NaN as the mark of a missing value.
+    pub may_lack_values: bool,
     /// The precision in which the values are stored, or are to be.
     pub precision: Precision,
     source: Rc<dyn Source>,
@@ -87,6 +89,7 @@ impl Array {
             labels,
             integers: Vec::new(),
             unlimited: false,
+            may_lack_values: false,
             precision,
             source,
         }

@@ -12,6 +12,7 @@ impl Array {
     pub fn at(&self, axis: usize, index: usize) -> Self {
         let mut view = self.clone();
         view.dimensions.remove(axis);
+        view.unlimited &= axis > 0;
         view.source = Rc::new(Held { source: self.source.clone(), axis, index });
         view
     }

@@ -2,14 +2,23 @@
 //! has no names.
 
 use super::file::Contents;
-use crate::array::{Array, Dimension};
+use crate::array::{Array, Attributes, Dimension};
 use crate::budget::Budget;
 use crate::error::{Result, fail, quoted, shape_text};
 use crate::layout::{Axis, Role};
 use crate::names::{self, HARMONIC, LATITUDE, LONGITUDE, POSITION, RADIANS, WEIGHT};
 
 /// Attributes that stay true of a coordinate when it is copied as plain doubles.
-const KEPT: [&str; 6] = ["units", "calendar", "standard_name", "long_name", "axis", "positive"];
+const KEPT: [&str; 8] = [
+    "text_format",
+    "cf_role",
+    "units",
+    "calendar",
+    "standard_name",
+    "long_name",
+    "axis",
+    "positive",
+];
 
 fn is_named(dimensions: &[Dimension]) -> bool {
     dimensions.iter().all(|dimension| !dimension.name.is_empty())
@@ -85,6 +94,7 @@ impl Contents {
         let mut axes: Vec<Axis> = Vec::new();
         let of_slices: Vec<&Dimension> =
             (0..field.len()).filter(|k| !site_axes.contains(k)).map(|k| &field[k]).collect();
+        let of_sites: Vec<&Dimension> = site_axes.iter().map(|&k| &field[k]).collect();
         for (k, dimension) in field.iter().enumerate() {
             if dimension.len == 0 {
                 fail!("the field is empty, since its axis {k} has no entries");
@@ -100,7 +110,14 @@ impl Contents {
             while axes.iter().any(|axis| axis.dimension.name == name) {
                 name.push('_');
             }
-            let axis = Axis::new(role, &name, dimension.len);
+            let alike = if role == Role::Slice { &of_slices } else { &of_sites };
+            let grows =
+                |array: &Array| array.unlimited && array.dimensions.first() == Some(dimension);
+            let axis = Axis {
+                unlimited: self.arrays.iter().any(grows),
+                companions: self.companions(dimension, alike, field, role != Role::Slice, budget),
+                ..Axis::new(role, &name, dimension.len)
+            };
             axes.push(match coordinate {
                 Some(array) => with_coordinate(axis, array, budget)?,
                 None => axis,
@@ -117,12 +134,17 @@ impl Contents {
         }
         let reserved =
             [&[LATITUDE, LONGITUDE, WEIGHT][..], &POSITION, &RADIANS, &HARMONIC].concat();
-        let mut free = along.filter(|a| {
+        let free = along.filter(|a| {
             !names::is_component(&a.name)
                 && !reserved.iter().any(|list| names::is_one_of(&a.name, list))
         });
         let is_unique = of_slices.iter().filter(|&&other| other == dimension).count() == 1;
-        free.next().filter(|_| is_unique && free.next().is_none())
+        // Numbers come before labels.
+        let (numbers, labels): (Vec<_>, Vec<_>) = free.partition(|array| array.labels.is_empty());
+        match (&numbers[..], &labels[..]) {
+            ([only], _) | ([], [only]) => is_unique.then_some(only),
+            _ => None,
+        }
     }
 
     /// The single-valued coordinates that a field's `coordinates` attribute names.
@@ -133,14 +155,24 @@ impl Contents {
                 && names.split_whitespace().any(|name| name == array.name)
         };
         (self.arrays.iter().filter(|array| array.dimensions.is_empty()).filter(is_listed))
-            .map(|array| with_coordinate(Axis::new(Role::Slice, &array.name, 1), array, budget))
+            .map(|array| {
+                let companions = self.bounds(array, budget).into_iter().collect();
+                with_coordinate(
+                    Axis { companions, ..Axis::new(Role::Slice, &array.name, 1) },
+                    array,
+                    budget,
+                )
+            })
             .collect()
     }
 }
 
+pub(super) fn kept_attributes(array: &Array) -> Attributes {
+    array.attributes.iter().filter(|(key, _)| KEPT.contains(&key.as_str())).cloned().collect()
+}
+
 fn with_coordinate(axis: Axis, array: &Array, budget: &mut Budget) -> Result<Axis> {
-    let mut attributes = array.attributes.clone();
-    attributes.retain(|(key, _)| KEPT.contains(&key.as_str()));
+    let (labels, integers) = (array.labels.clone(), array.integers.clone());
     let values = read_whole(array, budget)?;
-    Ok(Axis { values, labels: array.labels.clone(), attributes, ..axis })
+    Ok(Axis { values, labels, integers, attributes: kept_attributes(array), ..axis })
 }

@@ -2,6 +2,7 @@
 
 mod assemble;
 mod axes;
+mod companions;
 mod description;
 mod directions;
 mod file;

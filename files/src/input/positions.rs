@@ -183,7 +183,8 @@ impl Contents {
                     role,
                     &array.name,
                     angle.in_degrees(array, column.values.clone()),
-                );
+                )
+                .with_companions_of(&axes[k], &column.values);
                 columns.push(column);
             }
             make_degrees(&mut columns)?;

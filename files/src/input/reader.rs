@@ -217,10 +217,7 @@ impl Reader {
             let (name, last) = (quoted(&dimension.name), dimension.len - 1);
             fail!("the axis {name} has the indices 0 to {last}, so there is no {index}");
         }
-        let mut axis = self.layout.axes.remove(position);
-        axis.labels = vec![axis.label(index)];
-        axis.values = axis.values.get(index).copied().into_iter().collect();
-        axis.dimension.len = 1;
+        let axis = self.layout.axes.remove(position).at(index);
         self.layout.scalars.push(axis);
         for variable in &mut self.variables {
             variable.parts = variable.parts.map(|array| array.at(k, index));

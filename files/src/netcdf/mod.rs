@@ -9,4 +9,4 @@ mod write;
 
 pub(crate) use filters::filters;
 pub(crate) use read::read;
-pub(crate) use write::header;
+pub(crate) use write::{Globals, Place, exact_bytes, header};

@@ -10,54 +10,133 @@ use crate::precision::Precision;
 const CHAR: u32 = 2;
 const FLOAT: u32 = 5;
 const DOUBLE: u32 = 6;
+const INT64: u32 = 10;
 const DIMENSIONS: u32 = 10;
 const VARIABLES: u32 = 11;
 const ATTRIBUTES: u32 = 12;
 
-/// The header of a file of these variables, and where the big-endian numbers of each begin. The
-/// format is CDF-2, or CDF-5 if a variable has 4 GiB or more.
-pub(crate) fn header(arrays: &[Array]) -> Result<(Vec<u8>, Vec<u64>)> {
-    let mut dimensions: Vec<&Dimension> = Vec::new();
-    for dimension in arrays.iter().flat_map(|array| &array.dimensions) {
+/// What a file says besides its variables.
+pub(crate) struct Globals {
+    pub history: String,
+    /// The axis that is to be unlimited. It is, if it comes first in every variable that has it.
+    pub unlimited: Option<Dimension>,
+}
+
+/// Where an array's bytes lie: in runs of one length, which are `stride` apart.
+#[derive(Clone, Copy)]
+pub(crate) struct Place {
+    pub begin: u64,
+    pub run: u64,
+    pub stride: u64,
+}
+
+struct Variable<'a> {
+    array: &'a Array,
+    /// Text has one more than its array.
+    dimensions: Vec<Dimension>,
+    kind: u32,
+    is_in_records: bool,
+    /// The bytes of one record, or else of all. They are a multiple of four, so nothing is padded.
+    size: u64,
+    begin: u64,
+}
+
+fn text_width(array: &Array) -> usize {
+    array.labels.iter().map(String::len).max().unwrap_or(0).max(1).next_multiple_of(4)
+}
+
+/// The bytes of an array of text or of long integers.
+pub(crate) fn exact_bytes(array: &Array) -> Option<Vec<u8>> {
+    if array.labels.is_empty() {
+        let bytes = array.integers.iter().flat_map(|value| value.to_be_bytes());
+        return (!array.integers.is_empty()).then(|| bytes.collect());
+    }
+    let width = text_width(array);
+    let padded =
+        array.labels.iter().map(|label| label.bytes().chain(std::iter::repeat(0)).take(width));
+    Some(padded.flatten().collect())
+}
+
+/// The header of a file of these variables, and where the big-endian numbers of each lie. The
+/// format is CDF-2, or CDF-5 if a variable has 4 GiB or more, or 64-bit integers.
+pub(crate) fn header(arrays: &[Array], globals: &Globals) -> Result<(Vec<u8>, Vec<Place>)> {
+    let comes_first = |axis: &&Dimension| {
+        arrays.iter().all(|array| !array.dimensions.iter().skip(1).any(|other| other == *axis))
+    };
+    let unlimited = globals.unlimited.as_ref().filter(comes_first);
+    let mut variables: Vec<Variable> = arrays.iter().map(|a| Variable::new(a, unlimited)).collect();
+    let mut dimensions: Vec<Dimension> = Vec::new();
+    for dimension in variables.iter().flat_map(|variable| &variable.dimensions) {
         match dimensions.iter().find(|known| known.name == dimension.name) {
-            None => dimensions.push(dimension),
+            None => dimensions.push(dimension.clone()),
             Some(known) if known.len == dimension.len => {}
             Some(_) => fail!("two axes are named {}; rename one", quoted(&dimension.name)),
         }
     }
-    let mut begins = vec![0; arrays.len()];
-    let mut next = encode(&dimensions, arrays, &begins).len() as u64;
-    for (begin, array) in begins.iter_mut().zip(arrays) {
-        (*begin, next) = (next, next + array.byte_count());
+    let encode =
+        |variables: &[Variable]| encode(&dimensions, unlimited, variables, &globals.history);
+    let mut next = encode(&variables).len() as u64;
+    for in_records in [false, true] {
+        for variable in variables.iter_mut().filter(|v| v.is_in_records == in_records) {
+            (variable.begin, next) = (next, next + variable.size);
+        }
     }
-    Ok((encode(&dimensions, arrays, &begins), begins))
+    let stride = variables.iter().filter(|v| v.is_in_records).map(|v| v.size).sum();
+    let places = variables.iter().map(|v| Place { begin: v.begin, run: v.size, stride }).collect();
+    Ok((encode(&variables), places))
 }
 
-fn encode(dimensions: &[&Dimension], arrays: &[Array], begins: &[u64]) -> Vec<u8> {
-    let wide = arrays.iter().any(|array| array.byte_count() > u64::from(u32::MAX - 3));
+impl<'a> Variable<'a> {
+    fn new(array: &'a Array, unlimited: Option<&Dimension>) -> Self {
+        let mut dimensions = array.dimensions.clone();
+        let (kind, size) = if !array.labels.is_empty() {
+            let width = text_width(array);
+            dimensions.push(Dimension::new(&format!("string{width}"), width));
+            (CHAR, 1)
+        } else if !array.integers.is_empty() {
+            (INT64, 8)
+        } else if array.precision == Precision::Single {
+            (FLOAT, 4)
+        } else {
+            (DOUBLE, 8)
+        };
+        let is_in_records = unlimited.is_some() && dimensions.first() == unlimited;
+        let count: u64 =
+            dimensions.iter().skip(is_in_records.into()).map(|d| d.len as u64).product();
+        Self { array, dimensions, kind, is_in_records, size: size * count, begin: 0 }
+    }
+}
+
+fn encode(
+    dimensions: &[Dimension],
+    unlimited: Option<&Dimension>,
+    variables: &[Variable],
+    history: &str,
+) -> Vec<u8> {
+    let wide = variables.iter().any(|v| v.kind == INT64 || v.size > u64::from(u32::MAX - 3));
     let mut header = Header { bytes: vec![b'C', b'D', b'F', if wide { 5 } else { 2 }], wide };
-    // There are no records.
-    header.count(0);
+    header.count(unlimited.map_or(0, |axis| axis.len as u64));
     header.list(DIMENSIONS, dimensions.len());
     for dimension in dimensions {
         header.text(&dimension.name);
-        header.count(dimension.len as u64);
+        header.count(if Some(dimension) == unlimited { 0 } else { dimension.len as u64 });
     }
     let source = concat!("favest ", env!("CARGO_PKG_VERSION"));
-    header.attributes(&vec![
-        ("Conventions".into(), "CF-1.8".into()),
-        ("source".into(), source.into()),
-    ]);
-    header.list(VARIABLES, arrays.len());
-    for (array, begin) in arrays.iter().zip(begins) {
+    let globals = [("Conventions", "CF-1.8"), ("source", source), ("history", history)];
+    header.attributes(&globals.map(|(key, value)| (key.into(), value.into())).into(), None);
+    header.list(VARIABLES, variables.len());
+    for Variable { array, dimensions: own, kind, size, begin, .. } in variables {
         header.text(&array.name);
-        header.count(array.dimensions.len() as u64);
-        for dimension in &array.dimensions {
-            header.count(dimensions.iter().take_while(|&&known| known != dimension).count() as u64);
+        header.count(own.len() as u64);
+        for dimension in own {
+            header.count(dimensions.iter().take_while(|&known| known != dimension).count() as u64);
         }
-        header.attributes(&array.attributes);
-        header.tag(if array.precision == Precision::Single { FLOAT } else { DOUBLE });
-        header.count(array.byte_count());
+        let mut attributes = array.attributes.clone();
+        // With this, xarray gives strings and not bytes.
+        attributes.extend((*kind == CHAR).then(|| ("_Encoding".into(), "utf-8".into())));
+        header.attributes(&attributes, array.may_lack_values.then_some(*kind));
+        header.tag(*kind);
+        header.count(*size);
         header.bytes.extend(begin.to_be_bytes());
     }
     header.bytes
@@ -89,12 +168,23 @@ impl Header {
         self.bytes.resize(self.bytes.len().next_multiple_of(4), 0);
     }
 
-    fn attributes(&mut self, attributes: &Attributes) {
-        self.list(ATTRIBUTES, attributes.len());
+    /// Text attributes, and NaN as the fill value if `fill` gives its type.
+    fn attributes(&mut self, attributes: &Attributes, fill: Option<u32>) {
+        let fill = fill.filter(|&kind| kind == FLOAT || kind == DOUBLE);
+        self.list(ATTRIBUTES, attributes.len() + usize::from(fill.is_some()));
         for (key, value) in attributes {
             self.text(key);
             self.tag(CHAR);
             self.text(value);
+        }
+        if let Some(kind) = fill {
+            self.text("_FillValue");
+            self.tag(kind);
+            self.count(1);
+            match kind {
+                FLOAT => self.bytes.extend(f32::NAN.to_be_bytes()),
+                _ => self.bytes.extend(f64::NAN.to_be_bytes()),
+            }
         }
     }
 }

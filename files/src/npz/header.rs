@@ -20,9 +20,16 @@ pub(super) struct Header {
     pub complex: bool,
 }
 
+/// What a header announces.
+pub(super) enum Kind {
+    Numbers(Header),
+    /// A list of something else, such as text or dates, with NumPy's type and its length.
+    List(String, usize),
+}
+
 impl Header {
-    /// `None` for text, dates, objects, records and the like.
-    pub fn read(file: &mut dyn Read) -> Result<Option<Self>> {
+    /// `None` for records, and for tables that hold no numbers.
+    pub fn read(file: &mut dyn Read) -> Result<Option<Kind>> {
         let mut bytes = vec![0; 12];
         file.read_exact(&mut bytes)?;
         let (start, length) = match bytes.strip_prefix(MAGIC) {
@@ -57,14 +64,20 @@ impl Header {
             "f2" | "f12" | "f16" | "c24" | "c32" => {
                 fail!("the type {} is not supported; save it as float64", quoted(kind))
             }
-            _ => return Ok(None),
+            _ => return Ok((shape.len() == 1).then(|| Kind::List(kind.to_owned(), shape[0]))),
         };
         if !matches!((order, number.size()), ("<" | ">", _) | ("|", 1)) {
             fail!("the type {} has no byte order; the file is damaged", quoted(kind));
         }
         let stored = Stored { number, big_endian: order == ">" };
         let complex = code.starts_with('c');
-        Ok(Some(Self { length: bytes.len() as u64, shape, column_major, stored, complex }))
+        Ok(Some(Kind::Numbers(Self {
+            length: bytes.len() as u64,
+            shape,
+            column_major,
+            stored,
+            complex,
+        })))
     }
 }
 

@@ -1,6 +1,7 @@
 //! NumPy's `.npz`: a zip archive of `.npy` arrays.
 
 mod header;
+pub(crate) mod labels;
 mod read;
 mod write;
 

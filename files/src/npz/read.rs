@@ -11,7 +11,8 @@ use tempfile::SpooledTempFile;
 use zip::ZipArchive;
 use zip::result::ZipError;
 
-use super::header::Header;
+use super::header::{Header, Kind};
+use super::labels;
 use crate::array::{Array, Dimension, Flat, Parts, Spool, Strided, row_major_strides};
 use crate::budget::element_count;
 use crate::error::{Error, Result, fail, quoted, shape_text};
@@ -76,8 +77,12 @@ fn entry(archive: &Archive, index: usize, file_length: u64) -> Result<Option<Par
         return Ok(None);
     };
     let place = |error: Error| error.at(format_args!("array {}", quoted(name)));
-    let Some(header) = Header::read(&mut file).map_err(place)? else {
-        return Ok(None);
+    let header = match Header::read(&mut file).map_err(place)? {
+        Some(Kind::Numbers(header)) => header,
+        Some(Kind::List(kind, len)) => {
+            return Ok(labels::read(name, &kind, len, &mut file).map(Parts::real));
+        }
+        None => return Ok(None),
     };
     let width = 1 + usize::from(header.complex);
     let bytes = element_count(&[&header.shape[..], &[width, header.stored.number.size()]].concat());

@@ -3,7 +3,7 @@
 //! The zip records follow PKWARE's APPNOTE.TXT, section 4.3. The `zip` crate writes one entry after
 //! another, but here all the entries grow together, a slice at a time.
 
-use super::header;
+use super::{header, labels};
 use crate::array::{Array, Parts};
 
 /// Where the parts of an archive lie.
@@ -44,8 +44,10 @@ impl Archive {
                 None => format!("<f{}", re.precision.size()),
                 Some(_) => format!("<c{}", 2 * re.precision.size()),
             };
+            let exact = labels::encode(re).map(|(kind, bytes)| (kind, bytes.len() as u64));
+            let (kind, bytes) = exact.unwrap_or((kind, numbers(parts).byte_count()));
             let header = header::encode(&kind, &re.shape());
-            let size = header.len() as u64 + numbers(parts).byte_count();
+            let size = header.len() as u64 + bytes;
             let name = format!("{}.npy", re.name);
             let entry = Entry { name, offset: archive.directory, header, size };
             archive.directory += archive.local_header(&entry, 0).len() as u64 + size;

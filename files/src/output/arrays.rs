@@ -1,5 +1,6 @@
 //! The arrays that each format has for a layout, under that format's names.
 
+use super::coordinates;
 use crate::array::{Array, Dimension, Parts};
 use crate::error::{Result, fail, quoted};
 use crate::format::Format;
@@ -61,8 +62,8 @@ fn identifier(name: &str) -> String {
 /// Coordinates, positions, variables and weights, in that order.
 pub(super) fn all(layout: &Layout, mut variables: Vec<Parts>, format: Format) -> Vec<Parts> {
     let mut coordinates: Vec<Array> =
-        layout.slice_axes().filter_map(|axis| coordinate(axis, format)).collect();
-    let positions = positions(layout, format);
+        layout.slice_axes().filter_map(|axis| coordinates::of_axis(axis, format)).collect();
+    coordinates.extend(positions(layout, format));
     let names = || variables.iter().map(|parts| &parts.re.name);
     match format {
         Format::Npz | Format::Mat if are(names(), &CARTESIAN) => {
@@ -74,20 +75,7 @@ pub(super) fn all(layout: &Layout, mut variables: Vec<Parts>, format: Format) ->
         Format::Mat if matches!(layout.sites, Sites::Radians(_)) => {
             variables = variables.iter().map(|parts| parts.map(points_first)).collect();
         }
-        Format::NetCdf => {
-            let scalars = layout.scalars.iter().filter_map(Axis::coordinate).map(|a| a.at(0, 0));
-            coordinates.extend(scalars);
-            let is_auxiliary = |a: &&Array| a.dimensions.first().is_none_or(|d| d.name != a.name);
-            let listed = coordinates.iter().chain(&positions).filter(is_auxiliary);
-            let listed = listed.map(|array| array.name.as_str()).collect::<Vec<_>>().join(" ");
-            for array in
-                variables.iter_mut().flat_map(|p| [Some(&mut p.re), p.im.as_mut()]).flatten()
-            {
-                array
-                    .attributes
-                    .extend((!listed.is_empty()).then(|| ("coordinates".into(), listed.clone())));
-            }
-        }
+        Format::NetCdf => coordinates::complete(layout, &mut coordinates, &mut variables),
         _ => {}
     }
     let weights = layout.weights.clone().map(|weights| {
@@ -98,8 +86,7 @@ pub(super) fn all(layout: &Layout, mut variables: Vec<Parts>, format: Format) ->
         };
         Parts::real(Array::in_memory(name, site_dimensions(layout), weights))
     });
-    let mut arrays: Vec<Parts> =
-        coordinates.into_iter().chain(positions).map(Parts::real).collect();
+    let mut arrays: Vec<Parts> = coordinates.into_iter().map(Parts::real).collect();
     arrays.extend(variables.into_iter().chain(weights));
     if format == Format::Text {
         let dimensions: Vec<Dimension> =
@@ -108,17 +95,6 @@ pub(super) fn all(layout: &Layout, mut variables: Vec<Parts>, format: Format) ->
             arrays.iter().map(|parts| parts.map(|array| array.repeated(&dimensions))).collect();
     }
     arrays
-}
-
-/// Text needs a column for every axis of slices, and can show labels.
-fn coordinate(axis: &Axis, format: Format) -> Option<Array> {
-    if format != Format::Text || (axis.labels.is_empty() && !axis.values.is_empty()) {
-        return axis.coordinate();
-    }
-    let values = (0..axis.dimension.len).map(|k| k as f64).collect();
-    let mut array = Array::in_memory(&axis.dimension.name, vec![axis.dimension.clone()], values);
-    array.labels.clone_from(&axis.labels);
-    Some(array)
 }
 
 fn site_dimensions(layout: &Layout) -> Vec<Dimension> {

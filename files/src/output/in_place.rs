@@ -8,6 +8,7 @@ use super::Slice;
 use crate::array::{Array, Parts, Source};
 use crate::error::{Result, fail};
 use crate::format::Format;
+use crate::netcdf::{Globals, Place};
 use crate::precision::{CHUNK, Float, Precision, encode};
 use crate::{netcdf, npz};
 
@@ -27,6 +28,8 @@ impl Source for Awaited {
 /// A file whose arrays are written where they will stay.
 pub(super) struct InPlace {
     container: Container,
+    /// One for each array.
+    places: Vec<Place>,
     streams: Vec<Stream>,
     /// One for each array. Only `.npz` uses them.
     checksums: Vec<crc32fast::Hasher>,
@@ -44,42 +47,53 @@ struct Stream {
     /// The columns of a slice that it interleaves.
     columns: Vec<usize>,
     precision: Precision,
-    /// Where its first slice lies, and how far the slices are apart.
-    begin: u64,
-    stride: u64,
+    /// The bytes of one slice.
+    size: u64,
 }
 
 impl InPlace {
     /// Writes the arrays whose values are known, and leaves room for `slices` slices of the others.
-    pub fn new(mut file: &File, format: Format, arrays: &[Parts], slices: usize) -> Result<Self> {
-        let (arrays, begins, container): (Vec<Array>, _, _) = match format {
+    pub fn new(
+        file: &File,
+        format: Format,
+        arrays: &[Parts],
+        globals: &Globals,
+        slices: usize,
+    ) -> Result<Self> {
+        let (arrays, places, container): (Vec<Array>, _, _) = match format {
             Format::Npz => {
                 let archive = npz::Archive::new(arrays);
-                (
-                    arrays.iter().map(npz::numbers).collect(),
-                    archive.begins(),
-                    Container::Npz(archive),
-                )
+                let whole = |begin| Place { begin, run: u64::MAX, stride: 0 };
+                let places = archive.begins().into_iter().map(whole).collect();
+                (arrays.iter().map(npz::numbers).collect(), places, Container::Npz(archive))
             }
             _ => {
                 let arrays: Vec<Array> = arrays.iter().flat_map(Parts::split).collect();
-                let (header, begins) = netcdf::header(&arrays)?;
-                (arrays, begins, Container::NetCdf { header })
+                let (header, places) = netcdf::header(&arrays, globals)?;
+                (arrays, places, Container::NetCdf { header })
             }
         };
         let checksums = vec![crc32fast::Hasher::new(); arrays.len()];
-        let mut this = Self { container, streams: Vec::new(), checksums, scratch: Vec::new() };
-        for (k, (array, begin)) in arrays.iter().zip(begins).enumerate() {
+        let mut this =
+            Self { container, places, streams: Vec::new(), checksums, scratch: Vec::new() };
+        for (k, array) in arrays.iter().enumerate() {
             let (columns, precision) = (array.awaited_columns(), array.precision);
-            if columns.is_empty() {
-                file.seek(SeekFrom::Start(begin))?;
+            let exact = match format {
+                Format::Npz => npz::labels::encode(array).map(|(_, bytes)| bytes),
+                _ => netcdf::exact_bytes(array),
+            };
+            let mut offset = 0;
+            if let Some(bytes) = exact {
+                this.scratch = bytes;
+                this.write_scratch(file, k, &mut offset)?;
+            } else if columns.is_empty() {
                 array.for_each_block(|values| {
                     encode(&[values], precision, this.is_big_endian(), &mut this.scratch);
-                    this.write_scratch(file, k)
+                    this.write_scratch(file, k, &mut offset)
                 })?;
             } else {
-                let stride = array.byte_count() / slices as u64;
-                this.streams.push(Stream { array: k, columns, precision, begin, stride });
+                let size = array.byte_count() / slices as u64;
+                this.streams.push(Stream { array: k, columns, precision, size });
             }
         }
         Ok(this)
@@ -89,28 +103,33 @@ impl InPlace {
         matches!(self.container, Container::NetCdf { .. })
     }
 
-    fn write_scratch(&mut self, mut file: &File, array: usize) -> Result<()> {
+    /// Writes from `offset` among the array's own bytes, and moves that on.
+    fn write_scratch(&mut self, mut file: &File, array: usize, offset: &mut u64) -> Result<()> {
         if matches!(self.container, Container::Npz(_)) {
             self.checksums[array].update(&self.scratch);
         }
-        Ok(file.write_all(&self.scratch)?)
+        let (Place { begin, run, stride }, mut rest) = (self.places[array], &self.scratch[..]);
+        while !rest.is_empty() {
+            let part;
+            let within = *offset % run;
+            (part, rest) = rest.split_at((run - within).min(rest.len() as u64) as usize);
+            file.seek(SeekFrom::Start(begin + *offset / run * stride + within))?;
+            file.write_all(part)?;
+            *offset += part.len() as u64;
+        }
+        Ok(())
     }
 
     /// Writes the slice with this number. Slices come in order, for the sake of the checksums.
-    pub fn push<T: Float>(
-        &mut self,
-        mut file: &File,
-        number: usize,
-        slice: &Slice<T>,
-    ) -> Result<()> {
+    pub fn push<T: Float>(&mut self, file: &File, number: usize, slice: &Slice<T>) -> Result<()> {
         let big_endian = self.is_big_endian();
         for k in 0..self.streams.len() {
-            let Stream { array, precision, begin, stride, .. } = self.streams[k];
-            file.seek(SeekFrom::Start(begin + number as u64 * stride))?;
+            let Stream { array, precision, size, .. } = self.streams[k];
+            let mut offset = number as u64 * size;
             for start in (0..slice.len).step_by(CHUNK) {
                 let columns = &self.streams[k].columns;
                 slice.encode(columns, start, precision, big_endian, &mut self.scratch)?;
-                self.write_scratch(file, array)?;
+                self.write_scratch(file, array, &mut offset)?;
             }
         }
         Ok(())

@@ -1,6 +1,7 @@
 //! Collecting results a slice at a time, and writing them in any format and order.
 
 mod arrays;
+mod coordinates;
 mod in_place;
 mod target;
 
@@ -15,6 +16,7 @@ use crate::atomic::Draft;
 use crate::error::{Result, fail};
 use crate::format::Format;
 use crate::layout::{Layout, Role};
+use crate::netcdf::Globals;
 use crate::number::Stored;
 use crate::precision::{CHUNK, Float, Precision, encode};
 use crate::quantity::{Quantity, Values};
@@ -37,6 +39,7 @@ struct Contents {
     quantities: Vec<Quantity>,
     complex: bool,
     precision: Precision,
+    may_lack_values: bool,
 }
 
 enum Route {
@@ -50,6 +53,7 @@ enum Route {
 struct Slice<'a, T> {
     columns: Vec<(&'a str, &'a [T])>,
     len: usize,
+    may_lack_values: bool,
 }
 
 impl<T: Float> Slice<'_, T> {
@@ -64,7 +68,15 @@ impl<T: Float> Slice<'_, T> {
     ) -> Result<()> {
         let end = self.len.min(start + CHUNK);
         let parts: Vec<&[T]> = columns.iter().map(|&k| &self.columns[k].1[start..end]).collect();
-        let Some(k) = encode(&parts, precision, big_endian, bytes) else { return Ok(()) };
+        let mut fault = encode(&parts, precision, big_endian, bytes);
+        if fault.is_some() && self.may_lack_values {
+            let overflows = |&value: &T| match precision {
+                Precision::Single => (value.into() as f32).is_infinite(),
+                Precision::Double => value.into().is_infinite(),
+            };
+            fault = parts.iter().position(|part| part.iter().any(overflows));
+        }
+        let Some(k) = fault else { return Ok(()) };
         let name = self.columns[columns[k]].0;
         match precision {
             Precision::Single => fail!("{name} overflows single precision; use --precision double"),
@@ -87,12 +99,42 @@ impl Writer {
         precision: Precision,
         limit: u64,
     ) -> Result<Self> {
-        let layout = arrays::conventional(layout, &quantities, target.format())?;
+        Self::begin(
+            Contents { target, layout, quantities, complex, precision, may_lack_values: false },
+            limit,
+        )
+    }
+
+    /// Like [`new`](Self::new), for results in which NaN marks a missing value. NetCDF declares
+    /// it as `_FillValue`, and text has `NaN`. Infinities are still refused.
+    pub fn with_missing_values(
+        target: Target,
+        layout: Layout,
+        quantities: Vec<Quantity>,
+        complex: bool,
+        precision: Precision,
+        limit: u64,
+    ) -> Result<Self> {
+        Self::begin(
+            Contents { target, layout, quantities, complex, precision, may_lack_values: true },
+            limit,
+        )
+    }
+
+    fn begin(mut contents: Contents, limit: u64) -> Result<Self> {
+        let format = contents.target.format();
+        // An output has no groups.
+        for Quantity { name, .. } in
+            contents.quantities.iter_mut().filter(|_| format != Format::Text)
+        {
+            *name = name.replace('/', "_");
+        }
+        contents.layout = arrays::conventional(contents.layout, &contents.quantities, format)?;
+        let Contents { target, layout, quantities, complex, .. } = &contents;
         if target.format() == Format::Mat {
-            let count = quantities.len() * (1 + usize::from(complex));
+            let count = quantities.len() * (1 + usize::from(*complex));
             matlab::check_size(&[layout.slice_count(), layout.site_count()], count, limit)?;
         }
-        let contents = Contents { target, layout, quantities, complex, precision };
         let route = contents.route().map_err(|error| contents.target.fault(error))?;
         Ok(Self { contents, route, slices: 0 })
     }
@@ -104,7 +146,8 @@ impl Writer {
 
     /// Adds the next slice: the values of each quantity at each site.
     pub fn push<T: Float>(&mut self, slice: &[Values<T>]) -> Result<()> {
-        let Contents { target, layout, quantities, complex, precision } = &self.contents;
+        let Contents { target, layout, quantities, complex, precision, may_lack_values } =
+            &self.contents;
         let len = layout.site_count();
         let fits = |values: &Values<T>| {
             values.re.len() == len && values.im.as_ref().map(Vec::len) == complex.then_some(len)
@@ -117,7 +160,7 @@ impl Writer {
         }
         let columns = (quantities.iter().zip(slice))
             .flat_map(|(quantity, values)| values.parts().map(|part| (&*quantity.name, part)));
-        let slice = Slice { columns: columns.collect(), len };
+        let slice = Slice { columns: columns.collect(), len, may_lack_values: *may_lack_values };
         match &mut self.route {
             Route::InPlace(draft, in_place) => in_place.push(&draft.file, self.slices, &slice),
             Route::Spooled(spool) => append(spool, &slice, *precision),
@@ -163,11 +206,30 @@ impl Contents {
                 if layout.slices_are_contiguous() =>
             {
                 let (draft, arrays) = (Draft::new(path)?, self.arrays(Awaited));
-                let in_place = InPlace::new(&draft.file, format, &arrays, layout.slice_count())?;
+                let in_place = InPlace::new(
+                    &draft.file,
+                    format,
+                    &arrays,
+                    &self.globals(),
+                    layout.slice_count(),
+                )?;
                 Route::InPlace(draft, in_place)
             }
             _ => Route::Spooled(tempfile::spooled_tempfile_in(Spool::IN_MEMORY, target.folder())),
         })
+    }
+
+    /// Our line of the history has no date, so that the same work gives the same bytes.
+    fn globals(&self) -> Globals {
+        let names: Vec<&str> = self.quantities.iter().map(|quantity| &*quantity.name).collect();
+        let written = if names.is_empty() { "points".into() } else { names.join(", ") };
+        let (earlier, version) = (&self.layout.history, env!("CARGO_PKG_VERSION"));
+        let first =
+            self.layout.axes.first().filter(|axis| axis.role == Role::Slice && axis.unlimited);
+        Globals {
+            history: format!("{earlier}\nfavest {version} wrote {written}").trim_start().to_owned(),
+            unlimited: first.map(|axis| axis.dimension.clone()),
+        }
     }
 
     /// All the arrays of the output, given the source of each column of the slices.
@@ -180,6 +242,7 @@ impl Contents {
                 let mut array =
                     Array::new(&quantity.name, dimensions.clone(), source(k * width + part));
                 (array.attributes, array.precision) = (quantity.attributes(), self.precision);
+                array.may_lack_values = self.may_lack_values;
                 array
             };
             Parts { re: part(0), im: self.complex.then(|| part(1)) }
@@ -219,7 +282,8 @@ impl Contents {
         match self.target.format() {
             Format::Text => text::write(&mut out, &real())?,
             Format::Mat => matlab::write(&mut out, arrays)?,
-            format => InPlace::new(&draft.file, format, arrays, 1)?.finish(&draft.file)?,
+            format => InPlace::new(&draft.file, format, arrays, &self.globals(), 1)?
+                .finish(&draft.file)?,
         }
         out.into_inner().map_err(|error| error.into_error())?;
         Ok(draft.publish()?)

@@ -26,7 +26,9 @@ grid = xr.Dataset({"u": (("lat", "lon"), u), "v": (("lat", "lon"), -u)}, {"lat":
 
 grid.to_netcdf("zstandard.nc", encoding={name: {"compression": "zstd"} for name in "uv"})
 Path("table.csv.gz").write_bytes(gzip.compress(grid.to_dataframe().to_csv().encode(), mtime=0))
-hdf5storage.savemat("version_7_3.mat", plain | {"note": "text", "none": np.zeros((0, 3)), "z": u + 2j * u})
+hdf5storage.savemat(
+    "version_7_3.mat", plain | {"note": "text", "none": np.zeros((0, 3)), "z": u + 2j * u}
+)
 with h5py.File("plain.h5", "w") as file:
     file.update(plain)
 grid.to_netcdf("mixed.nc")
@@ -47,7 +49,11 @@ time = np.array([1_600_000_000_000_000_001, 1_600_086_400_000_000_001])
 series = xr.concat([grid, 2 * grid], "time").expand_dims(model=["first", "zwölf"], axis=1)
 series = series.assign_coords(
     time=("time", time, {"units": "nanoseconds since 1970-01-01"}),
-    valid=("time", [0.25, 59], {"units": "days since 2000-01-01", "calendar": "noleap", "bounds": "span"}),
+    valid=(
+        "time",
+        [0.25, 59],
+        {"units": "days since 2000-01-01", "calendar": "noleap", "bounds": "span"},
+    ),
     span=(("time", "nv"), [[0, 1], [59, 60]]),
 )
 series.lat.attrs["bounds"] = "lat_bnds"
