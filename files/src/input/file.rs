@@ -75,6 +75,9 @@ impl Contents {
             }
         };
         let mut attributes = Attributes::new();
+        if super::origin::has_our_marks(&file, format)? {
+            attributes.push(("source".into(), "favest".into()));
+        }
         let arrays = match format {
             _ if is_grib => crate::grib::read(file, limit)?,
             Format::Text => text::read(file, limit, hints)?,

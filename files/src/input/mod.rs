@@ -14,6 +14,7 @@ mod mapping;
 mod matching;
 mod meaning;
 mod moving;
+mod origin;
 mod pairing;
 mod polar;
 mod positions;

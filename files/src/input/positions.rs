@@ -111,6 +111,13 @@ impl Search<'_> {
             let Some(is_first) =
                 is_latitude_first(&components, [first, second], [&lons, &lats], budget)?
             else {
+                if self.file.is_ours() {
+                    notes.push(format!(
+                        "{}: the square field is taken as lat×lon",
+                        self.file.path.display()
+                    ));
+                    return Ok(true);
+                }
                 fail!(
                     "the grid is {side}×{side}, and neither names nor values show which axis is the \
                      latitude; say which comes first with --axis-order lat-lon or --axis-order lon-lat"
