@@ -10,6 +10,7 @@ use favest_files::Reader;
 use super::batches::Job;
 use super::coefficients::{check_memory, coefficient_bytes};
 use super::messages::Messages;
+use super::missing::MissingOption;
 use super::points::positions_of;
 use super::samples::{Samples, vectors};
 use super::source::Source;
@@ -27,7 +28,9 @@ pub struct Arguments {
     degree: Option<usize>,
     #[command(flatten)]
     engine: EngineOptions,
-    /// Use least squares even on a grid, so that it may be regional or have missing values
+    #[command(flatten)]
+    missing: MissingOption,
+    /// Use least squares even on a grid
     #[arg(long, help_heading = "Least squares")]
     fit: bool,
     #[command(flatten)]
@@ -61,6 +64,7 @@ impl Arguments {
     pub fn options(&self) -> Options {
         let method = if self.fit { Method::Fit } else { Method::Best };
         let mut options = options(method, self.degree, &self.engine, Engine::Native);
+        options.missing = self.missing.missing;
         self.settings.apply(&mut options);
         options
     }

@@ -10,6 +10,7 @@ mod geometry;
 mod helmholtz;
 mod hints;
 mod messages;
+mod missing;
 mod plot;
 mod points;
 mod regrid;

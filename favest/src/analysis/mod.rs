@@ -27,7 +27,7 @@
 //! [gradients](Analysis::gradient). A [`Synthesis`] starts from stored coefficients.
 //!
 //! Errors and [`Notice`]s name the choices of [`Options`] in backticks, as `degree`,
-//! `smoothness`, `max_iterations`, and `fit` for [`Method::Fit`], so that a front end can put in
+//! `missing`, `smoothness`, `max_iterations`, and `fit` for [`Method::Fit`], so that a front end can put in
 //! its own spelling.
 
 mod choice;
@@ -37,6 +37,7 @@ mod facts;
 mod grid_axes;
 mod least_squares;
 mod mesh;
+mod missing;
 mod notice;
 mod options;
 mod output;
@@ -58,6 +59,7 @@ pub use curvilinear::Curvilinear;
 pub use easy::{Helmholtz, helmholtz};
 pub use facts::Facts;
 pub use grid_axes::GridAxes;
+pub use missing::Missing;
 pub use notice::{Level, Notice, NoticeKind};
 pub use options::{Method, Options, Progress, Step};
 pub use output::Output;

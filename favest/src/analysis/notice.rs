@@ -48,6 +48,13 @@ pub enum NoticeKind {
     /// A vorticity or a divergence has a large global mean, which was left out. A batch tells this
     /// of its first such field alone.
     Mean,
+    /// Missing values were filled, or taken as zero. A batch tells this of its first such field
+    /// alone.
+    Filled,
+    /// A field has no values, and so no results. A batch tells this of its first such field alone.
+    Empty,
+    /// The grid is regional, so the split into two parts is a choice.
+    RegionalSplit,
 }
 
 /// Something that the user should know about a result. It displays as a message, which leaves it
@@ -72,6 +79,7 @@ impl Notice {
             NoticeKind::RepeatedPoints
             | NoticeKind::Fitted
             | NoticeKind::Degree
+            | NoticeKind::RegionalSplit
             | NoticeKind::Staggered
             | NoticeKind::Averaged
             | NoticeKind::ZeroPart => Level::Note,

@@ -1,5 +1,6 @@
 //! The choices of an analysis, and its reports of progress.
 
+use super::missing::Missing;
 use super::positions::Positions;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
@@ -18,13 +19,15 @@ const EARTH_RADIUS: f64 = 6_371_200.0;
 pub enum Method {
     /// The exact analysis of a global grid of rings; or else the given weights, if they are a
     /// quadrature rule and not just cell areas; or else least squares. A smoothness asks for least
-    /// squares.
+    /// squares. A regional latitude–longitude grid gets [`Method::Regional`].
     #[default]
     Best,
     /// The forward transform: with the given weights, or else with those of a known grid.
     Transform,
     /// Least squares, which leaves out missing values and takes any points.
     Fit,
+    /// Finite differences on a regional latitude–longitude grid, where there are no coefficients.
+    Regional,
 }
 
 /// The choices of an [`Analysis`](super::Analysis). Start from `Options::default()` and set
@@ -38,6 +41,10 @@ pub struct Options {
     pub degree: Option<usize>,
     /// Default [`Method::Best`].
     pub method: Method,
+    /// The default depends on the method: [`Method::Best`] takes [`Missing::Smooth`],
+    /// [`Method::Transform`] refuses, and [`Method::Fit`] leaves such points out and gives its
+    /// results there too.
+    pub missing: Option<Missing>,
     /// Default [`Engine::Native`].
     pub engine: Engine,
     /// As [`PlanBuilder::threads`](crate::PlanBuilder::threads). Default 0, for all.
@@ -63,6 +70,7 @@ impl Default for Options {
         Options {
             degree: None,
             method: Method::Best,
+            missing: None,
             engine,
             threads,
             radius: EARTH_RADIUS,

@@ -1,0 +1,1 @@
+//! The Helmholtz decomposition on a regional grid.
