@@ -1,1 +1,179 @@
 //! A smooth continuation of a field into the holes of a global grid.
+//!
+//! Each Cartesian component is continued as a thin plate under a little tension, so that values and
+//! slopes carry on across an edge, and neither the poles nor the seam are special. The plate is not
+//! solved to convergence: a fill on coarser meshes gives its shape, and a fixed number of steps on
+//! each finer one joins it to the data.
+
+mod cascade;
+mod energy;
+mod lines;
+mod mesh;
+#[cfg(test)]
+mod tests;
+mod triple;
+
+use crate::error::{Error, Result};
+use crate::frame::Frame;
+use crate::rule::{Ring, Rings, Rule};
+use crate::sample::{Basis, Form};
+use mesh::{Circle, Mesh, Run, places};
+use std::collections::HashMap;
+use std::f64::consts::TAU;
+use std::sync::{Arc, OnceLock};
+use triple::Triple;
+
+const WHAT: &str = "the fill of the holes";
+
+/// Steps on the grid itself. More hardly change the errors on real winds with mountains cut out.
+const STEPS: usize = 10;
+
+/// A ring with a smaller sine of its colatitude is a pole, even if given in single precision.
+const POLE: f64 = 1e-6;
+
+/// Fills the holes of fields on one grid of rings.
+pub(crate) struct Filler {
+    rule: Rule,
+    layout: OnceLock<Layout>,
+}
+
+impl Filler {
+    /// Fails unless the rule is a grid of rings.
+    pub fn new(rule: &Rule) -> Result<Self> {
+        rings_of(rule)?;
+        Ok(Filler { rule: rule.clone(), layout: OnceLock::new() })
+    }
+
+    /// Replaces every value that holds a number that is not finite, and leaves the others alone.
+    /// Fails if there are no others.
+    pub fn fill(&self, form: Form, numbers: &mut [f64]) -> Result<()> {
+        let rings = rings_of(&self.rule)?;
+        let (width, parts) = (form.width(), form.parts());
+        assert_eq!(numbers.len(), rings.len() * width, "the field does not belong to the grid");
+        if is_present(numbers) {
+            return Ok(());
+        }
+        if !numbers.chunks(width).any(is_present) {
+            return Err(Error::Unsuitable("every value of the field is missing".into()));
+        }
+        let layout = self.layout.get_or_init(|| Layout::new(rings));
+        let mesh = &layout.meshes[0];
+        let mut fills = Vec::new();
+        let mut runs = Vec::new();
+        for part in 0..parts {
+            let read = |circle: usize, point: usize| {
+                let value = &numbers[layout.index(circle, point) * width..][..width];
+                let at = |axis: usize| value[axis * parts + part];
+                is_present(value).then(|| match form.basis {
+                    Basis::Scalar => Triple([at(0), 0.0, 0.0]),
+                    Basis::EastNorth => {
+                        Triple(layout.frame(circle, point).to_cartesian([at(0), at(1)]))
+                    }
+                    Basis::Cartesian => Triple([at(0), at(1), at(2)]),
+                })
+            };
+            let pole = |circle: usize| {
+                Triple::mean((0..layout.rings[circle].len).filter_map(|point| read(circle, point)))
+            };
+            let known = |circle: usize, node: usize| match mesh.circles[circle].len {
+                1 => pole(circle),
+                _ => read(circle, node),
+            };
+            if part == 0 {
+                runs = Run::find(mesh, |circle, node| match mesh.circles[circle].len {
+                    1 => pole(circle).is_none(),
+                    _ => !is_present(&numbers[layout.index(circle, node) * width..][..width]),
+                });
+            }
+            let values = cascade::fill(&layout.meshes, &runs, &known, STEPS)?;
+            let mut fill = Vec::with_capacity(values.len());
+            for ((circle, node), value) in places(mesh, &runs).zip(values) {
+                let points =
+                    if mesh.circles[circle].len == 1 { layout.rings[circle].len } else { 1 };
+                fill.extend((node..node + points).map(|point| (circle, point, value)));
+            }
+            // A pole that is present on one meridian is known on all.
+            for circle in (0..mesh.circles.len()).filter(|&circle| mesh.circles[circle].len == 1) {
+                if let Some(value) = pole(circle) {
+                    let absent =
+                        (0..layout.rings[circle].len).filter(|&j| read(circle, j).is_none());
+                    fill.extend(absent.map(|point| (circle, point, value)));
+                }
+            }
+            fills.push(fill);
+        }
+        for (part, fill) in fills.into_iter().enumerate() {
+            for (circle, point, Triple(mut components)) in fill {
+                if form.basis == Basis::EastNorth {
+                    [components[0], components[1]] =
+                        layout.frame(circle, point).to_east_north(components);
+                }
+                let value = &mut numbers[layout.index(circle, point) * width..][..width];
+                for (number, component) in value[part..].iter_mut().step_by(parts).zip(components) {
+                    *number = component;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+#[inline(always)]
+fn is_present(numbers: &[f64]) -> bool {
+    numbers.iter().all(|number| number.is_finite())
+}
+
+fn rings_of(rule: &Rule) -> Result<&Rings> {
+    let refusal = || Error::Unsuitable("holes can be filled only in a global grid".into());
+    rule.rings().ok_or_else(refusal)
+}
+
+/// What all fields on a grid share.
+struct Layout {
+    /// From north to south, like the circles of the first mesh.
+    rings: Vec<Ring>,
+    /// The sine and cosine of each longitude of each ring.
+    longitudes: Vec<Arc<[(f64, f64)]>>,
+    /// The caller's point in each slot, unless that is the slot itself.
+    indices: Option<Vec<u32>>,
+    /// The grid with each pole as one node, then ever coarser meshes.
+    meshes: Vec<Mesh>,
+}
+
+impl Layout {
+    fn new(grid: &Rings) -> Self {
+        let mut rings = grid.rings.clone();
+        rings.sort_by(|a, b| a.latitude.colatitude.total_cmp(&b.latitude.colatitude));
+        let mut tables = HashMap::new();
+        let table = |ring: &Ring| {
+            let at = |j| (ring.first_longitude + TAU * j as f64 / ring.len as f64).sin_cos();
+            let entry = tables.entry((ring.len, ring.first_longitude.to_bits()));
+            Arc::clone(entry.or_insert_with(|| (0..ring.len).map(at).collect()))
+        };
+        let longitudes = rings.iter().map(table).collect();
+        let indices = grid.slots.as_ref().map(|slots| {
+            let mut indices = vec![0; slots.len()];
+            (0..).zip(slots).for_each(|(index, &slot)| indices[slot as usize] = index);
+            indices
+        });
+        let circle = |ring: &Ring| {
+            let len = if ring.latitude.sin < POLE { 1 } else { ring.len };
+            Circle::new(ring.latitude.colatitude, ring.first_longitude, len)
+        };
+        let finest = Mesh::new(rings.iter().map(circle).collect());
+        let meshes = std::iter::successors(Some(finest), Mesh::coarser).collect();
+        Layout { rings, longitudes, indices, meshes }
+    }
+
+    #[inline(always)]
+    fn index(&self, circle: usize, point: usize) -> usize {
+        let slot = self.rings[circle].start + point;
+        self.indices.as_ref().map_or(slot, |indices| indices[slot] as usize)
+    }
+
+    #[inline(always)]
+    fn frame(&self, circle: usize, point: usize) -> Frame {
+        let (sin_phi, cos_phi) = self.longitudes[circle][point];
+        self.rings[circle].latitude.frame(cos_phi, sin_phi)
+    }
+}

@@ -1,0 +1,160 @@
+//! Filling from coarse to fine: each mesh starts from the fill of the next coarser one.
+
+use super::energy;
+use super::mesh::{Circle, Mesh, Run, places, wrap};
+use super::triple::Triple;
+use crate::error::Result;
+use crate::memory;
+use std::f64::consts::PI;
+
+/// The share of a coarse cell that must be present for its mean to stand for its centre. A straight
+/// edge through the centre leaves 3/4, and the mean is then a sixth of a cell off.
+const WELL_COVERED: f64 = 0.7;
+
+/// So many circles from a hole, a value is in no stencil of the next coarser mesh.
+const FAR: usize = 8;
+
+/// The values at the nodes of `runs`, given `known(circle, node)` at the others.
+///
+/// A coarser mesh has at most about a quarter of the nodes, so it can afford twice the `steps`.
+pub(super) fn fill(
+    meshes: &[Mesh],
+    runs: &[Run],
+    known: &impl Fn(usize, usize) -> Option<Triple>,
+    steps: usize,
+) -> Result<Vec<Triple>> {
+    let mesh = &meshes[0];
+    let start = if let Some(coarse) = meshes.get(1) {
+        let (mut values, present) = average(mesh, coarse, runs, known)?;
+        let number = |circle: usize, node| coarse.circles[circle].start + node;
+        let holes = Run::find(coarse, |circle, node| !present[number(circle, node)]);
+        if !holes.is_empty() {
+            let filled = fill_stored(&meshes[1..], &holes, &values, &present, 2 * steps)?;
+            for ((circle, node), value) in places(coarse, &holes).zip(filled) {
+                values[number(circle, node)] = value;
+            }
+        }
+        interpolate(coarse, &values, mesh, runs)
+    } else {
+        let circles = mesh.circles.iter().enumerate();
+        let all = circles.flat_map(|(index, c)| (0..c.len).filter_map(move |j| known(index, j)));
+        vec![Triple::mean(all).unwrap_or_default(); places(mesh, runs).count()]
+    };
+    energy::lower(mesh, runs, known, start, steps)
+}
+
+/// Keeps the recursion to one type of closure.
+fn fill_stored(
+    meshes: &[Mesh],
+    runs: &[Run],
+    values: &[Triple],
+    present: &[bool],
+    steps: usize,
+) -> Result<Vec<Triple>> {
+    let known = |circle: usize, node: usize| {
+        let number = meshes[0].circles[circle].start + node;
+        present[number].then(|| values[number])
+    };
+    fill(meshes, runs, &known, steps)
+}
+
+/// The coarse circle at or north of a fine one, and the fraction of the way to the next.
+fn between(coarse: &Mesh, circle: &Circle) -> (usize, f64) {
+    let steps = coarse.circles.len() - 1;
+    let place = circle.colatitude / PI * steps as f64;
+    let north = (place as usize).min(steps - 1);
+    (north, place - north as f64)
+}
+
+/// Means of the known values under a tent round each coarse node, and which of them count.
+fn average(
+    fine: &Mesh,
+    coarse: &Mesh,
+    runs: &[Run],
+    known: &impl Fn(usize, usize) -> Option<Triple>,
+) -> Result<(Vec<Triple>, Vec<bool>)> {
+    let mut sums: Vec<Triple> = memory::zeroed(super::WHAT, coarse.len())?;
+    // The areas that are present and absent.
+    let mut areas: Vec<[f64; 2]> = memory::zeroed(super::WHAT, coarse.len())?;
+    let mut row = Vec::new();
+    for (index, circle) in fine.circles.iter().enumerate() {
+        let (north, t) = between(coarse, circle);
+        // Circles far from holes matter only after more averaging, so a value for each cell will do.
+        let next = runs.get(runs.partition_point(|run| run.circle + FAR < index));
+        let far = next.is_none_or(|run| run.circle > index + FAR);
+        let cells = coarse.circles[north].len.max(coarse.circles[north + 1].len);
+        let stride = if far { (circle.len / cells).max(1) } else { 1 };
+        row.clear();
+        row.extend((0..circle.len).step_by(stride).map(|node| known(index, node)));
+        for (target, share) in [(north, 1.0 - t), (north + 1, t)] {
+            if share < 1e-9 {
+                continue;
+            }
+            let target = &coarse.circles[target];
+            let sums = &mut sums[target.start..][..target.len];
+            let areas = &mut areas[target.start..][..target.len];
+            let (alignment, area) = (circle.onto(target), share * circle.area * stride as f64);
+            for (node, value) in row.iter().enumerate() {
+                let (west, east, t) = alignment.at(node * stride);
+                for (to, area) in [(west, area * (1.0 - t)), (east, area * t)] {
+                    areas[to][usize::from(value.is_none())] += area;
+                    if let Some(value) = value {
+                        sums[to] += *value * area;
+                    }
+                }
+            }
+        }
+    }
+    let covered = |[present, absent]: [f64; 2]| present > WELL_COVERED * (present + absent);
+    let mut counts = vec![false; coarse.len()];
+    for (index, circle) in coarse.circles.iter().enumerate() {
+        let stencil = coarse.stencils(index);
+        let is_covered =
+            |&(c, j, _): &(usize, usize, f64)| covered(areas[coarse.circles[c].start + j]);
+        for (node, number) in (circle.start..circle.start + circle.len).enumerate() {
+            let [present, absent] = areas[number];
+            if present > 1e-9 * absent {
+                sums[number] = sums[number] * (1.0 / present);
+                // A lopsided mean would bend the slope at an edge, but it is all that an island has.
+                counts[number] = covered(areas[number]) || !stencil(node).iter().any(is_covered);
+            }
+        }
+    }
+    Ok((sums, counts))
+}
+
+/// The weights of Catmull and Rom's cubic at `t` between the middle two of four nodes.
+#[inline(always)]
+fn cubic(t: f64) -> [f64; 4] {
+    let s = 1.0 - t;
+    let (before, after) = (-0.5 * t * s * s, -0.5 * t * t * s);
+    [before, s - 2.0 * before + after, t - 2.0 * after + before, after]
+}
+
+fn interpolate(coarse: &Mesh, values: &[Triple], fine: &Mesh, runs: &[Run]) -> Vec<Triple> {
+    let last = coarse.circles.len() - 1;
+    let mut result = Vec::with_capacity(runs.iter().map(|run| run.len).sum());
+    for runs in runs.chunk_by(|a, b| a.circle == b.circle) {
+        let circle = &fine.circles[runs[0].circle];
+        let (north, t) = between(coarse, circle);
+        let done = result.len();
+        result.resize(done + runs.iter().map(|run| run.len).sum::<usize>(), Triple::ZERO);
+        for (k, share) in cubic(t).into_iter().enumerate().filter(|(_, w)| w.abs() > 1e-14) {
+            let source = match (north + k).checked_sub(1) {
+                None => coarse.circles[1].opposite(),
+                Some(index) if index > last => coarse.circles[last - 1].opposite(),
+                Some(index) => coarse.circles[index],
+            };
+            let (alignment, len) = (circle.onto(&source), source.len);
+            let values = &values[source.start..][..len];
+            for (sum, (_, node)) in result[done..].iter_mut().zip(places(fine, runs)) {
+                let (west, east, t) = alignment.at(node);
+                let nodes = [wrap(west + len - 1, len), west, east, wrap(east + 1, len)];
+                for (node, weight) in nodes.into_iter().zip(cubic(t)) {
+                    *sum += values[node] * (share * weight);
+                }
+            }
+        }
+    }
+    result
+}
