@@ -25,8 +25,13 @@ use triple::Triple;
 
 const WHAT: &str = "the fill of the holes";
 
-/// Steps on the grid itself. More hardly change the errors on real winds with mountains cut out.
-const STEPS: usize = 10;
+/// The fewest and the most steps on the grid itself. On real winds with parts cut out, five steps
+/// leave errors up to a quarter larger than ten do.
+const STEPS: [usize; 2] = [5, 16];
+
+/// Steps times missing values, within those bounds: what a tenth of a 0.25° grid can afford if the
+/// fill is to cost about as much as the transforms.
+const WORK: usize = 600_000;
 
 /// A ring with a smaller sine of its colatitude is a pole, even if given in single precision.
 const POLE: f64 = 1e-6;
@@ -85,7 +90,9 @@ impl Filler {
                     _ => !is_present(&numbers[layout.index(circle, node) * width..][..width]),
                 });
             }
-            let values = cascade::fill(&layout.meshes, &runs, &known, STEPS)?;
+            let missing: usize = runs.iter().map(|run| run.len).sum();
+            let steps = (WORK / missing.max(1)).clamp(STEPS[0], STEPS[1]);
+            let values = cascade::fill(&layout.meshes, &runs, &known, steps)?;
             let mut fill = Vec::with_capacity(values.len());
             for ((circle, node), value) in places(mesh, &runs).zip(values) {
                 let points =
