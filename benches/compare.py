@@ -11,6 +11,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+import fits
 import grids
 import job
 import numpy as np
@@ -29,7 +30,7 @@ from harness import (
 from peers import Array, Result, relative_error
 from winds import GEOMETRIES, Grid
 
-GROUPS = ["speed", "accuracy", "scaling", "regular", "scalar", "vorticity", "job"]
+GROUPS = ["speed", "accuracy", "scaling", "regular", "scalar", "vorticity", "job", "fit"]
 CASES = [
     ("gl", 250),
     ("gl", 1000),
@@ -172,7 +173,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--profile", default="release", help="cargo's profile")
     add("--no-nfft", action="store_true", help="leave NFFT3, which is slow, out of `speed`")
     add("--points", choices=NAMES, help="only these points in `speed` and `accuracy`")
-    add("--degree", type=int, help="only this degree in `speed` and `accuracy`")
+    add("--degree", type=int, help="only this degree in `speed`, `accuracy` and `fit`")
     add("--grid", type=int, nargs=2, metavar=("LAT", "LON"), help="only this size of grid")
     add("--kind", choices=GEOMETRIES, default="poles", help="of --grid in `regular` and `scalar`")
     add("--slices", type=int, default=37, help="of --grid in `vorticity` and `job`")
@@ -199,6 +200,7 @@ def main() -> None:
         "scalar": partial(grids.scalars, settings, every_grid),
         "vorticity": partial(grids.vorticity, settings, batches),
         "job": partial(job.whole_jobs, settings, batches),
+        "fit": partial(fits.least_squares, settings, arguments.degree or fits.DEGREE),
     }
     for name in arguments.only:
         groups[name]()

@@ -26,7 +26,7 @@ enum Command {
     #[command(flatten)]
     Showcase(showcase::Command),
     #[command(flatten)]
-    Data(data::Command),
+    Data(Box<data::Command>),
 }
 
 fn main() -> ExitCode {

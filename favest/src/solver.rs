@@ -22,7 +22,7 @@ pub(crate) struct Solver<D> {
     pub residual: Pair,
     direction: Pair,
     image: Pair,
-    /// The residual's squared norm under the preconditioner, `(1 + D)⁻¹`.
+    /// The residual's squared norm under the preconditioner, by default `(1 + D)⁻¹`.
     size: f64,
     /// `D` at each degree.
     diagonal: D,
@@ -36,7 +36,7 @@ impl<D: Fn(usize) -> f64> Solver<D> {
         let (direction, image) = (zero.clone(), zero.clone());
         let mut solver =
             Solver { solution: zero, residual: b, direction, image, size: 1.0, diagonal };
-        solver.choose_direction();
+        solver.turn();
         solver
     }
 
@@ -47,6 +47,15 @@ impl<D: Fn(usize) -> f64> Solver<D> {
 
     /// `apply(p, out)` writes `A p`. Returns false if no step can be taken any more.
     pub fn step(&mut self, apply: impl FnOnce(&Pair, &mut Pair) -> Result<()>) -> Result<bool> {
+        let moved = self.advance(apply)?;
+        if moved {
+            self.turn();
+        }
+        Ok(moved)
+    }
+
+    /// The first half of a [`step`](Self::step). A turn must follow it.
+    pub fn advance(&mut self, apply: impl FnOnce(&Pair, &mut Pair) -> Result<()>) -> Result<bool> {
         apply(&self.direction, &mut self.image)?;
         for (image, direction) in self.image.iter_mut().zip(&self.direction) {
             image.update(|l, m, value| value + direction.get(l, m) * (self.diagonal)(l));
@@ -58,15 +67,34 @@ impl<D: Fn(usize) -> f64> Solver<D> {
         }
         mix(&mut self.solution, 1.0, length, &self.direction);
         mix(&mut self.residual, 1.0, -length, &self.image);
-        self.choose_direction();
         Ok(true)
     }
 
-    /// Makes the preconditioned residual conjugate to the earlier directions.
-    fn choose_direction(&mut self) {
+    /// Chooses the next direction.
+    pub fn turn(&mut self) {
         for (image, residual) in self.image.iter_mut().zip(&self.residual) {
             image.update(|l, m, _| residual.get(l, m) / (1.0 + (self.diagonal)(l)));
         }
+        self.conjugate();
+    }
+
+    /// Like [`turn`](Self::turn), under a preconditioner that works in place.
+    pub fn turn_with(&mut self, precondition: impl FnOnce(&mut Pair) -> Result<()>) -> Result<()> {
+        mix(&mut self.image, 0.0, 1.0, &self.residual);
+        precondition(&mut self.image)?;
+        self.conjugate();
+        Ok(())
+    }
+
+    /// Forgets the earlier directions, to go on under another preconditioner.
+    pub fn restart(&mut self, precondition: impl FnOnce(&mut Pair) -> Result<()>) -> Result<()> {
+        mix(&mut self.direction, 0.0, 0.0, &self.residual);
+        self.size = 1.0;
+        self.turn_with(precondition)
+    }
+
+    /// Makes the preconditioned residual conjugate to the earlier directions.
+    fn conjugate(&mut self) {
         let size = dot(&self.residual, &self.image);
         mix(&mut self.direction, size / self.size, 1.0, &self.image);
         self.size = size;

@@ -3,9 +3,9 @@
 use std::ops::ControlFlow;
 
 use anyhow::Result;
-use favest::analysis::{self, Analysis, Method, Options, Step};
+use favest::analysis::{self, Analysis, Method, Options, Smoothness, Step};
 use favest::{Coefficients, Engine, MAX_DEGREE};
-use favest_files::Reader;
+use favest_files::{Input, Reader};
 
 use super::batches::Job;
 use super::coefficients::{check_memory, coefficient_bytes};
@@ -14,6 +14,7 @@ use super::missing::MissingOption;
 use super::points::positions_of;
 use super::samples::{Samples, vectors};
 use super::source::Source;
+use super::uncertainty::StandardErrors;
 use crate::options::{EngineOptions, hint_at_native};
 
 /// A fit takes about this many transforms, for the hint at a faster engine.
@@ -34,16 +35,22 @@ pub struct Arguments {
     #[arg(long, help_heading = "Least squares")]
     fit: bool,
     #[command(flatten)]
-    settings: FitSettings,
+    pub settings: FitSettings,
 }
 
 /// The settings of a fit.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Least squares")]
 pub struct FitSettings {
-    /// Penalise roughness: evenly spread points damp degree l by 1 + λ l(l+1)
-    #[arg(long, value_name = "λ", default_value_t = Options::default().smoothness)]
-    smoothness: f64,
+    /// Penalise roughness: evenly spread points damp degree l by 1 + λ l(l+1), or with λ:2 by
+    /// 1 + λ (l(l+1))²; auto chooses by cross-validation [default: 0 if the points determine the
+    /// degree well, or else auto]
+    #[arg(long, value_name = "auto|λ")]
+    smoothness: Option<Smoothness>,
+    /// The variables with the standard errors of u and v, or none [default: those named like
+    /// u_error, or CF's standard_error]
+    #[arg(long, value_name = "U,V", value_delimiter = ',')]
+    errors: Vec<String>,
     /// Stop once the residual of the normal equations has shrunk by this factor
     #[arg(long, value_name = "FACTOR", default_value_t = Options::default().tolerance)]
     tolerance: f64,
@@ -53,8 +60,20 @@ pub struct FitSettings {
 }
 
 impl FitSettings {
+    pub fn names_errors(&self) -> bool {
+        !self.errors.is_empty() && self.errors != ["none"]
+    }
+
+    /// Gives a job the standard errors of its field, if there are any.
+    pub fn find_errors(&self, source: &Source, input: &Input, job: &mut Job) {
+        job.errors = StandardErrors::find(source, input, &job.reader, &self.errors);
+    }
+
     pub fn apply(&self, options: &mut Options) {
-        options.smoothness = self.smoothness;
+        if self.names_errors() {
+            options.method = Method::Fit;
+        }
+        options.smoothness = self.smoothness.unwrap_or_default();
         options.tolerance = self.tolerance;
         options.max_iterations = self.max_iterations;
     }
@@ -78,7 +97,9 @@ impl Arguments {
         };
         let mut messages = Messages::new(source.name());
         messages.has_fit_flag = true;
-        Ok(Job::new(reader, messages, self.engine.threads))
+        let mut job = Job::new(reader, messages, self.engine.threads);
+        self.settings.find_errors(source, &input, &mut job);
+        Ok(job)
     }
 }
 
@@ -106,6 +127,9 @@ pub fn prepare(job: &mut Job, mut options: Options, syntheses: usize) -> Result<
             Step::Fitting { iteration, factor, .. } => {
                 label(format!("fitting: iteration {iteration}, at {factor:.0e}"));
             }
+            Step::Validating { iteration, .. } => {
+                label(format!("cross-validating: iteration {iteration}"));
+            }
             Step::Probing { iteration, .. } => {
                 label(format!("testing the points' coverage: iteration {iteration}"));
             }
@@ -114,12 +138,20 @@ pub fn prepare(job: &mut Job, mut options: Options, syntheses: usize) -> Result<
         ControlFlow::Continue(())
     }));
     let layout = job.reader.layout();
-    let analysis = positions_of(layout)
-        .and_then(|positions| match job.reader.staggered() {
-            Some(north) => Analysis::staggered(&positions, &positions_of(north)?, &options),
-            None => Analysis::new(&positions, &options),
-        })
-        .map_err(|error| job.messages.error(error, &job.reader, 0))?;
+    let prepared = |options: &Options| {
+        positions_of(layout)
+            .and_then(|positions| match job.reader.staggered() {
+                Some(north) => Analysis::staggered(&positions, &positions_of(north)?, options),
+                None => Analysis::new(&positions, options),
+            })
+            .map_err(|error| job.messages.error(error, &job.reader, 0))
+    };
+    let mut analysis = prepared(&options)?;
+    // A transform has no use for standard errors, and they may be as large as the field.
+    if let Some(errors) = job.errors.take().filter(|_| analysis.method() == Method::Fit) {
+        options.standard_errors = errors.read()?;
+        analysis = prepared(&options)?;
+    }
     let each = syntheses + if analysis.method() == Method::Fit { TRANSFORMS_OF_A_FIT } else { 1 };
     let (points, degree) = (layout.site_count(), analysis.degree());
     hint_at_native(options.engine, points, degree, each * layout.slice_count());

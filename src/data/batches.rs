@@ -9,6 +9,7 @@ use favest::require_memory;
 use favest_files::Reader;
 
 use super::messages::Messages;
+use super::uncertainty::StandardErrors;
 use crate::progress::Progress;
 
 /// The bytes that a batch should reach, so that handing it to the threads costs little beside its
@@ -43,6 +44,8 @@ pub struct Job {
     pub reader: Reader,
     pub progress: Progress,
     pub messages: Messages,
+    /// Those of the reader's values, until a fit takes them.
+    pub errors: Option<StandardErrors>,
     threads: usize,
 }
 
@@ -54,7 +57,7 @@ impl Job {
             0 => thread::available_parallelism().map_or(1, usize::from),
             _ => threads,
         };
-        Self { reader, progress, messages, threads }
+        Self { reader, progress, messages, errors: None, threads }
     }
 
     /// Hands batches to `work` on another thread, and each slice's result to `write` in order.

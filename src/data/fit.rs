@@ -38,8 +38,11 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { source, degree, output, precision, engine, settings } = arguments;
     let target = Target::new(output.as_deref(), &source.files)?;
-    let reader = source.field(&source.open()?)?;
+    let input = source.open()?;
+    let reader = source.field(&input)?;
     let mut job = Job::new(reader, Messages::new(source.name()), engine.threads);
+    settings.find_errors(source, &input, &mut job);
+    drop(input);
     job.messages.summaries = Some(Vec::new());
     let mut options = analysis::options(Method::Fit, Some(*degree), engine, Engine::Native);
     settings.apply(&mut options);

@@ -20,6 +20,7 @@ mod samples;
 mod source;
 mod spectrum;
 mod store;
+mod uncertainty;
 mod wind;
 
 /// The subcommands of this module.
@@ -35,7 +36,7 @@ pub enum Command {
     Adjoint(adjoint::Arguments),
     /// Find coefficients by least squares, from scattered or incomplete samples
     #[command(after_help = "Example:\n  \
-        favest fit stations.csv --degree 20 --smoothness 1e-4 -o coefficients.npz")]
+        favest fit stations.csv --degree 20 -o coefficients.npz")]
     Fit(fit::Arguments),
     /// Split a wind into vorticity, divergence, stream function, potential and its two parts
     #[command(after_help = "Examples:\n  \

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use favest_files::Reader;
+use favest_files::{Input, Reader};
 
 use super::analysis;
 use super::results::{self, PointsOption};
@@ -33,7 +33,10 @@ pub struct Arguments {
 pub fn run(Arguments { source, output, precision, points, choices }: &Arguments) -> Result<()> {
     let mut options = choices.options();
     let (target, points) = points.open(source, output.as_deref(), &mut options)?;
-    let mut job = results::job(wind_or_scalar(source)?, source, &options);
+    let input = source.open()?;
+    let mut job = results::job(wind_or_scalar(source, &input)?, source, &options);
+    choices.settings.find_errors(source, &input, &mut job);
+    drop(input);
     let (layout, quantities) =
         (results::layout(&job.reader, points.as_ref())?, job.reader.described());
     let (sites, complex) = (layout.site_count(), job.reader.is_complex());
@@ -57,11 +60,10 @@ pub fn run(Arguments { source, output, precision, points, choices }: &Arguments)
     store::finish(writer)
 }
 
-fn wind_or_scalar(source: &Source) -> Result<Reader> {
-    let input = source.open()?;
+fn wind_or_scalar(source: &Source, input: &Input) -> Result<Reader> {
     match source.variables.len() {
         0 if !input.holds_field() && !input.holds_coefficients() => source.select(input.scalar()?),
         1 => source.select(input.variables(&source.variables)?),
-        _ => source.field(&input),
+        _ => source.field(input),
     }
 }

@@ -107,6 +107,15 @@ impl Source {
         self.sliced(reader)
     }
 
+    /// The slices that the user chose, of variables that may lack some of the field's axes.
+    pub fn slices_that_exist(&self, mut reader: Reader) -> Reader {
+        for (axis, index) in &self.slice {
+            // An axis that they do have but cannot select from is as wrong for the field itself.
+            let _ = reader.select(axis.as_deref(), *index);
+        }
+        reader
+    }
+
     fn sliced(&self, mut reader: Reader) -> Result<Reader> {
         reader.notes().iter().for_each(note);
         reader.tell(|message| note(message));

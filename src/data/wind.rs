@@ -34,6 +34,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { source, output, precision, radius, points, choices } = arguments;
+    anyhow::ensure!(!choices.settings.names_errors(), "--errors is for a wind or one scalar");
     let mut options = choices.options();
     options.radius = radius.get()?;
     let (target, points) = points.open(source, output.as_deref(), &mut options)?;

@@ -7,6 +7,7 @@ mod positions;
 mod products;
 mod reference;
 mod refusals;
+mod stations;
 mod transforms;
 
 use std::path::{Path, PathBuf};

@@ -36,7 +36,7 @@ pub(super) fn choose(positions: &Positions, options: &Options) -> Result<Choice>
     let (degree, has_weights) = (options.degree, positions.weights().is_some());
     degree.map(check_degree).transpose()?;
     let method = match options.method {
-        Method::Best if options.smoothness != 0.0 => Method::Fit,
+        Method::Best if options.asks_for_fit() => Method::Fit,
         method => method,
     };
     if method == Method::Transform && has_weights {

@@ -3,14 +3,15 @@
 use super::mesh::degree_from_spacing;
 use super::notice::{Notice, NoticeKind};
 use super::options::{Options, Step};
+use super::smoothness::Smoothness;
 use crate::coefficients::Table;
 use crate::error::{Error, Result};
 use crate::fields::Field;
-use crate::fit::{Data, FitOptions, Fitter, Mask, Missing, Verdict};
+use crate::fit::{Data, FitOptions, Fitter, Missing, Penalty, Quality, Roughness, Verdict};
 use crate::flaw::{Flaw, Place};
+use crate::limits::{check_length, check_range};
 use crate::plan::Workspace;
 use crate::rule::Rule;
-use crate::sample::Basis;
 
 pub(super) struct LeastSquares {
     pub fitter: Fitter,
@@ -19,16 +20,35 @@ pub(super) struct LeastSquares {
 /// What is left to tell of one field's fit.
 pub(super) struct Report {
     field: usize,
-    basis: Basis,
+    verdict: Verdict,
     residual: f64,
     iterations: usize,
     converged: bool,
-    mask: Mask,
+    quality: Quality,
+    /// Whether cross-validation chose the smoothness.
+    chosen: bool,
     /// The first value that was missing, and the number of points left out.
     missing: Option<(Place, usize)>,
 }
 
 impl Report {
+    fn summary(&self) -> String {
+        let Report { residual, iterations, .. } = self;
+        let Quality { smoothness, order, values, chi_squared, held_out_error } = self.quality;
+        let state = if self.converged { "converged" } else { "not converged" };
+        let order = if order == 1 { String::new() } else { format!(":{order}") };
+        let parts = [
+            Some(format!(
+                "relative residual {residual:.3e}, {state} after {iterations} iterations"
+            )),
+            self.chosen
+                .then(|| format!("smoothness {smoothness:e}{order}, chosen by cross-validation")),
+            chi_squared.map(|sum| format!("χ² = {sum:.1} for {values} values")),
+            held_out_error.map(|error| format!("rms error on held-out points {error:.3e}")),
+        ];
+        parts.into_iter().flatten().collect::<Vec<_>>().join("; ")
+    }
+
     /// As [`Place::after`].
     pub fn after(self, scalars: usize) -> Self {
         Report { missing: self.missing.map(|(place, count)| (place.after(scalars), count)), ..self }
@@ -42,7 +62,17 @@ impl LeastSquares {
         degree: usize,
         options: &Options,
     ) -> Result<Self> {
-        let &Options { smoothness, tolerance, max_iterations, engine, threads, .. } = options;
+        let &Options { tolerance, max_iterations, engine, threads, .. } = options;
+        let smoothness = match options.smoothness {
+            Smoothness::Fixed(given) | Smoothness::SecondOrder(given) => given,
+            Smoothness::WhereNeeded | Smoothness::Auto => 0.0,
+        };
+        if let Some(errors) = &options.standard_errors {
+            check_length("standard errors", rule.len(), errors.len())?;
+            // The squares of their ratios must stay in range.
+            let check = |&error| check_range("a standard error", error, 1e-30..=1e30);
+            errors.iter().flatten().try_for_each(check)?;
+        }
         let weights = weights.map(<[f64]>::to_vec);
         let settings =
             FitOptions { weights, smoothness, tolerance, max_iterations, engine, threads };
@@ -77,21 +107,57 @@ impl LeastSquares {
         // The spacing of a mesh says nothing of holes in the data, such as the land in an ocean.
         let rule = self.fitter.plan().rule();
         if let Some((_, count)) = missing
-            && (options.degree, rule.grid(), options.smoothness) == (None, None, 0.0)
+            && (options.degree, rule.grid(), options.smoothness)
+                == (None, None, Smoothness::Fixed(0.0))
             && degree_from_spacing(rule, |point| mask.has(point))?.is_none()
         {
             return Err(Error::Unsuitable(format!(
                 "values are missing at {count} of {} points, which leaves gaps too wide for the \
-                 spacing to set the degree; give a lower `degree`, or a `smoothness`",
+                 spacing to set the degree; set `smoothness` to auto",
                 rule.len()
             )));
         }
-        let fit = self.fitter.solve(workspace, data, &mut |iteration, factor| {
-            options.report(Step::Fitting { field: index, iteration, factor })
-        })?;
+        let mut probing = |iteration| options.report(Step::Probing { iteration });
+        let verdict = self.fitter.verdict(workspace, &mask, basis, &mut probing)?;
+        let penalty = match (options.smoothness, verdict) {
+            (Smoothness::Fixed(given), _) => Penalty::Given(Roughness::of_first_order(given)),
+            (Smoothness::SecondOrder(smoothness), _) => {
+                Penalty::Given(Roughness { smoothness, order: 2 })
+            }
+            (
+                Smoothness::WhereNeeded,
+                Verdict::Determined { weak: false } | Verdict::Undecided { weak: false },
+            ) => Penalty::Given(Roughness::of_first_order(0.0)),
+            _ => Penalty::Chosen { determined: matches!(verdict, Verdict::Determined { .. }) },
+        };
+        let mut iteration = 0;
+        let mut validating = |_, _| {
+            iteration += 1;
+            options.report(Step::Validating { field: index, iteration })
+        };
+        let mut fitting =
+            |iteration, factor| options.report(Step::Fitting { field: index, iteration, factor });
+        let errors = options.standard_errors.as_deref();
+        let (fit, quality) = self.fitter.solve_noisy(
+            workspace,
+            data,
+            penalty,
+            errors,
+            [&mut validating, &mut fitting],
+        )?;
+        let chosen = matches!(penalty, Penalty::Chosen { .. }) && quality.held_out_error.is_some();
         let (residual, iterations, converged) = (fit.residual, fit.iterations, fit.converged);
         tables.iter_mut().zip(fit.coefficients.tables).for_each(|(table, found)| *table = found);
-        Ok(Report { field: index, basis, residual, iterations, converged, mask, missing })
+        Ok(Report {
+            field: index,
+            verdict,
+            residual,
+            iterations,
+            converged,
+            quality,
+            chosen,
+            missing,
+        })
     }
 
     /// The notices of a batch, from the report of each field in turn.
@@ -101,7 +167,8 @@ impl LeastSquares {
         options: &Options,
     ) -> Result<Vec<Notice>> {
         let (mut notices, mut told_missing, mut told_verdict) = (Vec::new(), false, false);
-        for Report { field, basis, residual, iterations, converged, mask, missing } in reports {
+        for report in reports {
+            let Report { field, iterations, converged, missing, .. } = report;
             if let Some((place, count)) = missing.filter(|_| !told_missing) {
                 let all = self.fitter.plan().rule().len();
                 let message = format!(
@@ -113,42 +180,40 @@ impl LeastSquares {
             let mut tell = |kind, message| notices.push(Notice::new(kind, message).of_field(field));
             if !converged {
                 let message = format!(
-                    "the fit did not converge in {iterations} iterations; lower `degree`, or \
-                     raise `smoothness` or `max_iterations`"
+                    "the fit did not converge in {iterations} iterations; raise \
+                     `max_iterations` or `smoothness`"
                 );
                 tell(NoticeKind::NotConverged, message);
             }
-            if !told_verdict && let Some(message) = self.doubt(&mask, basis, options)? {
+            if !told_verdict && let Some(message) = self.doubt(&report, options) {
                 tell(NoticeKind::Underdetermined, message);
                 told_verdict = true;
             }
-            let state = if converged { "converged" } else { "not converged" };
-            let message =
-                format!("relative residual {residual:.3e}, {state} after {iterations} iterations");
-            tell(NoticeKind::Fitted, message);
+            let mut summary = Notice::new(NoticeKind::Fitted, report.summary()).of_field(field);
+            summary.quality = Some(report.quality);
+            notices.push(summary);
         }
         Ok(notices)
     }
 
     /// A warning, unless these points are known to determine the degree.
-    fn doubt(&self, mask: &Mask, basis: Basis, options: &Options) -> Result<Option<String>> {
+    fn doubt(&self, report: &Report, options: &Options) -> Option<String> {
         let degree = self.fitter.plan().degree();
-        let mut progress = |iteration| options.report(Step::Probing { iteration });
-        let advice = match options.smoothness > 0.0 {
+        let advice = match report.quality.smoothness > 0.0 {
             true => "the smoothness decides what lies in the gaps",
-            false => "lower `degree` or set `smoothness`",
+            false => "set `smoothness` to auto",
         };
-        Ok(match self.fitter.verdict(mask, basis, &mut progress)? {
-            Verdict::Determined => None,
+        match report.verdict {
+            Verdict::Determined { .. } => None,
             Verdict::Underdetermined => Some(format!(
                 "the data cannot determine degree {degree}, being too few or leaving wide gaps \
                  (the fit is underdetermined); {advice}"
             )),
-            Verdict::Undecided => Some(format!(
+            Verdict::Undecided { .. } => Some(format!(
                 "{} iterations did not show that the data determine degree {degree} (the fit may \
                  be underdetermined); raise `max_iterations` to find out, or else {advice}",
                 options.max_iterations
             )),
-        })
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! Notes and warnings, as values.
 
+use crate::fit::Quality;
 use crate::flaw::Place;
 use std::fmt;
 
@@ -32,7 +33,7 @@ pub enum NoticeKind {
     /// The data cannot determine the degree, or could not be shown to. A batch tells this of its
     /// first such field alone.
     Underdetermined,
-    /// How one field's fit ended: its residual and its iterations.
+    /// How one field's fit ended: its residual, its iterations and its [`Quality`].
     Fitted,
     /// The degree that was taken, as the caller gave none.
     Degree,
@@ -70,6 +71,8 @@ pub struct Notice {
     pub field: Option<usize>,
     /// The value, if it concerns one.
     pub place: Option<Place>,
+    /// The figures of a [`NoticeKind::Fitted`].
+    pub quality: Option<Quality>,
     message: String,
 }
 
@@ -85,7 +88,7 @@ impl Notice {
             | NoticeKind::ZeroPart => Level::Note,
             _ => Level::Warning,
         };
-        Notice { level, kind, field: None, place: None, message }
+        Notice { level, kind, field: None, place: None, quality: None, message }
     }
 
     pub(super) fn of_field(self, field: usize) -> Self {

@@ -2,6 +2,7 @@
 
 use super::missing::Missing;
 use super::positions::Positions;
+use super::smoothness::Smoothness;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::fit::FitOptions;
@@ -53,8 +54,12 @@ pub struct Options {
     pub radius: f64,
     /// Where to give the results. The default is the input's positions.
     pub points: Option<Positions>,
-    /// As [`FitOptions::smoothness`].
-    pub smoothness: f64,
+    /// The penalty of a fit. Default [`Smoothness::WhereNeeded`].
+    pub smoothness: Smoothness,
+    /// The standard errors of the eastward and the northward component at each point, for every
+    /// field. A scalar takes the first. They ask for a fit, which divides each weight by their
+    /// square and reports its [`Quality`](super::Quality). Default none.
+    pub standard_errors: Option<Vec<[f64; 2]>>,
     /// As [`FitOptions::tolerance`].
     pub tolerance: f64,
     /// As [`FitOptions::max_iterations`].
@@ -65,8 +70,7 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        let FitOptions { smoothness, tolerance, max_iterations, engine, threads, .. } =
-            FitOptions::default();
+        let FitOptions { tolerance, max_iterations, engine, threads, .. } = FitOptions::default();
         Options {
             degree: None,
             method: Method::Best,
@@ -75,7 +79,8 @@ impl Default for Options {
             threads,
             radius: EARTH_RADIUS,
             points: None,
-            smoothness,
+            smoothness: Smoothness::WhereNeeded,
+            standard_errors: None,
             tolerance,
             max_iterations,
             progress: None,
@@ -84,6 +89,12 @@ impl Default for Options {
 }
 
 impl Options {
+    pub(super) fn asks_for_fit(&self) -> bool {
+        self.method == Method::Fit
+            || self.standard_errors.is_some()
+            || ![Smoothness::WhereNeeded, Smoothness::Fixed(0.0)].contains(&self.smoothness)
+    }
+
     pub(super) fn plan(&self, rule: &Rule, degree: usize) -> Result<Plan> {
         self.report(Step::Planning { degree })?;
         Plan::builder(rule, degree).engine(self.engine).threads(self.threads).build()
@@ -140,6 +151,14 @@ pub enum Step {
         iteration: usize,
         /// The factor by which the residual of the normal equations has shrunk.
         factor: f64,
+    },
+    /// One of the fits of a cross-validation has taken one more iteration.
+    #[non_exhaustive]
+    Validating {
+        /// Which field of the batch.
+        field: usize,
+        /// The iterations so far, of all those fits.
+        iteration: usize,
     },
     /// The test of whether the points determine the degree has taken one more iteration.
     #[non_exhaustive]

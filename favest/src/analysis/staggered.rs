@@ -9,7 +9,7 @@ use super::notice::{Notice, NoticeKind};
 use super::positions::KnownGrid;
 use super::scratch::Scratch;
 use super::transform::Transform;
-use super::{Method, Options, Positions};
+use super::{Options, Positions};
 use crate::coefficients::Table;
 use crate::error::{Error, Result};
 use crate::fields::Field;
@@ -28,7 +28,7 @@ pub(super) struct Staggered {
 impl Staggered {
     /// Also returns the notices that hold for every field.
     pub fn new(positions: [&Positions; 2], options: &Options) -> Result<(Self, Vec<Notice>)> {
-        if options.method == Method::Fit || options.smoothness != 0.0 {
+        if options.asks_for_fit() {
             let message = "components on different grids cannot be fitted by least squares; \
                            leave out `fit` and `smoothness`";
             return Err(Error::Unsuitable(message.into()));

@@ -1,8 +1,10 @@
 //! A fit that is prepared once, for any number of fields.
 
+use super::density::Density;
+use super::descent::{Descent, Listener, Outcome};
 use super::normal::{Normal, unknowns};
 use super::probe::{Mask, Verdict, probe};
-use super::{Fit, FitOptions, WHAT};
+use super::{Fit, FitOptions, Roughness, WHAT};
 use crate::coefficients::{Coefficients, Table};
 use crate::error::{Error, Result};
 use crate::fields::{Field, Fields};
@@ -13,15 +15,11 @@ use crate::memory;
 use crate::plan::{Plan, Workspace};
 use crate::rule::Rule;
 use crate::sample::{Basis, Form, Samples};
-use crate::solver::Solver;
 use std::collections::VecDeque;
 use std::sync::{Mutex, PoisonError};
 
 /// The real tables that a solver holds at once: five pairs, and one for the result.
 const TABLES: usize = 12;
-/// Steps below this residual, a few roundings, would only fit noise in the directions that the
-/// points cannot see.
-const ROUNDING: f64 = 1e-15;
 /// The masks whose verdicts are kept: one for each of the 137 levels of ECMWF's model, and more.
 const KEPT_VERDICTS: usize = 160;
 
@@ -42,7 +40,8 @@ const KEPT_VERDICTS: usize = 160;
 pub struct Fitter {
     plan: Plan,
     options: FitOptions,
-    verdicts: Mutex<VecDeque<(Mask, Basis, Verdict)>>,
+    /// A mask without a verdict is being probed.
+    verdicts: Mutex<VecDeque<(Mask, Basis, Option<Verdict>)>>,
 }
 
 /// What becomes of a value that is not finite, although it has a weight.
@@ -61,6 +60,14 @@ pub(crate) struct Data {
     pub form: Form,
     /// A scalar or east and north, and zero where masked.
     numbers: Vec<f64>,
+}
+
+/// The equations of one field.
+pub(super) struct Problem {
+    pub normal: Normal,
+    /// The data over `scale`, so that sums of squares stay in range.
+    pub numbers: Vec<f64>,
+    pub scale: f64,
 }
 
 impl Fitter {
@@ -152,68 +159,87 @@ impl Fitter {
 
     /// Fits data that have at least one point, and leaves [`Fit::underdetermined`] to the caller.
     /// An error from `progress` stops it. Of a scalar's result, only the first table counts.
-    pub(crate) fn solve(
-        &self,
-        workspace: &mut Workspace,
-        Data { weights, form, mut numbers, .. }: Data,
-        progress: &mut dyn FnMut(usize, f64) -> Result<()>,
-    ) -> Result<Fit> {
-        let (degree, options) = (self.plan.degree(), &self.options);
-        memory::require(WHAT, TABLES * form.parts() * Table::half_bytes(degree))?;
-        // Sums of squares stay in range.
+    fn solve(&self, workspace: &mut Workspace, data: Data, progress: Listener) -> Result<Fit> {
+        let roughness = Roughness::of_first_order(self.options.smoothness);
+        self.minimise(workspace, &mut self.problem(data)?, roughness, None, progress)
+    }
+
+    pub(super) fn max_iterations(&self) -> usize {
+        self.options.max_iterations
+    }
+
+    pub(super) fn problem(&self, Data { weights, form, mut numbers, .. }: Data) -> Result<Problem> {
+        memory::require(WHAT, TABLES * form.parts() * Table::half_bytes(self.plan.degree()))?;
         let scale = binary_scale(numbers.iter().copied());
         numbers.iter_mut().for_each(|number| *number /= scale);
+        Ok(Problem { normal: Normal::new(weights, form)?, numbers, scale })
+    }
 
-        let mut normal = Normal::new(weights, form)?;
-        let mut b = unknowns(form.basis, degree)?;
-        normal.project(workspace, &numbers, &mut b)?;
-        let mut solver = Solver::new(b, |l| options.smoothness * (l * (l + 1)) as f64);
-        let (start, mut iterations) = (solver.error(), 0);
-        while solver.error() > options.tolerance.max(ROUNDING) * start
-            && iterations < options.max_iterations
-            && solver.step(|p, out| normal.apply(workspace, p, out))?
-        {
-            iterations += 1;
-            progress(iterations, solver.error() / start)?;
-        }
-
-        let converged = solver.error() <= options.tolerance * start;
-        let residual = normal.misfit(workspace, &solver.solution, &numbers)?;
-        let [a, b] = solver.solution.map(|table| table.scaled(table.degree(), |_| scale));
+    pub(super) fn minimise(
+        &self,
+        workspace: &mut Workspace,
+        Problem { normal, numbers, scale }: &mut Problem,
+        roughness: Roughness,
+        density: Option<&Density>,
+        progress: Listener,
+    ) -> Result<Fit> {
+        let FitOptions { tolerance, max_iterations, .. } = self.options;
+        let mut b = unknowns(normal.form().basis, self.plan.degree())?;
+        normal.project(workspace, numbers, &mut b)?;
+        let descent = Descent { roughness, tolerance, max_iterations, density };
+        let Outcome { solution, iterations, converged } =
+            descent.run(workspace, normal, b, progress)?;
+        let residual = normal.misfit(workspace, &solution, numbers)?;
+        let [a, b] = solution.map(|table| table.scaled(table.degree(), |_| *scale));
         let coefficients = Coefficients { tables: [a?, b?] };
         Ok(Fit { coefficients, residual, iterations, converged, underdetermined: false })
     }
 
     fn is_underdetermined(&self) -> Result<bool> {
         let mask = Mask::of(&self.weights()?);
-        Ok(self.verdict(&mask, Basis::EastNorth, &mut |_| Ok(()))? != Verdict::Determined)
+        let verdict = self.plan.with_workspace(|workspace| {
+            self.verdict(workspace, &mask, Basis::EastNorth, &mut |_| Ok(()))
+        })?;
+        Ok(!matches!(verdict, Verdict::Determined { .. }))
     }
 
     /// Whether the points of a mask determine the degree, for scalars or for east and north. Only
     /// a new mask is probed.
     pub(crate) fn verdict(
         &self,
+        workspace: &mut Workspace,
         mask: &Mask,
         basis: Basis,
         progress: &mut dyn FnMut(usize) -> Result<()>,
     ) -> Result<Verdict> {
         let verdicts = || self.verdicts.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((.., verdict)) =
-            verdicts().iter().find(|known| (&known.0, known.1) == (mask, basis))
-        {
-            return Ok(*verdict);
-        }
+        let is_ours = |known: &(Mask, Basis, _)| (&known.0, known.1) == (mask, basis);
+        let is_first = {
+            let mut verdicts = verdicts();
+            match verdicts.iter().find(|known| is_ours(known)) {
+                Some((.., Some(verdict))) => return Ok(*verdict),
+                Some(_) => false,
+                None => {
+                    verdicts.truncate(KEPT_VERDICTS - 1);
+                    verdicts.push_front((mask.clone(), basis, None));
+                    true
+                }
+            }
+        };
+        // To wait for another thread's probe could deadlock the pool, so it is repeated in silence.
+        let mut progress = |iteration| if is_first { progress(iteration) } else { Ok(()) };
         let mut weights = self.weights()?;
         let masked = weights.iter_mut().enumerate().filter(|(point, _)| !mask.has(*point));
         masked.for_each(|(_, weight)| *weight = 0.0);
         let (degree, most) = (self.plan.degree(), self.options.max_iterations);
-        let verdict = self
-            .plan
-            .with_workspace(|workspace| probe(workspace, weights, basis, degree, most, progress))?;
+        let verdict = probe(workspace, weights, basis, degree, most, &mut progress);
         let mut verdicts = verdicts();
+        verdicts.retain(|known| !is_ours(known));
         verdicts.truncate(KEPT_VERDICTS - 1);
-        verdicts.push_front((mask.clone(), basis, verdict));
-        Ok(verdict)
+        if let Ok(verdict) = verdict {
+            verdicts.push_front((mask.clone(), basis, Some(verdict)));
+        }
+        verdict
     }
 }
 

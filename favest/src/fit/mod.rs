@@ -1,12 +1,18 @@
 //! Least squares, for points that have no quadrature rule.
 
+mod density;
+mod descent;
 mod fitter;
+mod noisy;
 mod normal;
 mod probe;
+mod validation;
 
 pub use fitter::Fitter;
 pub(crate) use fitter::{Data, Missing, vector_fields};
-pub(crate) use probe::{Mask, Verdict};
+pub(crate) use noisy::Penalty;
+pub use noisy::Quality;
+pub(crate) use probe::Verdict;
 
 use crate::coefficients::Coefficients;
 use crate::engine::Engine;
@@ -16,6 +22,24 @@ use crate::rule::Rule;
 use crate::sample::Sample;
 
 const WHAT: &str = "a fit";
+
+/// The penalty `λ Σ (l(l+1))^order |c_lm|²`.
+#[derive(Clone, Copy)]
+pub(crate) struct Roughness {
+    pub smoothness: f64,
+    pub order: u32,
+}
+
+impl Roughness {
+    pub fn of_first_order(smoothness: f64) -> Self {
+        Roughness { smoothness, order: 1 }
+    }
+
+    /// What it adds to the normal equations at degree `l`.
+    fn at(self, l: usize) -> f64 {
+        self.smoothness * ((l * (l + 1)) as f64).powi(self.order as i32)
+    }
+}
 
 /// The choices of [`fit`]. Start from `FitOptions::default()` and set fields.
 #[derive(Clone, Debug)]
@@ -66,7 +90,8 @@ pub struct Fit {
     pub converged: bool,
     /// Whether the points are too few or leave gaps too wide for the degree: some field is a
     /// thousand times smaller on them than on the sphere, or none such could be ruled out within
-    /// [`FitOptions::max_iterations`]. Then lower the degree or set a smoothness.
+    /// [`FitOptions::max_iterations`]. Then set a smoothness, or let an
+    /// [`Analysis`](crate::analysis::Analysis) choose one.
     pub underdetermined: bool,
 }
 

@@ -15,8 +15,15 @@ pub(super) fn unknowns(basis: Basis, degree: usize) -> Result<Pair> {
     Ok([Table::zeros(degree)?, Table::zeros(if basis == Basis::Scalar { 1 } else { degree })?])
 }
 
+fn normalize(weights: &mut [f64]) {
+    let sum: f64 = weights.iter().sum();
+    weights.iter_mut().for_each(|weight| *weight = *weight / sum * 4.0 * std::f64::consts::PI);
+}
+
 pub(super) struct Normal {
     weights: Vec<f64>,
+    /// Factors of each point's weight for east and north, whose mean is 1. Empty if they are alike.
+    shares: Vec<[f64; 2]>,
     form: Form,
     values: Vec<f64>,
 }
@@ -24,10 +31,63 @@ pub(super) struct Normal {
 impl Normal {
     /// Scales the weights, whose sum must be positive, to sum to 4π.
     pub fn new(mut weights: Vec<f64>, form: Form) -> Result<Self> {
-        let sum: f64 = weights.iter().sum();
-        weights.iter_mut().for_each(|weight| *weight = *weight / sum * 4.0 * std::f64::consts::PI);
+        normalize(&mut weights);
         let values = memory::zeroed(WHAT, weights.len() * form.width())?;
-        Ok(Normal { weights, form, values })
+        Ok(Normal { weights, shares: Vec::new(), form, values })
+    }
+
+    /// Weighs each component by one over the square of its standard error too.
+    pub fn divide_by_variances(&mut self, errors: &[[f64; 2]]) {
+        let last = usize::from(self.form.basis != Basis::Scalar);
+        let largest = errors.iter().flatten().copied().fold(0.0, f64::max);
+        let share = |(weight, error): (&mut f64, &[f64; 2])| {
+            let [east, north] = [error[0], error[last]].map(|error| (largest / error).powi(2));
+            let mean = (east + north) / 2.0;
+            *weight *= mean;
+            [east / mean, north / mean]
+        };
+        self.shares = self.weights.iter_mut().zip(errors).map(share).collect();
+        normalize(&mut self.weights);
+    }
+
+    /// Leaves out some points. The others keep their weights, so a penalty means the same.
+    pub fn without(&self, is_left_out: impl Fn(usize) -> bool) -> Result<Self> {
+        let kept = |(point, &weight)| if is_left_out(point) { 0.0 } else { weight };
+        let weights = self.weights.iter().enumerate().map(kept).collect();
+        let values = memory::zeroed(WHAT, self.values.len())?;
+        Ok(Normal { weights, shares: self.shares.clone(), form: self.form, values })
+    }
+
+    pub fn form(&self) -> Form {
+        self.form
+    }
+
+    /// Those of the points.
+    pub fn weights(&self) -> &[f64] {
+        &self.weights
+    }
+
+    /// That of one of the samples' numbers.
+    pub fn weight(&self, index: usize) -> f64 {
+        let (point, at) = (index / self.form.width(), index % self.form.width());
+        let share = self.shares.get(point).map_or(1.0, |shares| shares[at / self.form.parts()]);
+        self.weights[point] * share
+    }
+
+    pub fn apply_in_place(&mut self, workspace: &mut Workspace, tables: &mut Pair) -> Result<()> {
+        self.evaluate(workspace, tables)?;
+        self.weigh_and_sum(workspace, tables)
+    }
+
+    /// The samples of a field.
+    pub fn values_of(&mut self, workspace: &mut Workspace, tables: &Pair) -> Result<&[f64]> {
+        self.evaluate(workspace, tables)?;
+        Ok(&self.values)
+    }
+
+    /// The samples of the field whose [`misfit`](Self::misfit) was just taken.
+    pub fn latest_values(&self) -> &[f64] {
+        &self.values
     }
 
     /// The right-hand side for these samples.
@@ -61,7 +121,7 @@ impl Normal {
         self.evaluate(workspace, tables)?;
         let (mut misfit, mut size) = (0.0, 0.0);
         for (index, (value, datum)) in self.values.iter().zip(data).enumerate() {
-            let weight = self.weights[index / self.form.width()];
+            let weight = self.weight(index);
             misfit += weight * (value - datum).powi(2);
             size += weight * datum * datum;
         }
@@ -76,6 +136,11 @@ impl Normal {
     fn weigh_and_sum(&mut self, workspace: &mut Workspace, out: &mut Pair) -> Result<()> {
         for (value, weight) in self.values.chunks_mut(self.form.width()).zip(&self.weights) {
             value.iter_mut().for_each(|number| *number *= weight);
+        }
+        for (value, shares) in self.values.chunks_mut(self.form.width()).zip(&self.shares) {
+            for (component, share) in value.chunks_mut(self.form.parts()).zip(shares) {
+                component.iter_mut().for_each(|number| *number *= share);
+            }
         }
         let out = &mut out[..if self.form.basis == Basis::Scalar { 1 } else { 2 }];
         workspace.sum(Samples { form: self.form, numbers: &self.values }.into(), Weights::None, out)

@@ -11,16 +11,24 @@ use num_complex::Complex64;
 /// A field whose samples carry less than this share of its energy counts as unseen: it is a
 /// thousand times smaller on the points than on the sphere.
 const UNSEEN: f64 = 1e-6;
+/// A field with less than this share is weakly seen. Among a thousand points, one such field alone
+/// carries as much error into the fit as there is noise in the data, and all of it into a gap.
+const WEAK: f64 = 1e-3;
 /// The probe has about 1 along any unit field, so none is missed once the squared norm of what is
 /// left of it is as small as this.
 const RECOVERED: f64 = 1e-4;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Verdict {
-    Determined,
+    /// If `weak`, a fit without a penalty would magnify noise wildly.
+    Determined {
+        weak: bool,
+    },
     Underdetermined,
     /// The iterations ran out first.
-    Undecided,
+    Undecided {
+        weak: bool,
+    },
 }
 
 /// Which points have a positive weight, one bit each.
@@ -67,16 +75,19 @@ pub(super) fn probe(
     let mut left = probe.clone();
     normal.apply(workspace, &probe, &mut left)?;
     let (mut solver, mut iterations) = (Solver::new(left.clone(), |_| 0.0), 0);
+    let mut weak = false;
     loop {
         mix(&mut left, 0.0, 1.0, &probe);
         mix(&mut left, 1.0, -1.0, &solver.solution);
         let size = dot(&left, &left);
+        let seen = dot(&left, &solver.residual);
+        weak |= size >= RECOVERED && seen < WEAK * size;
         if size < RECOVERED {
-            return Ok(Verdict::Determined);
-        } else if dot(&left, &solver.residual) < UNSEEN * size {
+            return Ok(Verdict::Determined { weak });
+        } else if seen < UNSEEN * size {
             return Ok(Verdict::Underdetermined);
         } else if iterations == max_iterations {
-            return Ok(Verdict::Undecided);
+            return Ok(Verdict::Undecided { weak });
         } else if !solver.step(|p, out| normal.apply(workspace, p, out))? {
             return Ok(Verdict::Underdetermined);
         }

@@ -104,3 +104,38 @@ fn a_prepared_fit_recovers_each_field_of_a_batch_and_refuses_a_weighted_nan() {
     fields[400][1] = f64::NAN;
     assert!(fitter.fit(&Fields::interleaved(&fields)).is_err());
 }
+
+#[test]
+fn an_analysis_smooths_a_noisy_scalar_with_a_gap() {
+    use favest::analysis::{Analysis, Options, Positions};
+    let mut rng = Rng::with_seed(4);
+    let angles = random_angles(&mut rng, 600);
+    let northern =
+        Rule::from_angles(&angles, None).unwrap().points().filter(|p| p[2] > -0.5).collect();
+    let rule = Rule::from_points(northern).unwrap();
+    let pressure: Vec<f64> =
+        rule.points().map(|[.., z]| 1e5 + 10.0 * z + rng.f64() - 0.5).collect();
+    let mut options = Options::default();
+    options.degree = Some(12);
+    let analysis = Analysis::new(&Positions::from(rule), &options).unwrap();
+    let (found, notices) = analysis.scalar_coefficients(&Fields::scalar(&pressure)).unwrap();
+    let exact = 10.0 * (4.0 * std::f64::consts::PI / 3.0).sqrt();
+    assert!((found[0].get(1, 0).re / exact - 1.0).abs() < 0.15, "{}", found[0].get(1, 0));
+    let quality = notices.iter().find_map(|notice| notice.quality).unwrap();
+    let over_noise = quality.held_out_error.unwrap() * 12f64.sqrt();
+    assert!(quality.smoothness > 0.0 && (0.9..1.2).contains(&over_noise), "{quality:?}");
+}
+
+#[test]
+fn a_penalty_of_second_order_damps_as_documented() {
+    use favest::analysis::{Analysis, Options, Positions};
+    let rule = Rule::gauss_legendre(4).unwrap();
+    let rotation: Vec<[f64; 3]> = rule.points().map(|[x, y, _]| [-y, x, 0.0]).collect();
+    let rule = Rule::new(rule.points().collect(), rule.weights().unwrap().collect()).unwrap();
+    let mut options = Options::default();
+    (options.degree, options.smoothness) = (Some(4), "0.25:2".parse().unwrap());
+    let analysis = Analysis::new(&Positions::from(rule), &options).unwrap();
+    let (found, _) = analysis.coefficients(&Fields::interleaved(&rotation)).unwrap();
+    let undamped = (8.0 * std::f64::consts::PI / 3.0).sqrt();
+    assert!((found[0].div_free(1, 0).norm() * (1.0 + 0.25 * 4.0) - undamped).abs() < 1e-10);
+}

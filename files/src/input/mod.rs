@@ -22,6 +22,7 @@ mod reader;
 mod scalars;
 mod search;
 mod square;
+mod uncertainty;
 mod wind_scalars;
 
 use std::path::Path;

@@ -62,6 +62,10 @@ fn gaps_leave_the_degree_to_the_caller_and_a_transform_warns_of_cell_areas() {
     let land: Vec<f64> = cube.iter().map(|p| if p[2] == 1.0 { f64::NAN } else { 1.0 }).collect();
     let mesh = Positions::cartesian(cube).unwrap().with_weights(&areas).unwrap();
     let analysis = Analysis::new(&mesh, &options(|_| {})).unwrap();
+    let (found, _) = analysis.scalar_coefficients(&Fields::scalar(&land)).unwrap();
+    assert!((found[0].get(0, 0).re - (4.0 * std::f64::consts::PI).sqrt()).abs() < 1e-8);
+    let unpenalised = options(|o| o.smoothness = favest::analysis::Smoothness::Fixed(0.0));
+    let analysis = Analysis::new(&mesh, &unpenalised).unwrap();
     let refusal = analysis.scalar_coefficients(&Fields::scalar(&land)).unwrap_err();
     assert!(refusal.to_string().contains("144 of 864 points"), "{refusal}");
     let analysis = Analysis::new(&mesh, &options(|o| o.method = Method::Transform)).unwrap();

@@ -1,0 +1,87 @@
+//! A preconditioner for points that cluster or leave gaps.
+//!
+//! Near a place where the points have the density `ρ`, the normal equations multiply a short wave
+//! by about `ρ + λ l(l+1)`. Dividing by that on a Gaussian grid evens out clusters and gaps, which
+//! no factor for each degree can do.
+
+use super::normal::{Normal, unknowns};
+use super::{Roughness, WHAT};
+use crate::engine::{Engine, Expansion};
+use crate::error::Result;
+use crate::memory;
+use crate::plan::{Plan, Workspace};
+use crate::rule::Rule;
+use crate::sample::{Basis, Form, SamplesMut};
+use crate::solver::Pair;
+
+/// Iterations go as the root of the contrast, and the grid's transforms at most double their cost.
+const LEAST_CONTRAST: f64 = 4.0;
+/// The density never counts as less than this, which keeps the division safe from rounding.
+const LEAST_DENSITY: f64 = 1e-9;
+
+/// The smoothed weight of the points for each unit of area, whose mean is 1.
+pub(super) struct Density {
+    grid: Plan,
+    values: Vec<f64>,
+}
+
+impl Density {
+    pub fn new(workspace: &mut Workspace, weights: &[f64], degree: usize) -> Result<Self> {
+        let form = Form { basis: Basis::Scalar, complex: false };
+        let mut tables = unknowns(form.basis, degree)?;
+        let mut ones = memory::zeroed(WHAT, weights.len())?;
+        ones.fill(1.0);
+        Normal::new(weights.to_vec(), form)?.project(workspace, &ones, &mut tables)?;
+        // These are Cesàro's means of order 2, whose kernel is nowhere negative on the sphere.
+        let taper = |l: usize| ((degree - l + 1) * (degree - l + 2)) as f64;
+        tables[0].update(|l, _, value| value * (taper(l) / taper(0)));
+
+        let rule = Rule::gauss_legendre(degree)?;
+        let grid = Plan::builder(&rule, degree).engine(Engine::Native).threads(1).build()?;
+        let mut values = memory::zeroed(WHAT, rule.len())?;
+        workspace.with_plan(&grid, |workspace| {
+            let values = SamplesMut { form, numbers: &mut values };
+            workspace.evaluate(Expansion::of(form.basis, &tables), values.into())
+        })?;
+        Ok(Density { grid, values })
+    }
+
+    /// `None` if the points are too even for it to pay.
+    pub fn preconditioner(
+        &self,
+        roughness: Roughness,
+        form: Form,
+    ) -> Result<Option<Preconditioner<'_>>> {
+        let floor = roughness.at(self.grid.degree());
+        let stiffness = || self.values.iter().map(|density| density.max(LEAST_DENSITY) + floor);
+        let least = stiffness().fold(f64::INFINITY, f64::min);
+        if stiffness().all(|value| value < LEAST_CONTRAST * least) {
+            return Ok(None);
+        }
+        let areas = self.grid.rule().weights().into_iter().flatten();
+        let weights = areas.zip(stiffness()).map(|(area, value)| area / value).collect();
+        let gain = |l| (1.0 + roughness.at(l)).sqrt().recip();
+        let gains = (0..=self.grid.degree()).map(gain).collect();
+        Ok(Some(Preconditioner { grid: &self.grid, division: Normal::new(weights, form)?, gains }))
+    }
+}
+
+pub(super) struct Preconditioner<'a> {
+    grid: &'a Plan,
+    division: Normal,
+    /// The factor of each degree, before the division and again after it.
+    gains: Vec<f64>,
+}
+
+impl Preconditioner<'_> {
+    pub fn apply(&mut self, workspace: &mut Workspace, tables: &mut Pair) -> Result<()> {
+        let scale = |tables: &mut Pair| {
+            tables.iter_mut().for_each(|table| table.update(|l, _, value| value * self.gains[l]));
+        };
+        scale(tables);
+        workspace
+            .with_plan(self.grid, |workspace| self.division.apply_in_place(workspace, tables))?;
+        scale(tables);
+        Ok(())
+    }
+}
