@@ -179,10 +179,17 @@ impl LeastSquares {
             }
             let mut tell = |kind, message| notices.push(Notice::new(kind, message).of_field(field));
             if !converged {
-                let message = format!(
-                    "the fit did not converge in {iterations} iterations; raise \
-                     `max_iterations` or `smoothness`"
-                );
+                // Without a penalty, more iterations would only put more noise into the gaps.
+                let advice = match (report.quality.smoothness > 0.0, report.verdict) {
+                    (true, _) => "raise `max_iterations` or `smoothness`",
+                    (
+                        _,
+                        Verdict::Determined { weak: false } | Verdict::Undecided { weak: false },
+                    ) => "raise `max_iterations`",
+                    _ => "set `smoothness` to auto",
+                };
+                let message =
+                    format!("the fit did not converge in {iterations} iterations; {advice}");
                 tell(NoticeKind::NotConverged, message);
             }
             if !told_verdict && let Some(message) = self.doubt(&report, options) {
