@@ -2,6 +2,7 @@
 
 #![allow(unsafe_code)]
 
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 static LOST_THREADS: AtomicBool = AtomicBool::new(false);
@@ -93,5 +94,17 @@ pub(crate) fn library_of(address: *const libc::c_void) -> Option<*mut libc::c_vo
         }
         let handle = libc::dlopen(info.dli_fname, libc::RTLD_LAZY | libc::RTLD_NOLOAD);
         (!handle.is_null()).then_some(handle)
+    }
+}
+
+/// The value in a cell, made on first use. No thread waits for another to make it, as that one
+/// may have been lost in a fork.
+pub(crate) fn cached<T>(
+    cell: &OnceLock<T>,
+    make: impl FnOnce() -> crate::Result<T>,
+) -> crate::Result<&T> {
+    match cell.get() {
+        Some(value) => Ok(value),
+        None => make().map(|value| cell.get_or_init(|| value)),
     }
 }

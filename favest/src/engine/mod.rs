@@ -13,7 +13,7 @@ use crate::fields::{Field, FieldMut};
 use crate::sample::Basis;
 use crate::workers::Workers;
 use std::fmt;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 /// What does the sums. All give the same coefficients, each to its own accuracy.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -118,13 +118,4 @@ pub(crate) fn rows_mut(
     let (first, second) = tables.split_at_mut(1);
     let mut second = second.first_mut().map(Table::rows_mut);
     first[0].rows_mut().map(move |row| (row, second.as_mut().and_then(Iterator::next)))
-}
-
-/// The value in a cell, made on first use. No thread waits for another to make it, as that one
-/// may have been lost in a fork.
-fn cached<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
-    match cell.get() {
-        Some(value) => Ok(value),
-        None => make().map(|value| cell.get_or_init(|| value)),
-    }
 }

@@ -1,10 +1,11 @@
 //! Gives every kind of field, expansion and weighing to an engine that knows only the plain case.
 
-use super::{Expansion, Precomputed, Transform, Weights, cached};
+use super::{Expansion, Precomputed, Transform, Weights};
 use crate::coefficients::Table;
 use crate::error::Result;
 use crate::fields::{Field, FieldMut};
 use crate::memory;
+use crate::process::cached;
 use crate::rule::{Reweighting, Rule};
 use crate::sample::{Samples, SamplesMut};
 use crate::workers::Workers;

@@ -88,7 +88,7 @@ pub(super) fn known_axes(colatitudes: &[f64], longitudes: &[f64]) -> Option<(Gri
     let mut rings = Rings::new(in_turn);
     let (ring, mut taken) = (rings.rings[0], vec![false; longitudes.len()]);
     let place_of = |&longitude: &f64| {
-        let (place, error) = nearest_place(&ring, longitude);
+        let (place, error) = ring.nearest_place(longitude);
         let is_new = !std::mem::replace(&mut taken[place], true);
         (is_new && error.abs() <= rounding_along(&ring)).then_some(place)
     };
@@ -168,7 +168,7 @@ fn nearest_grid(found: &[Ring]) -> Option<(Grid, Rings)> {
 /// The first longitude that a ring's rounded longitudes stand for.
 fn first_longitude(ring: &Ring, longitudes: impl Iterator<Item = f64>) -> f64 {
     let step = TAU / ring.len as f64;
-    let errors = longitudes.map(|longitude| nearest_place(ring, longitude).1);
+    let errors = longitudes.map(|longitude| ring.nearest_place(longitude).1);
     let (sum, least, most) = errors.fold((0.0, 0.0_f64, 0.0_f64), |(sum, least, most), error| {
         (sum + error, least.min(error), most.max(error))
     });
@@ -176,13 +176,6 @@ fn first_longitude(ring: &Ring, longitudes: impl Iterator<Item = f64>) -> f64 {
     // Grids start at a multiple of half their step, unless rounding cannot explain the rest.
     let usual = (2.0 * mean / step).round() * step / 2.0;
     if (usual - mean).abs() <= (most - least).max(1e-12) { usual } else { mean }
-}
-
-/// The place on the ring nearest to a longitude, and how far east of it the longitude is.
-fn nearest_place(ring: &Ring, longitude: f64) -> (usize, f64) {
-    let (east, len) = (longitude - ring.first_longitude, ring.len as f64);
-    let steps = (east * (len / TAU)).round();
-    ((steps as i64).rem_euclid(ring.len as i64) as usize, east - TAU * steps / len)
 }
 
 /// Gives each point its slot, and fails if one is off its place or two share one. On a ring
@@ -197,7 +190,7 @@ fn assign_slots(
     let mut filled = vec![0; rings.rings.len()];
     for (entry, &[longitude, _]) in ring_then_slot.iter_mut().zip(&list.angles) {
         let (ring, filled) = (&rings.rings[*entry as usize], &mut filled[*entry as usize]);
-        let place = match (tolerance(ring), nearest_place(ring, longitude)) {
+        let place = match (tolerance(ring), ring.nearest_place(longitude)) {
             (None, _) => *filled,
             (Some(tolerance), (place, error)) if error.abs() <= tolerance => place,
             _ => return None,

@@ -52,6 +52,13 @@ impl Ring {
         Ring { latitude, first_longitude, len, start: 0, weight }
     }
 
+    /// The place nearest to a longitude, and how far east of it the longitude is.
+    pub fn nearest_place(&self, longitude: f64) -> (usize, f64) {
+        let (east, len) = (longitude - self.first_longitude, self.len as f64);
+        let steps = (east * (len / TAU)).round();
+        ((steps as i64).rem_euclid(self.len as i64) as usize, east - TAU * steps / len)
+    }
+
     pub fn slots(&self) -> std::ops::Range<usize> {
         self.start..self.start + self.len
     }
