@@ -46,6 +46,8 @@ pub enum Flaw {
         count: usize,
         /// All its points.
         points: usize,
+        /// Whether the points are a grid, whose holes could be filled.
+        fillable: bool,
     },
     /// It is missing, and so is every other value of its field that has a weight.
     AllMissing,
@@ -68,11 +70,16 @@ impl Flaw {
 impl fmt::Display for Flaw {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Flaw::Missing { count, points } => write!(
-                f,
-                "the value is missing or a fill value, at {count} of {points} points in all; a \
-                 transform needs every point, so use `fit`"
-            ),
+            Flaw::Missing { count, points, fillable } => {
+                let advice = match fillable {
+                    true => "set `missing` to smooth to fill the holes, or to zero for still water",
+                    false => "a transform needs every point, so use `fit`, which leaves them out",
+                };
+                write!(
+                    f,
+                    "the value is missing or a fill value, at {count} of {points} points in all; {advice}"
+                )
+            }
             Flaw::AllMissing => f.write_str("all values of this field are missing"),
             Flaw::Conflict { twin } => {
                 write!(f, "it is the same point as point {twin}, but has another value; remove one")

@@ -5,6 +5,7 @@ use super::mesh::degree_from_spacing;
 use super::notice::{Notice, NoticeKind};
 use super::options::{Method, Options};
 use super::positions::{KnownGrid, Positions};
+use super::region::Region;
 use super::repeats::Repeats;
 use crate::error::{Error, Result};
 use crate::limits::{MAX_DEGREE, check_degree};
@@ -32,6 +33,22 @@ pub(super) enum Route {
     Fit,
 }
 
+/// The region, if the positions are one and are to be treated as such.
+pub(super) fn region(positions: &Positions, options: &Options) -> Result<Option<Region>> {
+    match (options.method, options.asks_for_fit()) {
+        (Method::Best, false) => match positions.region() {
+            // Few or unevenly spaced latitudes may look like a region, and yet cover the globe.
+            Some(region) if positions.known_grid()?.is_none() => Ok(Some(region)),
+            _ => Ok(None),
+        },
+        (Method::Regional, _) => positions.region().map(Some).ok_or_else(|| {
+            Error::Unsuitable("the points are no regional latitude–longitude grid".into())
+        }),
+        _ => Ok(None),
+    }
+}
+
+/// For positions that are no [`region`].
 pub(super) fn choose(positions: &Positions, options: &Options) -> Result<Choice> {
     let (degree, has_weights) = (options.degree, positions.weights().is_some());
     degree.map(check_degree).transpose()?;
@@ -44,6 +61,9 @@ pub(super) fn choose(positions: &Positions, options: &Options) -> Result<Choice>
     }
     match (method, positions.known_grid()?) {
         (Method::Transform, Some(grid)) => transform(grid.rule, grid.repeats, degree),
+        (Method::Transform, None) if positions.region().is_some() => {
+            Err(lack_of_rule(positions, "helmholtz decomposes a region without coefficients"))
+        }
         (Method::Transform, None) => Err(lack_of_rule(positions, "use `fit`")),
         (Method::Best, Some(grid)) if grid.rule.resolved_degree().is_some() => {
             transform(grid.rule, grid.repeats, degree)
@@ -54,9 +74,6 @@ pub(super) fn choose(positions: &Positions, options: &Options) -> Result<Choice>
             let suffices = degree.is_some_and(|degree| degree <= exact);
             if exact > 0 && (suffices || !has_cell_areas(&rule, exact)) {
                 transform(rule, None, degree)
-            } else if positions.region().is_some() {
-                let advice = "give a global field, or add `fit` and `degree` for least squares";
-                Err(lack_of_rule(positions, advice))
             } else {
                 fit(positions, None, degree)
             }
@@ -134,9 +151,7 @@ fn mesh_degree(positions: &Positions) -> Result<(usize, Option<Notice>)> {
             let reason = "which suits the spacing of the points; `degree` sets another";
             Ok((degree, Some(chosen_degree(degree, reason))))
         }
-        None if positions.region().is_some() => {
-            Err(lack_of_rule(positions, "give `degree`, to fit it by least squares"))
-        }
+        None if positions.region().is_some() => Err(Error::Unsuitable("a fit on a regional grid has no default degree; leave out `fit` and `smoothness` to decompose it as it is, or give `degree`".into())),
         None => Err(Error::Unsuitable(
             "the points are no known grid or quadrature rule, and are too few or too uneven for \
              their spacing to set the degree; give `degree`, to fit them by least squares"

@@ -6,7 +6,8 @@ use crate::error::{Error, Result};
 ///
 /// Unless they are refused, results are NaN wherever the input is missing, and everywhere for a
 /// field that has no value at all. On [other points](super::Options::points), they are NaN where
-/// the nearest given point is missing.
+/// the nearest point of the given grid is missing. A fit on points that are no grid marks its
+/// results only if a treatment is named.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Missing {

@@ -27,13 +27,14 @@
 //! [gradients](Analysis::gradient). A [`Synthesis`] starts from stored coefficients.
 //!
 //! Errors and [`Notice`]s name the choices of [`Options`] in backticks, as `degree`,
-//! `missing`, `smoothness`, `max_iterations`, and `fit` for [`Method::Fit`], so that a front end can put in
+//! `missing`, `points`, `smoothness`, `max_iterations`, and `fit` for [`Method::Fit`], so that a front end can put in
 //! its own spelling.
 
 mod choice;
 mod curvilinear;
 mod easy;
 mod facts;
+mod gaps;
 mod grid_axes;
 mod least_squares;
 mod mesh;
@@ -45,6 +46,7 @@ mod positions;
 mod prepared;
 mod products;
 mod region;
+mod regional;
 mod repeats;
 mod rotated_pole;
 mod scratch;

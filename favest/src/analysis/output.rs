@@ -14,7 +14,7 @@ pub enum Output {
     Divergence,
     /// `ψ`, of zero mean.
     StreamFunction,
-    /// `χ`, of zero mean.
+    /// `χ`: of zero mean on the globe, and constant on the boundary of a region.
     VelocityPotential,
     /// The eastward component of `x × ∇ψ`.
     UDivFree,

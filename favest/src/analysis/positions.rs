@@ -234,7 +234,7 @@ impl Positions {
     }
 
     /// Longitude and latitude.
-    fn in_degrees(&self) -> Result<Cow<'_, [[f64; 2]]>> {
+    pub(super) fn in_degrees(&self) -> Result<Cow<'_, [[f64; 2]]>> {
         Ok(match &*self.points {
             Points::Degrees(points) => points.into(),
             Points::Axes(axes) => listed(self.len, |index| axes.point(index))?.into(),

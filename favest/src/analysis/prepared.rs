@@ -1,16 +1,21 @@
 //! An analysis that is prepared once, for any number of batches.
 
-use super::choice::{Choice, Route, choose};
+use super::choice::{self, Choice, Route, choose};
+use super::gaps::{Holes, Nearest, Results};
 use super::least_squares::LeastSquares;
+use super::regional::RegionalAnalysis;
 use super::solver::{Given, Solver};
 use super::staggered::Staggered;
 use super::synthesis::{Synthesis, destinations};
 use super::transform::Transform;
 use super::{Method, Notice, Options, Output, Positions};
-use crate::coefficients::{Coefficients, ScalarCoefficients, Table};
-use crate::error::Result;
+use crate::coefficients::{Coefficients, Energy, ScalarCoefficients, Table};
+use crate::error::{Error, Result};
+use crate::fields::FieldMut;
 use crate::fields::{Fields, FieldsMut};
-use crate::plan::{Plan, Workspace};
+use crate::flaw::Flaw;
+use crate::plan::Workspace;
+use crate::process::cached;
 use std::iter::repeat;
 use std::mem::swap;
 use std::sync::OnceLock;
@@ -40,11 +45,18 @@ use std::sync::OnceLock;
 /// ```
 pub struct Analysis {
     positions: Positions,
-    options: Options,
-    pub(super) solver: Solver,
+    pub(super) options: Options,
+    pub(super) domain: Domain,
     notices: Vec<Notice>,
     /// Made when first needed, as coefficients alone need no second plan.
     synthesis: OnceLock<Synthesis>,
+    /// Made when the first holes must be marked on other points.
+    nearest: OnceLock<Option<Nearest>>,
+}
+
+pub(super) enum Domain {
+    Globe(Box<Solver>),
+    Region(Box<RegionalAnalysis>),
 }
 
 impl Analysis {
@@ -56,16 +68,21 @@ impl Analysis {
     /// does.
     pub fn new(positions: &Positions, options: &Options) -> Result<Self> {
         options.check_radius()?;
+        if let Some(region) = choice::region(positions, options)? {
+            let (regional, notices) = RegionalAnalysis::new(positions, region, options)?;
+            return Ok(Self::on(Domain::Region(regional.into()), positions, options, notices));
+        }
         let Choice { route, rule, degree, notices } = choose(positions, options)?;
         let solver = match route {
             Route::Transform(repeats) => {
-                Solver::Transform(Transform::new(options.plan(&rule, degree)?, repeats))
+                Solver::Transform(Transform::new(&rule, degree, repeats, options)?)
             }
-            Route::Fit => {
-                Solver::Fit(LeastSquares::new(&rule, positions.weights(), degree, options)?)
-            }
+            Route::Fit => Solver::of_fit(
+                LeastSquares::new(&rule, positions.weights(), degree, options)?,
+                options,
+            )?,
         };
-        Ok(Self::with_solver(positions, options, solver, notices))
+        Ok(Self::on(Domain::Globe(solver.into()), positions, options, notices))
     }
 
     /// Prepares for winds whose eastward and northward components each lie on a global grid of
@@ -80,29 +97,38 @@ impl Analysis {
     pub fn staggered(east: &Positions, north: &Positions, options: &Options) -> Result<Self> {
         options.check_radius()?;
         let (staggered, notices) = Staggered::new([east, north], options)?;
-        Ok(Self::with_solver(east, options, Solver::Staggered(staggered), notices))
+        Ok(Self::on(Domain::Globe(Solver::Staggered(staggered).into()), east, options, notices))
     }
 
-    fn with_solver(
-        positions: &Positions,
-        options: &Options,
-        solver: Solver,
-        notices: Vec<Notice>,
-    ) -> Self {
+    fn on(domain: Domain, positions: &Positions, options: &Options, notices: Vec<Notice>) -> Self {
         let (positions, options) = (positions.clone(), options.clone());
-        Analysis { positions, options, solver, notices, synthesis: OnceLock::new() }
+        let (synthesis, nearest) = Default::default();
+        Analysis { positions, options, domain, notices, synthesis, nearest }
     }
 
-    /// The highest degree, as given or chosen.
+    /// The highest degree, as given or chosen. It is 0 for a region, which has no harmonics.
     pub fn degree(&self) -> usize {
-        self.plan().degree()
+        self.solver().map_or(0, |solver| solver.plan().degree())
     }
 
     /// The method that was chosen, which is never [`Method::Best`].
     pub fn method(&self) -> Method {
-        match self.solver {
-            Solver::Transform(_) | Solver::Staggered(_) => Method::Transform,
-            Solver::Fit(_) => Method::Fit,
+        match self.solver() {
+            Ok(Solver::Transform(_) | Solver::Staggered(_)) => Method::Transform,
+            Ok(Solver::Fit(..)) => Method::Fit,
+            Err(_) => Method::Regional,
+        }
+    }
+
+    /// Fails in a region.
+    pub(super) fn solver(&self) -> Result<&Solver> {
+        match &self.domain {
+            Domain::Globe(solver) => Ok(solver),
+            Domain::Region(regional) => Err(Error::Unsuitable(format!(
+                "the grid is regional ({}), and this needs spherical harmonics, which depend on \
+                 the whole globe; give a global field",
+                regional.region
+            ))),
         }
     }
 
@@ -115,13 +141,29 @@ impl Analysis {
     ///
     /// Fails with [`Error::Value`](crate::Error::Value) for a value that the method cannot take,
     /// with [`Error::Cancelled`](crate::Error::Cancelled) if the progress callback says so, for
-    /// arrays that are no whole number of vector fields, and if memory is short.
+    /// arrays that are no whole number of vector fields, for a field that has no values, in a
+    /// region, and if memory is short.
     pub fn coefficients(&self, fields: &Fields) -> Result<(Vec<Coefficients>, Vec<Notice>)> {
-        let jobs = self.solver.vectors(fields)?.into_iter().zip(repeat(()));
-        self.solver.each(jobs, &self.options, |_, tables, ()| {
+        let jobs = self.solver()?.vectors(fields)?.into_iter().zip(repeat(()));
+        self.solver()?.each(jobs, &self.options, |_, tables, (), holes| {
+            check_is_not_empty(holes)?;
             let mut coefficients = Coefficients::zeros(self.degree())?;
             coefficients.tables.swap_with_slice(tables);
             Ok(coefficients)
+        })
+    }
+
+    /// The [`spectrum`](super::spectrum) of each field, which is NaN for one that has no values.
+    /// Otherwise it fails as [`coefficients`](Self::coefficients) does.
+    pub fn spectra(&self, fields: &Fields) -> Result<(Vec<Vec<Energy>>, Vec<Notice>)> {
+        let jobs = self.solver()?.vectors(fields)?.into_iter().zip(repeat(()));
+        self.solver()?.each(jobs, &self.options, |_, tables, (), holes| {
+            if holes.is_some_and(Holes::is_everywhere) {
+                return Ok(vec![Energy { curl_free: f64::NAN, div_free: f64::NAN }; self.degree()]);
+            }
+            let mut coefficients = Coefficients::zeros(self.degree())?;
+            coefficients.tables.swap_with_slice(tables);
+            super::spectrum(&coefficients)
         })
     }
 
@@ -130,8 +172,9 @@ impl Analysis {
         &self,
         scalars: &Fields,
     ) -> Result<(Vec<ScalarCoefficients>, Vec<Notice>)> {
-        let jobs = self.solver.scalars(&[scalars])?.into_iter().zip(repeat(()));
-        self.solver.each(jobs, &self.options, |_, tables, ()| {
+        let jobs = self.solver()?.scalars(&[scalars])?.into_iter().zip(repeat(()));
+        self.solver()?.each(jobs, &self.options, |_, tables, (), holes| {
+            check_is_not_empty(holes)?;
             let mut coefficients = ScalarCoefficients::zeros(1)?;
             swap(&mut coefficients.table, &mut tables[0]);
             Ok(coefficients)
@@ -144,66 +187,96 @@ impl Analysis {
     /// Each array holds one scalar field for each of `fields`, on [`Options::points`] or else on
     /// the input's positions. A real array gets the real part of a complex result.
     ///
-    /// Fails as [`coefficients`](Self::coefficients) does, for an array of another size, and for
-    /// an output that is named twice. The arrays may then be partly written.
+    /// In a region, the curl-free part is the one of least energy, whose potential is constant on the
+    /// boundary. Missing values give [missing results](super::Missing).
+    ///
+    /// Otherwise it fails as [`coefficients`](Self::coefficients) does, for an array of another
+    /// size, and for an output that is named twice. The arrays may then be partly written.
     pub fn helmholtz<'a>(
         &self,
         fields: &Fields,
         outputs: impl IntoIterator<Item = (Output, FieldsMut<'a>)>,
     ) -> Result<Vec<Notice>> {
-        let (members, synthesis) = (self.solver.vectors(fields)?, self.synthesis()?);
+        if let Domain::Region(regional) = &self.domain {
+            return regional.helmholtz(fields, outputs, &self.options);
+        }
+        let (members, synthesis) = (self.solver()?.vectors(fields)?, self.synthesis()?);
         let destinations = destinations(outputs, members.len(), synthesis.len())?;
         let done = self.synthesize(members, destinations, |workspace, tables, destination| {
-            synthesis.write(workspace, tables, destination)
+            synthesis.write(
+                workspace,
+                tables,
+                destination.each_mut().map(|array| array.as_mut().map(FieldMut::reborrow)),
+            )
         });
         done.map(|(_, notices)| notices)
     }
 
-    /// Hands each member's tables and target to `write`, in a workspace of the synthesis.
-    pub(super) fn synthesize<T: Send, R: Send>(
+    /// Hands each member's tables and target to `write`, in a workspace of the synthesis, and then
+    /// marks its holes. A member that has no values is only marked.
+    pub(super) fn synthesize<T: Results, R: Default + Send>(
         &self,
         members: Vec<Given>,
         targets: Vec<T>,
-        write: impl Fn(&mut Workspace, &[Table], T) -> Result<R> + Sync,
+        write: impl Fn(&mut Workspace, &[Table], &mut T) -> Result<R> + Sync,
     ) -> Result<(Vec<R>, Vec<Notice>)> {
-        let second_plan = self.needs_second_plan().then_some(self.synthesis()?.plan());
+        let second_plan = self.needs_second_plan()?.then_some(self.synthesis()?.plan());
         let jobs = members.into_iter().zip(targets);
-        self.solver.each(jobs, &self.options, |workspace, tables, target| match second_plan {
-            Some(plan) => plan.with_workspace(|own| write(own, tables, target)),
-            None => write(workspace, tables, target),
+        self.solver()?.each(jobs, &self.options, |workspace, tables, mut target, holes| {
+            if holes.is_some_and(Holes::is_everywhere) {
+                return target.mark(&|_| true).map(|()| R::default());
+            }
+            let result = match second_plan {
+                Some(plan) => plan.with_workspace(|own| write(own, tables, &mut target)),
+                None => write(workspace, tables, &mut target),
+            }?;
+            holes.map(|holes| self.mark(holes, &mut target)).transpose()?;
+            Ok(result)
         })
     }
 
-    fn plan(&self) -> &Plan {
-        self.solver.plan()
+    fn mark(&self, holes: &Holes, target: &mut dyn Results) -> Result<()> {
+        let Some(points) = &self.options.points else {
+            return target.mark(&|point| holes.mask[point]);
+        };
+        let (solver, grid) = (self.solver()?, self.solver()?.plan().rule());
+        let Some(nearest) = cached(&self.nearest, || Nearest::new(grid, &points.rule()?))? else {
+            return Ok(());
+        };
+        let mask = nearest.carry(grid, solver.repeats().map(|repeats| &**repeats), &holes.mask)?;
+        target.mark(&|point| mask[point])
     }
 
-    fn needs_second_plan(&self) -> bool {
+    fn needs_second_plan(&self) -> Result<bool> {
         // A grid would give each copy of a pole its own east, which x, y and z cannot record.
         let invents_longitudes =
-            self.positions.may_lack_longitudes() && self.plan().rule().grid().is_some();
-        self.options.points.is_some() || invents_longitudes
+            self.positions.may_lack_longitudes() && self.solver()?.plan().rule().grid().is_some();
+        Ok(self.options.points.is_some() || invents_longitudes)
     }
 
     pub(super) fn synthesis(&self) -> Result<&Synthesis> {
-        if let Some(synthesis) = self.synthesis.get() {
-            return Ok(synthesis);
-        }
-        let synthesis = if self.needs_second_plan() {
-            let points = self.options.points.as_ref().unwrap_or(&self.positions);
-            Synthesis::new(points, self.degree(), &self.options)?
-        } else {
-            Synthesis::on_plan(self.plan().clone(), self.solver.repeats().cloned(), &self.options)
-        };
-        Ok(self.synthesis.get_or_init(|| synthesis))
+        let solver = self.solver()?;
+        cached(&self.synthesis, || {
+            if self.needs_second_plan()? {
+                let points = self.options.points.as_ref().unwrap_or(&self.positions);
+                return Synthesis::new(points, self.degree(), &self.options);
+            }
+            Ok(Synthesis::on_plan(solver.plan().clone(), solver.repeats().cloned(), &self.options))
+        })
     }
+}
+
+/// Coefficients cannot be missing.
+fn check_is_not_empty(holes: Option<&Holes>) -> Result<()> {
+    let empty = holes.filter(|holes| holes.is_everywhere());
+    empty.map_or(Ok(()), |holes| Err(Flaw::AllMissing.at(holes.first)))
 }
 
 impl std::fmt::Debug for Analysis {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Analysis")
             .field("method", &self.method())
-            .field("plan", self.plan())
+            .field("degree", &self.degree())
             .finish_non_exhaustive()
     }
 }

@@ -1,6 +1,7 @@
 //! Whole fields from an analysis: on other points, from their derivatives, and gradients.
 
 use super::notice::{Notice, NoticeKind};
+use super::prepared::Domain;
 use super::solver::Given;
 use super::{Analysis, Output};
 use crate::coefficients::Table;
@@ -22,26 +23,38 @@ const SOURCES: [[Output; 2]; 2] =
 /// batch's notices. Vectors in `out` may be east and north or Cartesian.
 ///
 /// They fail as [`coefficients`](Self::coefficients) does, and for arrays of another size or kind.
-/// `out` may then be partly written.
+/// `out` may then be partly written. Missing values give [missing results](super::Missing), and
+/// only the gradient is defined in a region.
 impl Analysis {
     /// Vector or scalar fields, up to the analysis's degree.
     pub fn regrid(&self, fields: &Fields, out: FieldsMut) -> Result<Vec<Notice>> {
-        let (members, synthesis) = (self.solver.members(fields)?, self.synthesis()?);
+        let (members, synthesis) = (self.solver()?.members(fields)?, self.synthesis()?);
         let scalar = matches!(members.first(), Some(Given::Scalars(_)));
         let targets = synthesis.targets(out, members.len(), scalar)?;
         let done = self.synthesize(members, targets, |workspace, tables, target| {
-            synthesis.field(workspace, Expansion::of(target.form().basis, tables), target)
+            synthesis.field(
+                workspace,
+                Expansion::of(target.form().basis, tables),
+                target.reborrow(),
+            )
         });
         done.map(|(_, notices)| notices)
     }
 
     /// The gradients of scalar fields, on a sphere of [`Options::radius`](super::Options::radius).
     pub fn gradient(&self, scalars: &Fields, out: FieldsMut) -> Result<Vec<Notice>> {
-        let (members, synthesis) = (self.solver.scalars(&[scalars])?, self.synthesis()?);
+        if let Domain::Region(regional) = &self.domain {
+            return regional.gradient(scalars, out, &self.options);
+        }
+        let (members, synthesis) = (self.solver()?.scalars(&[scalars])?, self.synthesis()?);
         let targets = synthesis.targets(out, members.len(), false)?;
         let done = self.synthesize(members, targets, |workspace, tables, target| {
             let curl_free = synthesis.part_from(Output::VelocityPotential, &tables[0])?;
-            synthesis.field(workspace, Expansion::Vector([Some(&curl_free), None]), target)
+            synthesis.field(
+                workspace,
+                Expansion::Vector([Some(&curl_free), None]),
+                target.reborrow(),
+            )
         });
         done.map(|(_, notices)| notices)
     }
@@ -71,7 +84,7 @@ impl Analysis {
     ) -> Result<Vec<Notice>> {
         let (kinds, batches): (Vec<Output>, Vec<Fields>) = scalars.into_iter().unzip();
         let sources = sources_of_parts(&kinds)?;
-        let members = self.solver.scalars(&Vec::from_iter(&batches))?;
+        let members = self.solver()?.scalars(&Vec::from_iter(&batches))?;
         let synthesis = self.synthesis()?;
         let targets = synthesis.targets(out, members.len(), false)?;
         let (means, mut notices) =
@@ -82,7 +95,7 @@ impl Analysis {
                 synthesis.field(
                     workspace,
                     Expansion::Vector(parts.each_ref().map(Option::as_ref)),
-                    target,
+                    target.reborrow(),
                 )?;
                 Ok(kinds.iter().zip(tables).find_map(|(&kind, table)| large_mean(kind, table)))
             })?;

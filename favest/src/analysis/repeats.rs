@@ -97,6 +97,18 @@ impl Repeats {
         twins.filter(|(point, twin)| point != twin)
     }
 
+    /// Where only one copy of a point has a value, gives it to the others too.
+    pub fn share(&self, numbers: &mut [f64], width: usize) {
+        for to_twin in [true, false] {
+            for (point, twin) in self.copies() {
+                let (from, to) = if to_twin { (point, twin) } else { (twin, point) };
+                if numbers[to * width].is_nan() {
+                    numbers.copy_within(from * width..(from + 1) * width, to * width);
+                }
+            }
+        }
+    }
+
     /// Compares each copy with its earlier point. Each point has `width` numbers.
     pub fn agreement(&self, numbers: &[f64], width: usize) -> Agreement {
         let peak = numbers.iter().fold(0.0, |peak, number| number.abs().max(peak));
@@ -139,11 +151,11 @@ impl Repeats {
     }
 
     /// Moves the values of the distinct points to the front, and returns them.
-    pub fn remove<'a>(&self, numbers: &'a mut [f64], width: usize) -> &'a [f64] {
+    pub fn remove<'a>(&self, numbers: &'a mut [f64], width: usize) -> &'a mut [f64] {
         for (index, &point) in self.kept.iter().enumerate() {
             numbers.copy_within(point * width..(point + 1) * width, index * width);
         }
-        &numbers[..self.kept.len() * width]
+        &mut numbers[..self.kept.len() * width]
     }
 
     /// The index of a given point among the distinct ones.

@@ -1,23 +1,25 @@
 //! The one path from a batch of fields to their coefficients, whatever the method.
 
+use super::gaps::{self, Gaps, Holes};
 use super::least_squares::{LeastSquares, Report};
 use super::repeats::Repeats;
 use super::staggered::Staggered;
-use super::transform::Transform;
-use super::{Notice, Options, Step};
+use super::transform::{Mended, Transform};
+use super::{Missing, Notice, Options, Step};
 use crate::coefficients::Table;
 use crate::error::{Error, Result};
 use crate::fields::{Field, Fields};
 use crate::fit::vector_fields;
 use crate::limits::check_length;
 use crate::plan::{Plan, Workspace};
-use crate::sample::Basis;
+use crate::sample::{Basis, Samples};
 use std::slice;
 use std::sync::Arc;
 
 pub(super) enum Solver {
     Transform(Transform),
-    Fit(LeastSquares),
+    /// Without [`Gaps`], the fit leaves missing values out.
+    Fit(LeastSquares, Option<Gaps>),
     Staggered(Staggered),
 }
 
@@ -36,13 +38,46 @@ pub(super) enum Given<'a> {
 struct Remarks {
     notices: Vec<Notice>,
     fits: Vec<Report>,
+    /// Those of all its scalars together.
+    holes: Option<Holes>,
+}
+
+impl Remarks {
+    /// Takes what was mended in the member's scalar with this number, or in its vector.
+    fn add(&mut self, Mended { notices, holes }: Mended, number: usize) {
+        self.notices.extend(notices.into_iter().map(|notice| notice.after(number)));
+        match (&mut self.holes, holes) {
+            (Some(known), Some(more)) => known.join(&more),
+            (known, more) => *known = known.take().or(more),
+        }
+    }
+}
+
+/// A batch tells each kind of thing once.
+pub(super) fn first_of_each_kind(notices: impl Iterator<Item = Notice>) -> Vec<Notice> {
+    let mut firsts: Vec<Notice> = Vec::new();
+    for notice in notices {
+        if firsts.iter().all(|first| first.kind != notice.kind) {
+            firsts.push(notice);
+        }
+    }
+    firsts
 }
 
 impl Solver {
+    pub fn of_fit(fit: LeastSquares, options: &Options) -> Result<Self> {
+        let rule = fit.fitter.plan().rule();
+        let is_left_out =
+            options.missing.is_none() && (rule.rings().is_none() || options.asks_for_fit());
+        let treatment = gaps::treatment(options).filter(|_| !is_left_out);
+        let gaps = treatment.map(|treatment| Gaps::new(rule, treatment)).transpose()?;
+        Ok(Solver::Fit(fit, gaps))
+    }
+
     pub fn plan(&self) -> &Plan {
         match self {
             Solver::Transform(transform) => &transform.plan,
-            Solver::Fit(fit) => fit.fitter.plan(),
+            Solver::Fit(fit, _) => fit.fitter.plan(),
             Solver::Staggered(staggered) => &staggered.transforms[0].plan,
         }
     }
@@ -51,7 +86,7 @@ impl Solver {
     pub fn repeats(&self) -> Option<&Arc<Repeats>> {
         match self {
             Solver::Transform(transform) => transform.repeats.as_ref(),
-            Solver::Fit(_) => None,
+            Solver::Fit(..) => None,
             Solver::Staggered(staggered) => staggered.transforms[0].repeats.as_ref(),
         }
     }
@@ -97,20 +132,20 @@ impl Solver {
         }
     }
 
-    /// Finds each member's tables and hands them to `finish`, with the member's own target.
+    /// Finds each member's tables and hands them to `finish`, with the member's own target and holes.
     /// Returns what `finish` does, and the batch's notices.
     pub fn each<'a, T: Send, R: Send>(
         &self,
         jobs: impl IntoIterator<Item = (Given<'a>, T)>,
         options: &Options,
-        finish: impl Fn(&mut Workspace, &mut [Table], T) -> Result<R> + Sync,
+        finish: impl Fn(&mut Workspace, &mut [Table], T, Option<&Holes>) -> Result<R> + Sync,
     ) -> Result<(Vec<R>, Vec<Notice>)> {
         let jobs = jobs.into_iter().enumerate().collect();
         let done = self.plan().each(jobs, |workspace, (index, (given, target))| {
             let mut remarks = Remarks::default();
             let work = |workspace: &mut Workspace, tables: &mut [Table]| {
                 self.solve(workspace, index, &given, tables, options, &mut remarks)?;
-                finish(workspace, tables, target)
+                finish(workspace, tables, target, remarks.holes.take().as_ref())
             };
             let result = match &given {
                 // The workspace's own tables are for vectors, which have no degree 0.
@@ -124,9 +159,9 @@ impl Solver {
             Ok((result, remarks))
         })?;
         let (results, mut remarks): (_, Vec<Remarks>) = done.into_iter().unzip();
-        let first_notice = remarks.iter_mut().flat_map(|told| told.notices.drain(..)).next();
-        let mut notices = Vec::from_iter(first_notice);
-        if let Solver::Fit(fit) = self {
+        let mut notices =
+            first_of_each_kind(remarks.iter_mut().flat_map(|told| told.notices.drain(..)));
+        if let Solver::Fit(fit, _) = self {
             notices.extend(fit.notices(remarks.into_iter().flat_map(|told| told.fits), options)?);
         }
         Ok((results, notices))
@@ -143,7 +178,7 @@ impl Solver {
     ) -> Result<()> {
         let fields = match (self, given) {
             (Solver::Staggered(staggered), Given::Staggered(components)) => {
-                remarks.notices.extend(staggered.analyze(workspace, index, *components, tables)?);
+                remarks.add(staggered.analyze(workspace, index, *components, tables)?, 0);
                 return Ok(());
             }
             (_, Given::Vector(field)) => slice::from_ref(field),
@@ -153,14 +188,19 @@ impl Solver {
         let each = tables.len() / fields.len();
         for (number, (&field, tables)) in fields.iter().zip(tables.chunks_mut(each)).enumerate() {
             let outcome = match self {
-                Solver::Transform(transform) => {
-                    transform.analyze(workspace, index, field, tables).map(|notice| {
-                        remarks.notices.extend(notice.map(|notice| notice.after(number)));
-                    })
+                Solver::Transform(transform) => transform
+                    .analyze(workspace, index, (field, None), tables)
+                    .map(|mended| remarks.add(mended, number)),
+                Solver::Fit(fit, gaps) => {
+                    let solve = |field: Field| {
+                        remarks.fits.push(
+                            fit.analyze(workspace, index, field, tables, options)?.after(number),
+                        );
+                        Ok(())
+                    };
+                    fit_around_holes(gaps.as_ref(), index, field, solve)
+                        .map(|mended| remarks.add(mended, number))
                 }
-                Solver::Fit(fit) => fit
-                    .analyze(workspace, index, field, tables, options)
-                    .map(|report| remarks.fits.push(report.after(number))),
                 Solver::Staggered(_) => {
                     let message = "a scalar has one grid, and this analysis is of two";
                     Err(Error::Unsuitable(message.into()))
@@ -173,4 +213,32 @@ impl Solver {
         }
         Ok(())
     }
+}
+
+/// Treats a field's holes, and fits it unless nothing is left of it.
+fn fit_around_holes(
+    gaps: Option<&Gaps>,
+    index: usize,
+    field: Field,
+    solve: impl FnOnce(Field) -> Result<()>,
+) -> Result<Mended> {
+    if field.is_within(f64::MAX) {
+        return solve(field).map(|()| Mended::default());
+    }
+    let (form, mut numbers) = (field.form(), field.to_doubles()?.into_owned());
+    let Some(holes) = Holes::of(index, form, &mut numbers)? else { return Ok(Mended::default()) };
+    let mut notices = Vec::new();
+    match gaps {
+        Some(gaps) if gaps.treatment == Missing::Refuse => {
+            return Err(holes.refusal(gaps.can_fill()));
+        }
+        _ if holes.is_everywhere() => notices.push(holes.notice(Missing::Smooth)),
+        Some(gaps) if gaps.admit(&holes).is_ok() => {
+            gaps.fill(&holes, form, &mut numbers)?;
+            solve(Samples { form, numbers: &numbers }.into())?;
+            notices.push(holes.notice(gaps.treatment));
+        }
+        _ => solve(field)?,
+    }
+    Ok(Mended { notices, holes: (gaps.is_some() || holes.is_everywhere()).then_some(holes) })
 }

@@ -5,10 +5,11 @@
 //! the coefficients are the sum of those of `(u, 0)` on one grid and of `(0, v)` on the other.
 
 use super::choice::chosen_degree;
+use super::gaps::Holes;
 use super::notice::{Notice, NoticeKind};
 use super::positions::KnownGrid;
 use super::scratch::Scratch;
-use super::transform::Transform;
+use super::transform::{Mended, Transform};
 use super::{Options, Positions};
 use crate::coefficients::Table;
 use crate::error::{Error, Result};
@@ -54,9 +55,8 @@ impl Staggered {
         if options.degree.is_none() {
             notices.push(chosen_degree(degree, "the highest that both grids resolve"));
         }
-        let transform = |KnownGrid { rule, repeats }| {
-            options.plan(&rule, degree).map(|plan| Transform::new(plan, repeats))
-        };
+        let transform =
+            |KnownGrid { rule, repeats }| Transform::new(&rule, degree, repeats, options);
         let (transforms, points) =
             ([transform(east)?, transform(north)?], positions.map(Positions::len));
         Ok((Staggered { transforms, points, scratch: Scratch::default() }, notices))
@@ -69,16 +69,21 @@ impl Staggered {
         index: usize,
         [u, v]: [Field; 2],
         tables: &mut [Table],
-    ) -> Result<Option<Notice>> {
-        let of_u = self.analyze_component(workspace, index, 0, u, tables)?;
+    ) -> Result<Mended> {
+        let mut of_u = self.analyze_component(workspace, index, 0, u, tables)?;
         let of_v = workspace.with_plan(&self.transforms[1].plan, |workspace| {
             workspace.with_tables(|workspace, terms| {
-                let notice = self.analyze_component(workspace, index, 1, v, terms)?;
+                let mended = self.analyze_component(workspace, index, 1, v, terms)?;
                 tables.iter_mut().zip(terms).for_each(|(sum, term)| sum.mix(1.0, 1.0, term));
-                Ok(notice)
+                Ok(mended)
             })
         })?;
-        Ok(of_u.or(of_v))
+        of_u.notices.extend(of_v.notices);
+        // Results lie on the eastward component's grid, so the other's holes count only if they are all.
+        if let Some(holes) = of_v.holes.filter(Holes::is_everywhere) {
+            of_u.holes = Some(Holes { mask: vec![true; u.len()], count: u.len(), ..holes });
+        }
+        Ok(of_u)
     }
 
     /// The coefficients of the vector field that has only this component.
@@ -89,7 +94,7 @@ impl Staggered {
         component: usize,
         values: Field,
         tables: &mut [Table],
-    ) -> Result<Option<Notice>> {
+    ) -> Result<Mended> {
         let form = Form { basis: Basis::EastNorth, ..values.form() };
         let (parts, len) = (form.parts(), values.len());
         self.scratch.with(len * (form.width() + parts), |buffer| {
@@ -100,7 +105,12 @@ impl Staggered {
                 vector[component * parts..][..parts].copy_from_slice(value);
             }
             let field = Samples { form, numbers }.into();
-            self.transforms[component].analyze(workspace, index, field, tables)
+            self.transforms[component].analyze(
+                workspace,
+                index,
+                (field, Some(1 - component)),
+                tables,
+            )
         })
     }
 }

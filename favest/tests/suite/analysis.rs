@@ -1,5 +1,6 @@
 //! The analysis layer, against a wind whose decomposition has a closed form.
 
+mod gaps;
 mod meshes;
 mod products;
 mod staggered;
@@ -195,7 +196,7 @@ fn a_refusal_says_which_value_of_the_batch() {
         }
     };
     for columns in [24, 25] {
-        let missing = refusal(columns, Method::Best, &[49, 60], f64::NAN);
+        let missing = refusal(columns, Method::Transform, &[49, 60], f64::NAN);
         assert!(matches!(missing, ([2, 1, 49], Flaw::Missing { count: 2, .. })), "{missing:?}");
         for method in [Method::Best, Method::Fit] {
             assert_eq!(refusal(columns, method, &[60], 1e300), ([2, 1, 60], Flaw::TooLarge));

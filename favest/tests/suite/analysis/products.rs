@@ -93,7 +93,8 @@ fn a_lower_degree_keeps_only_the_rotation_and_the_potential_flow() {
 #[test]
 fn wrong_scalars_and_results_are_refused() {
     let (positions, points) = small_grid(24);
-    let analysis = Analysis::new(&positions, &options(|_| {})).unwrap();
+    let strict = options(|o| o.missing = Some(favest::analysis::Missing::Refuse));
+    let analysis = Analysis::new(&positions, &strict).unwrap();
     let (zeros, mut out) = (vec![0.0; points.len()], vec![[0.0; 2]; points.len()]);
     let mut holed = zeros.clone();
     holed[5] = f64::NAN;

@@ -57,7 +57,11 @@ fn results_are_on_the_eastward_grid_or_on_other_points_and_faults_are_named() {
     assert!(analysis.coefficients(&Fields::east_north(&u, &u)).is_err());
     assert!(analysis.scalar_coefficients(&Fields::scalar(&u)).is_err());
     v[of_v.len() + 300] = f64::NAN;
-    let refusal = analysis.coefficients(&Fields::east_north(&u, &v)).unwrap_err().to_string();
+    let (filled, notices) = analysis.coefficients(&Fields::east_north(&u, &v)).unwrap();
+    assert_eq!(notices[0].kind, NoticeKind::Filled);
+    assert_close(&flat(&filled[1]), &flat(&filled[0].scaled(2.0).unwrap()), 2e-3, "with a hole");
+    let strict = prepare(options(|o| o.missing = Some(favest::analysis::Missing::Refuse))).unwrap();
+    let refusal = strict.coefficients(&Fields::east_north(&u, &v)).unwrap_err().to_string();
     assert!(refusal.starts_with("field 1, component 1, point 300"), "{refusal}");
     assert!(prepare(options(|o| o.degree = Some(12))).is_err());
     assert!(prepare(options(|o| o.method = Method::Fit)).is_err());
