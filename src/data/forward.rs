@@ -9,6 +9,7 @@ use favest_files::Target;
 
 use super::batches::Job;
 use super::messages::Messages;
+use super::missing::MissingOption;
 use super::source::Source;
 use super::store::{self, PrecisionOption};
 use super::{analysis, coefficients};
@@ -25,16 +26,21 @@ pub struct Arguments {
     #[arg(long, short, value_name = "COEFFS")]
     output: Option<PathBuf>,
     #[command(flatten)]
+    missing: MissingOption,
+    #[command(flatten)]
     precision: PrecisionOption,
     #[command(flatten)]
     engine: EngineOptions,
 }
 
-pub fn run(Arguments { source, degree, output, precision, engine }: &Arguments) -> Result<()> {
+pub fn run(
+    Arguments { source, degree, output, missing, precision, engine }: &Arguments,
+) -> Result<()> {
     let target = Target::new(output.as_deref(), &source.files)?;
     let reader = source.field(&source.open()?)?;
     let mut job = Job::new(reader, Messages::new(source.name()), engine.threads);
-    let options = analysis::options(Method::Transform, *degree, engine, Engine::Nfft);
+    let mut options = analysis::options(Method::Transform, *degree, engine, Engine::Nfft);
+    options.missing = missing.missing;
     let analysis = analysis::prepare(&mut job, options, 0)?;
     let writer = coefficients::write_all(&mut job, &analysis, target, *precision)?;
     drop(job);

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use favest::analysis::{Output, Synthesis};
+use favest::analysis::{Method, Output, Synthesis};
 use favest::{Coefficients, FieldsMut};
 use favest_files::Quantity;
 
@@ -58,8 +58,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let layout = results::layout(&job.reader, points.as_ref())?;
     let (sites, slices) = (layout.site_count(), layout.slice_count());
     let shape = Shape { quantities: outputs.len(), sites, precision: precision.get(), complex };
-    let quantities = quantities(&outputs, job.reader.quantities()[0].units.as_deref());
-    let begin = || precision.writer(target, layout, quantities, complex);
+    let mut quantities = quantities(&outputs, job.reader.quantities()[0].units.as_deref());
+    let begin = |quantities| precision.results_writer(target, layout, quantities, complex);
 
     let mut writer;
     match (stored_degree, &options.points) {
@@ -71,7 +71,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             hint_at_native(options.engine, sites, degree, outputs.len() * slices);
             let synthesis = Synthesis::new(positions, degree, &options)?;
             job.progress.set(format!("degree {degree}"));
-            writer = begin()?;
+            writer = begin(quantities)?;
             job.run(
                 shape.bytes(),
                 |batch: &[Coefficients], out| {
@@ -83,7 +83,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         }
         (None, _) => {
             let analysis = analysis::prepare(&mut job, options, outputs.len())?;
-            writer = begin()?;
+            if analysis.method() == Method::Regional {
+                describe_split(&outputs, &mut quantities);
+            }
+            writer = begin(quantities)?;
             job.run(
                 shape.bytes(),
                 |batch: &[Samples], out| {
@@ -113,4 +116,15 @@ fn quantities(outputs: &[Output], units: Option<&str>) -> Vec<Quantity> {
         ..Quantity::new(output.name(), Some(&output.units(units)))
     };
     outputs.iter().map(quantity).collect()
+}
+
+/// Says in the file which of a region's many possible splits it holds.
+fn describe_split(outputs: &[Output], quantities: &mut [Quantity]) {
+    let comment = "In a region the split is not unique. The curl-free part has the least energy: \
+                   the velocity potential is constant on the boundary.";
+    for (output, quantity) in outputs.iter().zip(quantities) {
+        if !matches!(output, Output::Vorticity | Output::Divergence) {
+            quantity.others.push(("comment".into(), comment.into()));
+        }
+    }
 }

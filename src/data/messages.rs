@@ -8,7 +8,13 @@ use favest_files::Reader;
 use crate::progress;
 
 /// How the command spells the options that the library names in backticks.
-const FLAGS: [(&str, &str); 5] = [
+const FLAGS: &[(&str, &str)] = &[
+    (
+        "set `missing` to smooth to fill the holes, or to zero",
+        "add --missing smooth to fill the holes, or --missing zero",
+    ),
+    ("`points`", "--points"),
+    ("`errors`", "--errors"),
     ("`degree`", "--degree"),
     ("`smoothness`", "--smoothness"),
     ("`tolerance`", "--tolerance"),
@@ -17,7 +23,9 @@ const FLAGS: [(&str, &str); 5] = [
 ];
 
 /// What is told of the first slice that it concerns, and not again.
-const ONCE: [NoticeKind; 5] = [
+const ONCE: &[NoticeKind] = &[
+    NoticeKind::Filled,
+    NoticeKind::Empty,
     NoticeKind::Missing,
     NoticeKind::Underdetermined,
     NoticeKind::Averaged,
@@ -51,7 +59,7 @@ impl Messages {
 
     fn spelled(&self, message: impl ToString) -> String {
         let command = (!self.has_fit_flag).then_some(("`fit`", "`favest fit`"));
-        let spellings = command.into_iter().chain(FLAGS);
+        let spellings = command.into_iter().chain(FLAGS.iter().copied());
         spellings.fold(message.to_string(), |text, (name, flag)| text.replace(name, flag))
     }
 

@@ -42,7 +42,7 @@ pub fn run(Arguments { source, output, precision, points, choices }: &Arguments)
     let (sites, complex) = (layout.site_count(), job.reader.is_complex());
     let shape = Shape { quantities: quantities.len(), sites, precision: precision.get(), complex };
     let analysis = analysis::prepare(&mut job, options, 1)?;
-    let mut writer = precision.writer(target, layout, quantities, complex)?;
+    let mut writer = precision.results_writer(target, layout, quantities, complex)?;
     job.run(
         shape.bytes(),
         |batch: &[Samples], out| {

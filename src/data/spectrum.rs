@@ -6,12 +6,13 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 use favest::analysis::{Options, spectrum};
 use favest::{Coefficients, Energy};
-use favest_files::{Format, Layout, Precision, Reader, Target, csv_cell, write_atomically};
+use favest_files::{Format, Layout, Precision, Target, csv_cell, write_atomically};
 use favest_plot::{Chart, Figure, Series};
 
 use super::analysis;
 use super::batches::Job;
 use super::coefficients::degree_of;
+use super::samples::{Samples, vectors};
 use super::source::Source;
 use super::store::PrecisionOption;
 use crate::progress;
@@ -55,8 +56,15 @@ fn each_spectrum(
 ) -> Result<()> {
     let Some(stored_degree) = degree_of(&job.reader) else {
         let analysis = analysis::prepare(&mut job, options, 0)?;
-        let write = |reader: &Reader, slice, c: &_| take(reader.layout(), slice, spectrum(c)?);
-        return analysis::each_slice(&mut job, &analysis, write);
+        return job.run(
+            analysis.degree() * size_of::<Energy>(),
+            |batch: &[Samples], out| {
+                let (spectra, notices) = analysis.spectra(&vectors(batch))?;
+                *out = spectra;
+                Ok(notices)
+            },
+            |reader, slice, energies| take(reader.layout(), slice, energies.clone()),
+        );
     };
     let degree = options.degree.unwrap_or(stored_degree);
     job.progress.set(format!("degree {degree}"));
@@ -74,7 +82,7 @@ fn each_spectrum(
 fn tabulate(job: Job, options: Options, precision: Precision, out: &mut dyn Write) -> Result<()> {
     let cell = |energy: f64| match precision {
         Precision::Double => Ok(format!("{energy:e}")),
-        Precision::Single if (energy as f32).is_finite() => Ok(format!("{:e}", energy as f32)),
+        Precision::Single if !(energy as f32).is_infinite() => Ok(format!("{:e}", energy as f32)),
         Precision::Single => bail!("the energy overflows single precision; use --precision double"),
     };
     each_spectrum(job, options, |layout, slice, energies| {
@@ -93,22 +101,30 @@ fn tabulate(job: Job, options: Options, precision: Precision, out: &mut dyn Writ
 }
 
 fn draw(job: Job, options: Options, path: &Path) -> Result<()> {
-    let slices = job.reader.layout().slice_count();
-    let mut mean = Vec::new();
+    let (mut sums, mut slices) = (Vec::new(), 0);
     each_spectrum(job, options, |_, _, energies| {
-        mean.resize(energies.len(), [0.0; 2]);
-        for ([curl_free, div_free], energy) in mean.iter_mut().zip(energies) {
-            *curl_free += energy.curl_free / slices as f64;
-            *div_free += energy.div_free / slices as f64;
+        if energies.iter().all(|energy| !energy.curl_free.is_nan()) {
+            sums.resize(energies.len(), [0.0; 2]);
+            for ([curl_free, div_free], energy) in sums.iter_mut().zip(energies) {
+                *curl_free += energy.curl_free;
+                *div_free += energy.div_free;
+            }
+            slices += 1;
         }
         Ok(())
     })?;
+    if slices == 0 {
+        bail!("all values are missing, so there is no spectrum to draw");
+    }
     let title = match slices {
         1 => "Energy by degree".to_owned(),
         _ => format!("Energy by degree, mean of {slices} slices"),
     };
     let series = |label, part: usize| {
-        Series::line(label, (1..).zip(&mean).map(|(l, e)| [f64::from(l), e[part]]))
+        Series::line(
+            label,
+            (1..).zip(&sums).map(|(l, e)| [f64::from(l), e[part] / f64::from(slices)]),
+        )
     };
     let chart = Chart::new(title, "degree", "energy on the unit sphere")
         .with(series("divergence-free", 1))

@@ -38,6 +38,18 @@ impl PrecisionOption {
     ) -> Result<Writer> {
         Ok(Writer::new(target, layout, quantities, complex, self.get(), available_memory())?)
     }
+
+    /// Begins an output of results at points, which are missing where their input is.
+    pub fn results_writer(
+        self,
+        target: Target,
+        layout: Layout,
+        quantities: Vec<Quantity>,
+        complex: bool,
+    ) -> Result<Writer> {
+        let limit = available_memory();
+        Ok(Writer::with_missing_values(target, layout, quantities, complex, self.get(), limit)?)
+    }
 }
 
 /// Writes any output, with progress unless its rows are themselves appearing on the screen.

@@ -50,7 +50,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let (sites, complex) = (layout.site_count(), job.reader.is_complex());
     let shape = Shape { quantities: 2, sites, precision: precision.get(), complex };
     let analysis = analysis::prepare(&mut job, options, kinds.len())?;
-    let mut writer = precision.writer(target, layout, quantities.into(), complex)?;
+    let mut writer = precision.results_writer(target, layout, quantities.into(), complex)?;
     job.run(
         shape.bytes(),
         |batch: &[Samples], out| {

@@ -56,8 +56,8 @@ fn a_flaw_in_a_later_batch_is_placed_and_told_once() {
         }
     });
     let place = "\"v\", index [70, 1, 2] (lat 60, lon 60)";
-    folder.refuses("helmholtz wind.nc --threads 1 -o out.nc", &[place, "missing", "--fit"]);
-    folder.refuses("forward wind.nc --threads 1 -o out.nc", &[place, "`favest fit`"]);
+    folder.refuses("helmholtz wind.nc --missing refuse --threads 1 -o out.nc", &[place, "missing"]);
+    folder.refuses("forward wind.nc --threads 1 -o out.nc", &[place, "--missing smooth"]);
     assert!(!folder.path("out.nc").exists());
     let Printed { out, err } = folder.run("fit wind.nc --degree 2 --threads 1 -o out.nc");
     assert_says(&err, &[place]);

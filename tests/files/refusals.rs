@@ -10,7 +10,7 @@ fn samples_that_have_no_transform() {
         wind_table((0..5 * 7).map(|k| [(k % 7) as f64 * 60.0, (k / 7) as f64 * 45.0 - 90.0]));
     folder.write("clash.csv", grid.clone() + "0,60,8,8\n");
     folder.write("cut.csv", grid.lines().take(20).collect::<Vec<_>>().join("\n"));
-    let cases: [(&str, &[&str]); 11] = [
+    let cases: [(&str, &[&str]); 12] = [
         (
             "forward stations.csv --degree 3",
             &["stations.csv", "no quadrature weights", "favest fit"],
@@ -19,12 +19,13 @@ fn samples_that_have_no_transform() {
         ("helmholtz stations.csv", &["--degree"]),
         (
             "helmholtz @refused/regional.nc --degree 2",
-            &["regional", "latitudes 17.5 to 62.5", "--fit"],
+            &["regional", "latitudes 17.5 to 62.5", "leave out --degree"],
         ),
         (
-            "helmholtz @refused/fill.nc",
-            &["fill.nc", "\"v\", index [1, 2, 3] (lat 30, lon 135)", "missing", "--fit"],
+            "helmholtz @refused/fill.nc --missing refuse",
+            &["fill.nc", "\"v\", index [1, 2, 3] (lat 30, lon 135)", "missing", "--missing smooth"],
         ),
+        ("regrid @refused/regional.nc --points gl:4", &["regional", "global field"]),
         ("helmholtz clash.csv", &["line 37", "line 17", "another value"]),
         ("helmholtz @winds/classic.nc --radius 0", &["--radius"]),
         ("helmholtz @winds/classic.nc --slice time=2", &["0 to 1"]),
