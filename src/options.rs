@@ -1,7 +1,7 @@
 //! Arguments that several commands share.
 
 use crate::progress::{self, Progress};
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 use favest::{Engine, Plan, Rule, nfft};
 use std::sync::Once;
 
@@ -82,42 +82,19 @@ pub fn hint_at_native(engine: Engine, points: usize, degree: usize, transforms: 
     }
 }
 
-/// The forms that [`parse_rule`] reads, for help and error messages.
-pub const RULE_FORMS: &str =
-    "gl:L, regular:NLATxNLON, octahedral:N, reduced:N1,N2,…, healpix:NSIDE or design:T";
-
 /// The rule that `text` names, or `None` if it does not start like one and so may be a file.
 pub fn parse_rule(text: &str) -> Result<Option<Rule>> {
-    let lower = text.to_ascii_lowercase();
-    let Some((kind, size)) = lower.split_once(':') else { return Ok(None) };
-    let make: fn(&str) -> Result<Rule> = match kind {
-        "gl" => |size| Ok(Rule::gauss_legendre(count(size)?)?),
-        "octahedral" => |size| Ok(Rule::octahedral(count(size)?)?),
-        "reduced" => |sizes| {
-            let north = sizes.split(',').map(count).collect::<Result<Vec<_>>>()?;
-            Ok(Rule::reduced_gaussian(
-                &north.iter().chain(north.iter().rev()).copied().collect::<Vec<_>>(),
-            )?)
-        },
-        "healpix" => |size| Ok(Rule::healpix(count(size)?)?),
-        "design" => |size| design(count(size)?),
-        "regular" => |size| match size.split_once(['x', '×']) {
-            Some((rings, length)) => Ok(Rule::regular(count(rings)?, count(length)?)?),
-            None => bail!("a regular grid needs two sizes, as in regular:73x144"),
-        },
-        _ => return Ok(None),
-    };
-    make(size).map(Some).with_context(|| format!("rule `{text}`"))
+    if !Rule::is_name(text) {
+        return Ok(None);
+    }
+    let _progress = Progress::start(format!("computing the points of {text}"));
+    text.parse().map(Some).with_context(|| format!("rule `{text}`"))
 }
 
 /// A symmetric spherical design, computed with progress shown.
 pub fn design(t: usize) -> Result<Rule> {
     let _progress = Progress::start(format!("computing a spherical {t}-design"));
     Ok(Rule::design(t)?)
-}
-
-fn count(text: &str) -> Result<usize> {
-    text.trim().parse().ok().with_context(|| format!("`{text}` is not a size; write {RULE_FORMS}"))
 }
 
 #[cfg(test)]

@@ -8,7 +8,7 @@ use favest::{Grid, Rule, available_memory, require_memory};
 use favest_files::{Format, Input, Layout, Sites};
 
 use super::hints::PositionsOption;
-use crate::options::{RULE_FORMS, parse_rule};
+use crate::options::parse_rule;
 
 /// A point, its weight and their copies in other forms, while an output's layout is made.
 const BYTES_PER_POINT: usize = 200;
@@ -63,7 +63,11 @@ impl Points {
         if let Some(rule) = parse_rule(text)? {
             return Ok(Self { rule, layout: None });
         }
-        anyhow::ensure!(path.exists(), "{text} is neither a file nor a rule ({RULE_FORMS})");
+        anyhow::ensure!(
+            path.exists(),
+            "{text} is neither a file nor a rule ({})",
+            Rule::NAME_FORMS
+        );
         match Input::open_with(&[path], available_memory(), positions.hints())
             .and_then(Input::points)
         {
