@@ -1,0 +1,127 @@
+"""From the options of a call to the library's prepared analysis."""
+
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from . import _core, _positions
+from ._cache import Cache, digest
+from ._notices import tell
+from ._positions import Coordinates, Sites
+from ._values import Array, at_each_point, flag, number, whole, word
+
+COMPONENTS = ("east-north", "grid", "mirrored-grid")
+
+
+def _smoothness(name: str, value: Any) -> str:
+    return value if isinstance(value, str) else repr(number(name, value))
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The options that are plain values. None leaves the choice to the library."""
+
+    degree: int | None = None
+    engine: str | None = None
+    threads: int | None = None
+    radius: float | None = None
+    missing: str | None = None
+    fit: bool = False
+    smoothness: str | None = None
+    tolerance: float | None = None
+    max_iterations: int | None = None
+
+
+_CHECKS: dict[str, Callable[[str, Any], Any]] = {
+    "degree": whole,
+    "engine": word,
+    "threads": whole,
+    "radius": number,
+    "missing": word,
+    "fit": flag,
+    "smoothness": _smoothness,
+    "tolerance": number,
+    "max_iterations": whole,
+}
+_NAMES = (
+    *(field.name for field in fields(Settings)),
+    *("weights", "errors", "points", "points_grid", "grid", "v_lat", "v_lon", "components"),
+)
+
+_analyses: Cache[_core.Analysis] = Cache()
+
+
+def _standard_errors(errors: Any, where: Coordinates) -> Array:
+    """Those of the two components side by side, from one array or a pair."""
+    pair = errors if isinstance(errors, tuple | list) and len(errors) == 2 else (errors, errors)
+    return np.stack([at_each_point("errors", part, where.shape) for part in pair], axis=-1)
+
+
+def _estimated_bytes(analysis: _core.Analysis, points: int, threads: int | None) -> int:
+    """Each thread has a workspace, with copies of a field and of its coefficients."""
+    workspaces = threads or os.cpu_count() or 1
+    per_point, per_coefficient = (32, 48) if analysis.is_transform else (160, 400)
+    return workspaces * (per_point * points + per_coefficient * analysis.degree**2)
+
+
+class Request:
+    """The checked options of one call, for `arrays` on `lat` and `lon`."""
+
+    def __init__(self, lat: Any, lon: Any, arrays: list[Array], options: Mapping[str, Any]) -> None:
+        for name in options:
+            if name not in _NAMES:
+                raise TypeError(f"there is no option {name!r}; they are {', '.join(_NAMES)}")
+        given = {name: value for name, value in options.items() if value is not None}
+        self.settings = Settings(
+            **{name: check(name, given[name]) for name, check in _CHECKS.items() if name in given}
+        )
+
+        shapes = [array.shape for array in arrays] or [None]
+        self.where = _positions.coordinates(lat, lon, given.get("grid"), shapes[0])
+        self.north: Coordinates | None = None
+        if "v_lat" in given or "v_lon" in given:
+            v_lat, v_lon = given.get("v_lat", lat), given.get("v_lon", lon)
+            self.north = _positions.coordinates(v_lat, v_lon, given.get("grid"), shapes[-1])
+            if _positions.key(self.north) == _positions.key(self.where):
+                self.north = None
+        self.points: Sites | None = None
+        if "points" in given:
+            self.points = _positions.sites(given["points"], given.get("points_grid", True))
+
+        self.components = word("components", given.get("components", COMPONENTS[0]))
+        if self.components not in COMPONENTS:
+            allowed = ", ".join(COMPONENTS)
+            raise ValueError(f"components is {self.components!r}, but must be one of {allowed}")
+        if self.north and self.components != COMPONENTS[0]:
+            raise ValueError("staggered components must point east and north")
+
+        self.weights = self.errors = None
+        if "weights" in given:
+            self.weights = at_each_point("weights", given["weights"], self.where.shape)
+        if "errors" in given:
+            self.errors = _standard_errors(given["errors"], self.where)
+
+    def analysis(self) -> _core.Analysis:
+        """The analysis, which is made only if this process has none like it."""
+        places = map(_positions.key, (self.where, self.north, self.points))
+        lists = (None if x is None else digest(x) for x in (self.weights, self.errors))
+        return _analyses.get((self.settings, *places, *lists), self._prepare)
+
+    def announced_analysis(self) -> _core.Analysis:
+        """The analysis, after its notes and warnings."""
+        analysis = self.analysis()
+        tell(analysis.notices())
+        return analysis
+
+    def _prepare(self) -> tuple[_core.Analysis, int]:
+        positions = _positions.for_library(self.where)
+        if self.weights is not None:
+            positions = positions.with_weights(self.weights)
+        others = self.north, self.points
+        north, points = (None if x is None else _positions.for_library(x) for x in others)
+        analysis = _core.Analysis(positions, north, points, self.errors, self.settings)
+        size = sum(map(_positions.size, (self.where, *others)))
+        return analysis, _estimated_bytes(analysis, size, self.settings.threads)

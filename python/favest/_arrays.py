@@ -1,0 +1,172 @@
+"""The five analyses on NumPy arrays, whose last axes are the positions and the others a batch."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._analysis import Request
+from ._notices import tell
+from ._positions import Points, result_positions, to_east_north
+from ._values import Array, allocate_many, fields, word
+
+__all__ = [
+    "OUTPUTS",
+    "default_degree",
+    "field_units",
+    "gradient",
+    "helmholtz",
+    "output_attributes",
+    "regrid",
+    "result_positions",
+    "spectrum",
+    "wind",
+]
+
+OUTPUTS = tuple(_core.output_names())
+
+
+class _Call:
+    """Fields that have been checked against their positions, and their analysis."""
+
+    def __init__(
+        self, given: Mapping[str, ArrayLike], lat: Any, lon: Any, options: Mapping[str, Any]
+    ) -> None:
+        self.arrays = fields(given)
+        request = Request(lat, lon, self.arrays, options)
+        is_vector = "v" in given
+        if not is_vector and (request.north or request.components != "east-north"):
+            raise ValueError("v_lat, v_lon and components describe u and v, but this is a scalar")
+        places = request.where, request.north or request.where
+        batches = [
+            where.batch_of(name, array)
+            for where, name, array in zip(places, given, self.arrays, strict=False)
+        ]
+        if batches[0] != batches[-1]:
+            shapes = (f"{name} has {x.shape}" for name, x in zip(given, self.arrays, strict=True))
+            raise ValueError(f"the arrays differ in shape: {' and '.join(shapes)}")
+        self.batch = batches[0]
+        self.arrays = to_east_north(request.components, request.where, self.arrays)
+        self.analysis = request.announced_analysis()
+        self._result_shape = (request.where if request.points is None else request.points).shape
+
+    def results(self, count: int) -> list[Array]:
+        return allocate_many(count, self.batch + self._result_shape, self.arrays[0].dtype)
+
+
+def helmholtz(
+    u: ArrayLike,
+    v: ArrayLike,
+    *,
+    lat: ArrayLike,
+    lon: ArrayLike,
+    outputs: Iterable[str] | str | None = None,
+    **options: Any,
+) -> dict[str, Array]:
+    """The chosen outputs of the Helmholtz decomposition, by default all of `OUTPUTS`."""
+    if isinstance(outputs, str):
+        outputs = [outputs]
+    chosen = OUTPUTS if outputs is None else outputs
+    names = list(dict.fromkeys(word("an output", name) for name in chosen))
+    if not names:
+        raise ValueError(f"outputs is empty; choose among {', '.join(OUTPUTS)}")
+    call = _Call({"u": u, "v": v}, lat, lon, options)
+    results = call.results(len(names))
+    tell(call.analysis.helmholtz(call.arrays, names, results))
+    return dict(zip(names, results, strict=True))
+
+
+def spectrum(
+    u: ArrayLike, v: ArrayLike, *, lat: ArrayLike, lon: ArrayLike, **options: Any
+) -> dict[str, Array]:
+    """`degree` from 1 to L, and the energies `curl_free`, `div_free` and `total` of each."""
+    if options.get("points") is not None:
+        raise TypeError("a spectrum has no points")
+    call = _Call({"u": u, "v": v}, lat, lon, options)
+    degree = call.analysis.degree
+    curl_free, div_free = allocate_many(2, (*call.batch, degree), np.float64)
+    tell(call.analysis.spectra(call.arrays, curl_free, div_free))
+    energies = {"curl_free": curl_free, "div_free": div_free, "total": curl_free + div_free}
+    real = call.arrays[0].real.dtype
+    if (energies["total"] > np.finfo(real).max).any():
+        raise ValueError("the energy overflows single precision; give the field in double")
+    return {
+        "degree": np.arange(1, degree + 1),
+        **{name: energy.astype(real, copy=False) for name, energy in energies.items()},
+    }
+
+
+def wind(
+    vorticity: ArrayLike | None = None,
+    divergence: ArrayLike | None = None,
+    *,
+    stream_function: ArrayLike | None = None,
+    velocity_potential: ArrayLike | None = None,
+    lat: ArrayLike,
+    lon: ArrayLike,
+    **options: Any,
+) -> dict[str, Array]:
+    """`u` and `v` from vorticity or stream function, and divergence or velocity potential."""
+    scalars = {
+        "vorticity": vorticity,
+        "divergence": divergence,
+        "stream_function": stream_function,
+        "velocity_potential": velocity_potential,
+    }
+    given = {name: scalar for name, scalar in scalars.items() if scalar is not None}
+    if not 1 <= len(given) <= 2:
+        raise ValueError(
+            "give vorticity or stream_function, divergence or velocity_potential, or one of each"
+        )
+    call = _Call(given, lat, lon, options)
+    u, v = call.results(2)
+    tell(call.analysis.wind(call.arrays, list(given), [u, v]))
+    return {"u": u, "v": v}
+
+
+def regrid(
+    u: ArrayLike,
+    v: ArrayLike | None = None,
+    *,
+    lat: ArrayLike,
+    lon: ArrayLike,
+    points: Points | None = None,
+    **options: Any,
+) -> dict[str, Array] | Array:
+    """`u` and `v` on `points`, or one array for a scalar. Without `points`, it only truncates."""
+    given = {"the scalar": u} if v is None else {"u": u, "v": v}
+    call = _Call(given, lat, lon, {**options, "points": points})
+    results = call.results(len(given))
+    tell(call.analysis.regrid(call.arrays, results))
+    return results[0] if v is None else dict(zip(given, results, strict=True))
+
+
+def gradient(
+    scalar: ArrayLike, *, lat: ArrayLike, lon: ArrayLike, **options: Any
+) -> dict[str, Array]:
+    """The eastward and northward components `u` and `v` of a scalar's gradient."""
+    call = _Call({"the scalar": scalar}, lat, lon, options)
+    u, v = call.results(2)
+    tell(call.analysis.gradient(call.arrays, [u, v]))
+    return {"u": u, "v": v}
+
+
+def default_degree(lat: ArrayLike, lon: ArrayLike, **options: Any) -> int:
+    """The degree that an analysis with these options takes, which is 0 on a regional grid.
+
+    Unless `grid` settles it, axes of one length are a grid's if both rise or fall throughout.
+    """
+    return Request(lat, lon, [], options).analysis().degree
+
+
+def output_attributes(name: str, field_units: str | None = None) -> dict[str, str]:
+    """The `units` and `long_name` of one of `OUTPUTS`, for a field in these units or in m/s."""
+    units, long_name = _core.describe_output(name, field_units)
+    return {"units": units, "long_name": long_name}
+
+
+def field_units(name: str, output_units: str | None = None) -> str:
+    """The units of the field whose output `name` has these units, or SI's."""
+    return _core.field_units(name, output_units)

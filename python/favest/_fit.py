@@ -1,0 +1,92 @@
+"""Least squares, for points that have no quadrature rule."""
+
+from dataclasses import dataclass
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._coefficients import Coefficients
+from ._notices import warn
+from ._plan import check_rule, in_precision_of, vector_field
+from ._rule import Rule
+from ._values import allocate_many, at_each_point, contiguous, number, whole, word
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """What `fit` found. For a batch, each figure is an array with a value for each field.
+
+    `residual` is the weighted norm of the misfit over that of the data. `converged` says whether
+    the tolerance was reached, and `underdetermined` whether the points are too few or leave gaps
+    too wide for the degree.
+    """
+
+    coefficients: Coefficients
+    residual: Any
+    iterations: Any
+    converged: Any
+    underdetermined: Any
+
+
+def fit(
+    rule: Rule | str,
+    field: ArrayLike,
+    degree: int,
+    *,
+    weights: ArrayLike | None = None,
+    smoothness: float = 0.0,
+    tolerance: float | None = None,
+    max_iterations: int | None = None,
+    engine: str = "native",
+    threads: int = 0,
+) -> Fit:
+    """The field of `degree` that is nearest to the samples, of shape (…, N, 2 or 3).
+
+    `weights` says how much each point counts; the rule's own are not used. A point whose value is
+    NaN or masked is left out. `smoothness` is the λ of a penalty that damps degree l by
+    1 + λ l(l+1). The iteration stops at `tolerance` (1e-12) or after `max_iterations` (1000).
+
+    A fit that does not converge or is underdetermined gives a FavestWarning.
+    """
+    rule, degree = check_rule(rule), whole("degree", degree)
+    array = vector_field(rule, field)
+    batch, width = array.shape[:-2], array.shape[-1]
+    if weights is not None:
+        weights = at_each_point("weights", weights, (len(rule),))
+    if max_iterations is not None:
+        max_iterations = whole("max_iterations", max_iterations)
+    settings = SimpleNamespace(
+        smoothness=number("smoothness", smoothness),
+        tolerance=None if tolerance is None else number("tolerance", tolerance),
+        max_iterations=max_iterations,
+        engine=word("engine", engine),
+        threads=whole("threads", threads),
+    )
+
+    parts = allocate_many(2, (*batch, degree * (degree + 2)), np.complex128)
+    figures = [np.empty(batch, dtype) for dtype in (float, int, bool, bool)]
+    for index in np.ndindex(batch):
+        samples = contiguous(array[index], np.promote_types(array.dtype, np.float64))
+        missing = np.isnan(samples).any(axis=-1)
+        if missing.all():
+            raise ValueError(
+                f"all values of the field{f' at {index}' if index else ''} are missing"
+            )
+        settings.weights = weights
+        if missing.any():
+            settings.weights = np.where(missing, 0.0, 1.0 if weights is None else weights)
+        found = _core.fit(rule._inner, samples, width == 3, degree, settings)
+        for result, value in zip(parts + figures, found, strict=True):
+            result[index] = value
+
+    converged, underdetermined = figures[2:]
+    if underdetermined.any():
+        warn(f"the points may not determine degree {degree}; lower it, or set `smoothness`")
+    elif not converged.all():
+        warn("the fit stopped short of its tolerance; raise `max_iterations`")
+    curl_free, div_free = (in_precision_of(array, part) for part in parts)
+    coefficients = Coefficients(curl_free, div_free, components=width)
+    return Fit(coefficients, *(figure if batch else figure.item() for figure in figures))

@@ -1,0 +1,77 @@
+//! The library's `fit`, of one field.
+
+use crate::analysis::parse;
+use crate::arrays::{Array, read, with_number};
+use crate::boundary::{Stop, exception};
+use crate::rule::Rule;
+use favest::{Complex64, Fit, FitOptions, Sample, fit_with_progress};
+use numpy::{PyArray1, PyReadonlyArray1};
+use pyo3::prelude::*;
+use std::panic::resume_unwind;
+
+/// `None` leaves the library's default.
+#[derive(FromPyObject)]
+pub struct Settings<'py> {
+    weights: Option<PyReadonlyArray1<'py, f64>>,
+    smoothness: f64,
+    tolerance: Option<f64>,
+    max_iterations: Option<usize>,
+    engine: String,
+    threads: usize,
+}
+
+impl Settings<'_> {
+    fn options(&self) -> PyResult<FitOptions> {
+        let mut options = FitOptions::default();
+        options.weights = self.weights.as_ref().map(|weights| weights.as_array().to_vec());
+        options.smoothness = self.smoothness;
+        options.tolerance = self.tolerance.unwrap_or(options.tolerance);
+        options.max_iterations = self.max_iterations.unwrap_or(options.max_iterations);
+        (options.engine, options.threads) = (parse(&self.engine)?, self.threads);
+        Ok(options)
+    }
+}
+
+type Row<'py> = Bound<'py, PyArray1<Complex64>>;
+
+fn fit_samples<S: Sample>(
+    py: Python,
+    rule: &Rule,
+    field: &[S],
+    degree: usize,
+    options: &FitOptions,
+) -> PyResult<Fit> {
+    let stop = Stop::default();
+    stop.run(py, || {
+        // This callback can stop the fit only by unwinding, which `run` catches.
+        fit_with_progress(&rule.0, field, degree, options, |_, _| {
+            stop.check().unwrap_or_else(|error| resume_unwind(Box::new(error)));
+        })
+    })
+}
+
+/// The two arrays of coefficients, the residual, the iterations, and whether the fit converged and
+/// is underdetermined.
+#[pyfunction]
+pub fn fit<'py>(
+    py: Python<'py>,
+    rule: &Rule,
+    field: Array,
+    cartesian: bool,
+    degree: usize,
+    settings: Settings,
+) -> PyResult<(Row<'py>, Row<'py>, f64, usize, bool, bool)> {
+    let options = settings.options()?;
+    let found = with_number!(field, T => {
+        let field = read::<T>(&field)?;
+        let values = field.as_slice()?;
+        match cartesian {
+            true => fit_samples::<[T; 3]>(py, rule, values.as_chunks().0, degree, &options),
+            false => fit_samples::<[T; 2]>(py, rule, values.as_chunks().0, degree, &options),
+        }
+    }; f64, Complex64)?;
+    let (curl_free, div_free) = found.coefficients.try_to_vecs().map_err(exception)?;
+    let [curl_free, div_free] = [curl_free, div_free].map(|row| PyArray1::from_vec(py, row));
+    let Fit { residual, iterations, converged, underdetermined, .. } = found;
+    Ok((curl_free, div_free, residual, iterations, converged, underdetermined))
+}
