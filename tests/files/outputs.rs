@@ -134,7 +134,11 @@ fn an_interrupted_command_leaves_the_old_file_and_nothing_else() {
     let folder = Folder::new();
     write_slices(&folder, 3000, |_, _| {});
     folder.write("out.nc", "old");
-    for signal in [2, 15, 9] {
+    // A shell's background job ignores SIGINT, and the command would inherit that.
+    let status = std::fs::read_to_string("/proc/self/status").unwrap();
+    let ignored = status.lines().find_map(|line| line.strip_prefix("SigIgn:")).unwrap();
+    let ignored = u64::from_str_radix(ignored.trim(), 16).unwrap();
+    for signal in [2, 15, 9].into_iter().filter(|signal| ignored >> (signal - 1) & 1 == 0) {
         // Its notes, one for each slice, fill the unread pipe, so the command cannot finish.
         let (notes, pipe) = std::io::pipe().unwrap();
         let mut command =
