@@ -91,7 +91,8 @@ def test_few_longitudes_limit_the_degree():
         np.outer(np.polynomial.Legendre.basis(degree)(np.sin(np.radians(WITH_POLES))), np.ones(12))
         for degree in (5, 6)
     )
-    assert_close(standard.VectorWind(kept, kept).truncate(kept + dropped), kept)
+    with pytest.warns(UserWarning, match="truncation is 5"):
+        assert_close(standard.VectorWind(kept, kept).truncate(kept + dropped), kept)
 
 
 @pytest.mark.parametrize("lat", [lat for _, lat in GRIDS])

@@ -9,7 +9,7 @@ These things differ:
 - A truncation goes up to ``nlat - 1``, which is the default, but the degrees that the grid does
   not resolve are left out. These are the degree ``nlat - 1`` on a regular grid with poles, and
   any above ``(nlon - 1) // 2``. SPHEREPACK, under windspharm, keeps what it can of them. So
-  73 x 144 points give degree 71 and not 72, and 145 x 192 give 95 and not 144.
+  73 x 144 points give degree 71 and not 72, and 145 x 192 give 95 and not 144, with a warning.
 - A regular grid with an even number of latitudes starts half a step from the pole, which is
   what windspharm asks of a DataArray. SPHEREPACK puts the same rows on the poles.
 - The longitudes of a DataArray are read. They may run westward or repeat the first at the end,

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _arrays
+from .._notices import warn
 from .._rule import Rule
 
 Array = NDArray[Any]
@@ -118,7 +119,14 @@ class Grid:
         wanted = highest if truncation is None else operator.index(truncation)
         if not 0 <= wanted <= highest:
             raise ValueError(f"truncation must be between 0 and {highest}, but is {wanted}")
-        return min(wanted, _arrays.default_degree(self.lat, self.lon, grid=True))
+        resolved = _arrays.default_degree(self.lat, self.lon, grid=True)
+        # A grid with poles always lacks the last degree, which is not worth a warning.
+        if resolved < min(wanted, highest - 1):
+            warn(
+                f"these {len(self.lon)} longitudes resolve degree {resolved}, so the truncation is "
+                f"{resolved} and not {wanted}; give truncation={resolved} to accept that"
+            )
+        return min(wanted, resolved)
 
 
 def _to_library(field: Array) -> Array:
