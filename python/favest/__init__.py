@@ -8,9 +8,9 @@
 `FavestWarning`, and notes go to the logger "favest" at the level INFO.
 """
 
-from ._arrays import gradient, helmholtz, regrid, spectrum, wind
 from ._coefficients import Coefficients
 from ._core import VERSION as _VERSION
+from ._dispatch import gradient, helmholtz, regrid, spectrum, wind
 from ._fit import Fit, fit
 from ._notices import FavestWarning
 from ._plan import Plan

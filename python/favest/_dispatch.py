@@ -1,0 +1,166 @@
+"""The public functions, which take NumPy arrays, dask arrays or DataArrays."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from ._job import Job, is_lazy
+from ._positions import coordinates
+
+
+def helmholtz(
+    u: Any,
+    v: Any,
+    *,
+    lat: Any = None,
+    lon: Any = None,
+    outputs: Iterable[str] | None = None,
+    **options: Any,
+) -> Any:
+    """Split a wind into its divergence-free and curl-free parts.
+
+    Parameters
+    ----------
+    u, v
+        The eastward and northward components. Arrays have the shape (…, lat, lon) or
+        (…, points), and their leading axes are a batch. DataArrays may have their axes in any
+        order. NaN and masked values are missing.
+    lat, lon
+        For arrays, the positions in degrees: the two axes of a grid, or one value for each point.
+        DataArrays need them only if their coordinates have neither CF's attributes nor a usual
+        name. Then give the names of the coordinates, or the DataArrays of a mesh.
+    outputs
+        The results to compute, by default all: `vorticity`, `divergence`, `stream_function`,
+        `velocity_potential`, `u_div_free`, `v_div_free`, `u_curl_free` and `v_curl_free`.
+
+    Other Parameters
+    ----------------
+    degree : int
+        The highest degree, by default the highest that the grid resolves.
+    radius : float
+        The sphere's radius in metres, by default 6,371,200.
+    engine : str
+        "native" (the default), "nfft" or "direct".
+    threads : int
+        By default one for each core, but one for each task of a lazy result.
+    missing : str
+        What to do with gaps: "smooth", "zero" or "refuse".
+    fit, smoothness, tolerance, max_iterations
+        Whether to use least squares, its penalty on roughness (a number or "auto"), and when its
+        iterations stop.
+    weights, errors
+        The weight or the standard error of each point.
+    points, points_grid
+        Where to evaluate the results, by default at the input's points: a rule, or (lat, lon),
+        which are the axes of a grid unless `points_grid` is false. For DataArrays it may also be
+        a Dataset or DataArray, whose coordinates the results then get.
+    grid : bool
+        For arrays, whether `lat` and `lon` are the axes of a grid, if the shapes leave it open.
+    v_lat, v_lon
+        The global grid of a staggered v. DataArrays show this by their coordinates.
+    components : str
+        "grid" if u and v lie along the axes of a curved grid, "mirrored-grid" if v then points to
+        the right of u, or "east-north". DataArrays may say so in their attributes.
+        Results always point east and north.
+
+    Returns
+    -------
+    A Dataset for DataArrays, and otherwise a dictionary of arrays. The results have the input's
+    precision and order, and are lazy if it is.
+
+    Raises
+    ------
+    ValueError, TypeError
+        If the input is wrong. DataArrays whose coordinates differ are never aligned.
+    MemoryError
+        If the transform does not fit into memory.
+    """
+    if isinstance(outputs, Iterator):
+        outputs = list(outputs)
+    return _call("helmholtz", {"u": u, "v": v}, lat, lon, {"outputs": outputs, **options})
+
+
+def spectrum(u: Any, v: Any, *, lat: Any = None, lon: Any = None, **options: Any) -> Any:
+    """The energy of a wind in each degree: the integral of ½(u² + v²) over the unit sphere.
+
+    The arguments are those of `helmholtz`. The results `curl_free`, `div_free` and `total` have
+    the axis `degree` in place of the points.
+    """
+    return _call("spectrum", {"u": u, "v": v}, lat, lon, options)
+
+
+def wind(
+    vorticity: Any = None,
+    divergence: Any = None,
+    *,
+    stream_function: Any = None,
+    velocity_potential: Any = None,
+    lat: Any = None,
+    lon: Any = None,
+    **options: Any,
+) -> Any:
+    """The wind `u`, `v` that has this vorticity and divergence.
+
+    A potential may stand for either, and a part that is left out is zero.
+    No wind has a global mean of vorticity or divergence, so that is ignored.
+    The other arguments are those of `helmholtz`.
+    """
+    fields = {
+        "vorticity": vorticity,
+        "divergence": divergence,
+        "stream_function": stream_function,
+        "velocity_potential": velocity_potential,
+    }
+    given = {name: field for name, field in fields.items() if field is not None}
+    if not 1 <= len(given) <= 2:
+        raise ValueError(
+            "give vorticity or stream_function, divergence or velocity_potential, or one of each"
+        )
+    return _call("wind", given, lat, lon, options)
+
+
+def regrid(
+    u: Any, v: Any = None, *, points: Any = None, lat: Any = None, lon: Any = None, **options: Any
+) -> Any:
+    """Evaluate a wind, or the scalar `u` alone, at other `points`.
+
+    Give `degree` if the new grid is the coarser, or finer scales will alias. The other arguments
+    are those of `helmholtz`. A wind gives `u` and `v`, and a scalar gives one array. DataArrays
+    keep their own names and attributes.
+    """
+    fields = {"u": u} if v is None else {"u": u, "v": v}
+    results = _call("regrid", fields, lat, lon, {"points": points, **options})
+    return results["scalar"] if v is None and isinstance(results, dict) else results
+
+
+def gradient(scalar: Any, *, lat: Any = None, lon: Any = None, **options: Any) -> Any:
+    """The eastward and northward derivatives `u` and `v` of a scalar, per metre.
+
+    The other arguments are those of `helmholtz`.
+    """
+    return _call("gradient", {"scalar": scalar}, lat, lon, options)
+
+
+def _call(
+    function: str, fields: dict[str, Any], lat: Any, lon: Any, options: dict[str, Any]
+) -> Any:
+    options = {"lat": lat, "lon": lon, **options}
+    # Whoever has a DataArray has imported xarray.
+    xarray = sys.modules.get("xarray")
+    if xarray and any(isinstance(f, xarray.DataArray | xarray.Dataset) for f in fields.values()):
+        from ._xarray import apply
+
+        return apply(function, fields, options)
+    if lat is None or lon is None:
+        raise TypeError("arrays without coordinates need lat= and lon=")
+    if not any(map(is_lazy, fields.values())):
+        return Job(function, options)(fields)
+    from ._dask import lazy_results
+
+    shape = np.shape(next(iter(fields.values())))
+    where = coordinates(lat, lon, options.get("grid"), shape)
+    # A chunk's shape could be read otherwise than the whole array's.
+    job = Job(function, {**options, "lat": where.lat, "lon": where.lon, "grid": where.is_grid})
+    return lazy_results(job, fields, len(where.shape))

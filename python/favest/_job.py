@@ -1,0 +1,25 @@
+"""A call of `_arrays` that waits for its fields, so that it can travel to a worker."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from . import _arrays
+
+
+@dataclass(frozen=True)
+class Job:
+    """The name of a function of `_arrays`, and all its arguments but the fields."""
+
+    function: str
+    options: Mapping[str, Any]
+
+    def __call__(self, fields: Mapping[str, Any]) -> dict[str, Any]:
+        """The results by name. A regridded scalar is called `scalar`."""
+        results = getattr(_arrays, self.function)(**fields, **self.options)
+        return dict(results) if isinstance(results, Mapping) else {"scalar": results}
+
+
+def is_lazy(array: Any) -> bool:
+    """Whether this is a dask array. It does not import dask."""
+    return hasattr(array, "__dask_graph__") and hasattr(array, "rechunk")

@@ -1,0 +1,257 @@
+"""The five functions for DataArrays: labels come off, and go back on the results."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from . import _arrays
+from ._job import Job, is_lazy
+from ._notices import warn
+from ._xarray_components import check_slices, directions, staggering
+from ._xarray_sites import Sites, locate, spread
+
+# These describe the old grid, the old values or their packing.
+OUTDATED = (
+    "coordinates grid_mapping cell_measures scale_factor add_offset missing_value _FillValue "
+    "valid_range valid_min valid_max actual_range mesh location MemoryOrder stagger"
+).split()
+# CF has no names for the two parts of a wind.
+OF_WINDS = {
+    "vorticity": "atmosphere_relative_vorticity",
+    "divergence": "divergence_of_wind",
+    "stream_function": "atmosphere_horizontal_streamfunction",
+    "velocity_potential": "atmosphere_horizontal_velocity_potential",
+    "u": "eastward_wind",
+    "v": "northward_wind",
+}
+OF_CURRENTS = {
+    "vorticity": "ocean_relative_vorticity",
+    "u": "eastward_sea_water_velocity",
+    "v": "northward_sea_water_velocity",
+}
+ENERGIES = {
+    "curl_free": "energy of the curl-free part",
+    "div_free": "energy of the divergence-free part",
+    "total": "energy",
+}
+
+
+@dataclass(frozen=True)
+class Axes:
+    """The dimensions and coordinates that take the place of the input's sites."""
+
+    dims: tuple[Hashable, ...]
+    coords: Mapping[Hashable, Any]
+
+
+def apply(function: str, fields: dict[str, Any], options: dict[str, Any]) -> Any:
+    """Call a function of `_arrays` on DataArrays. The results are lazy if any of them is."""
+    if not all(isinstance(field, xr.DataArray) for field in fields.values()):
+        kinds = ", ".join(f"{name} is a {type(field).__name__}" for name, field in fields.items())
+        raise TypeError(f"give DataArrays for all the fields or for none, but {kinds}")
+    first = next(iter(fields.values()))
+    sites, options = _read_labels(fields, dict(options))
+    target = _read_points(first, sites[0], options)
+
+    batch = tuple(dim for dim in first.dims if dim not in sites[0].dims)
+    arrays = {
+        name: field.variable.transpose(*batch, *own.dims).data
+        for (name, field), own in zip(fields.items(), sites, strict=True)
+    }
+    job = Job(function, options)
+    if any(map(is_lazy, arrays.values())):
+        from ._dask import lazy_results
+
+        results = lazy_results(job, arrays, len(sites[0].dims))
+    else:
+        results = job(arrays)
+
+    if function == "spectrum":
+        target = Axes(("degree",), {"degree": results.pop("degree")})
+    dataset = _labelled(results, first, batch, sites[0], target)
+    if function == "regrid":
+        return _under_own_names(dataset, fields, is_rotated="components" in options)
+    for name, variable in dataset.data_vars.items():
+        variable.attrs.update(_attributes(function, str(name), fields))
+    return dataset
+
+
+def _read_labels(
+    fields: dict[str, xr.DataArray], options: dict[str, Any]
+) -> tuple[list[Sites], dict[str, Any]]:
+    """The sites of each field, and the options with all that the labels say."""
+    lat, lon = options.pop("lat", None), options.pop("lon", None)
+    of_v = options.pop("v_lat", lat), options.pop("v_lon", lon)
+    sites = [
+        locate(field, *(of_v if name == "v" else (lat, lon))) for name, field in fields.items()
+    ]
+    options.update(lat=sites[0].lat, lon=sites[0].lon, grid=sites[0].is_grid)
+    if len(fields) == 2:
+        options.update(staggering(fields, sites))
+        check_slices(fields, sites)
+    if "v" in fields:
+        u, v = fields["u"], fields["v"]
+        _check_units(u, v)
+        options.update(directions(u, v, sites[0], options.pop("components", None)))
+    if "v_lat" in options:
+        warn("u and v have different coordinates, so they are analysed as staggered components")
+    first = next(iter(fields.values()))
+    for name in ("weights", "errors"):
+        if isinstance(options.get(name), tuple | list) and len(options[name]) == 2:
+            options[name] = [_at_sites(name, part, first, sites[0]) for part in options[name]]
+        elif name in options:
+            options[name] = _at_sites(name, options[name], first, sites[0])
+    return sites, options
+
+
+def _check_units(u: xr.DataArray, v: xr.DataArray) -> None:
+    units = [field.attrs.get("units") for field in (u, v)]
+    # The units of a vorticity are the same for all spellings of m/s.
+    if None not in units and len({_output("vorticity", each)["units"] for each in units}) > 1:
+        raise ValueError(f"u is in {units[0]!r}, but v is in {units[1]!r}; convert one of them")
+
+
+def _at_sites(name: str, values: Any, field: xr.DataArray, sites: Sites) -> Any:
+    """One value for each point, in the order of the sites."""
+    if not isinstance(values, xr.DataArray):
+        is_reordered = tuple(dim for dim in field.dims if dim in sites.dims) != sites.dims
+        if is_reordered and np.size(values) > 1:
+            raise TypeError(f"the order of the axes of {name} is in doubt; give a DataArray")
+        return values
+    if not set(values.dims) <= set(sites.dims):
+        raise ValueError(f"{name} has the axes {values.dims}, but the points have {sites.dims}")
+    xr.align(values, field, join="exact", copy=False)
+    return spread(values.variable, {dim: field.sizes[dim] for dim in sites.dims}).values
+
+
+def _read_points(field: xr.DataArray, sites: Sites, options: dict[str, Any]) -> Axes | None:
+    """The axes of the results, if `points` moves them. Labelled points become plain arrays."""
+    points = options.get("points")
+    if points is None:
+        return None
+    positions: list[xr.DataArray] = []
+    if isinstance(points, tuple | list) and "points_grid" not in options:
+        if len(points) == 2 and all(isinstance(p, xr.DataArray) and p.ndim for p in points):
+            positions = [
+                p.rename(p.name or name) for p, name in zip(points, ("lat", "lon"), strict=True)
+            ]
+            points = xr.Dataset(coords={p.name: p.variable for p in positions})
+    if isinstance(points, xr.DataArray | xr.Dataset):
+        there = locate(points, *(p.name for p in positions))
+        options.update(points=(there.lat, there.lon), points_grid=there.is_grid)
+        coords = {
+            name: coordinate.variable
+            for name, coordinate in points.coords.items()
+            if coordinate.dims and set(coordinate.dims) <= set(there.dims)
+        }
+        for name, position in there.coords.items():
+            coords[name] = position.isel({d: 0 for d in position.dims if d not in there.dims})
+        return Axes(there.dims, coords)
+    lat, lon, is_grid = _arrays.result_positions(
+        options["points"], options.get("points_grid", True)
+    )
+    names = tuple(sites.coords) if len(sites.coords) == 2 else ("lat", "lon")
+    if is_grid:
+        dims = names
+    else:
+        dims = ("point",) if lat.ndim == 1 else tuple(f"point_{k}" for k in range(lat.ndim))
+    marks = [
+        {"standard_name": "latitude", "units": "degrees_north"},
+        {"standard_name": "longitude", "units": "degrees_east"},
+    ]
+    return Axes(
+        dims,
+        {
+            name: (name if is_grid else dims, values, attrs)
+            for name, values, attrs in zip(names, (lat, lon), marks, strict=True)
+        },
+    )
+
+
+def _labelled(
+    results: dict[str, Any],
+    field: xr.DataArray,
+    batch: tuple[Hashable, ...],
+    sites: Sites,
+    target: Axes | None,
+) -> xr.Dataset:
+    """The results with the field's coordinates and order of axes."""
+    if target is None:
+        dataset = xr.Dataset(
+            {name: (batch + sites.dims, values) for name, values in results.items()}, field.coords
+        )
+        missing = {name: at for name, at in sites.coords.items() if name not in dataset.coords}
+        dataset = dataset.assign_coords(missing)
+        if (mapping := field.attrs.get("grid_mapping")) in field.coords:
+            for variable in dataset.data_vars.values():
+                variable.attrs["grid_mapping"] = mapping
+        return dataset.transpose(*field.dims)
+    if clashes := set(target.dims) & set(batch):
+        raise ValueError(f"the results need the axis {clashes.pop()!r}; rename that of the field")
+    outdated = [name for name, at in field.coords.items() if set(at.dims) & set(sites.dims)]
+    dataset = xr.Dataset(
+        {name: (batch + target.dims, values) for name, values in results.items()},
+        field.drop_vars(outdated).coords,
+    ).assign_coords(target.coords)
+    if sites.is_grid and len(target.dims) == 2:
+        renamed = dict(zip(sites.dims, target.dims, strict=True))
+        return dataset.transpose(*(renamed.get(dim, dim) for dim in field.dims))
+    place = min(field.dims.index(dim) for dim in sites.dims)
+    return dataset.transpose(*batch[:place], *target.dims, *batch[place:])
+
+
+def _under_own_names(
+    dataset: xr.Dataset, fields: dict[str, xr.DataArray], is_rotated: bool
+) -> xr.DataArray | xr.Dataset:
+    """Regridded fields, with their own names and the attributes that still hold."""
+    for (role, variable), field in zip(dataset.data_vars.items(), fields.values(), strict=True):
+        for key, value in field.attrs.items():
+            if key not in OUTDATED and not str(key).startswith("GRIB_"):
+                variable.attrs[key] = value
+        if is_rotated:
+            variable.attrs.pop("standard_name", None)
+            variable.attrs["long_name"] = f"{'east' if role == 'u' else 'north'}ward component"
+    names = [field.name for field in fields.values()]
+    if len(names) == 1:
+        scalar = dataset["scalar"]
+        scalar.name = names[0]
+        return scalar
+    if None in names or names[0] == names[1]:
+        return dataset
+    return dataset.rename_vars(u=names[0], v=names[1])
+
+
+def _output(name: str, field_units: Any) -> dict[str, str]:
+    return dict(_arrays.output_attributes(name, None if field_units is None else str(field_units)))
+
+
+def _attributes(function: str, name: str, fields: dict[str, xr.DataArray]) -> dict[str, str]:
+    field = next(iter(fields.values()))
+    units = field.attrs.get("units")
+    if function == "helmholtz":
+        return _output(name, units) | _standard_name(name, field)
+    if function == "spectrum":
+        is_si = _output("vorticity", units)["units"] == "s-1"
+        return {"long_name": ENERGIES[name], "units": "m2 s-2" if is_si else f"({units})2"}
+    side = "eastward" if name == "u" else "northward"
+    if function == "gradient":
+        described = {"long_name": f"{side} gradient"}
+        return described if units is None else described | {"units": f"({units}) m-1"}
+    speeds = {_arrays.field_units(key, each.attrs.get("units")) for key, each in fields.items()}
+    if len(speeds) > 1:
+        raise ValueError(f"{' and '.join(fields)} have different units; convert one of them")
+    return {"long_name": f"{side} component", "units": speeds.pop()} | _standard_name(name, field)
+
+
+def _standard_name(name: str, field: xr.DataArray) -> dict[str, str]:
+    """A field counts as a wind unless its own standard name says otherwise."""
+    source = str(field.attrs.get("standard_name", "wind"))
+    names = {}
+    if source.endswith("wind") or source.startswith("atmosphere"):
+        names = OF_WINDS
+    elif source.startswith("ocean") or ("sea_water" in source and source.endswith("velocity")):
+        names = OF_CURRENTS
+    return {"standard_name": names[name]} if name in names else {}
