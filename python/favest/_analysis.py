@@ -11,7 +11,7 @@ from . import _core, _positions
 from ._cache import Cache, digest
 from ._notices import tell
 from ._positions import Coordinates, Sites
-from ._values import Array, at_each_point, flag, number, whole, word
+from ._values import Array, Shape, at_each_point, flag, number, whole, word
 
 COMPONENTS = ("east-north", "grid", "mirrored-grid")
 
@@ -79,7 +79,7 @@ class Request:
             **{name: check(name, given[name]) for name, check in _CHECKS.items() if name in given}
         )
 
-        shapes = [array.shape for array in arrays] or [None]
+        shapes: list[Shape | None] = [array.shape for array in arrays] or [None]
         self.where = _positions.coordinates(lat, lon, given.get("grid"), shapes[0])
         self.north: Coordinates | None = None
         if "v_lat" in given or "v_lon" in given:

@@ -278,7 +278,10 @@ def test_a_forked_child_works():
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
-def test_ctrl_c_stops_long_work():
+def test_ctrl_c_stops_long_work(request):
+    # A job in the background of a shell starts with this signal ignored.
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, previous))
     # Left alone, these sums would take minutes. The timer runs only if the GIL is released.
     options = {"engine": "direct", "threads": 2, "radius": 1}
     analysis = _analysis.Request(LAT, LON, [], options).analysis()
