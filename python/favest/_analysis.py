@@ -60,10 +60,16 @@ def _standard_errors(errors: Any, where: Coordinates) -> Array:
     return np.stack([at_each_point("errors", part, where.shape) for part in pair], axis=-1)
 
 
-def _estimated_bytes(analysis: _core.Analysis, points: int, threads: int | None) -> int:
-    """Each thread has a workspace, with copies of a field and of its coefficients."""
-    workspaces = threads or os.cpu_count() or 1
+def _estimated_bytes(analysis: _core.Analysis, points: int, settings: Settings) -> int:
+    """Each thread has a workspace, with copies of a field and of its coefficients.
+
+    The factors cover the growth of resident memory on 721 x 1440 points with holes, in a fit of
+    200,000 points at degree 100, and on NFFT3 at degree 179.
+    """
+    workspaces = settings.threads or os.cpu_count() or 1
     per_point, per_coefficient = (32, 48) if analysis.is_transform else (160, 400)
+    if (settings.engine or "").lower() == "nfft":
+        per_coefficient += 1200
     return workspaces * (per_point * points + per_coefficient * analysis.degree**2)
 
 
@@ -124,4 +130,4 @@ class Request:
         north, points = (None if x is None else _positions.for_library(x) for x in others)
         analysis = _core.Analysis(positions, north, points, self.errors, self.settings)
         size = sum(map(_positions.size, (self.where, *others)))
-        return analysis, _estimated_bytes(analysis, size, self.settings.threads)
+        return analysis, _estimated_bytes(analysis, size, self.settings)
