@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import xarray as xr
+
 from favest.windspharm import standard, tools
 from favest.windspharm.xarray import VectorWind
 

@@ -14,9 +14,9 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from favest.windspharm import standard, tools, xarray
 
 import favest
+from favest.windspharm import standard, tools, xarray
 
 # windspharm 2.0.0 has this many tests whose names do not mention iris.
 TESTS_WITHOUT_IRIS = 211
