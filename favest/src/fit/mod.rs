@@ -98,7 +98,7 @@ pub struct Fit {
 /// The field of `degree` that minimises `Σ w_k |T(x_k) - T_k|² + λ Σ l(l+1) |c_lm|²`, with the
 /// weights scaled to sum to 4π, by conjugate gradients.
 ///
-/// Fails as a [`Plan`] does, for an option that is out of range, and for weights that are
+/// Fails as a [`Plan`](crate::Plan) does, for an option that is out of range, and for weights that are
 /// negative or all zero. A fit that does not converge is no failure: see [`Fit`]. For many
 /// fields on the same points, use a [`Fitter`].
 ///
