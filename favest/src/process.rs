@@ -2,8 +2,8 @@
 
 #![allow(unsafe_code)]
 
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 static LOST_THREADS: AtomicBool = AtomicBool::new(false);
 
@@ -106,5 +106,13 @@ pub(crate) fn cached<T>(
     match cell.get() {
         Some(value) => Ok(value),
         None => make().map(|value| cell.get_or_init(|| value)),
+    }
+}
+
+/// Locks a cache. It is `None` if a thread that a fork has lost may hold the lock for ever.
+pub(crate) fn lock<T>(cache: &Mutex<T>) -> Option<MutexGuard<'_, T>> {
+    match lost_threads() {
+        true => cache.try_lock().ok(),
+        false => Some(cache.lock().unwrap_or_else(PoisonError::into_inner)),
     }
 }

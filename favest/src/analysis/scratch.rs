@@ -1,8 +1,8 @@
 //! Buffers that one field leaves to the next.
 
 use crate::error::Result;
-use crate::memory;
-use std::sync::{Mutex, PoisonError};
+use crate::{memory, process};
+use std::sync::Mutex;
 
 /// As many buffers as have been in use at once.
 #[derive(Default)]
@@ -11,11 +11,14 @@ pub(super) struct Scratch(Mutex<Vec<Vec<f64>>>);
 impl Scratch {
     /// Lends `len` numbers, which hold whatever their last user left.
     pub fn with<R>(&self, len: usize, work: impl FnOnce(&mut [f64]) -> Result<R>) -> Result<R> {
-        let spares = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let spare = spares().pop().filter(|spare| spare.len() >= len);
+        let spare = process::lock(&self.0)
+            .and_then(|mut spares| spares.pop())
+            .filter(|spare| spare.len() >= len);
         let mut buffer = spare.map_or_else(|| memory::zeroed("a copy of a field", len), Ok)?;
         let result = work(&mut buffer[..len]);
-        spares().push(buffer);
+        if let Some(mut spares) = process::lock(&self.0) {
+            spares.push(buffer);
+        }
         result
     }
 }

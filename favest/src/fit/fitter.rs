@@ -16,7 +16,7 @@ use crate::plan::{Plan, Workspace};
 use crate::rule::Rule;
 use crate::sample::{Basis, Form, Samples};
 use std::collections::VecDeque;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 /// The real tables that a solver holds at once: five pairs, and one for the result.
 const TABLES: usize = 12;
@@ -212,10 +212,9 @@ impl Fitter {
         basis: Basis,
         progress: &mut dyn FnMut(usize) -> Result<()>,
     ) -> Result<Verdict> {
-        let verdicts = || self.verdicts.lock().unwrap_or_else(PoisonError::into_inner);
+        let verdicts = || crate::process::lock(&self.verdicts);
         let is_ours = |known: &(Mask, Basis, _)| (&known.0, known.1) == (mask, basis);
-        let is_first = {
-            let mut verdicts = verdicts();
+        let is_first = if let Some(mut verdicts) = verdicts() {
             match verdicts.iter().find(|known| is_ours(known)) {
                 Some((.., Some(verdict))) => return Ok(*verdict),
                 Some(_) => false,
@@ -225,6 +224,8 @@ impl Fitter {
                     true
                 }
             }
+        } else {
+            true
         };
         // To wait for another thread's probe could deadlock the pool, so it is repeated in silence.
         let mut progress = |iteration| if is_first { progress(iteration) } else { Ok(()) };
@@ -233,7 +234,7 @@ impl Fitter {
         masked.for_each(|(_, weight)| *weight = 0.0);
         let (degree, most) = (self.plan.degree(), self.options.max_iterations);
         let verdict = probe(workspace, weights, basis, degree, most, &mut progress);
-        let mut verdicts = verdicts();
+        let Some(mut verdicts) = verdicts() else { return verdict };
         verdicts.retain(|known| !is_ours(known));
         verdicts.truncate(KEPT_VERDICTS - 1);
         if let Ok(verdict) = verdict {

@@ -61,7 +61,7 @@ impl Filler {
         if !numbers.chunks(width).any(is_present) {
             return Err(Error::Unsuitable("every value of the field is missing".into()));
         }
-        let layout = self.layout.get_or_init(|| Layout::new(rings));
+        let layout = crate::process::cached(&self.layout, || Ok(Layout::new(rings)))?;
         let mesh = &layout.meshes[0];
         let mut fills = Vec::new();
         let mut runs = Vec::new();

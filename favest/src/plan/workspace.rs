@@ -9,7 +9,6 @@ use crate::fields::{Field, FieldMut};
 use crate::limits::{MAX_SAMPLE, bad_value, check_length, check_range, within};
 use crate::process;
 use crate::workers::Workers;
-use std::sync::{MutexGuard, PoisonError};
 
 /// Enough points to repay handing a job to another thread, which takes some microseconds.
 const POINTS_PER_JOB: usize = 1 << 15;
@@ -125,7 +124,7 @@ impl Plan {
         workers: &Workers,
         work: impl FnOnce(&mut Workspace) -> Result<R>,
     ) -> Result<R> {
-        let idle = self.idle().and_then(|mut idle| idle.pop());
+        let idle = process::lock(&self.0.idle).and_then(|mut idle| idle.pop());
         let mut buffers = match idle {
             Some(buffers) => buffers,
             None => {
@@ -133,18 +132,10 @@ impl Plan {
             }
         };
         let outcome = work(&mut Workspace { plan: self, workers, buffers: &mut buffers });
-        if let Some(mut idle) = self.idle() {
+        if let Some(mut idle) = process::lock(&self.0.idle) {
             idle.push(buffers);
         }
         outcome
-    }
-
-    fn idle(&self) -> Option<MutexGuard<'_, Vec<Buffers>>> {
-        // The thread that held the lock at a fork will never release it.
-        match process::lost_threads() {
-            true => self.0.idle.try_lock().ok(),
-            false => Some(self.0.idle.lock().unwrap_or_else(PoisonError::into_inner)),
-        }
     }
 
     pub(super) fn check_table(&self, table: &Table) -> Result<()> {
