@@ -4,8 +4,10 @@ use super::gaps::{self, Holes, Results};
 use super::missing::Missing;
 use super::notice::{Notice, NoticeKind};
 use super::region::Region;
+use super::repeats::Repeats;
 use super::solver::first_of_each_kind;
 use super::synthesis::destinations;
+use super::transform::reconcile;
 use super::{Options, Output, Positions, Step};
 use crate::error::{Error, Result};
 use crate::fields::{Field, FieldMut, Fields, FieldsMut};
@@ -18,8 +20,8 @@ use crate::sample::{Basis, Samples};
 use crate::workers::Workers;
 
 const WHAT: &str = "a regional grid";
-/// Longitudes this close in degrees, a whole turn apart, are one column.
-const SAME_COLUMN: f64 = 1e-4;
+/// Longitudes this close in degrees are one column: single precision rounds 360 by up to 2e-5.
+const SAME_COLUMN: f64 = 4e-5;
 /// The arrays of one field and of its solves, in bytes for each point.
 const BYTES_PER_POINT: usize = 240;
 
@@ -30,6 +32,8 @@ pub(super) struct RegionalAnalysis {
     longitudes: Vec<f64>,
     /// For each given point, its index in the grid.
     cells: Vec<usize>,
+    /// If a column is given twice.
+    repeats: Option<Repeats>,
     treatment: Missing,
     workers: Workers,
 }
@@ -40,7 +44,7 @@ fn unwrapped(mut longitudes: Vec<f64>) -> Vec<f64> {
         .iter_mut()
         .for_each(|lon| *lon = (*lon + SAME_COLUMN).rem_euclid(360.0) - SAME_COLUMN);
     longitudes.sort_unstable_by(f64::total_cmp);
-    longitudes.dedup_by(|next, kept| *next - *kept < SAME_COLUMN / 10.0);
+    longitudes.dedup_by(|next, kept| *next - *kept < SAME_COLUMN);
     let count = longitudes.len();
     let gap_before =
         |k: usize| (longitudes[k] - longitudes[(k + count - 1) % count]).rem_euclid(360.0);
@@ -87,13 +91,23 @@ impl RegionalAnalysis {
             nearest(&latitudes, lat) * longitudes.len() + column
         };
         let cells = points.iter().map(cell).collect();
+        let has_repeats = points.len() > latitudes.len() * longitudes.len();
+        let repeats = if has_repeats { positions.repeats()? } else { None };
         let message = format!(
             "the grid is regional ({region}), where the split into two parts is not unique; the \
              curl-free part is given the least energy, so the velocity potential is constant on the boundary"
         );
         let treatment = gaps::treatment(options).unwrap_or(Missing::Smooth);
-        let analysis =
-            RegionalAnalysis { region, grid, latitudes, longitudes, cells, treatment, workers };
+        let analysis = RegionalAnalysis {
+            region,
+            grid,
+            latitudes,
+            longitudes,
+            cells,
+            repeats,
+            treatment,
+            workers,
+        };
         Ok((analysis, vec![Notice::new(NoticeKind::RegionalSplit, message)]))
     }
 
@@ -149,17 +163,20 @@ impl RegionalAnalysis {
         options: &Options,
         work: impl Fn(&[Vec<Vec<f64>>], &mut T) -> Result<()> + Sync,
     ) -> Result<Vec<Notice>> {
-        let mut notices = vec![None; fields.len()];
+        let mut notices = vec![Vec::new(); fields.len()];
         let jobs = fields.into_iter().zip(targets).zip(&mut notices).enumerate();
         let threads = &mut vec![(); self.workers.count()];
         self.workers.try_run_with(
             threads,
             jobs,
-            |(), (index, ((field, mut target), notice))| {
+            |(), (index, ((field, mut target), notices))| {
                 let mut numbers = field.to_doubles()?.into_owned();
                 let holes = Holes::of(index, field.form(), &mut numbers)?;
                 if let Some(holes) = holes.as_ref().filter(|_| self.treatment == Missing::Refuse) {
                     return Err(holes.refusal(true));
+                }
+                if let Some(repeats) = &self.repeats {
+                    notices.extend(reconcile(repeats, index, field.form(), &mut numbers)?);
                 }
                 if !holes.as_ref().is_some_and(Holes::is_everywhere) {
                     work(
@@ -169,7 +186,7 @@ impl RegionalAnalysis {
                 }
                 if let Some(holes) = holes {
                     target.mark(&|point| holes.mask[point])?;
-                    *notice = Some(holes.notice(self.treatment));
+                    notices.push(holes.notice(self.treatment));
                 }
                 options.report(Step::Finished { field: index })
             },

@@ -88,7 +88,7 @@ impl Transform {
 }
 
 /// Gives the copies of each point one value, with a note if that took an average.
-fn reconcile(
+pub(super) fn reconcile(
     repeats: &Repeats,
     index: usize,
     form: Form,
