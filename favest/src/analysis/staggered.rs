@@ -12,11 +12,15 @@ use super::scratch::Scratch;
 use super::transform::{Mended, Transform};
 use super::{Options, Positions};
 use crate::coefficients::Table;
+use crate::engine::Expansion;
 use crate::error::{Error, Result};
 use crate::fields::Field;
 use crate::limits::{MAX_DEGREE, check_degree};
 use crate::plan::Workspace;
-use crate::sample::{Basis, Form, Samples};
+use crate::sample::{Basis, Form, Samples, SamplesMut};
+
+/// The first takes most of the error away, and the second most of what is left.
+const REFILLS: usize = 2;
 
 pub(super) struct Staggered {
     /// Of the eastward and of the northward component.
@@ -70,14 +74,16 @@ impl Staggered {
         [u, v]: [Field; 2],
         tables: &mut [Table],
     ) -> Result<Mended> {
-        let mut of_u = self.analyze_component(workspace, index, 0, u, tables)?;
-        let of_v = workspace.with_plan(&self.transforms[1].plan, |workspace| {
-            workspace.with_tables(|workspace, terms| {
-                let mended = self.analyze_component(workspace, index, 1, v, terms)?;
-                tables.iter_mut().zip(terms).for_each(|(sum, term)| sum.mix(1.0, 1.0, term));
-                Ok(mended)
-            })
-        })?;
+        let [mut of_u, mut of_v] = self.pass(workspace, index, [u, v], [None; 2], tables)?;
+        // One component alone is not smooth at a pole, so holes are filled again with the other
+        // component as the pass before found it.
+        let has_holes = [&of_u, &of_v].map(|mended| mended.holes.is_some());
+        for _ in (0..REFILLS).filter(|_| has_holes != [false; 2]) {
+            let degree = tables[0].degree();
+            let before = [tables[0].scaled(degree, |_| 1.0)?, tables[1].scaled(degree, |_| 1.0)?];
+            let guesses = has_holes.map(|has_holes| has_holes.then_some(&before[..]));
+            [of_u, of_v] = self.pass(workspace, index, [u, v], guesses, tables)?;
+        }
         of_u.notices.extend(of_v.notices);
         // Results lie on the eastward component's grid, so the other's holes count only if they are all.
         if let Some(holes) = of_v.holes.filter(Holes::is_everywhere) {
@@ -86,13 +92,33 @@ impl Staggered {
         Ok(of_u)
     }
 
-    /// The coefficients of the vector field that has only this component.
+    fn pass(
+        &self,
+        workspace: &mut Workspace,
+        index: usize,
+        [u, v]: [Field; 2],
+        guesses: [Option<&[Table]>; 2],
+        tables: &mut [Table],
+    ) -> Result<[Mended; 2]> {
+        let of_u = self.analyze_component(workspace, index, (0, u), guesses[0], tables)?;
+        let of_v = workspace.with_plan(&self.transforms[1].plan, |workspace| {
+            workspace.with_tables(|workspace, terms| {
+                let mended = self.analyze_component(workspace, index, (1, v), guesses[1], terms)?;
+                tables.iter_mut().zip(terms).for_each(|(sum, term)| sum.mix(1.0, 1.0, term));
+                Ok(mended)
+            })
+        })?;
+        Ok([of_u, of_v])
+    }
+
+    /// The coefficients of the vector field that has only this component. A `guess` at the whole
+    /// field guides the fill of its holes.
     fn analyze_component(
         &self,
         workspace: &mut Workspace,
         index: usize,
-        component: usize,
-        values: Field,
+        (component, values): (usize, Field),
+        guess: Option<&[Table]>,
         tables: &mut [Table],
     ) -> Result<Mended> {
         let form = Form { basis: Basis::EastNorth, ..values.form() };
@@ -101,6 +127,18 @@ impl Staggered {
             let (given, numbers) = buffer.split_at_mut(len * parts);
             values.read(0, given);
             numbers.fill(0.0);
+            if let Some(guess) = guess {
+                let (transform, width) = (&self.transforms[component], form.width());
+                let on_grid = &mut numbers[..transform.plan.rule().len() * width];
+                let wind = SamplesMut { form, numbers: on_grid }.into();
+                workspace.evaluate(Expansion::of(form.basis, guess), wind)?;
+                if let Some(repeats) = &transform.repeats {
+                    for point in (0..len).rev() {
+                        let from = repeats.distinct_index(point) * width;
+                        numbers.copy_within(from..from + width, point * width);
+                    }
+                }
+            }
             for (vector, value) in numbers.chunks_mut(form.width()).zip(given.chunks(parts)) {
                 vector[component * parts..][..parts].copy_from_slice(value);
             }

@@ -152,3 +152,38 @@ fn a_region_has_a_gradient_but_no_spectrum() {
     assert_close(&v, &expected(&points, Output::VCurlFree, &[1.0]), 1e-6, "north");
     refused(analysis.spectra(&Fields::east_north(&u, &v)), "whole globe");
 }
+
+#[test]
+fn a_bands_repeated_column_is_checked_and_may_be_rounded() {
+    let latitudes = axis(-30.0, 5.0, 13);
+    let labels: Vec<f64> = axis(0.3, 5.0, 73).iter().map(|&lon| f64::from(lon as f32)).collect();
+    let vorticity = |longitudes: &[f64]| {
+        let [u, v] = wind(&rows(&latitudes, longitudes), &[1.0]);
+        helmholtz(&latitudes, &labels, &u, &v, &[Output::Vorticity], &options(|_| {}))
+    };
+    let wanted = expected(&rows(&latitudes, &labels), Output::Vorticity, &[1.0]);
+    assert_close(&vorticity(&labels).unwrap()[Output::Vorticity], &wanted, 1e-3, "a band");
+    refused(vorticity(&axis(0.3, 360.0 / 73.0, 73)), "another value");
+}
+
+#[test]
+fn staggered_components_are_filled_over_a_pole() {
+    let axes =
+        [(axis(-88.5, 3.0, 60), axis(0.0, 3.0, 120)), (axis(-90.0, 3.0, 61), axis(1.5, 3.0, 120))];
+    let points = axes.each_ref().map(|(latitudes, longitudes)| rows(latitudes, longitudes));
+    let [u, v] = [0, 1].map(|k| {
+        let values = wind(&points[k], &[1.0])[k].clone().into_iter().zip(&points[k]);
+        values
+            .map(|(value, &point)| if hole(0, point) { f64::NAN } else { value })
+            .collect::<Vec<_>>()
+    });
+    let analysis =
+        Analysis::staggered(&list(&points[0]), &list(&points[1]), &options(|_| {})).unwrap();
+    for output in [Output::Vorticity, Output::Divergence] {
+        let mut found = u.clone();
+        analysis
+            .helmholtz(&Fields::east_north(&u, &v), [(output, FieldsMut::scalar(&mut found))])
+            .unwrap();
+        assert_right_outside_holes(&found, &points[0], output, 0.02);
+    }
+}
