@@ -154,7 +154,8 @@ fn mesh_degree(positions: &Positions) -> Result<(usize, Option<Notice>)> {
         None if positions.region().is_some() => Err(Error::Unsuitable("a fit on a regional grid has no default degree; leave out `fit` and `smoothness` to decompose it as it is, or give `degree`".into())),
         None => Err(Error::Unsuitable(
             "the points are no known grid or quadrature rule, and are too few or too uneven for \
-             their spacing to set the degree; give `degree`, to fit them by least squares"
+             their spacing to set the degree; give `degree`, to fit them by least squares, or if they \
+             are a grid with rows left out, keep those rows with missing values"
                 .into(),
         )),
     }
