@@ -231,17 +231,7 @@ impl Variable {
         }
         let packing = UnpackParams::from_variable(variable);
         let fill = self.implied_fill();
-        // Packed data may use the default fill as their least value, but not for a long run.
-        let longer = |run: usize, &value: &f64| {
-            if run == 16 {
-                run
-            } else if Some(value) == fill {
-                run + 1
-            } else {
-                0
-            }
-        };
-        if fill.is_some() && (packing.is_none() || values.iter().fold(0, longer) == 16) {
+        if fill.is_some_and(|fill| packing.is_none() || marks_holes(fill, values.iter().copied())) {
             values.mapv_inplace(|value| if Some(value) == fill { f64::NAN } else { value });
         }
         if let Some(sign) = SignParams::from_variable(variable) {
@@ -270,4 +260,29 @@ impl Source for Variable {
     fn read_directly(&self, block: &[Range<usize>], values: Buffer) -> Result<bool> {
         guarded(|| self.copy(block, values)).map_err(|error| self.place(error))
     }
+}
+
+/// Whether the default fill marks holes among packed integers. They may also use it as their least
+/// value, but then it has close neighbours, and forms no long run.
+fn marks_holes(fill: f64, values: impl ExactSizeIterator<Item = f64>) -> bool {
+    // 3% of a 16-bit range, or twenty times the mean distance between so few values.
+    let wide_gap = f64::max(2000.0, 20.0 * 65536.0 / values.len() as f64);
+    let (mut run, mut gap) = (0, f64::INFINITY);
+    for value in values {
+        (run, gap) =
+            if value == fill { (run + 1, gap) } else { (0, gap.min((value - fill).abs())) };
+        if run == 16 {
+            return true;
+        }
+    }
+    gap.is_finite() && gap > wide_gap
+}
+
+#[test]
+fn a_default_fill_that_stands_apart_marks_holes() {
+    let with_fill = |least: i32| {
+        (0..2000).map(move |k| f64::from(if k % 500 == 0 { -32767 } else { least + 10 * k }))
+    };
+    assert!(marks_holes(-32767.0, with_fill(-10000)));
+    assert!(!marks_holes(-32767.0, with_fill(-32700)));
 }
