@@ -25,7 +25,9 @@ impl Source for Component {
     fn read(&self, block: &[Range<usize>]) -> Result<Vec<f64>> {
         let mut values = self.speed.read(block)?;
         mask_undeclared_fills(&mut values, Kind::Component);
-        for (speed, direction) in values.iter_mut().zip(self.direction.read(block)?) {
+        let mut directions = self.direction.read(block)?;
+        mask_negative_code(&mut directions, self.turn);
+        for (speed, direction) in values.iter_mut().zip(directions) {
             let turns = direction / self.turn;
             let (east, north) = (TAU * turns).sin_cos();
             *speed = match *speed {
@@ -50,13 +52,30 @@ impl Source for Component {
     }
 }
 
+/// Among directions that run past half a turn, a lone negative value such as -99 is a fill code.
+fn mask_negative_code(directions: &mut [f64], turn: f64) {
+    let Some(&code) = directions.iter().find(|&&angle| angle < -0.001 * turn) else { return };
+    let is_lone =
+        directions.iter().all(|&angle| angle == code || angle.is_nan() || angle >= -0.001 * turn);
+    if is_lone && directions.iter().any(|angle| (0.51 * turn..=turn).contains(angle)) {
+        directions.iter_mut().filter(|angle| **angle == code).for_each(|angle| *angle = f64::NAN);
+    }
+}
+
 /// Whether the flow goes to the direction, and whether the file says which way it is meant.
 fn goes_to(speed: &Array, direction: &Array) -> (bool, bool) {
     let said = [standard_name(direction), Some(&*direction.name), direction.attribute("long_name")];
     for text in said.into_iter().flatten() {
-        // "From north" and "relative to north" tell only where the angle starts.
+        // "From north", "relative to north" and "0 to 360" tell only of the angle.
         let words = words(text);
-        let starts = |k: usize| words.get(k + 1).is_some_and(|w| w == "north" || w == "true");
+        let starts = |k: usize| {
+            let fillers = ["the", "true", "geographic", "magnetic", "due"];
+            let next = words[k + 1..].iter().find(|word| !fillers.contains(&word.as_str()));
+            let before = k.checked_sub(1).map_or("", |before| &words[before]);
+            next.is_some_and(|word| {
+                word == "north" || word.starts_with(|c: char| c.is_ascii_digit())
+            }) || ["relative", "respect", "referenced", "clockwise"].contains(&before)
+        };
         for (_, word) in words.iter().enumerate().filter(|(k, _)| !starts(*k)) {
             match word.as_str() {
                 "from" => return (false, true),
@@ -72,6 +91,10 @@ fn goes_to(speed: &Array, direction: &Array) -> (bool, bool) {
 
 fn turn(direction: &Array) -> Result<f64> {
     let name = quoted(&direction.name);
+    let said = words(direction.attribute("long_name").unwrap_or(""));
+    if said.iter().any(|word| word.starts_with("counter") || word.starts_with("anti")) {
+        fail!("{name} does not run clockwise from north; convert the wind to u and v first");
+    }
     match direction.attribute("units").map(str::to_lowercase).filter(|units| !units.is_empty()) {
         Some(units) if units.starts_with("rad") => return Ok(TAU),
         Some(units) if units.contains("deg") || units.starts_with('°') => return Ok(360.0),
@@ -140,4 +163,32 @@ impl Input {
         )]);
         Ok(reader)
     }
+}
+
+#[test]
+fn words_about_the_angle_do_not_reverse_the_wind() {
+    let described = |text: &str| {
+        let mut array = Array::in_memory("wd", Vec::new(), vec![10.0]);
+        array.attributes.push(("long_name".into(), text.into()));
+        array
+    };
+    let speed = described("speed");
+    for (text, expected) in [
+        ("Wind direction (0 to 360)", (false, false)),
+        ("wind direction relative to geographic north", (false, false)),
+        ("current direction, clockwise from the north", (true, false)),
+        ("direction that the wind blows to, from true north", (true, true)),
+    ] {
+        assert_eq!(goes_to(&speed, &described(text)), expected, "{text}");
+    }
+    assert!(turn(&described("direction counterclockwise from east")).is_err());
+}
+
+#[test]
+fn a_lone_negative_direction_is_a_code() {
+    let (mut coded, mut signed) = ([10.0, -99.0, 350.0, -99.0], [10.0, -99.0, 170.0, -20.0]);
+    mask_negative_code(&mut coded, 360.0);
+    mask_negative_code(&mut signed, 360.0);
+    assert_eq!(coded.map(f64::is_nan), [false, true, false, true]);
+    assert_eq!(signed.map(f64::is_nan), [false; 4]);
 }
