@@ -90,6 +90,22 @@ fn role_of(array: &Array) -> Option<Role> {
 
 /// Why the file says that two variables are not the components of one vector.
 fn discord(files: [&Contents; 2], [a, b]: [&Array; 2]) -> Option<String> {
+    let is_reversed = |array: &&Array| {
+        let said = standard_name(array).or(array.attribute("long_name")).unwrap_or("");
+        let says = |sides: [&str; 2]| {
+            super::meaning::words(said).iter().any(|word| sides.contains(&&**word))
+        };
+        // A long name may explain both signs.
+        says(["westward", "southward"])
+            && !says(["eastward", "northward"])
+            && !said.contains("negative")
+    };
+    if let Some(reversed) = [a, b].into_iter().find(is_reversed) {
+        return Some(format!(
+            "{} points west or south, so its sign must be changed first",
+            quoted(&reversed.name)
+        ));
+    }
     if let Some(scalar) = [a, b].into_iter().find(|array| is_scalar(array)) {
         let name = quoted(standard_name(scalar)?);
         return Some(format!("{} is the scalar {name}", quoted(&scalar.name)));
