@@ -81,7 +81,7 @@ fn is_fill<T: Float>(value: T, is_alone: bool, peak: f64, values: &[T], kind: Ki
     let is_code = is_integer_limit || (is_run && (is_nines || digits.len() > 2));
     let is_round = digits.len() <= 3 || is_code;
     let least_gap = match (kind, is_repeated) {
-        (_, true) if is_code && (is_negative || size > 99.0) && (is_nines || size > 300.0) => 2.0,
+        (_, true) if is_code && (is_negative || size >= 99.0) && (is_nines || size > 300.0) => 2.0,
         (_, true) if is_nines && is_negative => 5.0,
         (_, false) if is_code && is_negative && size >= 99.0 => 10.0,
         _ if size < LEAST_PLAIN_FILL => return is_repeated && is_round && is_negative && gap > 1e4,
