@@ -118,6 +118,7 @@ mod tests {
             }
         }
         assert_eq!(masked(30.0, &[-99.0; 5], Kind::Component), 5);
+        assert_eq!(masked(30.0, &[99.0; 5], Kind::Component), 5);
         assert_eq!(masked(30.0, &[-327.67; 5], Kind::Component), 5);
         assert_eq!(masked(30.0, &[1e20, -1e20, -30000.0, 9999.0, 1e20], Kind::Component), 5);
         assert_eq!(masked(1e-5, &[-9.0; 5], Kind::Scalar), 5);
