@@ -88,19 +88,18 @@ fn role_of(array: &Array) -> Option<Role> {
     role_by_standard_name(array).or(names::wind(&array.name).map(|named| named.role))
 }
 
+/// Whether the file says that a component points west or south.
+fn is_reversed(array: &Array) -> bool {
+    let said = standard_name(array).or(array.attribute("long_name")).unwrap_or("");
+    let words = super::meaning::words(said);
+    let says = |any: &[&str]| words.iter().any(|word| any.contains(&word.as_str()));
+    // A long name may explain both signs.
+    says(&["westward", "southward"]) && !says(&["eastward", "northward", "negative"])
+}
+
 /// Why the file says that two variables are not the components of one vector.
 fn discord(files: [&Contents; 2], [a, b]: [&Array; 2]) -> Option<String> {
-    let is_reversed = |array: &&Array| {
-        let said = standard_name(array).or(array.attribute("long_name")).unwrap_or("");
-        let says = |sides: [&str; 2]| {
-            super::meaning::words(said).iter().any(|word| sides.contains(&&**word))
-        };
-        // A long name may explain both signs.
-        says(["westward", "southward"])
-            && !says(["eastward", "northward"])
-            && !said.contains("negative")
-    };
-    if let Some(reversed) = [a, b].into_iter().find(is_reversed) {
+    if let Some(reversed) = [a, b].into_iter().find(|array| is_reversed(array)) {
         return Some(format!(
             "{} points west or south, so its sign must be changed first",
             quoted(&reversed.name)
@@ -332,4 +331,16 @@ impl Input {
             "give the file that holds it too, or name the components with --variables",
         ))
     }
+}
+
+#[test]
+fn a_component_that_points_backwards_is_recognised() {
+    let described = |key: &str, text: &str| {
+        let mut array = Array::in_memory("u", Vec::new(), vec![1.0]);
+        array.attributes.push((key.into(), text.into()));
+        array
+    };
+    assert!(is_reversed(&described("standard_name", "westward_wind")));
+    assert!(is_reversed(&described("long_name", "Wind, positive southward")));
+    assert!(!is_reversed(&described("long_name", "zonal wind (westward is negative)")));
 }
