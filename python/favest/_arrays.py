@@ -23,6 +23,7 @@ __all__ = [
     "result_positions",
     "spectrum",
     "wind",
+    "wind_scalars",
 ]
 
 OUTPUTS = tuple(_core.output_names())
@@ -98,17 +99,10 @@ def spectrum(
     }
 
 
-def wind(
-    vorticity: ArrayLike | None = None,
-    divergence: ArrayLike | None = None,
-    *,
-    stream_function: ArrayLike | None = None,
-    velocity_potential: ArrayLike | None = None,
-    lat: ArrayLike,
-    lon: ArrayLike,
-    **options: Any,
-) -> dict[str, Array]:
-    """`u` and `v` from vorticity or stream function, and divergence or velocity potential."""
+def wind_scalars(
+    vorticity: Any, divergence: Any, stream_function: Any, velocity_potential: Any
+) -> dict[str, Any]:
+    """The one or two scalars that a wind is to be made from, by name."""
     scalars = {
         "vorticity": vorticity,
         "divergence": divergence,
@@ -120,6 +114,21 @@ def wind(
         raise ValueError(
             "give vorticity or stream_function, divergence or velocity_potential, or one of each"
         )
+    return given
+
+
+def wind(
+    vorticity: ArrayLike | None = None,
+    divergence: ArrayLike | None = None,
+    *,
+    stream_function: ArrayLike | None = None,
+    velocity_potential: ArrayLike | None = None,
+    lat: ArrayLike,
+    lon: ArrayLike,
+    **options: Any,
+) -> dict[str, Array]:
+    """`u` and `v` from vorticity or stream function, and divergence or velocity potential."""
+    given = wind_scalars(vorticity, divergence, stream_function, velocity_potential)
     call = _Call(given, lat, lon, options)
     u, v = call.results(2)
     tell(call.analysis.wind(call.arrays, list(given), [u, v]))

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ._arrays import wind_scalars
 from ._job import Job, is_lazy
 from ._positions import coordinates
 
@@ -107,17 +108,7 @@ def wind(
     No wind has a global mean of vorticity or divergence, so that is ignored.
     The other arguments are those of `helmholtz`.
     """
-    fields = {
-        "vorticity": vorticity,
-        "divergence": divergence,
-        "stream_function": stream_function,
-        "velocity_potential": velocity_potential,
-    }
-    given = {name: field for name, field in fields.items() if field is not None}
-    if not 1 <= len(given) <= 2:
-        raise ValueError(
-            "give vorticity or stream_function, divergence or velocity_potential, or one of each"
-        )
+    given = wind_scalars(vorticity, divergence, stream_function, velocity_potential)
     return _call("wind", given, lat, lon, options)
 
 
