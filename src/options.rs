@@ -84,7 +84,7 @@ pub fn hint_at_native(engine: Engine, points: usize, degree: usize, transforms: 
 
 /// The rule that `text` names, or `None` if it does not start like one and so may be a file.
 pub fn parse_rule(text: &str) -> Result<Option<Rule>> {
-    if !Rule::is_name(text) {
+    if !favest::front_end::is_rule_name(text) {
         return Ok(None);
     }
     let _progress = Progress::start(format!("computing the points of {text}"));

@@ -51,6 +51,8 @@ mod fields;
 mod fit;
 mod flaw;
 mod frame;
+#[doc(hidden)]
+pub mod front_end;
 pub mod harmonics;
 mod holes;
 mod legendre;

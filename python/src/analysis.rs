@@ -4,7 +4,7 @@ use crate::arrays::{Array, read_all, slices, slices_mut, with_number, write_all}
 use crate::boundary::{Stop, exception};
 use crate::positions::Positions;
 use favest::analysis::{self, Level, Method, Notice, NoticeKind, Options, Output, Progress};
-use favest::{Error, Fields, FieldsMut, Number};
+use favest::{Error, Fields, FieldsMut, Number, front_end};
 use numpy::{Element, PyReadonlyArrayDyn, PyReadwriteArrayDyn};
 use pyo3::prelude::*;
 use std::ops::ControlFlow;
@@ -213,11 +213,11 @@ pub fn output_names() -> Vec<&'static str> {
 #[pyfunction]
 pub fn describe_output(name: &str, units: Option<&str>) -> PyResult<(String, &'static str)> {
     let output: Output = parse(name)?;
-    Ok((output.units(units), output.long_name()))
+    Ok((front_end::output_units(output, units), output.long_name()))
 }
 
 /// The units of the field whose output has the given ones.
 #[pyfunction]
 pub fn field_units(name: &str, units: Option<&str>) -> PyResult<String> {
-    Ok(parse::<Output>(name)?.field_units(units))
+    Ok(front_end::field_units(parse(name)?, units))
 }

@@ -1,7 +1,8 @@
 //! Reading and writing coefficients.
 
 use anyhow::{Result, bail};
-use favest::analysis::{Analysis, is_complex_field};
+use favest::analysis::Analysis;
+use favest::front_end::is_complex_field;
 use favest::{Coefficients, Complex64, require_memory};
 use favest_files::{Layout, Quantity, Reader, Sites, Target, Writer};
 

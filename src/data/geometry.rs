@@ -1,7 +1,8 @@
 //! The library's geometry, lent to the readers of files.
 
 use favest::Rule;
-use favest::analysis::{Curvilinear, GridAxes, RotatedPole};
+use favest::analysis::{Curvilinear, GridAxes};
+use favest::front_end::RotatedPole;
 use favest_files::{Computed, Geometry, Rotation, Sites};
 
 pub struct Library;

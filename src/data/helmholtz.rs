@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use favest::analysis::{Method, Output, Synthesis};
+use favest::analysis::{Method, Output};
+use favest::front_end::{Synthesis, output_units};
 use favest::{Coefficients, FieldsMut};
 use favest_files::Quantity;
 
@@ -113,7 +114,7 @@ fn by_output<'a>(outputs: &[Output], batch: &'a mut [Samples]) -> Vec<(Output, F
 fn quantities(outputs: &[Output], units: Option<&str>) -> Vec<Quantity> {
     let quantity = |output: &Output| Quantity {
         long_name: Some(output.long_name().to_owned()),
-        ..Quantity::new(output.name(), Some(&output.units(units)))
+        ..Quantity::new(output.name(), Some(&output_units(*output, units)))
     };
     outputs.iter().map(quantity).collect()
 }

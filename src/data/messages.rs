@@ -25,12 +25,12 @@ const FLAGS: &[(&str, &str)] = &[
 /// What is told of the first slice that it concerns, and not again.
 const ONCE: &[NoticeKind] = &[
     NoticeKind::Filled,
-    NoticeKind::Empty,
-    NoticeKind::Missing,
+    NoticeKind::EmptyField,
+    NoticeKind::LeftOut,
     NoticeKind::Underdetermined,
     NoticeKind::Averaged,
     NoticeKind::ZeroPart,
-    NoticeKind::Mean,
+    NoticeKind::GlobalMean,
 ];
 
 pub fn warn(message: impl std::fmt::Display) {

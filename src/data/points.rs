@@ -66,7 +66,7 @@ impl Points {
         anyhow::ensure!(
             path.exists(),
             "{text} is neither a file nor a rule ({})",
-            Rule::NAME_FORMS
+            favest::front_end::RULE_NAMES
         );
         match Input::open_with(&[path], available_memory(), positions.hints())
             .and_then(Input::points)

@@ -4,7 +4,8 @@ use std::io::{BufWriter, Write, stdout};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
-use favest::analysis::{Options, spectrum};
+use favest::analysis::Options;
+use favest::front_end::spectrum;
 use favest::{Coefficients, Energy};
 use favest_files::{Format, Layout, Precision, Target, csv_cell, write_atomically};
 use favest_plot::{Chart, Figure, Series};

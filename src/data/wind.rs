@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use favest::analysis::Output;
+use favest::front_end::field_units;
 use favest_files::Quantity;
 
 use super::analysis;
@@ -42,7 +43,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let kinds: Vec<Output> = kinds.into_iter().map(str::parse).collect::<favest::Result<_>>()?;
     let mut job = results::job(source.select(reader)?, source, &options);
 
-    let units = kinds[0].field_units(job.reader.quantities()[0].units.as_deref());
+    let units = field_units(kinds[0], job.reader.quantities()[0].units.as_deref());
     let quantities = [("u", "eastward wind"), ("v", "northward wind")].map(|(name, words)| {
         Quantity { long_name: Some(words.into()), ..Quantity::new(name, Some(&units)) }
     });

@@ -89,7 +89,7 @@ fn has_cell_areas(rule: &Rule, exact: usize) -> bool {
 
 /// The note on a degree that the caller did not choose.
 pub(super) fn chosen_degree(degree: usize, reason: &str) -> Notice {
-    Notice::new(NoticeKind::Degree, format!("the degree is {degree}, {reason}"))
+    Notice::new(NoticeKind::ChosenDegree, format!("the degree is {degree}, {reason}"))
 }
 
 fn transform(rule: Rule, repeats: Option<Repeats>, given: Option<usize>) -> Result<Choice> {
@@ -120,7 +120,7 @@ fn fit(positions: &Positions, grid: Option<KnownGrid>, degree: Option<usize>) ->
     let regional = positions.region().map(|region| {
         let message =
             format!("the grid is regional ({region}), so the fit means nothing outside it");
-        Notice::new(NoticeKind::Regional, message)
+        Notice::new(NoticeKind::FitInRegion, message)
     });
     let repeated = repeats.map(|repeats| {
         let count = repeats.count();

@@ -6,7 +6,6 @@
 //! or displaced pole, and of second order on any smooth grid, also at its edges.
 
 use super::grid_axes::GridAxes;
-use super::positions::Positions;
 use crate::error::{Error, Result};
 use crate::limits::{check_length, check_range};
 use crate::{memory, to_east_north};
@@ -45,16 +44,6 @@ impl Curvilinear {
         }
         memory::require("a curvilinear grid", len * size_of::<[f64; 7]>())?;
         Ok(Self { latitudes: latitudes.to_vec(), longitudes: longitudes.to_vec(), shape })
-    }
-
-    /// The rows and the columns of a panel.
-    pub fn shape(&self) -> [usize; 2] {
-        self.shape
-    }
-
-    /// The points, for an analysis. Fails as [`Positions::degrees`] does.
-    pub fn positions(&self) -> Result<Positions> {
-        Positions::degrees(&self.latitudes, &self.longitudes)
     }
 
     /// Whether the row index grows to the left of the growing column index, as north lies to the

@@ -8,13 +8,13 @@ use crate::rule::{Grid, Rule};
 use std::f64::consts::PI;
 use std::fmt;
 
-/// What [`Positions::facts`] found.
+/// What [`facts`] found.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Facts {
     /// The known global grid that the points are, but for any repeats.
     pub grid: Option<Grid>,
-    /// As [`Positions::region`], if they are no such grid.
+    /// The part of the globe that they cover, if they are a regional grid.
     pub region: Option<Region>,
     /// The sum of the weights, if there are any. It should be 4π.
     pub weight_sum: Option<f64>,
@@ -24,18 +24,16 @@ pub struct Facts {
     pub resolved_degree: Option<usize>,
 }
 
-impl Positions {
-    /// Recognises the grid and tests the weights. Fails as [`rule`](Self::rule) does.
-    pub fn facts(&self) -> Result<Facts> {
-        let (rule, known) = (self.rule()?, self.known_grid()?.map(|known| known.rule));
-        Ok(Facts {
-            grid: known.as_ref().and_then(Rule::grid),
-            region: known.is_none().then(|| self.region()).flatten(),
-            weight_sum: weight_sum(&rule),
-            exact_degree: Some(rule.exact_degree(MAX_DEGREE)?).filter(|&degree| degree > 0),
-            resolved_degree: known.as_ref().and_then(Rule::resolved_degree),
-        })
-    }
+/// Recognises the grid and tests the weights. Fails as [`Positions::rule`] does.
+pub fn facts(positions: &Positions) -> Result<Facts> {
+    let (rule, known) = (positions.rule()?, positions.known_grid()?.map(|known| known.rule));
+    Ok(Facts {
+        grid: known.as_ref().and_then(Rule::grid),
+        region: known.is_none().then(|| positions.region()).flatten(),
+        weight_sum: weight_sum(&rule),
+        exact_degree: Some(rule.exact_degree(MAX_DEGREE)?).filter(|&degree| degree > 0),
+        resolved_degree: known.as_ref().and_then(Rule::resolved_degree),
+    })
 }
 
 pub(super) fn weight_sum(rule: &Rule) -> Option<f64> {

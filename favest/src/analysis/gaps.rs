@@ -63,7 +63,7 @@ impl Holes {
     pub fn notice(&self, treatment: Missing) -> Notice {
         if self.is_everywhere() {
             let message = "all values are missing, and so are the results".into();
-            return Notice::new(NoticeKind::Empty, message).of_field(self.first.field);
+            return Notice::new(NoticeKind::EmptyField, message).of_field(self.first.field);
         }
         let (count, points) = (self.count, self.mask.len());
         let share = 100.0 * count as f64 / points as f64;

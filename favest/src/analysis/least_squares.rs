@@ -174,7 +174,7 @@ impl LeastSquares {
                 let message = format!(
                     "the value is missing; {count} of {all} points are left out of the fit"
                 );
-                notices.push(Notice::new(NoticeKind::Missing, message).at(place));
+                notices.push(Notice::new(NoticeKind::LeftOut, message).at(place));
                 told_missing = true;
             }
             let mut tell = |kind, message| notices.push(Notice::new(kind, message).of_field(field));

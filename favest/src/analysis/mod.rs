@@ -24,16 +24,15 @@
 //! For other [`Positions`], for batch after batch, or to write into your own arrays, prepare an
 //! [`Analysis`]. It also takes [staggered](Analysis::staggered) components, finds a
 //! [wind](Analysis::wind) from its vorticity and divergence, [regrids](Analysis::regrid) and takes
-//! [gradients](Analysis::gradient). A [`Synthesis`] starts from stored coefficients.
+//! [gradients](Analysis::gradient).
 //!
-//! Errors and [`Notice`]s name the choices of [`Options`] in backticks, as `degree`,
-//! `missing`, `points`, `smoothness`, `max_iterations`, and `fit` for [`Method::Fit`], so that a front end can put in
-//! its own spelling.
+//! Errors and [`Notice`]s name the fields of [`Options`] in backticks, such as `degree` and
+//! `smoothness`, and write `fit` for [`Method::Fit`]. A program can replace these by its own names.
 
 mod choice;
 mod curvilinear;
 mod easy;
-mod facts;
+pub(crate) mod facts;
 mod gaps;
 mod grid_axes;
 mod least_squares;
@@ -45,23 +44,22 @@ mod output;
 mod positions;
 mod prepared;
 mod products;
-mod region;
+pub(crate) mod region;
 mod regional;
 mod repeats;
-mod rotated_pole;
+pub(crate) mod rotated_pole;
 mod scratch;
 mod smoothness;
 mod solver;
-mod spectrum;
+pub(crate) mod spectrum;
 mod staggered;
-mod synthesis;
+pub(crate) mod synthesis;
 mod transform;
 
 pub use crate::fit::Quality;
 pub use crate::flaw::{Flaw, Place};
 pub use curvilinear::Curvilinear;
 pub use easy::{Helmholtz, helmholtz};
-pub use facts::Facts;
 pub use grid_axes::GridAxes;
 pub use missing::Missing;
 pub use notice::{Level, Notice, NoticeKind};
@@ -69,8 +67,4 @@ pub use options::{Method, Options, Progress, Step};
 pub use output::Output;
 pub use positions::Positions;
 pub use prepared::Analysis;
-pub use region::Region;
-pub use rotated_pole::RotatedPole;
 pub use smoothness::Smoothness;
-pub use spectrum::{is_complex_field, spectrum};
-pub use synthesis::Synthesis;

@@ -23,11 +23,11 @@ pub enum NoticeKind {
     /// The transform is not exact at this degree, or could not be shown to be.
     Inexact,
     /// A fit's grid covers only part of the globe.
-    Regional,
+    FitInRegion,
     /// Some of a fit's points repeat others.
     RepeatedPoints,
     /// Missing values were left out of a fit. A batch tells this of its first such field alone.
-    Missing,
+    LeftOut,
     /// A fit stopped short of its tolerance.
     NotConverged,
     /// The data cannot determine the degree, or could not be shown to. A batch tells this of its
@@ -36,7 +36,7 @@ pub enum NoticeKind {
     /// How one field's fit ended: its residual, its iterations and its [`Quality`].
     Fitted,
     /// The degree that was taken, as the caller gave none.
-    Degree,
+    ChosenDegree,
     /// The weights are exact for far fewer degrees than the points can carry, as cell areas are.
     CellAreas,
     /// The two components lie on different grids.
@@ -48,12 +48,12 @@ pub enum NoticeKind {
     ZeroPart,
     /// A vorticity or a divergence has a large global mean, which was left out. A batch tells this
     /// of its first such field alone.
-    Mean,
+    GlobalMean,
     /// Missing values were filled, or taken as zero. A batch tells this of its first such field
     /// alone.
     Filled,
     /// A field has no values, and so no results. A batch tells this of its first such field alone.
-    Empty,
+    EmptyField,
     /// The grid is regional, so the split into two parts is a choice.
     RegionalSplit,
 }
@@ -81,7 +81,7 @@ impl Notice {
         let level = match kind {
             NoticeKind::RepeatedPoints
             | NoticeKind::Fitted
-            | NoticeKind::Degree
+            | NoticeKind::ChosenDegree
             | NoticeKind::RegionalSplit
             | NoticeKind::Staggered
             | NoticeKind::Averaged

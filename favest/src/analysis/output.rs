@@ -1,4 +1,4 @@
-//! The results of a Helmholtz decomposition, with their names and units.
+//! The results of a Helmholtz decomposition, with their names.
 
 use crate::error::{Error, Result};
 use std::fmt;
@@ -57,49 +57,10 @@ impl Output {
         self.names()[0]
     }
 
-    /// A few words for people.
+    /// Its name in plain words, such as "relative vorticity".
     pub fn long_name(self) -> &'static str {
         self.names()[1]
     }
-
-    /// Its units, for a radius in metres and a field in the given units, by default `m s-1`.
-    pub fn units(self, of_field: Option<&str>) -> String {
-        let speed = of_field.unwrap_or("m s-1");
-        let is_si = ["m/s", "ms-1", "m/sec", "meters/second", "metres/second"]
-            .contains(&plain(speed).as_str());
-        match self {
-            Output::Vorticity | Output::Divergence if is_si => "s-1".into(),
-            Output::Vorticity | Output::Divergence => format!("({speed}) m-1"),
-            Output::StreamFunction | Output::VelocityPotential if is_si => "m2 s-1".into(),
-            Output::StreamFunction | Output::VelocityPotential => format!("({speed}) m"),
-            _ => speed.into(),
-        }
-    }
-
-    /// The inverse of [`units`](Self::units): those of the field whose output has the given ones,
-    /// by default SI's.
-    pub fn field_units(self, of_output: Option<&str>) -> String {
-        let Some(units) = of_output else { return "m s-1".into() };
-        let (si, own, inverse): (&[&str], _, _) = match self {
-            Output::Vorticity | Output::Divergence => {
-                (&["s-1", "1/s", "/s", "1/sec", "sec-1"], ") m-1", "m")
-            }
-            Output::StreamFunction | Output::VelocityPotential => {
-                (&["m2s-1", "m2/s", "m2/sec"], ") m", "m-1")
-            }
-            _ => return units.into(),
-        };
-        match units.strip_prefix('(').and_then(|rest| rest.strip_suffix(own)) {
-            Some(speed) => speed.into(),
-            None if si.contains(&plain(units).as_str()) => "m s-1".into(),
-            None => format!("({units}) {inverse}"),
-        }
-    }
-}
-
-/// Units without the marks that spellings differ in.
-fn plain(units: &str) -> String {
-    units.replace([' ', '*', '^', '.'], "").to_lowercase()
 }
 
 impl fmt::Display for Output {

@@ -180,7 +180,7 @@ impl Positions {
 
     /// The part of the globe that the points cover, if they were given in degrees and are a
     /// latitude–longitude grid that leaves some of it out.
-    pub fn region(&self) -> Option<Region> {
+    pub(super) fn region(&self) -> Option<Region> {
         match &*self.points {
             Points::Axes(axes) => {
                 Region::of_grid(axes.latitudes.clone(), axes.longitudes.clone(), self.len)

@@ -5,6 +5,7 @@ use super::gaps::{Holes, Nearest, Results};
 use super::least_squares::LeastSquares;
 use super::regional::RegionalAnalysis;
 use super::solver::{Given, Solver};
+use super::spectrum::spectrum;
 use super::staggered::Staggered;
 use super::synthesis::{Synthesis, destinations};
 use super::transform::Transform;
@@ -153,8 +154,9 @@ impl Analysis {
         })
     }
 
-    /// The [`spectrum`](super::spectrum) of each field, which is NaN for one that has no values.
-    /// Otherwise it fails as [`coefficients`](Self::coefficients) does.
+    /// The energy of each field at each degree, starting at degree 1. It is NaN for a field that
+    /// has no values. Otherwise this fails as [`coefficients`](Self::coefficients) does, and if an
+    /// energy overflows.
     pub fn spectra(&self, fields: &Fields) -> Result<(Vec<Vec<Energy>>, Vec<Notice>)> {
         let jobs = self.solver()?.vectors(fields)?.into_iter().zip(repeat(()));
         self.solver()?.each(jobs, &self.options, |_, tables, (), holes| {
@@ -163,7 +165,7 @@ impl Analysis {
             }
             let mut coefficients = Coefficients::zeros(self.degree())?;
             coefficients.tables.swap_with_slice(tables);
-            super::spectrum(&coefficients)
+            spectrum(&coefficients)
         })
     }
 

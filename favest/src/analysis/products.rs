@@ -131,6 +131,6 @@ fn large_mean(kind: Output, table: &Table) -> Option<Notice> {
         let message = format!(
             "the {kind} has a global mean of {mean:.3e}, which no wind has; it is left out"
         );
-        Notice::new(NoticeKind::Mean, message)
+        Notice::new(NoticeKind::GlobalMean, message)
     })
 }

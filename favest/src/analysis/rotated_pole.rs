@@ -5,7 +5,7 @@ use crate::to_cartesian;
 /// The grid mapping `rotated_latitude_longitude` of the CF conventions. All angles are in degrees.
 ///
 /// ```
-/// let europe = favest::analysis::RotatedPole::new(39.25, -162.0, 0.0);
+/// let europe = favest::front_end::RotatedPole::new(39.25, -162.0, 0.0);
 /// let [latitude, longitude] = europe.true_position(0.0, 0.0);
 /// assert!((latitude - 50.75).abs() < 1e-12 && (longitude - 18.0).abs() < 1e-12);
 /// ```

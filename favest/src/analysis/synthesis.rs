@@ -88,8 +88,8 @@ impl Synthesis {
     }
 
     /// Like [`Analysis::helmholtz`](super::Analysis::helmholtz), from each field's coefficients,
-    /// which are truncated or padded to the degree. [`is_complex_field`](super::is_complex_field)
-    /// says whether real arrays will do.
+    /// which are truncated or padded to the degree.
+    /// [`is_complex_field`](super::spectrum::is_complex_field) says whether real arrays will do.
     pub fn helmholtz<'a>(
         &self,
         coefficients: &[Coefficients],

@@ -5,7 +5,7 @@ mod grid;
 mod list;
 mod low_rank;
 mod meridian;
-mod name;
+pub(crate) mod name;
 mod nested;
 mod other_latitudes;
 mod recognize;

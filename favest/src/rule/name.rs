@@ -5,18 +5,17 @@ use crate::error::{Error, Result};
 
 type Constructor = fn(&str) -> Result<Rule>;
 
-impl Rule {
-    /// The names that a rule parses from, for help and error messages.
-    pub const NAME_FORMS: &str =
-        "gl:L, regular:NLATxNLON, octahedral:N, reduced:N1,N2,…, healpix:NSIDE or design:T";
+/// The names that a rule parses from, for help and error messages.
+pub const RULE_NAMES: &str =
+    "gl:L, regular:NLATxNLON, octahedral:N, reduced:N1,N2,…, healpix:NSIDE or design:T";
 
-    /// Whether `text` starts as a rule's name does, and so is not meant as the name of a file.
-    pub fn is_name(text: &str) -> bool {
-        split(text).is_some()
-    }
+/// Whether `text` starts as a rule's name does, and so is not meant as the name of a file.
+pub fn is_rule_name(text: &str) -> bool {
+    split(text).is_some()
 }
 
-/// Reads one of [`Rule::NAME_FORMS`], in any case. A reduced grid lists its northern rings.
+/// Reads `gl:L`, `regular:NLATxNLON`, `octahedral:N`, `reduced:N1,N2,…`, `healpix:NSIDE` or
+/// `design:T`, in any case. A reduced grid lists the lengths of its northern rings.
 ///
 /// ```
 /// let rule: favest::Rule = "regular:73x144".parse()?;
@@ -28,7 +27,7 @@ impl std::str::FromStr for Rule {
 
     fn from_str(text: &str) -> Result<Self> {
         let (make, size) =
-            split(text).ok_or_else(|| Error::out_of_range("the rule", text, Rule::NAME_FORMS))?;
+            split(text).ok_or_else(|| Error::out_of_range("the rule", text, RULE_NAMES))?;
         make(size)
     }
 }
@@ -60,6 +59,6 @@ fn regular(sizes: &str) -> Result<Rule> {
 }
 
 fn count(text: &str) -> Result<usize> {
-    let refusal = || format!("`{text}` is not a size; write {}", Rule::NAME_FORMS);
+    let refusal = || format!("`{text}` is not a size; write {RULE_NAMES}");
     text.trim().parse().map_err(|_| Error::Unsuitable(refusal()))
 }

@@ -9,8 +9,9 @@ use crate::common::*;
 use fastrand::Rng;
 use favest::analysis::{
     Analysis, Flaw, Level, Method, Notice, NoticeKind, Options, Output, Positions, Progress, Step,
-    Synthesis, helmholtz, is_complex_field, spectrum,
+    helmholtz,
 };
+use favest::front_end::{Synthesis, facts, field_units, is_complex_field, output_units, spectrum};
 use favest::{Complex64, Error, Fields, FieldsMut, Rule};
 use std::f64::consts::PI;
 use std::ops::ControlFlow;
@@ -101,7 +102,10 @@ fn one_call_decomposes_slices_on_grids_in_any_direction_and_precision() {
         let points = rows(&lats, &lons);
         let [u, v] = wind(&points, &factors);
         let double = helmholtz(&lats, &lons, &u, &v, Output::ALL, &options).unwrap();
-        assert_eq!((double.degree, kinds(&double.notices)), (degree, vec![NoticeKind::Degree]));
+        assert_eq!(
+            (double.degree, kinds(&double.notices)),
+            (degree, vec![NoticeKind::ChosenDegree])
+        );
         let [u32, v32] = [&u, &v].map(|c| c.iter().map(|&x| x as f32).collect::<Vec<_>>());
         let single = helmholtz(&lats, &lons, &u32, &v32, Output::ALL, &options).unwrap();
         for &output in Output::ALL {
@@ -234,7 +238,7 @@ fn the_method_the_degree_and_the_warnings_follow_the_points() {
         let analysis = analysis.map_err(|e| e.to_string())?;
         let mut told = kinds(analysis.notices());
         if degree.is_none() {
-            assert_eq!(told.remove(0), NoticeKind::Degree);
+            assert_eq!(told.remove(0), NoticeKind::ChosenDegree);
             let stated = format!("the degree is {},", analysis.degree());
             assert!(analysis.notices()[0].to_string().starts_with(&stated));
         }
@@ -264,13 +268,13 @@ fn the_method_the_degree_and_the_warnings_follow_the_points() {
     let region = Positions::grid(&axis(30.0, 5.0, 7), &axis(-10.0, 5.0, 9)).unwrap();
     let refusal = outcome(&region, best, Some(3)).unwrap_err();
     assert!(refusal.contains("latitudes 30 to 60, longitudes -10 to 30"), "{refusal}");
-    assert_eq!(outcome(&region, fit, Some(3)), Ok((fit, 3, vec![NoticeKind::Regional])));
+    assert_eq!(outcome(&region, fit, Some(3)), Ok((fit, 3, vec![NoticeKind::FitInRegion])));
     assert_eq!(
         outcome(&small_grid(25).0, fit, None),
         Ok((fit, 11, vec![NoticeKind::RepeatedPoints]))
     );
 
-    let facts = small_grid(25).0.facts().unwrap();
+    let facts = facts(&small_grid(25).0).unwrap();
     assert_eq!(facts.grid.unwrap().to_string(), "regular 13×24 with poles");
     assert_eq!(
         (facts.weight_sum, facts.exact_degree, facts.resolved_degree),
@@ -296,7 +300,7 @@ fn a_fit_leaves_out_missing_values_and_probes_each_mask_once() {
         let mut notices = check(&analysis, Fields::east_north(&u, &v), &points, &factors);
         assert_eq!(notices.iter().filter(|notice| notice.kind == NoticeKind::Fitted).count(), 4);
         notices.retain(|notice| notice.level == Level::Warning);
-        assert_eq!(kinds(&notices), [NoticeKind::Missing]);
+        assert_eq!(kinds(&notices), [NoticeKind::LeftOut]);
         assert_eq!(notices[0].place.map(|place| (place.field, place.point)), Some((1, 7)));
         assert_eq!(probes.load(Relaxed), 2);
     }
@@ -345,10 +349,10 @@ fn threads_share_one_analysis() {
 fn outputs_have_names_and_units() {
     assert!(Output::ALL.iter().all(|output| output.name().parse().ok() == Some(*output)));
     assert!("curl".parse::<Output>().unwrap_err().to_string().contains("one of vorticity, "));
-    assert_eq!(Output::StreamFunction.units(Some("m s**-1")), "m2 s-1");
-    assert_eq!(Output::Vorticity.units(Some("knots")), "(knots) m-1");
-    assert_eq!(Output::UCurlFree.units(None), "m s-1");
-    assert_eq!(Output::Vorticity.field_units(Some("s**-1")), "m s-1");
-    assert_eq!(Output::StreamFunction.field_units(Some("(knots) m")), "knots");
-    assert_eq!(Output::Divergence.field_units(Some("1e-6 s-1")), "(1e-6 s-1) m");
+    assert_eq!(output_units(Output::StreamFunction, Some("m s**-1")), "m2 s-1");
+    assert_eq!(output_units(Output::Vorticity, Some("knots")), "(knots) m-1");
+    assert_eq!(output_units(Output::UCurlFree, None), "m s-1");
+    assert_eq!(field_units(Output::Vorticity, Some("s**-1")), "m s-1");
+    assert_eq!(field_units(Output::StreamFunction, Some("(knots) m")), "knots");
+    assert_eq!(field_units(Output::Divergence, Some("1e-6 s-1")), "(1e-6 s-1) m");
 }

@@ -62,7 +62,7 @@ fn holes_are_filled_and_marked_on_every_kind_of_grid() {
     }
     for (positions, points) in grids {
         let (results, kinds) = decompose(&positions, &points, hole, &options(|_| {})).unwrap();
-        assert_eq!(kinds, [NoticeKind::Filled, NoticeKind::Empty]);
+        assert_eq!(kinds, [NoticeKind::Filled, NoticeKind::EmptyField]);
         for (&output, found) in Output::ALL.iter().zip(&results) {
             assert_right_outside_holes(found, &points, output, 0.02);
         }

@@ -37,7 +37,7 @@ fn even_meshes_get_a_degree_that_a_short_fit_determines() {
         let analysis = Analysis::new(&mesh, &options(|o| o.max_iterations = 50)).unwrap();
         assert_eq!(
             (analysis.method(), kinds(analysis.notices())),
-            (Method::Fit, vec![NoticeKind::Degree])
+            (Method::Fit, vec![NoticeKind::ChosenDegree])
         );
         assert!(
             (mesh.len() / 6..=mesh.len() / 3).contains(&analysis.degree().pow(2)),
@@ -69,7 +69,7 @@ fn gaps_leave_the_degree_to_the_caller_and_a_transform_warns_of_cell_areas() {
     let refusal = analysis.scalar_coefficients(&Fields::scalar(&land)).unwrap_err();
     assert!(refusal.to_string().contains("144 of 864 points"), "{refusal}");
     let analysis = Analysis::new(&mesh, &options(|o| o.method = Method::Transform)).unwrap();
-    assert_eq!(kinds(analysis.notices()), [NoticeKind::Degree, NoticeKind::CellAreas]);
+    assert_eq!(kinds(analysis.notices()), [NoticeKind::ChosenDegree, NoticeKind::CellAreas]);
     assert_eq!(
         Analysis::new(&mesh, &options(|o| o.degree = Some(9))).unwrap().method(),
         Method::Fit

@@ -51,7 +51,7 @@ fn a_wind_comes_from_derivatives_or_potentials_and_a_gradient_from_a_scalar() {
         let told = check_vector(part([Output::UDivFree, Output::VDivFree]), |out| {
             analysis.wind([(Vorticity, Fields::scalar(&shifted))], out)
         });
-        assert_eq!(told, [NoticeKind::Mean, NoticeKind::ZeroPart]);
+        assert_eq!(told, [NoticeKind::GlobalMean, NoticeKind::ZeroPart]);
         check_vector(part([Output::UCurlFree, Output::VCurlFree]), |out| {
             analysis.gradient(&Fields::scalar(&scalar(VelocityPotential)), out)
         });

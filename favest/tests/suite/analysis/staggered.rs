@@ -35,7 +35,10 @@ fn every_coefficient_that_both_grids_resolve_is_exact() {
             let analysis =
                 Analysis::staggered(&on_u, &on_v, &options(|o| o.engine = engine)).unwrap();
             assert_eq!(analysis.degree(), degree);
-            assert_eq!(kinds(analysis.notices()), [NoticeKind::Staggered, NoticeKind::Degree]);
+            assert_eq!(
+                kinds(analysis.notices()),
+                [NoticeKind::Staggered, NoticeKind::ChosenDegree]
+            );
             let (found, _) = analysis.coefficients(&Fields::east_north(&u, &v)).unwrap();
             assert_close(&found[2].to_vecs().0, &truth.to_vecs().0, 1e-9, "curl-free");
             assert_close(&found[2].to_vecs().1, &truth.to_vecs().1, 1e-9, "divergence-free");

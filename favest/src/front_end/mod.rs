@@ -1,0 +1,14 @@
+//! What our own command and Python package need beyond the public API.
+//!
+//! **Nothing here is stable.** It may change or go in any release, so they require the exact
+//! version of this crate that they were released with.
+
+mod units;
+
+pub use crate::analysis::facts::{Facts, facts};
+pub use crate::analysis::region::Region;
+pub use crate::analysis::rotated_pole::RotatedPole;
+pub use crate::analysis::spectrum::{is_complex_field, spectrum};
+pub use crate::analysis::synthesis::Synthesis;
+pub use crate::rule::name::{RULE_NAMES, is_rule_name};
+pub use units::{field_units, output_units};
