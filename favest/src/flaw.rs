@@ -23,8 +23,8 @@ impl Place {
         Place { field, component: at % form.width() / form.parts(), point: at / form.width() }
     }
 
-    /// The place of the same value, if this many scalars come before its own.
-    pub(crate) fn after(self, scalars: usize) -> Self {
+    /// The same place with its component raised by the number of `scalars` that come before its own.
+    pub(crate) fn offset_component(self, scalars: usize) -> Self {
         Place { component: self.component + scalars, ..self }
     }
 }
@@ -72,7 +72,10 @@ impl fmt::Display for Flaw {
         match self {
             Flaw::Missing { count, points, fillable } => {
                 let advice = match fillable {
-                    true => "set `missing` to smooth to fill the holes, or to zero for still water",
+                    true => {
+                        "set `missing` to smooth to fill the holes, or set `missing` to zero if \
+                         they are land"
+                    }
                     false => "a transform needs every point, so use `fit`, which leaves them out",
                 };
                 write!(

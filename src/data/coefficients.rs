@@ -8,7 +8,7 @@ use favest_files::{Layout, Quantity, Reader, Sites, Target, Writer};
 
 use super::analysis::each_slice;
 use super::batches::{Job, Loaded};
-use super::samples::{joined, missing, parted};
+use super::samples::{missing, split_complex, to_complex};
 use super::store::PrecisionOption;
 
 /// While a set of coefficients is read or written, it has two more copies in other arrangements.
@@ -41,7 +41,7 @@ impl Loaded for Coefficients {
         if let Some((place, _)) = missing(reader, slice, &values) {
             bail!("{place}: the coefficient is missing or infinite; write 0 if there is none");
         }
-        Ok(Self::from_slices(&joined(&values[0]), &joined(&values[1]))?)
+        Ok(Self::from_slices(&to_complex(&values[0]), &to_complex(&values[1]))?)
     }
 
     fn bytes(reader: &Reader) -> usize {
@@ -74,7 +74,7 @@ pub fn write_all(
     let mut writer = precision.writer(target, layout, quantities.into(), true)?;
     each_slice(job, analysis, |_, _, coefficients| {
         let (curl_free, div_free) = coefficients.try_to_vecs()?;
-        Ok(writer.push(&[curl_free, div_free].map(|list| parted(&list)))?)
+        Ok(writer.push(&[curl_free, div_free].map(|list| split_complex(&list)))?)
     })?;
     Ok(writer)
 }

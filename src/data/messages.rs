@@ -9,28 +9,13 @@ use crate::progress;
 
 /// How the command spells the options that the library names in backticks.
 const FLAGS: &[(&str, &str)] = &[
-    (
-        "set `missing` to smooth to fill the holes, or to zero",
-        "add --missing smooth to fill the holes, or --missing zero",
-    ),
+    ("set `missing` to ", "add --missing "),
+    ("`missing`", "--missing"),
     ("`points`", "--points"),
-    ("`errors`", "--errors"),
     ("`degree`", "--degree"),
     ("`smoothness`", "--smoothness"),
-    ("`tolerance`", "--tolerance"),
     ("`max_iterations`", "--max-iterations"),
     ("`fit`", "--fit"),
-];
-
-/// What is told of the first slice that it concerns, and not again.
-const ONCE: &[NoticeKind] = &[
-    NoticeKind::Filled,
-    NoticeKind::EmptyField,
-    NoticeKind::LeftOut,
-    NoticeKind::Underdetermined,
-    NoticeKind::Averaged,
-    NoticeKind::ZeroPart,
-    NoticeKind::GlobalMean,
 ];
 
 pub fn warn(message: impl std::fmt::Display) {
@@ -86,7 +71,8 @@ impl Messages {
 
     pub fn tell(&mut self, notices: &[Notice], reader: &Reader, first: usize) {
         for notice in notices {
-            if ONCE.contains(&notice.kind) {
+            // Each batch reports these again, and the user needs them only once.
+            if !matches!(notice.kind, NoticeKind::Fitted | NoticeKind::NotConverged) {
                 if self.told.contains(&notice.kind) {
                     continue;
                 }

@@ -18,6 +18,11 @@ use crate::progress::Progress;
 /// A dot on a map, with its outline on the canvas and in the encoded picture.
 const BYTES_PER_DOT: usize = 500;
 
+/// A list of points with a smaller share of values than this is taken for moving stations.
+const LEAST_PRESENT: f64 = 2.0 / 3.0;
+/// The latitudes at which coefficients are drawn: from one a degree to about one a pixel.
+const MAP_LATITUDES: std::ops::RangeInclusive<usize> = 180..=480;
+
 #[derive(clap::Args)]
 #[command(mut_arg("files", |arg| arg.help("Samples, coefficients, results of helmholtz, points, or a rule such as gl:10")))]
 pub struct Arguments {
@@ -122,7 +127,7 @@ fn map(source: &Source, engine: &EngineOptions) -> Result<Map> {
     let present: Vec<bool> = (0..rule.len()).map(is_present).collect();
     // Where stations move, the points of the other slices would be grey spots among this one's.
     if matches!(reader.layout().sites(), Sites::Degrees(_))
-        && 3 * present.iter().filter(|&&is| is).count() < 2 * present.len()
+        && (present.iter().filter(|&&is| is).count() as f64) < LEAST_PRESENT * present.len() as f64
     {
         is_drawn = present;
     }
@@ -162,7 +167,7 @@ fn dots(rule: &Rule, name: &str) -> Result<Map> {
 fn of_coefficients(mut reader: Reader, engine: &EngineOptions) -> Result<Map> {
     let coefficients = Coefficients::read(&mut reader, 0, None)?;
     let degree = coefficients.degree();
-    let latitudes = (2 * degree).clamp(180, 480);
+    let latitudes = (2 * degree).clamp(*MAP_LATITUDES.start(), *MAP_LATITUDES.end());
     let rule = Rule::regular_without_poles(latitudes, 2 * latitudes)?;
     let field: Vec<[f64; 3]> =
         engine.plan(&rule, degree, Engine::Native, 1)?.adjoint(&coefficients)?;

@@ -90,7 +90,7 @@ impl Loaded for Samples {
         match &mut samples {
             Self::Single(all) => reader.read_into(slice, all)?,
             Self::Double(all) => reader.read_into(slice, all)?,
-            Self::Complex(all) => *all = reader.read(slice)?.iter().map(joined).collect(),
+            Self::Complex(all) => *all = reader.read(slice)?.iter().map(to_complex).collect(),
         }
         Ok(samples)
     }
@@ -131,7 +131,9 @@ impl Samples {
         Ok(match self {
             Self::Single(all) => writer.push(all),
             Self::Double(all) => writer.push(all),
-            Self::Complex(all) => writer.push(&all.iter().map(|z| parted(z)).collect::<Vec<_>>()),
+            Self::Complex(all) => {
+                writer.push(&all.iter().map(|z| split_complex(z)).collect::<Vec<_>>())
+            }
         }?)
     }
 }
@@ -146,12 +148,12 @@ pub fn scalars(batch: &[Samples], quantity: usize) -> Fields<'_> {
     batch.iter().map(|slice| slice.scalar(quantity)).collect()
 }
 
-pub fn joined(Values { re, im }: &Values) -> Vec<Complex64> {
+pub fn to_complex(Values { re, im }: &Values) -> Vec<Complex64> {
     let im = im.iter().flatten().chain(std::iter::repeat(&0.0));
     re.iter().zip(im).map(|(&re, &im)| Complex64::new(re, im)).collect()
 }
 
-pub fn parted(numbers: &[Complex64]) -> Values {
+pub fn split_complex(numbers: &[Complex64]) -> Values {
     let (re, im) = numbers.iter().map(|number| (number.re, number.im)).unzip();
     Values { re, im: Some(im) }
 }

@@ -28,7 +28,7 @@ pub(super) struct Choice {
 }
 
 pub(super) enum Route {
-    /// The rule lacks these repeats.
+    /// The repeated points, if any, were removed from the rule.
     Transform(Option<Repeats>),
     Fit,
 }
@@ -41,14 +41,15 @@ pub(super) fn region(positions: &Positions, options: &Options) -> Result<Option<
             Some(region) if positions.known_grid()?.is_none() => Ok(Some(region)),
             _ => Ok(None),
         },
-        (Method::Regional, _) => positions.region().map(Some).ok_or_else(|| {
-            Error::Unsuitable("the points are no regional latitude–longitude grid".into())
-        }),
+        (Method::Regional, _) => positions
+            .region()
+            .map(Some)
+            .ok_or_else(|| Error::Unsuitable("the points are not a regional grid".into())),
         _ => Ok(None),
     }
 }
 
-/// For positions that are no [`region`].
+/// Chooses the method and the degree for positions that are not treated as a [`region`].
 pub(super) fn choose(positions: &Positions, options: &Options) -> Result<Choice> {
     let (degree, has_weights) = (options.degree, positions.weights().is_some());
     degree.map(check_degree).transpose()?;
@@ -137,7 +138,7 @@ fn lack_of_rule(positions: &Positions, advice: &str) -> Error {
             "the grid is regional ({region}), but the transform needs the whole globe; {advice}"
         ),
         None => format!(
-            "the points have no quadrature weights and are no complete Gaussian, regular or \
+            "the points have no quadrature weights and are not a complete Gaussian, regular or \
              HEALPix grid; {advice}"
         ),
     })
@@ -153,7 +154,7 @@ fn mesh_degree(positions: &Positions) -> Result<(usize, Option<Notice>)> {
         }
         None if positions.region().is_some() => Err(Error::Unsuitable("a fit on a regional grid has no default degree; leave out `fit` and `smoothness` to decompose it as it is, or give `degree`".into())),
         None => Err(Error::Unsuitable(
-            "the points are no known grid or quadrature rule, and are too few or too uneven for \
+            "the points are not a known grid or quadrature rule, and are too few or too uneven for \
              their spacing to set the degree; give `degree`, to fit them by least squares, or if they \
              are a grid with rows left out, keep those rows with missing values"
                 .into(),

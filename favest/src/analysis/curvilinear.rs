@@ -31,8 +31,8 @@ pub struct Curvilinear {
 impl Curvilinear {
     /// From arrays in degrees, of shape `(rows, columns)` or `(panels, rows, columns)`.
     ///
-    /// Fails for fewer than two rows or columns, for arrays that are no whole number of panels,
-    /// and for an angle that is not finite.
+    /// Fails for fewer than two rows or columns, for arrays that are not a whole number of
+    /// panels, and for an angle that is not finite.
     pub fn new(latitudes: &[f64], longitudes: &[f64], shape: [usize; 2]) -> Result<Self> {
         let len = latitudes.len();
         check_length("longitudes", len, longitudes.len())?;
@@ -77,11 +77,11 @@ impl Curvilinear {
     fn axes_along(&self, axis: usize) -> GridAxes {
         let points = self.points();
         let other_is_left = self.is_right_handed().unwrap_or(true) == (axis == 1);
-        let turn = if other_is_left { 1.0 } else { -1.0 };
+        let sign = if other_is_left { 1.0 } else { -1.0 };
         // Where a whole line is one point, the line that crosses it still has a direction.
         let direction = |index| {
             let across = || self.tangent(&points, index, 1 - axis);
-            let turned = || across().map(|[east, north]| [turn * north, -turn * east]);
+            let turned = || across().map(|[east, north]| [sign * north, -sign * east]);
             self.tangent(&points, index, axis).or_else(turned).unwrap_or([f64::NAN; 2])
         };
         GridAxes { x: (0..points.len()).map(direction).collect() }

@@ -6,7 +6,6 @@ use crate::error::Result;
 use crate::limits::MAX_DEGREE;
 use crate::rule::{Grid, Rule};
 use std::f64::consts::PI;
-use std::fmt;
 
 /// What [`facts`] found.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,28 +38,4 @@ pub fn facts(positions: &Positions) -> Result<Facts> {
 pub(super) fn weight_sum(rule: &Rule) -> Option<f64> {
     // A named grid's weights are normalised, and may be billions.
     if rule.grid().is_some() { Some(4.0 * PI) } else { rule.weights().map(Iterator::sum) }
-}
-
-/// The grid in words, such as "regular 73×144 with poles".
-impl fmt::Display for Grid {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Grid::GaussLegendre { latitudes, longitudes } => {
-                write!(f, "Gaussian {latitudes}×{longitudes}")
-            }
-            Grid::Regular { latitudes, longitudes } => {
-                write!(f, "regular {latitudes}×{longitudes} with poles")
-            }
-            Grid::RegularWithoutPoles { latitudes, longitudes } => {
-                write!(f, "regular {latitudes}×{longitudes} without poles")
-            }
-            Grid::OtherLatitudes { latitudes, longitudes, .. } => {
-                write!(f, "{latitudes}×{longitudes} with latitudes of its own")
-            }
-            Grid::ReducedGaussian { latitudes, points, .. } => {
-                write!(f, "reduced Gaussian with {points} points on {latitudes} latitudes")
-            }
-            Grid::Healpix { nside } => write!(f, "HEALPix with nside {nside}"),
-        }
-    }
 }

@@ -7,7 +7,7 @@ use super::smoothness::Smoothness;
 use crate::coefficients::Table;
 use crate::error::{Error, Result};
 use crate::fields::Field;
-use crate::fit::{Data, FitOptions, Fitter, Missing, Penalty, Quality, Roughness, Verdict};
+use crate::fit::{Data, FitOptions, Fitter, NonFinite, Penalty, Quality, Roughness, Verdict};
 use crate::flaw::{Flaw, Place};
 use crate::limits::{check_length, check_range};
 use crate::plan::Workspace;
@@ -17,7 +17,7 @@ pub(super) struct LeastSquares {
     pub fitter: Fitter,
 }
 
-/// What is left to tell of one field's fit.
+/// The outcome of one field's fit, from which its notices are made.
 pub(super) struct Report {
     field: usize,
     verdict: Verdict,
@@ -49,9 +49,12 @@ impl Report {
         parts.into_iter().flatten().collect::<Vec<_>>().join("; ")
     }
 
-    /// As [`Place::after`].
-    pub fn after(self, scalars: usize) -> Self {
-        Report { missing: self.missing.map(|(place, count)| (place.after(scalars), count)), ..self }
+    /// As [`Place::offset_component`].
+    pub fn offset_component(self, scalars: usize) -> Self {
+        Report {
+            missing: self.missing.map(|(place, count)| (place.offset_component(scalars), count)),
+            ..self
+        }
     }
 }
 
@@ -90,7 +93,7 @@ impl LeastSquares {
         options: &Options,
     ) -> Result<Report> {
         let place = |at: usize| Place::of_number(index, field.form(), at);
-        let data = match self.fitter.data(field, Missing::LeaveOut) {
+        let data = match self.fitter.data(field, NonFinite::LeaveOut) {
             Err(Error::TooLarge { index: point, limit, .. }) => {
                 let (numbers, first) = (field.to_doubles()?, point * field.form().width());
                 let offset = numbers[first..].iter().position(|number| number.abs() > limit);
@@ -192,7 +195,7 @@ impl LeastSquares {
                     format!("the fit did not converge in {iterations} iterations; {advice}");
                 tell(NoticeKind::NotConverged, message);
             }
-            if !told_verdict && let Some(message) = self.doubt(&report, options) {
+            if !told_verdict && let Some(message) = self.underdetermined_warning(&report, options) {
                 tell(NoticeKind::Underdetermined, message);
                 told_verdict = true;
             }
@@ -204,7 +207,7 @@ impl LeastSquares {
     }
 
     /// A warning, unless these points are known to determine the degree.
-    fn doubt(&self, report: &Report, options: &Options) -> Option<String> {
+    fn underdetermined_warning(&self, report: &Report, options: &Options) -> Option<String> {
         let degree = self.fitter.plan().degree();
         let advice = match report.quality.smoothness > 0.0 {
             true => "the smoothness decides what lies in the gaps",

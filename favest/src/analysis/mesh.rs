@@ -11,10 +11,10 @@ use crate::rule::Rule;
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 /// The largest `ρ` of a quasi-uniform mesh, in mean spacings `√(4π/N)`. Hexagons have 0.62, a
-/// latitude–longitude grid about any pole 0.89 and a gnomonic cubed sphere 0.98, while a hundred
-/// random points have about 1.4 and more of them more.
+/// latitude–longitude grid about any pole 0.89 and a gnomonic cubed sphere 0.98, while 100 random
+/// points have about 1.4, which grows with their number.
 const WIDEST_GAP: f64 = 1.1;
-/// Fewer random points than HEALPix has with nside 2 may lie evenly by chance.
+/// With fewer points than this (HEALPix with nside 2), random ones may look uniform by chance.
 const LEAST_POINTS: usize = 48;
 /// The points for each coefficient. HEALPix has as many at its usual degree of twice nside.
 const OVERSAMPLING: usize = 3;

@@ -29,12 +29,13 @@
 //! Errors and [`Notice`]s name the fields of [`Options`] in backticks, such as `degree` and
 //! `smoothness`, and write `fit` for [`Method::Fit`]. A program can replace these by its own names.
 
+mod analyzer;
 mod choice;
 mod curvilinear;
 mod easy;
 pub(crate) mod facts;
-mod gaps;
 mod grid_axes;
+mod holes;
 mod least_squares;
 mod mesh;
 mod missing;
@@ -44,17 +45,16 @@ mod output;
 mod positions;
 mod prepared;
 mod products;
+mod quadrature;
 pub(crate) mod region;
 mod regional;
 mod repeats;
 pub(crate) mod rotated_pole;
 mod scratch;
 mod smoothness;
-mod solver;
 pub(crate) mod spectrum;
 mod staggered;
 pub(crate) mod synthesis;
-mod transform;
 
 pub use crate::fit::Quality;
 pub use crate::flaw::{Flaw, Place};

@@ -15,6 +15,9 @@ pub enum Level {
 }
 
 /// What a [`Notice`] is about.
+///
+/// A batch reports each kind once, for the first field that it concerns. Only
+/// [`Fitted`](Self::Fitted) and [`NotConverged`](Self::NotConverged) come for every field.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum NoticeKind {
@@ -26,12 +29,11 @@ pub enum NoticeKind {
     FitInRegion,
     /// Some of a fit's points repeat others.
     RepeatedPoints,
-    /// Missing values were left out of a fit. A batch tells this of its first such field alone.
+    /// Missing values were left out of a fit.
     LeftOut,
     /// A fit stopped short of its tolerance.
     NotConverged,
-    /// The data cannot determine the degree, or could not be shown to. A batch tells this of its
-    /// first such field alone.
+    /// The data cannot determine the degree, or could not be shown to.
     Underdetermined,
     /// How one field's fit ended: its residual, its iterations and its [`Quality`].
     Fitted,
@@ -41,18 +43,15 @@ pub enum NoticeKind {
     CellAreas,
     /// The two components lie on different grids.
     Staggered,
-    /// The copies of repeated points differed a little, and were averaged. A batch tells this of
-    /// its first such field alone.
+    /// The copies of repeated points differed a little, and were averaged.
     Averaged,
     /// Nothing was given for one of a wind's two parts, so it is zero.
     ZeroPart,
-    /// A vorticity or a divergence has a large global mean, which was left out. A batch tells this
-    /// of its first such field alone.
+    /// A vorticity or a divergence has a large global mean, which was left out.
     GlobalMean,
-    /// Missing values were filled, or taken as zero. A batch tells this of its first such field
-    /// alone.
+    /// Missing values were filled, or taken as zero.
     Filled,
-    /// A field has no values, and so no results. A batch tells this of its first such field alone.
+    /// A field has no values, and so no results.
     EmptyField,
     /// The grid is regional, so the split into two parts is a choice.
     RegionalSplit,
@@ -95,9 +94,9 @@ impl Notice {
         Notice { field: Some(field), ..self }
     }
 
-    /// As [`Place::after`].
-    pub(super) fn after(self, scalars: usize) -> Self {
-        Notice { place: self.place.map(|place| place.after(scalars)), ..self }
+    /// As [`Place::offset_component`].
+    pub(super) fn offset_component(self, scalars: usize) -> Self {
+        Notice { place: self.place.map(|place| place.offset_component(scalars)), ..self }
     }
 
     pub(super) fn at(self, place: Place) -> Self {
@@ -109,4 +108,15 @@ impl fmt::Display for Notice {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.message)
     }
+}
+
+/// Keeps the first notice of each kind.
+pub(super) fn first_of_each_kind(notices: impl Iterator<Item = Notice>) -> Vec<Notice> {
+    let mut firsts: Vec<Notice> = Vec::new();
+    for notice in notices {
+        if firsts.iter().all(|first| first.kind != notice.kind) {
+            firsts.push(notice);
+        }
+    }
+    firsts
 }

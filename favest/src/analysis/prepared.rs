@@ -1,14 +1,14 @@
 //! An analysis that is prepared once, for any number of batches.
 
+use super::analyzer::{Analyzer, Member};
 use super::choice::{self, Choice, Route, choose};
-use super::gaps::{Holes, Nearest, Results};
+use super::holes::{Holes, Maskable, NearestGridPoint};
 use super::least_squares::LeastSquares;
+use super::quadrature::Quadrature;
 use super::regional::RegionalAnalysis;
-use super::solver::{Given, Solver};
 use super::spectrum::spectrum;
 use super::staggered::Staggered;
 use super::synthesis::{Synthesis, destinations};
-use super::transform::Transform;
 use super::{Method, Notice, Options, Output, Positions};
 use crate::coefficients::{Coefficients, Energy, ScalarCoefficients, Table};
 use crate::error::{Error, Result};
@@ -21,7 +21,8 @@ use std::iter::repeat;
 use std::mem::swap;
 use std::sync::OnceLock;
 
-/// The way from fields on given positions to their coefficients and what follows from them.
+/// A prepared analysis of fields on given positions: their coefficients, and the results derived
+/// from them.
 ///
 /// It is prepared once and used through `&self`, from any number of threads at once. Fields are
 /// east and north or Cartesian, real or complex, and NaN or infinity marks a missing value.
@@ -52,11 +53,11 @@ pub struct Analysis {
     /// Made when first needed, as coefficients alone need no second plan.
     synthesis: OnceLock<Synthesis>,
     /// Made when the first holes must be marked on other points.
-    nearest: OnceLock<Option<Nearest>>,
+    nearest: OnceLock<Option<NearestGridPoint>>,
 }
 
 pub(super) enum Domain {
-    Globe(Box<Solver>),
+    Globe(Box<Analyzer>),
     Region(Box<RegionalAnalysis>),
 }
 
@@ -71,19 +72,24 @@ impl Analysis {
         options.check_radius()?;
         if let Some(region) = choice::region(positions, options)? {
             let (regional, notices) = RegionalAnalysis::new(positions, region, options)?;
-            return Ok(Self::on(Domain::Region(regional.into()), positions, options, notices));
+            return Ok(Self::from_domain(
+                Domain::Region(regional.into()),
+                positions,
+                options,
+                notices,
+            ));
         }
         let Choice { route, rule, degree, notices } = choose(positions, options)?;
-        let solver = match route {
+        let analyzer = match route {
             Route::Transform(repeats) => {
-                Solver::Transform(Transform::new(&rule, degree, repeats, options)?)
+                Analyzer::Transform(Quadrature::new(&rule, degree, repeats, options)?)
             }
-            Route::Fit => Solver::of_fit(
+            Route::Fit => Analyzer::of_fit(
                 LeastSquares::new(&rule, positions.weights(), degree, options)?,
                 options,
             )?,
         };
-        Ok(Self::on(Domain::Globe(solver.into()), positions, options, notices))
+        Ok(Self::from_domain(Domain::Globe(analyzer.into()), positions, options, notices))
     }
 
     /// Prepares for winds whose eastward and northward components each lie on a global grid of
@@ -98,10 +104,20 @@ impl Analysis {
     pub fn staggered(east: &Positions, north: &Positions, options: &Options) -> Result<Self> {
         options.check_radius()?;
         let (staggered, notices) = Staggered::new([east, north], options)?;
-        Ok(Self::on(Domain::Globe(Solver::Staggered(staggered).into()), east, options, notices))
+        Ok(Self::from_domain(
+            Domain::Globe(Analyzer::Staggered(staggered).into()),
+            east,
+            options,
+            notices,
+        ))
     }
 
-    fn on(domain: Domain, positions: &Positions, options: &Options, notices: Vec<Notice>) -> Self {
+    fn from_domain(
+        domain: Domain,
+        positions: &Positions,
+        options: &Options,
+        notices: Vec<Notice>,
+    ) -> Self {
         let (positions, options) = (positions.clone(), options.clone());
         let (synthesis, nearest) = Default::default();
         Analysis { positions, options, domain, notices, synthesis, nearest }
@@ -109,22 +125,22 @@ impl Analysis {
 
     /// The highest degree, as given or chosen. It is 0 for a region, which has no harmonics.
     pub fn degree(&self) -> usize {
-        self.solver().map_or(0, |solver| solver.plan().degree())
+        self.analyzer().map_or(0, |analyzer| analyzer.plan().degree())
     }
 
     /// The method that was chosen, which is never [`Method::Best`].
     pub fn method(&self) -> Method {
-        match self.solver() {
-            Ok(Solver::Transform(_) | Solver::Staggered(_)) => Method::Transform,
-            Ok(Solver::Fit(..)) => Method::Fit,
+        match self.analyzer() {
+            Ok(Analyzer::Transform(_) | Analyzer::Staggered(_)) => Method::Transform,
+            Ok(Analyzer::Fit(..)) => Method::Fit,
             Err(_) => Method::Regional,
         }
     }
 
     /// Fails in a region.
-    pub(super) fn solver(&self) -> Result<&Solver> {
+    pub(super) fn analyzer(&self) -> Result<&Analyzer> {
         match &self.domain {
-            Domain::Globe(solver) => Ok(solver),
+            Domain::Globe(analyzer) => Ok(analyzer),
             Domain::Region(regional) => Err(Error::Unsuitable(format!(
                 "the grid is regional ({}), and this needs spherical harmonics, which depend on \
                  the whole globe; give a global field",
@@ -142,11 +158,11 @@ impl Analysis {
     ///
     /// Fails with [`Error::Value`](crate::Error::Value) for a value that the method cannot take,
     /// with [`Error::Cancelled`](crate::Error::Cancelled) if the progress callback says so, for
-    /// arrays that are no whole number of vector fields, for a field that has no values, in a
+    /// arrays that are not a whole number of vector fields, for a field that has no values, in a
     /// region, and if memory is short.
     pub fn coefficients(&self, fields: &Fields) -> Result<(Vec<Coefficients>, Vec<Notice>)> {
-        let jobs = self.solver()?.vectors(fields)?.into_iter().zip(repeat(()));
-        self.solver()?.each(jobs, &self.options, |_, tables, (), holes| {
+        let jobs = self.analyzer()?.vectors(fields)?.into_iter().zip(repeat(()));
+        self.analyzer()?.each(jobs, &self.options, |_, tables, (), holes| {
             check_is_not_empty(holes)?;
             let mut coefficients = Coefficients::zeros(self.degree())?;
             coefficients.tables.swap_with_slice(tables);
@@ -158,8 +174,8 @@ impl Analysis {
     /// has no values. Otherwise this fails as [`coefficients`](Self::coefficients) does, and if an
     /// energy overflows.
     pub fn spectra(&self, fields: &Fields) -> Result<(Vec<Vec<Energy>>, Vec<Notice>)> {
-        let jobs = self.solver()?.vectors(fields)?.into_iter().zip(repeat(()));
-        self.solver()?.each(jobs, &self.options, |_, tables, (), holes| {
+        let jobs = self.analyzer()?.vectors(fields)?.into_iter().zip(repeat(()));
+        self.analyzer()?.each(jobs, &self.options, |_, tables, (), holes| {
             if holes.is_some_and(Holes::is_everywhere) {
                 return Ok(vec![Energy { curl_free: f64::NAN, div_free: f64::NAN }; self.degree()]);
             }
@@ -174,8 +190,8 @@ impl Analysis {
         &self,
         scalars: &Fields,
     ) -> Result<(Vec<ScalarCoefficients>, Vec<Notice>)> {
-        let jobs = self.solver()?.scalars(&[scalars])?.into_iter().zip(repeat(()));
-        self.solver()?.each(jobs, &self.options, |_, tables, (), holes| {
+        let jobs = self.analyzer()?.scalars(&[scalars])?.into_iter().zip(repeat(()));
+        self.analyzer()?.each(jobs, &self.options, |_, tables, (), holes| {
             check_is_not_empty(holes)?;
             let mut coefficients = ScalarCoefficients::zeros(1)?;
             swap(&mut coefficients.table, &mut tables[0]);
@@ -189,8 +205,8 @@ impl Analysis {
     /// Each array holds one scalar field for each of `fields`, on [`Options::points`] or else on
     /// the input's positions. A real array gets the real part of a complex result.
     ///
-    /// In a region, the curl-free part is the one of least energy, whose potential is constant on the
-    /// boundary. Missing values give [missing results](super::Missing).
+    /// In a region, the curl-free part is the one of least energy, whose potential is constant on
+    /// the boundary. Missing values give [missing results](super::Missing).
     ///
     /// Otherwise it fails as [`coefficients`](Self::coefficients) does, for an array of another
     /// size, and for an output that is named twice. The arrays may then be partly written.
@@ -202,10 +218,10 @@ impl Analysis {
         if let Domain::Region(regional) = &self.domain {
             return regional.helmholtz(fields, outputs, &self.options);
         }
-        let (members, synthesis) = (self.solver()?.vectors(fields)?, self.synthesis()?);
+        let (members, synthesis) = (self.analyzer()?.vectors(fields)?, self.synthesis()?);
         let destinations = destinations(outputs, members.len(), synthesis.len())?;
         let done = self.synthesize(members, destinations, |workspace, tables, destination| {
-            synthesis.write(
+            synthesis.write_outputs(
                 workspace,
                 tables,
                 destination.each_mut().map(|array| array.as_mut().map(FieldMut::reborrow)),
@@ -216,15 +232,15 @@ impl Analysis {
 
     /// Hands each member's tables and target to `write`, in a workspace of the synthesis, and then
     /// marks its holes. A member that has no values is only marked.
-    pub(super) fn synthesize<T: Results, R: Default + Send>(
+    pub(super) fn synthesize<T: Maskable, R: Default + Send>(
         &self,
-        members: Vec<Given>,
+        members: Vec<Member>,
         targets: Vec<T>,
         write: impl Fn(&mut Workspace, &[Table], &mut T) -> Result<R> + Sync,
     ) -> Result<(Vec<R>, Vec<Notice>)> {
         let second_plan = self.needs_second_plan()?.then_some(self.synthesis()?.plan());
         let jobs = members.into_iter().zip(targets);
-        self.solver()?.each(jobs, &self.options, |workspace, tables, mut target, holes| {
+        self.analyzer()?.each(jobs, &self.options, |workspace, tables, mut target, holes| {
             if holes.is_some_and(Holes::is_everywhere) {
                 return target.mark(&|_| true).map(|()| R::default());
             }
@@ -237,33 +253,40 @@ impl Analysis {
         })
     }
 
-    fn mark(&self, holes: &Holes, target: &mut dyn Results) -> Result<()> {
+    fn mark(&self, holes: &Holes, target: &mut dyn Maskable) -> Result<()> {
         let Some(points) = &self.options.points else {
             return target.mark(&|point| holes.mask[point]);
         };
-        let (solver, grid) = (self.solver()?, self.solver()?.plan().rule());
-        let Some(nearest) = cached(&self.nearest, || Nearest::new(grid, &points.rule()?))? else {
+        let (analyzer, grid) = (self.analyzer()?, self.analyzer()?.plan().rule());
+        let Some(nearest) = cached(&self.nearest, || NearestGridPoint::new(grid, &points.rule()?))?
+        else {
             return Ok(());
         };
-        let mask = nearest.carry(grid, solver.repeats().map(|repeats| &**repeats), &holes.mask)?;
+        let mask =
+            nearest.carry(grid, analyzer.repeats().map(|repeats| &**repeats), &holes.mask)?;
         target.mark(&|point| mask[point])
     }
 
     fn needs_second_plan(&self) -> Result<bool> {
-        // A grid would give each copy of a pole its own east, which x, y and z cannot record.
+        // Cartesian input gives a pole no longitude, so its results must not use the grid's east at
+        // each copy of the pole.
         let invents_longitudes =
-            self.positions.may_lack_longitudes() && self.solver()?.plan().rule().grid().is_some();
+            self.positions.may_lack_longitudes() && self.analyzer()?.plan().rule().grid().is_some();
         Ok(self.options.points.is_some() || invents_longitudes)
     }
 
     pub(super) fn synthesis(&self) -> Result<&Synthesis> {
-        let solver = self.solver()?;
+        let analyzer = self.analyzer()?;
         cached(&self.synthesis, || {
             if self.needs_second_plan()? {
                 let points = self.options.points.as_ref().unwrap_or(&self.positions);
                 return Synthesis::new(points, self.degree(), &self.options);
             }
-            Ok(Synthesis::on_plan(solver.plan().clone(), solver.repeats().cloned(), &self.options))
+            Ok(Synthesis::on_plan(
+                analyzer.plan().clone(),
+                analyzer.repeats().cloned(),
+                &self.options,
+            ))
         })
     }
 }

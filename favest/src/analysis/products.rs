@@ -1,8 +1,8 @@
 //! Whole fields from an analysis: on other points, from their derivatives, and gradients.
 
+use super::analyzer::Member;
 use super::notice::{Notice, NoticeKind};
 use super::prepared::Domain;
-use super::solver::Given;
 use super::{Analysis, Output};
 use crate::coefficients::Table;
 use crate::engine::Expansion;
@@ -28,11 +28,11 @@ const SOURCES: [[Output; 2]; 2] =
 impl Analysis {
     /// Vector or scalar fields, up to the analysis's degree.
     pub fn regrid(&self, fields: &Fields, out: FieldsMut) -> Result<Vec<Notice>> {
-        let (members, synthesis) = (self.solver()?.members(fields)?, self.synthesis()?);
-        let scalar = matches!(members.first(), Some(Given::Scalars(_)));
+        let (members, synthesis) = (self.analyzer()?.members(fields)?, self.synthesis()?);
+        let scalar = matches!(members.first(), Some(Member::Scalars(_)));
         let targets = synthesis.targets(out, members.len(), scalar)?;
         let done = self.synthesize(members, targets, |workspace, tables, target| {
-            synthesis.field(
+            synthesis.evaluate_field(
                 workspace,
                 Expansion::of(target.form().basis, tables),
                 target.reborrow(),
@@ -46,11 +46,11 @@ impl Analysis {
         if let Domain::Region(regional) = &self.domain {
             return regional.gradient(scalars, out, &self.options);
         }
-        let (members, synthesis) = (self.solver()?.scalars(&[scalars])?, self.synthesis()?);
+        let (members, synthesis) = (self.analyzer()?.scalars(&[scalars])?, self.synthesis()?);
         let targets = synthesis.targets(out, members.len(), false)?;
         let done = self.synthesize(members, targets, |workspace, tables, target| {
             let curl_free = synthesis.part_from(Output::VelocityPotential, &tables[0])?;
-            synthesis.field(
+            synthesis.evaluate_field(
                 workspace,
                 Expansion::Vector([Some(&curl_free), None]),
                 target.reborrow(),
@@ -84,7 +84,7 @@ impl Analysis {
     ) -> Result<Vec<Notice>> {
         let (kinds, batches): (Vec<Output>, Vec<Fields>) = scalars.into_iter().unzip();
         let sources = sources_of_parts(&kinds)?;
-        let members = self.solver()?.scalars(&Vec::from_iter(&batches))?;
+        let members = self.analyzer()?.scalars(&Vec::from_iter(&batches))?;
         let synthesis = self.synthesis()?;
         let targets = synthesis.targets(out, members.len(), false)?;
         let (means, mut notices) =
@@ -92,7 +92,7 @@ impl Analysis {
                 let part = |at: usize| synthesis.part_from(kinds[at], &tables[at]);
                 let [curl_free, div_free] = sources.map(|source| source.map(part).transpose());
                 let parts = [curl_free?, div_free?];
-                synthesis.field(
+                synthesis.evaluate_field(
                     workspace,
                     Expansion::Vector(parts.each_ref().map(Option::as_ref)),
                     target.reborrow(),
@@ -122,7 +122,7 @@ fn sources_of_parts(kinds: &[Output]) -> Result<[Option<usize>; 2]> {
     Ok(sources)
 }
 
-/// A warning if a vorticity or a divergence has a mean, which that of a wind never has.
+/// A warning if a vorticity or a divergence has a mean, which is impossible for a wind.
 fn large_mean(kind: Output, table: &Table) -> Option<Notice> {
     let constant = table.get(0, 0);
     let is_derivative = matches!(kind, Output::Vorticity | Output::Divergence);

@@ -1,13 +1,11 @@
 //! Fields on a regional grid, between the caller's order and that of [`Regional`].
 
-use super::gaps::{self, Holes, Results};
+use super::holes::{self, Holes, Maskable};
 use super::missing::Missing;
-use super::notice::{Notice, NoticeKind};
+use super::notice::{Notice, NoticeKind, first_of_each_kind};
 use super::region::Region;
 use super::repeats::Repeats;
-use super::solver::first_of_each_kind;
 use super::synthesis::destinations;
-use super::transform::reconcile;
 use super::{Options, Output, Positions, Step};
 use crate::error::{Error, Result};
 use crate::fields::{Field, FieldMut, Fields, FieldsMut};
@@ -21,6 +19,7 @@ use crate::workers::Workers;
 
 const WHAT: &str = "a regional grid";
 /// Longitudes this close in degrees are one column: single precision rounds 360 by up to 2e-5.
+/// It is tighter than on a global grid, since a region's columns may be only metres apart.
 const SAME_COLUMN: f64 = 4e-5;
 /// The arrays of one field and of its solves, in bytes for each point.
 const BYTES_PER_POINT: usize = 240;
@@ -97,7 +96,7 @@ impl RegionalAnalysis {
             "the grid is regional ({region}), where the split into two parts is not unique; the \
              curl-free part is given the least energy, so the velocity potential is constant on the boundary"
         );
-        let treatment = gaps::treatment(options).unwrap_or(Missing::Smooth);
+        let treatment = holes::treatment(options).unwrap_or(Missing::Smooth);
         let analysis = RegionalAnalysis {
             region,
             grid,
@@ -156,7 +155,7 @@ impl RegionalAnalysis {
 
     /// Hands `work` the real and any imaginary part of each field, as one array for each component
     /// and without holes. Then it marks the holes in the results.
-    fn each<T: Results>(
+    fn each<T: Maskable>(
         &self,
         fields: Vec<Field>,
         targets: Vec<T>,
@@ -176,7 +175,7 @@ impl RegionalAnalysis {
                     return Err(holes.refusal(true));
                 }
                 if let Some(repeats) = &self.repeats {
-                    notices.extend(reconcile(repeats, index, field.form(), &mut numbers)?);
+                    notices.extend(repeats.reconcile(index, field.form(), &mut numbers)?);
                 }
                 if !holes.as_ref().is_some_and(Holes::is_everywhere) {
                     work(
@@ -240,7 +239,7 @@ impl RegionalAnalysis {
                         self.frame(cell).to_east_north(axes.each_ref().map(|axis| axis[cell]));
                 }
             }
-            (_, components) => components.iter_mut().for_each(|values| gaps::zero_missing(values)),
+            (_, components) => components.iter_mut().for_each(|values| holes::zero_missing(values)),
         }
         Ok(())
     }

@@ -1,7 +1,10 @@
 //! Points that are given twice, as in a grid whose last column repeats its first.
 
+use super::notice::{Notice, NoticeKind};
 use crate::error::Result;
+use crate::flaw::{Flaw, Place};
 use crate::memory;
+use crate::sample::Form;
 use std::collections::BTreeMap;
 
 const WHAT: &str = "a list of repeated points";
@@ -18,7 +21,7 @@ const SAME_VALUE: f64 = 1e-3;
 const PACKING_NOISE: f64 = 0.02;
 
 /// How well the copies of the points agree. Each `at` is the index of a copy's number.
-pub(super) enum Agreement {
+enum Agreement {
     Same,
     /// The largest difference is no more than packing explains.
     Noisy {
@@ -97,8 +100,31 @@ impl Repeats {
         twins.filter(|(point, twin)| point != twin)
     }
 
+    /// Gives the copies of each point one value, with a note if that took an average.
+    pub fn reconcile(
+        &self,
+        index: usize,
+        form: Form,
+        numbers: &mut [f64],
+    ) -> Result<Option<Notice>> {
+        let place = |at| Place::of_number(index, form, at);
+        self.share(numbers, form.width());
+        match self.agreement(numbers, form.width()) {
+            Agreement::Same => Ok(None),
+            Agreement::Conflict { at, twin } => Err(Flaw::Conflict { twin }.at(place(at))),
+            Agreement::Noisy { at, difference } => {
+                self.average(numbers, form.width());
+                let message = format!(
+                    "the point repeats an earlier one and differs from it by {difference:.1e}, \
+                 as packing can explain; the values of repeated points are averaged"
+                );
+                Ok(Some(Notice::new(NoticeKind::Averaged, message).at(place(at))))
+            }
+        }
+    }
+
     /// Where only one copy of a point has a value, gives it to the others too.
-    pub fn share(&self, numbers: &mut [f64], width: usize) {
+    fn share(&self, numbers: &mut [f64], width: usize) {
         for to_twin in [true, false] {
             for (point, twin) in self.copies() {
                 let (from, to) = if to_twin { (point, twin) } else { (twin, point) };
@@ -110,7 +136,7 @@ impl Repeats {
     }
 
     /// Compares each copy with its earlier point. Each point has `width` numbers.
-    pub fn agreement(&self, numbers: &[f64], width: usize) -> Agreement {
+    fn agreement(&self, numbers: &[f64], width: usize) -> Agreement {
         let peak = numbers.iter().fold(0.0, |peak, number| number.abs().max(peak));
         let (mut largest, mut worst) = (0.0, (0, 0));
         let (mut as_copy, mut as_column) = (0.0, 0.0);
@@ -132,13 +158,14 @@ impl Repeats {
         }
         match worst {
             _ if largest <= SAME_VALUE * peak => Agreement::Same,
+            // A mislabelled column must explain the differences clearly better than noise does.
             (at, twin) if 2.0 * as_column < as_copy => Agreement::Conflict { at, twin },
             (at, _) => Agreement::Noisy { at, difference: largest },
         }
     }
 
     /// Gives each distinct point the mean of all its values.
-    pub fn average(&self, numbers: &mut [f64], width: usize) {
+    fn average(&self, numbers: &mut [f64], width: usize) {
         let mut counts = BTreeMap::new();
         for (point, twin) in self.copies() {
             let count = counts.entry(twin).or_insert(1.0);

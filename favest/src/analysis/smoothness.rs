@@ -4,17 +4,18 @@ use crate::error::{Error, Result};
 
 /// The penalty of a fit: the `λ` of [`FitOptions::smoothness`](crate::FitOptions::smoothness).
 ///
-/// It parses from `auto`, a number, or `λ:2` for the second order. The [`Quality`](super::Quality) in each field's notice tells
-/// which `λ` was taken.
+/// It parses from `auto`, a number, or `λ:2` for the second order. The
+/// [`Quality`](super::Quality) in each field's notice tells which `λ` was taken.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Smoothness {
-    /// None if the points determine the degree well, and otherwise as [`Auto`](Self::Auto). They
-    /// do not if some field is found to be thirty times smaller on them than on the sphere.
+    /// No penalty if the points determine the degree well, and otherwise as [`Auto`](Self::Auto).
+    /// The degree is poorly determined if the norm of some field on the points is under a
+    /// thirtieth of its norm on the sphere.
     #[default]
     WhereNeeded,
-    /// For each field, the order and the `λ` of 1, 0.3, 0.1, … that best predict held-out points, in five-fold
-    /// cross-validation. It asks for a fit.
+    /// For each field, the order and the `λ` of 1, 0.3, 0.1, … that best predict held-out points,
+    /// in five-fold cross-validation. It asks for a fit.
     Auto,
     /// This `λ`. Any but zero asks for a fit.
     Fixed(f64),

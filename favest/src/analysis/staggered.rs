@@ -5,11 +5,11 @@
 //! the coefficients are the sum of those of `(u, 0)` on one grid and of `(0, v)` on the other.
 
 use super::choice::chosen_degree;
-use super::gaps::Holes;
+use super::holes::Holes;
 use super::notice::{Notice, NoticeKind};
 use super::positions::KnownGrid;
+use super::quadrature::{Quadrature, Repairs};
 use super::scratch::Scratch;
-use super::transform::{Mended, Transform};
 use super::{Options, Positions};
 use crate::coefficients::Table;
 use crate::engine::Expansion;
@@ -19,12 +19,13 @@ use crate::limits::{MAX_DEGREE, check_degree};
 use crate::plan::Workspace;
 use crate::sample::{Basis, Form, Samples, SamplesMut};
 
-/// The first takes most of the error away, and the second most of what is left.
+/// How often holes are filled again from the previous pass. Each pass removes most of the
+/// remaining error.
 const REFILLS: usize = 2;
 
 pub(super) struct Staggered {
     /// Of the eastward and of the northward component.
-    pub transforms: [Transform; 2],
+    pub transforms: [Quadrature; 2],
     /// The number of points that each component is given at.
     pub points: [usize; 2],
     scratch: Scratch,
@@ -60,24 +61,24 @@ impl Staggered {
             notices.push(chosen_degree(degree, "the highest that both grids resolve"));
         }
         let transform =
-            |KnownGrid { rule, repeats }| Transform::new(&rule, degree, repeats, options);
+            |KnownGrid { rule, repeats }| Quadrature::new(&rule, degree, repeats, options);
         let (transforms, points) =
             ([transform(east)?, transform(north)?], positions.map(Positions::len));
         Ok((Staggered { transforms, points, scratch: Scratch::default() }, notices))
     }
 
-    /// As [`Transform::analyze`], in a workspace of the eastward component's plan.
+    /// As [`Quadrature::analyze`], in a workspace of the eastward component's plan.
     pub fn analyze(
         &self,
         workspace: &mut Workspace,
         index: usize,
         [u, v]: [Field; 2],
         tables: &mut [Table],
-    ) -> Result<Mended> {
+    ) -> Result<Repairs> {
         let [mut of_u, mut of_v] = self.pass(workspace, index, [u, v], [None; 2], tables)?;
         // One component alone is not smooth at a pole, so holes are filled again with the other
         // component as the pass before found it.
-        let has_holes = [&of_u, &of_v].map(|mended| mended.holes.is_some());
+        let has_holes = [&of_u, &of_v].map(|repairs| repairs.holes.is_some());
         for _ in (0..REFILLS).filter(|_| has_holes != [false; 2]) {
             let degree = tables[0].degree();
             let before = [tables[0].scaled(degree, |_| 1.0)?, tables[1].scaled(degree, |_| 1.0)?];
@@ -85,7 +86,7 @@ impl Staggered {
             [of_u, of_v] = self.pass(workspace, index, [u, v], guesses, tables)?;
         }
         of_u.notices.extend(of_v.notices);
-        // Results lie on the eastward component's grid, so the other's holes count only if they are all.
+        // Results lie on the grid of u, so the holes of v mask them only if v has no values at all.
         if let Some(holes) = of_v.holes.filter(Holes::is_everywhere) {
             of_u.holes = Some(Holes { mask: vec![true; u.len()], count: u.len(), ..holes });
         }
@@ -99,13 +100,14 @@ impl Staggered {
         [u, v]: [Field; 2],
         guesses: [Option<&[Table]>; 2],
         tables: &mut [Table],
-    ) -> Result<[Mended; 2]> {
+    ) -> Result<[Repairs; 2]> {
         let of_u = self.analyze_component(workspace, index, (0, u), guesses[0], tables)?;
         let of_v = workspace.with_plan(&self.transforms[1].plan, |workspace| {
             workspace.with_tables(|workspace, terms| {
-                let mended = self.analyze_component(workspace, index, (1, v), guesses[1], terms)?;
+                let repairs =
+                    self.analyze_component(workspace, index, (1, v), guesses[1], terms)?;
                 tables.iter_mut().zip(terms).for_each(|(sum, term)| sum.mix(1.0, 1.0, term));
-                Ok(mended)
+                Ok(repairs)
             })
         })?;
         Ok([of_u, of_v])
@@ -120,7 +122,7 @@ impl Staggered {
         (component, values): (usize, Field),
         guess: Option<&[Table]>,
         tables: &mut [Table],
-    ) -> Result<Mended> {
+    ) -> Result<Repairs> {
         let form = Form { basis: Basis::EastNorth, ..values.form() };
         let (parts, len) = (form.parts(), values.len());
         self.scratch.with(len * (form.width() + parts), |buffer| {
@@ -159,8 +161,8 @@ fn exact_grid(positions: &Positions, component: &str) -> Result<(KnownGrid, usiz
     positions.known_grid()?.and_then(with_degree).ok_or_else(|| {
         let region = positions.region().map_or(String::new(), |region| format!(" ({region})"));
         Error::Unsuitable(format!(
-            "the components lie on different points, and those of the {component} one are no \
-             global grid of latitude rings{region}; interpolate both to the same points first"
+            "the components lie on different points, and those of the {component} one are not \
+             a global grid of latitude rings{region}; interpolate both to the same points first"
         ))
     })
 }

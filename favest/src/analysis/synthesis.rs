@@ -22,7 +22,7 @@ const SAFE_GAIN: f64 = 1e10;
 /// The numbers that are copied out at a time, which fit in the first-level cache.
 const CHUNK: usize = 1024;
 
-/// The way from stored coefficients to their Helmholtz parts at given points.
+/// Evaluates the Helmholtz outputs of stored coefficients at given points.
 ///
 /// Like an [`Analysis`](super::Analysis), it is prepared once and used through `&self`.
 pub struct Synthesis {
@@ -101,7 +101,7 @@ impl Synthesis {
             let degree = self.plan.degree();
             let resized = (given.degree() != degree).then(|| given.with_degree(degree));
             let resized = resized.transpose()?;
-            self.write(workspace, &resized.as_ref().unwrap_or(given).tables, destination)?;
+            self.write_outputs(workspace, &resized.as_ref().unwrap_or(given).tables, destination)?;
             self.options.report(Step::Finished { field })
         })?;
         Ok(())
@@ -145,7 +145,7 @@ impl Synthesis {
     }
 
     /// Computes one whole scalar or vector field.
-    pub(super) fn field(
+    pub(super) fn evaluate_field(
         &self,
         workspace: &mut Workspace,
         expansion: Expansion,
@@ -162,7 +162,7 @@ impl Synthesis {
     }
 
     /// Computes one field's outputs.
-    pub(super) fn write(
+    pub(super) fn write_outputs(
         &self,
         workspace: &mut Workspace,
         tables: &[Table],
@@ -173,8 +173,8 @@ impl Synthesis {
         let tables = [div_free, curl_free];
         self.scalars(workspace, tables, &self.derivative, [vorticity, divergence])?;
         self.scalars(workspace, tables, &self.potential, [psi, chi])?;
-        self.couple(workspace, Expansion::Vector([None, Some(div_free)]), [u_div, v_div])?;
-        self.couple(workspace, Expansion::Vector([Some(curl_free), None]), [u_curl, v_curl])
+        self.evaluate_pair(workspace, Expansion::Vector([None, Some(div_free)]), [u_div, v_div])?;
+        self.evaluate_pair(workspace, Expansion::Vector([Some(curl_free), None]), [u_curl, v_curl])
     }
 
     /// The scalar fields of two tables times a gain for each degree.
@@ -188,20 +188,21 @@ impl Synthesis {
         let is_real = !tables.iter().any(|table| table.is_complex())
             && !targets.iter().flatten().any(|target| target.form().complex);
         if is_real && gains.iter().all(|gain| gain.abs() <= SAFE_GAIN) {
-            // A lone scalar takes this route too, so that it has the same bits as with its twin.
+            // A lone scalar takes this route too, so that its values do not depend on whether the
+            // other output is asked for.
             let pair = Expansion::Pair(tables.map(|table| (table, gains)));
-            return self.couple(workspace, pair, targets);
+            return self.evaluate_pair(workspace, pair, targets);
         }
         for (table, target) in tables.into_iter().zip(targets) {
             let Some(target) = target else { continue };
             let scaled = table.scaled(table.degree(), |l| gains[l])?;
-            self.field(workspace, Expansion::Scalar(&scaled), target)?;
+            self.evaluate_field(workspace, Expansion::Scalar(&scaled), target)?;
         }
         Ok(())
     }
 
     /// The two components of an expansion, each into its own array if it has one.
-    fn couple(
+    fn evaluate_pair(
         &self,
         workspace: &mut Workspace,
         expansion: Expansion,

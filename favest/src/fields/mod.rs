@@ -67,7 +67,7 @@ pub struct Fields<'a> {
     runs: Vec<Field<'a>>,
 }
 
-/// The writable twin of [`Fields`], for results. Real numbers get the real part of a field.
+/// The mutable counterpart of [`Fields`], for results. Real numbers get the real part of a field.
 ///
 /// Asking for `f32` results lets the native engine do some of its sums in single precision. They
 /// stay within 1e-5 of the `f64` results, in relative L2 norm.

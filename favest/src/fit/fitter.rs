@@ -40,13 +40,13 @@ const KEPT_VERDICTS: usize = 160;
 pub struct Fitter {
     plan: Plan,
     options: FitOptions,
-    /// A mask without a verdict is being probed.
+    /// Recent verdicts by mask. `None` means that a thread is still probing that mask.
     verdicts: Mutex<VecDeque<(Mask, Basis, Option<Verdict>)>>,
 }
 
 /// What becomes of a value that is not finite, although it has a weight.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Missing {
+pub(crate) enum NonFinite {
     Refuse,
     LeaveOut,
 }
@@ -91,7 +91,7 @@ impl Fitter {
     pub fn fit(&self, fields: &Fields) -> Result<Vec<Fit>> {
         let fields = vector_fields(fields, self.plan.rule().len())?;
         let mut fits = self.plan.each(fields, |workspace, field| {
-            self.solve(workspace, self.data(field, Missing::Refuse)?, &mut |_, _| Ok(()))
+            self.solve(workspace, self.data(field, NonFinite::Refuse)?, &mut |_, _| Ok(()))
         })?;
         if !fits.is_empty() {
             let underdetermined = self.is_underdetermined()?;
@@ -105,7 +105,7 @@ impl Fitter {
         field: Field,
         progress: &mut dyn FnMut(usize, f64),
     ) -> Result<Fit> {
-        let data = self.data(field, Missing::Refuse)?;
+        let data = self.data(field, NonFinite::Refuse)?;
         let mut progress = |iteration, factor| {
             progress(iteration, factor);
             Ok(())
@@ -129,7 +129,7 @@ impl Fitter {
     }
 
     /// Checks a field, and masks the samples that have no weight.
-    pub(crate) fn data(&self, field: Field, treatment: Missing) -> Result<Data> {
+    pub(crate) fn data(&self, field: Field, treatment: NonFinite) -> Result<Data> {
         let (rule, form) = (self.plan.rule(), field.form());
         check_length("samples", rule.len(), field.len())?;
         let (mut weights, mut missing) = (self.weights()?, None);
@@ -139,7 +139,7 @@ impl Fitter {
             numbers.chunks_mut(form.width()).zip(&mut weights).enumerate()
         {
             let absent = value.iter().position(|number| !number.is_finite());
-            if let Some(at) = absent.filter(|_| treatment == Missing::LeaveOut && *weight > 0.0) {
+            if let Some(at) = absent.filter(|_| treatment == NonFinite::LeaveOut && *weight > 0.0) {
                 missing.get_or_insert((point * form.width() + at, 0)).1 += 1;
                 *weight = 0.0;
             }
@@ -227,7 +227,8 @@ impl Fitter {
         } else {
             true
         };
-        // To wait for another thread's probe could deadlock the pool, so it is repeated in silence.
+        // Waiting for another thread's probe could deadlock the pool, so this thread repeats the
+        // probe, without reporting progress.
         let mut progress = |iteration| if is_first { progress(iteration) } else { Ok(()) };
         let mut weights = self.weights()?;
         let masked = weights.iter_mut().enumerate().filter(|(point, _)| !mask.has(*point));

@@ -9,7 +9,7 @@ mod probe;
 mod validation;
 
 pub use fitter::Fitter;
-pub(crate) use fitter::{Data, Missing, vector_fields};
+pub(crate) use fitter::{Data, NonFinite, vector_fields};
 pub(crate) use noisy::Penalty;
 pub use noisy::Quality;
 pub(crate) use probe::Verdict;
@@ -88,9 +88,9 @@ pub struct Fit {
     pub iterations: usize,
     /// Whether the tolerance was reached.
     pub converged: bool,
-    /// Whether the points are too few or leave gaps too wide for the degree: some field is a
-    /// thousand times smaller on them than on the sphere, or none such could be ruled out within
-    /// [`FitOptions::max_iterations`]. Then set a smoothness, or let an
+    /// Whether the points are too few or leave gaps too wide for the degree: the norm of some
+    /// field on the points is under a thousandth of its norm on the sphere, or that could not be
+    /// ruled out within [`FitOptions::max_iterations`]. Then set a smoothness, or let an
     /// [`Analysis`](crate::analysis::Analysis) choose one.
     pub underdetermined: bool,
 }
@@ -98,8 +98,8 @@ pub struct Fit {
 /// The field of `degree` that minimises `Σ w_k |T(x_k) - T_k|² + λ Σ l(l+1) |c_lm|²`, with the
 /// weights scaled to sum to 4π, by conjugate gradients.
 ///
-/// Fails as a [`Plan`](crate::Plan) does, for an option that is out of range, and for weights that are
-/// negative or all zero. A fit that does not converge is no failure: see [`Fit`]. For many
+/// Fails as a [`Plan`](crate::Plan) does, for an option that is out of range, and for weights that
+/// are negative or all zero. A fit that does not converge is no failure: see [`Fit`]. For many
 /// fields on the same points, use a [`Fitter`].
 ///
 /// ```

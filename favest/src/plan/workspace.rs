@@ -94,8 +94,9 @@ impl Plan {
         self.lend(&self.0.workers, work)
     }
 
-    /// Does many, and stops at the first that fails. A job for each thread spares the waits
-    /// between a transform's stages, but large fields and the last few share all threads.
+    /// Runs many jobs, and stops at the first failure. Small fields get one thread each, which
+    /// avoids the waits between a transform's stages. Large fields and the last few share all
+    /// threads.
     pub(crate) fn each<J: Send, R: Send>(
         &self,
         jobs: Vec<J>,

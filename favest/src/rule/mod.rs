@@ -1,5 +1,6 @@
 //! Points on the sphere, with or without quadrature weights.
 
+mod describe;
 mod gauss;
 mod grid;
 mod list;

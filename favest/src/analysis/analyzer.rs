@@ -1,10 +1,11 @@
 //! The one path from a batch of fields to their coefficients, whatever the method.
 
-use super::gaps::{self, Gaps, Holes};
+use super::holes::{self, HoleTreatment, Holes};
 use super::least_squares::{LeastSquares, Report};
+use super::notice::first_of_each_kind;
+use super::quadrature::{Quadrature, Repairs};
 use super::repeats::Repeats;
 use super::staggered::Staggered;
-use super::transform::{Mended, Transform};
 use super::{Missing, Notice, Options, Step};
 use crate::coefficients::Table;
 use crate::error::{Error, Result};
@@ -16,16 +17,16 @@ use crate::sample::{Basis, Samples};
 use std::slice;
 use std::sync::Arc;
 
-pub(super) enum Solver {
-    Transform(Transform),
-    /// Without [`Gaps`], the fit leaves missing values out.
-    Fit(LeastSquares, Option<Gaps>),
+pub(super) enum Analyzer {
+    Transform(Quadrature),
+    /// Without [`HoleTreatment`], the fit leaves missing values out.
+    Fit(LeastSquares, Option<HoleTreatment>),
     Staggered(Staggered),
 }
 
 /// The samples of one member of a batch.
-pub(super) enum Given<'a> {
-    /// It gives two tables, curl-free and divergence-free.
+pub(super) enum Member<'a> {
+    /// A vector field, which gives two tables, curl-free and divergence-free.
     Vector(Field<'a>),
     /// The same, from east and north on their own grids.
     Staggered([Field<'a>; 2]),
@@ -33,19 +34,19 @@ pub(super) enum Given<'a> {
     Scalars(Vec<Field<'a>>),
 }
 
-/// What is left to tell of one member.
+/// What happened to one member, from which its notices are made.
 #[derive(Default)]
-struct Remarks {
+struct MemberReport {
     notices: Vec<Notice>,
     fits: Vec<Report>,
-    /// Those of all its scalars together.
+    /// The holes of all its scalars together.
     holes: Option<Holes>,
 }
 
-impl Remarks {
+impl MemberReport {
     /// Takes what was mended in the member's scalar with this number, or in its vector.
-    fn add(&mut self, Mended { notices, holes }: Mended, number: usize) {
-        self.notices.extend(notices.into_iter().map(|notice| notice.after(number)));
+    fn add(&mut self, Repairs { notices, holes }: Repairs, number: usize) {
+        self.notices.extend(notices.into_iter().map(|notice| notice.offset_component(number)));
         match (&mut self.holes, holes) {
             (Some(known), Some(more)) => known.join(&more),
             (known, more) => *known = known.take().or(more),
@@ -53,41 +54,30 @@ impl Remarks {
     }
 }
 
-/// A batch tells each kind of thing once.
-pub(super) fn first_of_each_kind(notices: impl Iterator<Item = Notice>) -> Vec<Notice> {
-    let mut firsts: Vec<Notice> = Vec::new();
-    for notice in notices {
-        if firsts.iter().all(|first| first.kind != notice.kind) {
-            firsts.push(notice);
-        }
-    }
-    firsts
-}
-
-impl Solver {
+impl Analyzer {
     pub fn of_fit(fit: LeastSquares, options: &Options) -> Result<Self> {
         let rule = fit.fitter.plan().rule();
         let is_left_out =
             options.missing.is_none() && (rule.rings().is_none() || options.asks_for_fit());
-        let treatment = gaps::treatment(options).filter(|_| !is_left_out);
-        let gaps = treatment.map(|treatment| Gaps::new(rule, treatment)).transpose()?;
-        Ok(Solver::Fit(fit, gaps))
+        let treatment = holes::treatment(options).filter(|_| !is_left_out);
+        let repair = treatment.map(|treatment| HoleTreatment::new(rule, treatment)).transpose()?;
+        Ok(Analyzer::Fit(fit, repair))
     }
 
     pub fn plan(&self) -> &Plan {
         match self {
-            Solver::Transform(transform) => &transform.plan,
-            Solver::Fit(fit, _) => fit.fitter.plan(),
-            Solver::Staggered(staggered) => &staggered.transforms[0].plan,
+            Analyzer::Transform(transform) => &transform.plan,
+            Analyzer::Fit(fit, _) => fit.fitter.plan(),
+            Analyzer::Staggered(staggered) => &staggered.transforms[0].plan,
         }
     }
 
     /// The given points that the plan's rule lacks.
     pub fn repeats(&self) -> Option<&Arc<Repeats>> {
         match self {
-            Solver::Transform(transform) => transform.repeats.as_ref(),
-            Solver::Fit(..) => None,
-            Solver::Staggered(staggered) => staggered.transforms[0].repeats.as_ref(),
+            Analyzer::Transform(transform) => transform.repeats.as_ref(),
+            Analyzer::Fit(..) => None,
+            Analyzer::Staggered(staggered) => staggered.transforms[0].repeats.as_ref(),
         }
     }
 
@@ -96,19 +86,19 @@ impl Solver {
     }
 
     /// The members of a batch of vector fields.
-    pub fn vectors<'a>(&self, fields: &Fields<'a>) -> Result<Vec<Given<'a>>> {
+    pub fn vectors<'a>(&self, fields: &Fields<'a>) -> Result<Vec<Member<'a>>> {
         Ok(match self {
-            Solver::Staggered(staggered) => fields
+            Analyzer::Staggered(staggered) => fields
                 .split_staggered(staggered.points)?
                 .into_iter()
-                .map(Given::Staggered)
+                .map(Member::Staggered)
                 .collect(),
-            _ => vector_fields(fields, self.points())?.into_iter().map(Given::Vector).collect(),
+            _ => vector_fields(fields, self.points())?.into_iter().map(Member::Vector).collect(),
         })
     }
 
     /// The members that have one scalar field from each of the batches.
-    pub fn scalars<'a>(&self, batches: &[&Fields<'a>]) -> Result<Vec<Given<'a>>> {
+    pub fn scalars<'a>(&self, batches: &[&Fields<'a>]) -> Result<Vec<Member<'a>>> {
         let mut members: Vec<Vec<Field>> = Vec::new();
         for (number, batch) in batches.iter().enumerate() {
             let fields = batch.split(self.points())?;
@@ -121,35 +111,35 @@ impl Solver {
                 member.push(field);
             }
         }
-        Ok(members.into_iter().map(Given::Scalars).collect())
+        Ok(members.into_iter().map(Member::Scalars).collect())
     }
 
     /// The members of a batch of either kind.
-    pub fn members<'a>(&self, fields: &Fields<'a>) -> Result<Vec<Given<'a>>> {
+    pub fn members<'a>(&self, fields: &Fields<'a>) -> Result<Vec<Member<'a>>> {
         match fields.basis() {
             Some(Basis::Scalar) => self.scalars(&[fields]),
             _ => self.vectors(fields),
         }
     }
 
-    /// Finds each member's tables and hands them to `finish`, with the member's own target and holes.
-    /// Returns what `finish` does, and the batch's notices.
+    /// Finds each member's tables and hands them to `finish`, with the member's own target and
+    /// holes. Returns what `finish` does, and the batch's notices.
     pub fn each<'a, T: Send, R: Send>(
         &self,
-        jobs: impl IntoIterator<Item = (Given<'a>, T)>,
+        jobs: impl IntoIterator<Item = (Member<'a>, T)>,
         options: &Options,
         finish: impl Fn(&mut Workspace, &mut [Table], T, Option<&Holes>) -> Result<R> + Sync,
     ) -> Result<(Vec<R>, Vec<Notice>)> {
         let jobs = jobs.into_iter().enumerate().collect();
         let done = self.plan().each(jobs, |workspace, (index, (given, target))| {
-            let mut remarks = Remarks::default();
+            let mut remarks = MemberReport::default();
             let work = |workspace: &mut Workspace, tables: &mut [Table]| {
                 self.solve(workspace, index, &given, tables, options, &mut remarks)?;
                 finish(workspace, tables, target, remarks.holes.take().as_ref())
             };
             let result = match &given {
                 // The workspace's own tables are for vectors, which have no degree 0.
-                Given::Scalars(fields) => {
+                Member::Scalars(fields) => {
                     let tables = fields.iter().map(|_| Table::zeros(self.plan().degree()));
                     work(workspace, &mut tables.collect::<Result<Vec<_>>>()?)
                 }
@@ -158,10 +148,10 @@ impl Solver {
             options.report(Step::Finished { field: index })?;
             Ok((result, remarks))
         })?;
-        let (results, mut remarks): (_, Vec<Remarks>) = done.into_iter().unzip();
+        let (results, mut remarks): (_, Vec<MemberReport>) = done.into_iter().unzip();
         let mut notices =
             first_of_each_kind(remarks.iter_mut().flat_map(|told| told.notices.drain(..)));
-        if let Solver::Fit(fit, _) = self {
+        if let Analyzer::Fit(fit, _) = self {
             notices.extend(fit.notices(remarks.into_iter().flat_map(|told| told.fits), options)?);
         }
         Ok((results, notices))
@@ -171,43 +161,44 @@ impl Solver {
         &self,
         workspace: &mut Workspace,
         index: usize,
-        given: &Given,
+        given: &Member,
         tables: &mut [Table],
         options: &Options,
-        remarks: &mut Remarks,
+        remarks: &mut MemberReport,
     ) -> Result<()> {
         let fields = match (self, given) {
-            (Solver::Staggered(staggered), Given::Staggered(components)) => {
+            (Analyzer::Staggered(staggered), Member::Staggered(components)) => {
                 remarks.add(staggered.analyze(workspace, index, *components, tables)?, 0);
                 return Ok(());
             }
-            (_, Given::Vector(field)) => slice::from_ref(field),
-            (_, Given::Scalars(fields)) => fields,
-            (_, Given::Staggered(components)) => components,
+            (_, Member::Vector(field)) => slice::from_ref(field),
+            (_, Member::Scalars(fields)) => fields,
+            (_, Member::Staggered(components)) => components,
         };
         let each = tables.len() / fields.len();
         for (number, (&field, tables)) in fields.iter().zip(tables.chunks_mut(each)).enumerate() {
             let outcome = match self {
-                Solver::Transform(transform) => transform
+                Analyzer::Transform(transform) => transform
                     .analyze(workspace, index, (field, None), tables)
-                    .map(|mended| remarks.add(mended, number)),
-                Solver::Fit(fit, gaps) => {
+                    .map(|repairs| remarks.add(repairs, number)),
+                Analyzer::Fit(fit, repair) => {
                     let solve = |field: Field| {
                         remarks.fits.push(
-                            fit.analyze(workspace, index, field, tables, options)?.after(number),
+                            fit.analyze(workspace, index, field, tables, options)?
+                                .offset_component(number),
                         );
                         Ok(())
                     };
-                    fit_around_holes(gaps.as_ref(), index, field, solve)
-                        .map(|mended| remarks.add(mended, number))
+                    fit_around_holes(repair.as_ref(), index, field, solve)
+                        .map(|repairs| remarks.add(repairs, number))
                 }
-                Solver::Staggered(_) => {
+                Analyzer::Staggered(_) => {
                     let message = "a scalar has one grid, and this analysis is of two";
                     Err(Error::Unsuitable(message.into()))
                 }
             };
             outcome.map_err(|error| match error {
-                Error::Value { place, flaw } => flaw.at(place.after(number)),
+                Error::Value { place, flaw } => flaw.at(place.offset_component(number)),
                 error => error,
             })?;
         }
@@ -217,28 +208,28 @@ impl Solver {
 
 /// Treats a field's holes, and fits it unless nothing is left of it.
 fn fit_around_holes(
-    gaps: Option<&Gaps>,
+    repair: Option<&HoleTreatment>,
     index: usize,
     field: Field,
     solve: impl FnOnce(Field) -> Result<()>,
-) -> Result<Mended> {
+) -> Result<Repairs> {
     if field.is_within(f64::MAX) {
-        return solve(field).map(|()| Mended::default());
+        return solve(field).map(|()| Repairs::default());
     }
     let (form, mut numbers) = (field.form(), field.to_doubles()?.into_owned());
-    let Some(holes) = Holes::of(index, form, &mut numbers)? else { return Ok(Mended::default()) };
+    let Some(holes) = Holes::of(index, form, &mut numbers)? else { return Ok(Repairs::default()) };
     let mut notices = Vec::new();
-    match gaps {
-        Some(gaps) if gaps.treatment == Missing::Refuse => {
-            return Err(holes.refusal(gaps.can_fill()));
+    match repair {
+        Some(repair) if repair.treatment == Missing::Refuse => {
+            return Err(holes.refusal(repair.can_fill()));
         }
         _ if holes.is_everywhere() => notices.push(holes.notice(Missing::Smooth)),
-        Some(gaps) if gaps.admit(&holes).is_ok() => {
-            gaps.fill(&holes, form, &mut numbers)?;
+        Some(repair) if repair.admit(&holes).is_ok() => {
+            repair.fill(&holes, form, &mut numbers)?;
             solve(Samples { form, numbers: &numbers }.into())?;
-            notices.push(holes.notice(gaps.treatment));
+            notices.push(holes.notice(repair.treatment));
         }
         _ => solve(field)?,
     }
-    Ok(Mended { notices, holes: (gaps.is_some() || holes.is_everywhere()).then_some(holes) })
+    Ok(Repairs { notices, holes: (repair.is_some() || holes.is_everywhere()).then_some(holes) })
 }

@@ -24,7 +24,7 @@ pub(super) struct Holes {
 }
 
 impl Holes {
-    /// Those of the batch's field number `index`, if it has any. All their numbers become NaN.
+    /// Finds the holes of field `index` of the batch, if it has any, and sets their numbers to NaN.
     /// Fails for a value that is too large.
     pub fn of(index: usize, form: Form, numbers: &mut [f64]) -> Result<Option<Self>> {
         let place = |at| Place::of_number(index, form, at);
@@ -49,7 +49,7 @@ impl Holes {
         self.count == self.mask.len()
     }
 
-    /// Adds those of another scalar on the same points.
+    /// Adds the holes of another scalar on the same points.
     pub fn join(&mut self, other: &Holes) {
         self.mask.iter_mut().zip(&other.mask).for_each(|(mine, theirs)| *mine |= theirs);
         self.count = self.mask.iter().filter(|&&missing| missing).count();
@@ -87,15 +87,18 @@ pub(super) fn treatment(options: &Options) -> Option<Missing> {
 }
 
 /// The treatment of holes on one rule.
-pub(super) struct Gaps {
+pub(super) struct HoleTreatment {
     pub treatment: Missing,
-    /// Only a grid of rings has one.
+    /// `None` unless the rule is a grid of rings.
     filler: Option<Filler>,
 }
 
-impl Gaps {
+impl HoleTreatment {
     pub fn new(rule: &Rule, treatment: Missing) -> Result<Self> {
-        Ok(Gaps { treatment, filler: rule.rings().map(|_| Filler::new(rule)).transpose()? })
+        Ok(HoleTreatment {
+            treatment,
+            filler: rule.rings().map(|_| Filler::new(rule)).transpose()?,
+        })
     }
 
     pub fn can_fill(&self) -> bool {
@@ -131,9 +134,9 @@ pub(super) fn zero_missing(numbers: &mut [f64]) {
 }
 
 /// Carries a mask from a grid's points to other points, by the nearest point of the grid.
-pub(super) struct Nearest(Vec<u32>);
+pub(super) struct NearestGridPoint(Vec<u32>);
 
-impl Nearest {
+impl NearestGridPoint {
     /// `None` unless the rule is a grid of rings.
     pub fn new(grid: &Rule, points: &Rule) -> Result<Option<Self>> {
         let Some(rings) = grid.rings() else { return Ok(None) };
@@ -149,7 +152,7 @@ impl Nearest {
             let ring = if is_north { north } else { south };
             *slot = (ring.start + ring.nearest_place(longitude).0) as u32;
         }
-        Ok(Some(Nearest(slots)))
+        Ok(Some(NearestGridPoint(slots)))
     }
 
     pub fn carry(
@@ -167,20 +170,20 @@ impl Nearest {
     }
 }
 
-/// One field's results.
-pub(super) trait Results: Send {
+/// One field's results, in which points can be marked as missing.
+pub(super) trait Maskable: Send {
     /// Writes NaN wherever `missing` holds.
     fn mark(&mut self, missing: &dyn Fn(usize) -> bool) -> Result<()>;
 }
 
-impl Results for FieldMut<'_> {
+impl Maskable for FieldMut<'_> {
     fn mark(&mut self, missing: &dyn Fn(usize) -> bool) -> Result<()> {
         let nan = &[f64::NAN; 6][..self.form().width()];
         (0..self.len()).filter(|&point| missing(point)).try_for_each(|point| self.write(point, nan))
     }
 }
 
-impl<const N: usize> Results for [Option<FieldMut<'_>>; N] {
+impl<const N: usize> Maskable for [Option<FieldMut<'_>>; N] {
     fn mark(&mut self, missing: &dyn Fn(usize) -> bool) -> Result<()> {
         self.iter_mut().flatten().try_for_each(|field| field.mark(missing))
     }

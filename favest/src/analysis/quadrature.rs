@@ -1,36 +1,35 @@
 //! Coefficients by a transform, which needs a value at every point.
 
-use super::gaps::{self, Gaps, Holes};
-use super::notice::{Notice, NoticeKind};
-use super::repeats::{Agreement, Repeats};
+use super::holes::{self, HoleTreatment, Holes};
+use super::notice::Notice;
+use super::repeats::Repeats;
 use super::scratch::Scratch;
 use super::{Missing, Options};
 use crate::coefficients::Table;
 use crate::engine::Weights;
 use crate::error::{Error, Result};
 use crate::fields::Field;
-use crate::flaw::{Flaw, Place};
 use crate::plan::{Plan, Workspace};
 use crate::rule::Rule;
-use crate::sample::{Form, Samples};
+use crate::sample::Samples;
 
-pub(super) struct Transform {
+pub(super) struct Quadrature {
     pub plan: Plan,
     /// The given points that the plan's rule lacks.
     pub repeats: Option<std::sync::Arc<Repeats>>,
     weights: Weights,
-    gaps: Gaps,
+    repair: HoleTreatment,
     scratch: Scratch,
 }
 
 /// What had to be mended in one field.
 #[derive(Default)]
-pub(super) struct Mended {
+pub(super) struct Repairs {
     pub notices: Vec<Notice>,
     pub holes: Option<Holes>,
 }
 
-impl Transform {
+impl Quadrature {
     pub fn new(
         rule: &Rule,
         degree: usize,
@@ -38,11 +37,11 @@ impl Transform {
         options: &Options,
     ) -> Result<Self> {
         let exact = rule.resolved_degree().is_some_and(|most| degree <= most);
-        Ok(Transform {
+        Ok(Quadrature {
             plan: options.plan(rule, degree)?,
             repeats: repeats.map(Into::into),
             weights: if exact { Weights::Exact } else { Weights::Rule },
-            gaps: Gaps::new(rule, gaps::treatment(options).unwrap_or(Missing::Refuse))?,
+            repair: HoleTreatment::new(rule, holes::treatment(options).unwrap_or(Missing::Refuse))?,
             scratch: Scratch::default(),
         })
     }
@@ -55,57 +54,34 @@ impl Transform {
         index: usize,
         (field, absent): (Field, Option<usize>),
         tables: &mut [Table],
-    ) -> Result<Mended> {
+    ) -> Result<Repairs> {
         // A whole field is read where it lies, and only once.
         if self.repeats.is_none() {
             match workspace.sum(field, self.weights, tables) {
                 Err(Error::NotFinite { .. } | Error::TooLarge { .. }) => {}
-                outcome => return outcome.map(|()| Mended::default()),
+                outcome => return outcome.map(|()| Repairs::default()),
             }
         }
         let form = field.form();
         self.scratch.with(field.len() * form.width(), |mut numbers| {
             field.read(0, numbers);
             let holes = Holes::of(index, form, numbers)?;
-            holes.iter().try_for_each(|holes| self.gaps.admit(holes))?;
+            holes.iter().try_for_each(|holes| self.repair.admit(holes))?;
             let mut notices = Vec::new();
             if let Some(repeats) = &self.repeats {
-                notices.extend(reconcile(repeats, index, form, numbers)?);
+                notices.extend(repeats.reconcile(index, form, numbers)?);
                 numbers = repeats.remove(numbers, form.width());
             }
             if let Some(holes) = &holes {
-                self.gaps.fill(holes, form, numbers)?;
-                notices.push(holes.notice(self.gaps.treatment));
+                self.repair.fill(holes, form, numbers)?;
+                notices.push(holes.notice(self.repair.treatment));
                 if let Some(component) = absent {
                     let parts = numbers.chunks_mut(form.parts()).skip(component).step_by(2);
                     parts.for_each(|parts| parts.fill(0.0));
                 }
             }
             workspace.sum(Samples { form, numbers }.into(), self.weights, tables)?;
-            Ok(Mended { notices, holes })
+            Ok(Repairs { notices, holes })
         })
-    }
-}
-
-/// Gives the copies of each point one value, with a note if that took an average.
-pub(super) fn reconcile(
-    repeats: &Repeats,
-    index: usize,
-    form: Form,
-    numbers: &mut [f64],
-) -> Result<Option<Notice>> {
-    let place = |at| Place::of_number(index, form, at);
-    repeats.share(numbers, form.width());
-    match repeats.agreement(numbers, form.width()) {
-        Agreement::Same => Ok(None),
-        Agreement::Conflict { at, twin } => Err(Flaw::Conflict { twin }.at(place(at))),
-        Agreement::Noisy { at, difference } => {
-            repeats.average(numbers, form.width());
-            let message = format!(
-                "the point repeats an earlier one and differs from it by {difference:.1e}, \
-                 as packing can explain; the values of repeated points are averaged"
-            );
-            Ok(Some(Notice::new(NoticeKind::Averaged, message).at(place(at))))
-        }
     }
 }
