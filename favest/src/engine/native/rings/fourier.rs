@@ -11,7 +11,7 @@ use num_complex::Complex64;
 use rustfft::Fft;
 use std::f64::consts::TAU;
 
-/// `exp(i(first + j·step))`, kept while rings ask for the same.
+/// The phase factors `exp(i(first + j·step))`, cached for as long as rings need the same ones.
 #[derive(Default)]
 struct Waves {
     key: [f64; 2],
@@ -21,7 +21,9 @@ struct Waves {
 impl Waves {
     #[inline(always)]
     fn get(&mut self, first: f64, step: f64, len: usize) -> &[Complex64] {
-        if self.key != [first, step] || self.values.len() < len {
+        // The rounding depends on the length, so a longer table cannot serve. The result would then
+        // depend on which rings this thread happened to work on before.
+        if self.key != [first, step] || self.values.len() != len {
             // Products of two short tables: good to rounding, at a fraction of the sines.
             let run = len.isqrt();
             let near: Vec<_> = (0..run).map(|j| Complex64::cis(j as f64 * step)).collect();
@@ -124,4 +126,11 @@ fn longitudes<'a>(waves: &'a mut Waves, ring: &Ring, basis: Basis) -> &'a [Compl
         Basis::Cartesian => waves.get(ring.first_longitude, TAU / ring.len as f64, ring.len),
         _ => &[],
     }
+}
+
+#[test]
+fn phase_factors_do_not_depend_on_earlier_requests() {
+    let (mut used, mut fresh) = (Waves::default(), Waves::default());
+    used.get(0.0, 0.3, 400);
+    assert_eq!(used.get(0.0, 0.3, 48), fresh.get(0.0, 0.3, 48));
 }
