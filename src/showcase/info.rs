@@ -8,7 +8,7 @@ pub fn run() -> Result<()> {
     writeln!(out, "favest               {}", env!("CARGO_PKG_VERSION"))?;
     writeln!(out, "processors           {}", std::thread::available_parallelism()?)?;
     writeln!(out, "vector instructions  {}", favest::vector_instructions())?;
-    writeln!(out, "available memory     {} MB", favest::available_memory() >> 20)?;
+    writeln!(out, "available memory     {} MB", favest::available_memory() / 1_000_000)?;
     match favest::nfft::info() {
         Ok(nfft) => {
             writeln!(out, "NFFT3 version        {}", nfft.version)?;

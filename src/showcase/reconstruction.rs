@@ -1,6 +1,6 @@
 //! A test field's way to coefficients and back, and its picture.
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use favest::paper::{self, Field};
 use favest::{Coefficients, Plan, Rule};
 use favest_plot::{Figure, Map, Projection};
@@ -17,12 +17,7 @@ pub const GLOBE: Projection = Projection::Orthographic { longitude: 10.0, latitu
 
 /// The field at the rule's points, if memory holds it and its reconstruction.
 pub fn sample(field: Field, rule: &Rule) -> Result<Vec<[f64; 3]>> {
-    let needed = 2 * size_of::<[f64; 3]>() as u64 * rule.len() as u64;
-    let [needed, available] = [needed, favest::available_memory()].map(|bytes| bytes >> 20);
-    ensure!(
-        needed <= available,
-        "the field needs {needed} MB of memory, and {available} MB are available"
-    );
+    favest::require_memory("the field", 2 * size_of::<[f64; 3]>() * rule.len())?;
     Ok(rule.points().map(|point| field.at(point)).collect())
 }
 

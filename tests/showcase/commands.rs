@@ -59,6 +59,21 @@ fn info_names_nfft3() {
     assert!(out.contains("NFFT3 version        3.") && out.contains("NFFT3 threads"), "{out}");
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn info_counts_a_megabyte_as_a_million_bytes() {
+    let available = |limit_kib: u32| -> f64 {
+        let script = format!("ulimit -v {limit_kib} && exec \"$0\" info");
+        let mut command = std::process::Command::new("sh");
+        let (out, _) = succeed(command.args(["-c", &script, env!("CARGO_BIN_EXE_favest")]));
+        let rest = out.lines().find_map(|line| line.strip_prefix("available memory")).unwrap();
+        rest.trim().trim_end_matches(" MB").parse().unwrap()
+    };
+    // 250,000 KiB are 256 MB, but 244 MiB.
+    let gain = available(750_000) - available(500_000);
+    assert!((gain - 256.0).abs() <= 2.0, "{gain}");
+}
+
 /// Also run in a build with `NFFT3_SOURCE=none`.
 #[test]
 fn the_native_engine_steps_in_just_where_nfft3_cannot_be_loaded() {
