@@ -28,6 +28,15 @@ fn the_first_screen_agrees_with_the_paper() {
 }
 
 #[test]
+fn above_degree_500_the_demo_runs_the_short_sequence() {
+    let (out, _) = succeed(&mut favest("demo --degree 501 --threads 1"));
+    assert!(out.contains("the short one") && !out.contains("published"), "{out}");
+    // Field A has degree 6, so only NFFT3's own error is left.
+    let error = out.lines().find_map(|line| line.strip_prefix("relative error")).unwrap();
+    assert!(error.trim().parse::<f64>().unwrap() < 1e-10, "{out}");
+}
+
+#[test]
 fn the_demo_draws_both_formats() {
     let folder = tempfile::tempdir().unwrap();
     for (name, start) in [("demo.png", b"\x89PNG"), ("demo.svg", b"<svg")] {
