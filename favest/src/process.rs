@@ -116,3 +116,37 @@ pub(crate) fn lock<T>(cache: &Mutex<T>) -> Option<MutexGuard<'_, T>> {
         false => Some(cache.lock().unwrap_or_else(PoisonError::into_inner)),
     }
 }
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use super::*;
+    use std::sync::Barrier;
+
+    #[test]
+    fn a_forked_child_skips_a_cache_that_another_thread_had_locked() {
+        let (held, free, barrier) = (Mutex::new(()), Mutex::new(()), Barrier::new(2));
+        let mut status = -1;
+        std::thread::scope(|scope| {
+            scope.spawn(|| {
+                let _guard = lock(&held);
+                barrier.wait();
+                barrier.wait();
+            });
+            barrier.wait();
+            // SAFETY: the child only tries two locks and exits, and `status` is valid for writes.
+            unsafe {
+                let child = libc::fork();
+                if child == 0 {
+                    // The alarm ends the child if it blocks.
+                    libc::alarm(60);
+                    let is_right = lock(&held).is_none() && lock(&free).is_some();
+                    libc::_exit((!is_right).into());
+                }
+                libc::waitpid(child, &mut status, 0);
+            }
+            barrier.wait();
+        });
+        assert_eq!(status, 0);
+        assert!(!lost_threads() && lock(&held).is_some());
+    }
+}
