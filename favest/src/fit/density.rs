@@ -1,8 +1,8 @@
 //! A preconditioner for points that cluster or leave gaps.
 //!
-//! Near a place where the points have the density `ρ`, the normal equations multiply a short wave
-//! by about `ρ + λ l(l+1)`. Dividing by that on a Gaussian grid evens out clusters and gaps, which
-//! no factor for each degree can do.
+//! Where the points have the density `ρ`, the normal equations multiply a short wave of degree `l`
+//! by about `ρ + λ l(l+1)`. The preconditioner divides by this on a Gaussian grid. That evens out
+//! clusters and gaps, which a diagonal preconditioner cannot do.
 
 use super::normal::{Normal, unknowns};
 use super::{Roughness, WHAT};
@@ -14,12 +14,14 @@ use crate::rule::Rule;
 use crate::sample::{Basis, Form, SamplesMut};
 use crate::solver::Pair;
 
-/// Iterations go as the root of the contrast, and the grid's transforms at most double their cost.
+/// The least ratio of the largest to the smallest density at which the preconditioner pays. The
+/// number of iterations grows as the square root of this ratio, and the preconditioner at most
+/// doubles the cost of each.
 const LEAST_CONTRAST: f64 = 4.0;
-/// The density never counts as less than this, which keeps the division safe from rounding.
+/// A floor on the density, so that the division does not amplify rounding errors in the gaps.
 const LEAST_DENSITY: f64 = 1e-9;
 
-/// The smoothed weight of the points for each unit of area, whose mean is 1.
+/// The weight of the points per unit area, smoothed and sampled on a Gaussian grid. Its mean is 1.
 pub(super) struct Density {
     grid: Plan,
     values: Vec<f64>,
@@ -32,7 +34,8 @@ impl Density {
         let mut ones = memory::zeroed(WHAT, weights.len())?;
         ones.fill(1.0);
         Normal::new(weights.to_vec(), form)?.project(workspace, &ones, &mut tables)?;
-        // These are Cesàro's means of order 2, whose kernel is nowhere negative on the sphere.
+        // Cesàro means of order 2 keep the density from going negative, as their kernel is nowhere
+        // negative on the sphere.
         let taper = |l: usize| ((degree - l + 1) * (degree - l + 2)) as f64;
         tables[0].update(|l, _, value| value * (taper(l) / taper(0)));
 
@@ -46,7 +49,7 @@ impl Density {
         Ok(Density { grid, values })
     }
 
-    /// `None` if the points are too even for it to pay.
+    /// The preconditioner, or `None` if the points are too evenly spread for it to pay.
     pub fn preconditioner(
         &self,
         roughness: Roughness,
@@ -68,8 +71,9 @@ impl Density {
 
 pub(super) struct Preconditioner<'a> {
     grid: &'a Plan,
+    /// Synthesis on the grid, division by the density, and analysis.
     division: Normal,
-    /// The factor of each degree, before the division and again after it.
+    /// The factor for each degree. It is applied before and after the division, for symmetry.
     gains: Vec<f64>,
 }
 

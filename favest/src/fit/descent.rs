@@ -5,21 +5,22 @@ use super::density::Density;
 use super::normal::Normal;
 use crate::error::Result;
 use crate::plan::Workspace;
-use crate::solver::{Pair, Solver};
+use crate::solver::{ConjugateGradients, Pair};
 
-/// Steps below this residual, a few roundings, would only fit noise in the directions that the
-/// points cannot see.
+/// The least useful tolerance, a few rounding errors. Further steps would only amplify rounding in
+/// the fields that the points do not determine.
 const ROUNDING: f64 = 1e-15;
 
-/// Hears of each iteration and of the factor by which the residual has shrunk. An error stops the
-/// work.
+/// Is called after each iteration, with its number and the factor by which the residual has shrunk.
+/// An error stops the work.
 pub(crate) type Listener<'a> = &'a mut dyn FnMut(usize, f64) -> Result<()>;
 
 pub(super) struct Descent<'a> {
     pub roughness: Roughness,
     pub tolerance: f64,
     pub max_iterations: usize,
-    /// It goes unused without a penalty, where it would change which of many solutions is found.
+    /// For the preconditioner. It is used only with a penalty: without one there may be many
+    /// solutions, and it would change which is found.
     pub density: Option<&'a Density>,
 }
 
@@ -30,7 +31,7 @@ pub(super) struct Outcome {
 }
 
 impl Descent<'_> {
-    /// Starts from zero, with the right-hand side `b`.
+    /// Solves for the right-hand side `b`, starting from zero.
     pub fn run(
         &self,
         workspace: &mut Workspace,
@@ -38,27 +39,28 @@ impl Descent<'_> {
         b: Pair,
         progress: Listener,
     ) -> Result<Outcome> {
-        let mut local = match self.density.filter(|_| self.roughness.smoothness > 0.0) {
+        let mut preconditioner = match self.density.filter(|_| self.roughness.smoothness > 0.0) {
             Some(density) => density.preconditioner(self.roughness, normal.form())?,
             None => None,
         };
-        let mut solver = Solver::new(b, |l| self.roughness.at(l));
-        if let Some(local) = &mut local {
-            solver.restart(|residual| local.apply(workspace, residual))?;
+        let mut solver = ConjugateGradients::new(b, |l| self.roughness.at(l));
+        if let Some(preconditioner) = &mut preconditioner {
+            solver.restart(|residual| preconditioner.apply(workspace, residual))?;
         }
-        let (start, mut iterations) = (solver.error(), 0);
-        while solver.error() > self.tolerance.max(ROUNDING) * start
+        let (start, mut iterations) = (solver.residual_norm(), 0);
+        while solver.residual_norm() > self.tolerance.max(ROUNDING) * start
             && iterations < self.max_iterations
-            && solver.advance(|p, out| normal.apply(workspace, p, out))?
+            && solver.update_solution(|p, out| normal.apply(workspace, p, out))?
         {
-            match &mut local {
-                Some(local) => solver.turn_with(|residual| local.apply(workspace, residual))?,
-                None => solver.turn(),
+            match &mut preconditioner {
+                Some(preconditioner) => solver
+                    .update_direction_with(|residual| preconditioner.apply(workspace, residual))?,
+                None => solver.update_direction(),
             }
             iterations += 1;
-            progress(iterations, solver.error() / start)?;
+            progress(iterations, solver.residual_norm() / start)?;
         }
-        let converged = solver.error() <= self.tolerance * start;
+        let converged = solver.residual_norm() <= self.tolerance * start;
         Ok(Outcome { solution: solver.solution, iterations, converged })
     }
 }

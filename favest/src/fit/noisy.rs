@@ -1,4 +1,5 @@
-//! A fit to noisy data: their standard errors, the choice of the penalty, and how good it is.
+//! Fitting noisy data: weights from standard errors, the choice of the penalty, and the quality of
+//! the fit.
 
 use super::density::Density;
 use super::descent::Listener;
@@ -18,19 +19,19 @@ pub struct Quality {
     pub order: u32,
     /// The number of real values that were fitted: two at each point of a real wind.
     pub values: usize,
-    /// The sum of the squares of each misfit over its standard error, if those were given. With
-    /// right errors it is `values`, less the number of parameters that the fit in effect has.
+    /// `Σ (misfit / standard error)²`, if standard errors were given. If they are correct, it is
+    /// about `values` minus the fit's effective number of parameters.
     pub chi_squared: Option<f64>,
-    /// The weighted root mean square error with which fits to four fifths of the points predict
-    /// the other values. It includes their noise, and says nothing of the gaps. It is found where
-    /// the smoothness is chosen or standard errors are given.
+    /// The weighted root mean square error of five-fold cross-validation. It includes the noise of
+    /// the data, and says nothing about the error in gaps. It is computed if the smoothness is
+    /// chosen or standard errors are given.
     pub held_out_error: Option<f64>,
 }
 
 #[derive(Clone, Copy)]
 pub(crate) enum Penalty {
     Given(Roughness),
-    /// By cross-validation. It may be zero only if the points determine the degree.
+    /// Chosen by cross-validation. It may be zero only if the points determine the degree.
     Chosen {
         determined: bool,
     },
@@ -54,7 +55,7 @@ impl Fitter {
             problem.normal.divide_by_variances(errors);
         }
         let Problem { normal, numbers, scale } = &problem;
-        // One point cannot be validated, and is best served by the smoothest candidate.
+        // If there are too few points to cross-validate, the smoothest candidate is kept.
         let mut roughness = match penalty {
             Penalty::Given(given) => given,
             Penalty::Chosen { .. } => Roughness::of_first_order(1.0),

@@ -1,4 +1,5 @@
-//! The operator of the normal equations: adjoint, weights, forward.
+//! The operator of the normal equations, `Yᴴ W Y`: an adjoint transform, the weights, and an
+//! unweighted forward transform.
 
 use super::WHAT;
 use crate::coefficients::Table;
@@ -9,8 +10,8 @@ use crate::plan::Workspace;
 use crate::sample::{Basis, Form, Samples, SamplesMut};
 use crate::solver::Pair;
 
-/// Zeros to solve for. The solver works on two tables, so a scalar has a small second one, which
-/// stays zero.
+/// Zero coefficients, as the unknowns of a fit. The solver works on two tables, so a scalar has a
+/// small second one, which stays zero.
 pub(super) fn unknowns(basis: Basis, degree: usize) -> Result<Pair> {
     Ok([Table::zeros(degree)?, Table::zeros(if basis == Basis::Scalar { 1 } else { degree })?])
 }
@@ -22,9 +23,11 @@ fn normalize(weights: &mut [f64]) {
 
 pub(super) struct Normal {
     weights: Vec<f64>,
-    /// Factors of each point's weight for east and north, whose mean is 1. Empty if they are alike.
+    /// For each point, the factors on its weight for east and for north, which average to 1. It is
+    /// empty without standard errors.
     shares: Vec<[f64; 2]>,
     form: Form,
+    /// Scratch space for one field's samples.
     values: Vec<f64>,
 }
 
@@ -36,7 +39,7 @@ impl Normal {
         Ok(Normal { weights, shares: Vec::new(), form, values })
     }
 
-    /// Weighs each component by one over the square of its standard error too.
+    /// Divides each component's weight by the square of its standard error.
     pub fn divide_by_variances(&mut self, errors: &[[f64; 2]]) {
         let last = usize::from(self.form.basis != Basis::Scalar);
         let largest = errors.iter().flatten().copied().fold(0.0, f64::max);
@@ -50,7 +53,8 @@ impl Normal {
         normalize(&mut self.weights);
     }
 
-    /// Leaves out some points. The others keep their weights, so a penalty means the same.
+    /// The operator without some points. The weights are not normalised again, so that a given `λ`
+    /// smooths as much as it does in the full fit.
     pub fn without(&self, is_left_out: impl Fn(usize) -> bool) -> Result<Self> {
         let kept = |(point, &weight)| if is_left_out(point) { 0.0 } else { weight };
         let weights = self.weights.iter().enumerate().map(kept).collect();
@@ -62,12 +66,12 @@ impl Normal {
         self.form
     }
 
-    /// Those of the points.
+    /// The weight of each point.
     pub fn weights(&self) -> &[f64] {
         &self.weights
     }
 
-    /// That of one of the samples' numbers.
+    /// The weight of the number at `index` in the interleaved samples.
     pub fn weight(&self, index: usize) -> f64 {
         let (point, at) = (index / self.form.width(), index % self.form.width());
         let share = self.shares.get(point).map_or(1.0, |shares| shares[at / self.form.parts()]);
@@ -79,7 +83,7 @@ impl Normal {
         self.weigh_and_sum(workspace, tables)
     }
 
-    /// The samples of a field.
+    /// Evaluates a field at the points.
     pub fn values_of(&mut self, workspace: &mut Workspace, tables: &Pair) -> Result<&[f64]> {
         self.evaluate(workspace, tables)?;
         Ok(&self.values)
@@ -90,7 +94,7 @@ impl Normal {
         &self.values
     }
 
-    /// The right-hand side for these samples.
+    /// Writes the right-hand side, `Yᴴ W data`.
     pub fn project(
         &mut self,
         workspace: &mut Workspace,
@@ -101,6 +105,7 @@ impl Normal {
         self.weigh_and_sum(workspace, out)
     }
 
+    /// Writes `Yᴴ W Y tables`.
     pub fn apply(
         &mut self,
         workspace: &mut Workspace,
@@ -111,7 +116,7 @@ impl Normal {
         self.weigh_and_sum(workspace, out)
     }
 
-    /// The weighted norm of a field's misfit over that of the data.
+    /// The weighted norm of a field's misfit, relative to the norm of the data.
     pub fn misfit(
         &mut self,
         workspace: &mut Workspace,

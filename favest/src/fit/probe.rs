@@ -1,26 +1,32 @@
-//! Whether a set of points determines every field of a degree.
+//! Tests whether a set of points determines every field of a degree.
+//!
+//! The test fits the samples of a known field that contains every harmonic. The error `e` of that
+//! fit either vanishes, or tends to a field that is small on the points. Its Rayleigh quotient
+//! `eᴴ A e / eᴴ e`, with the operator `A` of the normal equations, is the share of its energy that
+//! the samples carry.
 
 use super::normal::{Normal, unknowns};
 use crate::coefficients::Table;
 use crate::error::Result;
 use crate::plan::Workspace;
 use crate::sample::{Basis, Form};
-use crate::solver::{Solver, dot, mix};
+use crate::solver::{ConjugateGradients, dot, mix};
 use num_complex::Complex64;
 
-/// A field whose samples carry less than this share of its energy counts as unseen: it is a
-/// thousand times smaller on the points than on the sphere.
-const UNSEEN: f64 = 1e-6;
-/// A field with less than this share is weakly seen. Among a thousand points, one such field alone
-/// carries as much error into the fit as there is noise in the data, and all of it into a gap.
+/// A field with a smaller Rayleigh quotient is undetermined: its norm on the points is under a
+/// thousandth of its norm on the sphere.
+const UNDETERMINED: f64 = 1e-6;
+/// A field with a smaller Rayleigh quotient is weakly determined. With a thousand points, one such
+/// field adds an error as large as the noise in the data, and all of that error lies in a gap.
 const WEAK: f64 = 1e-3;
-/// The probe has about 1 along any unit field, so none is missed once the squared norm of what is
-/// left of it is as small as this.
+/// The squared norm of the error below which the known field counts as recovered. Its component
+/// along any unit field is about 1, so an undetermined field would leave far more.
 const RECOVERED: f64 = 1e-4;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Verdict {
-    /// If `weak`, a fit without a penalty would magnify noise wildly.
+    /// Every field is determined. If some is only weakly so (`weak`), a fit without a penalty would
+    /// amplify noise greatly.
     Determined {
         weak: bool,
     },
@@ -52,8 +58,7 @@ impl Mask {
     }
 }
 
-/// Fits the samples of a made-up field that has every harmonic. What the fit leaves of it either
-/// vanishes or turns out to be a field that the points hardly see.
+/// Runs the test on the points that have a positive weight.
 pub(super) fn probe(
     workspace: &mut Workspace,
     weights: Vec<f64>,
@@ -72,19 +77,19 @@ pub(super) fn probe(
     if basis != Basis::Scalar {
         chirp(&mut probe[1], lowest, 3f64.sqrt());
     }
-    let mut left = probe.clone();
-    normal.apply(workspace, &probe, &mut left)?;
-    let (mut solver, mut iterations) = (Solver::new(left.clone(), |_| 0.0), 0);
+    let mut error = probe.clone();
+    normal.apply(workspace, &probe, &mut error)?;
+    let (mut solver, mut iterations) = (ConjugateGradients::new(error.clone(), |_| 0.0), 0);
     let mut weak = false;
     loop {
-        mix(&mut left, 0.0, 1.0, &probe);
-        mix(&mut left, 1.0, -1.0, &solver.solution);
-        let size = dot(&left, &left);
-        let seen = dot(&left, &solver.residual);
-        weak |= size >= RECOVERED && seen < WEAK * size;
+        mix(&mut error, 0.0, 1.0, &probe);
+        mix(&mut error, 1.0, -1.0, &solver.solution);
+        let size = dot(&error, &error);
+        let on_points = dot(&error, &solver.residual);
+        weak |= size >= RECOVERED && on_points < WEAK * size;
         if size < RECOVERED {
             return Ok(Verdict::Determined { weak });
-        } else if seen < UNSEEN * size {
+        } else if on_points < UNDETERMINED * size {
             return Ok(Verdict::Underdetermined);
         } else if iterations == max_iterations {
             return Ok(Verdict::Undecided { weak });
@@ -96,8 +101,8 @@ pub(super) fn probe(
     }
 }
 
-/// Makes a real field whose coefficients from the `lowest` degree up have magnitude 1, and phases
-/// that an irrational rate scatters.
+/// Makes a real field whose coefficients from the `lowest` degree up have magnitude 1. An
+/// irrational `rate` makes their phases pseudo-random.
 fn chirp(table: &mut Table, lowest: usize, rate: f64) {
     table.update(|l, m, _| {
         let wave = Complex64::cis(rate * ((l * l + m as usize) as f64).powi(2) % 1e6);

@@ -9,31 +9,36 @@ use crate::plan::Workspace;
 use crate::rule::Rule;
 use crate::solver::{Pair, mix};
 
-/// The usual number: each fit still sees four fifths of the points.
+/// The usual number of folds. Each fit uses four fifths of the points.
 const FOLDS: u8 = 5;
-/// So many held-out points give their error to about 1%, so further folds are left out.
+/// This many held-out points estimate the error to about 1%, so further folds are skipped.
 const ENOUGH_POINTS: usize = 5000;
-/// Each fold's residual shrinks by this factor from that of the previous candidate's solution.
+/// The tolerance of each fold's fit, which starts from its solution for the previous candidate.
 const TOLERANCE: f64 = 1e-3;
-/// The default tolerance is the fourth power of [`TOLERANCE`]. So a candidate whose folds take
-/// more than a quarter of the iterations is one whose final fit would not converge.
-const SHARE_OF_ITERATIONS: usize = 4;
-/// A quarter of the default limit. A lower limit cuts the final fit short, but not the search.
+/// The final fit's iterations are divided by this for a fold. The default tolerance is the fourth
+/// power of [`TOLERANCE`], so if a fold needs more than a quarter of the iterations, the final fit
+/// would not converge.
+const ITERATION_DIVISOR: usize = 4;
+/// The iterations that a fold may always take: a quarter of the default limit. A lower limit then
+/// shortens the final fit, but does not change the choice of smoothness.
 const LEAST_ITERATIONS: usize = 250;
-/// A candidate must bring the error down to this share, or the smoother one is kept.
-const GAIN: f64 = 0.998;
-/// A degree that is damped by less than this shows in the error by a sixth of its energy or more.
-const VISIBLE: f64 = 10.0;
-/// Data that are predicted this much better than by the smoothest candidate count as exact.
-const EXACT: f64 = 1e-3;
+/// A candidate wins only if its error is below this share of the best so far. So near ties go to
+/// the smoother one.
+const IMPROVEMENT: f64 = 0.998;
+/// The search may stop once the penalty on the highest degree is below this. Such a degree is
+/// damped by at most 1 + 10, so fitting it lowers the error by a sixth of its energy or more.
+const SMALL_PENALTY: f64 = 10.0;
+/// Data count as free of noise if the best error is below this share of the smoothest candidate's.
+const NOISE_FREE: f64 = 1e-3;
 
-/// 1, 0.3, 0.1 and so on to 3e-13, each exactly the number that it prints as.
+/// The values of `λ` to try: 1, 0.3, 0.1 and so on to 3e-13. Each is the double nearest to its
+/// decimal, so that a user can pass a reported one back.
 fn candidates() -> impl Iterator<Item = f64> {
     (0..13).flat_map(|k| [1.0 / 10u64.pow(k) as f64, 3.0 / 10u64.pow(k + 1) as f64])
 }
 
-/// It depends on the position alone, so that the order of the points does not matter, and no
-/// point is predicted from a copy of itself.
+/// A point's fold. It depends on the position alone, so the order of the points does not matter,
+/// and no point is predicted from a copy of itself.
 fn fold_of(point: [f64; 3]) -> u8 {
     let hash = point.iter().fold(0, |hash: u64, x| {
         // Multiplying by 2⁶⁴ over the golden ratio scatters neighbouring numbers.
@@ -83,7 +88,7 @@ impl<'a> Validation<'a> {
                 folds.push((fold, None));
             }
         }
-        let max_iterations = (max_iterations / SHARE_OF_ITERATIONS).max(LEAST_ITERATIONS);
+        let max_iterations = (max_iterations / ITERATION_DIVISOR).max(LEAST_ITERATIONS);
         let found = Self { normal, numbers, density, degree, max_iterations, fold_of_point, folds };
         (held > 0).then_some(found)
     }
@@ -92,7 +97,7 @@ impl<'a> Validation<'a> {
     /// known to determine the degree.
     ///
     /// The second order suits smooth fields far better. Higher ones would overshoot in the gaps,
-    /// where no held-out point can tell.
+    /// where no held-out point would reveal it.
     pub fn choose(
         &mut self,
         workspace: &mut Workspace,
@@ -123,20 +128,24 @@ impl<'a> Validation<'a> {
             if !converged {
                 break;
             }
-            (best, failures) =
-                if score.error < GAIN * best.error { (score, 0) } else { (best, failures + 1) };
-            // While the highest degree is still damped, it may hide what the data hold.
-            if failures >= 2 && roughness.at(self.degree) < VISIBLE {
+            (best, failures) = if score.error < IMPROVEMENT * best.error {
+                (score, 0)
+            } else {
+                (best, failures + 1)
+            };
+            // Two failures end the search, but only once the highest degree is free enough to
+            // improve the fit.
+            if failures >= 2 && roughness.at(self.degree) < SMALL_PENALTY {
                 return Ok(best);
             }
         }
-        if determined && failures == 0 && best.error < EXACT * smoothest {
+        if determined && failures == 0 && best.error < NOISE_FREE * smoothest {
             best.roughness = Roughness::of_first_order(0.0);
         }
         Ok(best)
     }
 
-    /// The score of a given smoothness. It has no earlier solution to start from.
+    /// The score of one penalty. Its fits start from zero, so they use a tighter tolerance.
     pub fn assess(
         &mut self,
         workspace: &mut Workspace,
@@ -146,7 +155,8 @@ impl<'a> Validation<'a> {
         Ok(self.score(workspace, roughness, TOLERANCE.powi(3), progress)?.0)
     }
 
-    /// Also tells whether all folds converged.
+    /// Fits each fold, starting from its latest solution if it has one. Returns the score, and
+    /// whether all folds converged.
     fn score(
         &mut self,
         workspace: &mut Workspace,

@@ -1,10 +1,11 @@
 //! Symmetric spherical t-designs, by optimisation on the fast transforms (Gräf and Potts, Numer.
 //! Math. 119, 2011).
 //!
-//! Points `±x_k` integrate every odd degree. What is left is `r_lm = w Σ_k conj(Y_lm(x_k)) / n = 0`
-//! for even `l` up to `t`. Moving the points by a tangent field `δ` changes `r` by the curl-free
-//! coefficients of `δ`, so the Jacobian `J` and its transpose are the two vector transforms, and
-//! the Levenberg–Marquardt step is `δ = -Jᵀ (J Jᵀ + μ)⁻¹ r`.
+//! Antipodal points `±x_k` integrate every odd degree exactly. It remains to solve
+//! `r_lm = w Σ_k conj(Y_lm(x_k)) / n = 0` for even `l` up to `t`. Moving the points by a tangent
+//! field `δ` changes `r` by the curl-free coefficients of `δ`, so the Jacobian `J` and its
+//! transpose are the two vector transforms, and the Levenberg–Marquardt step is
+//! `δ = -Jᵀ (J Jᵀ + μ)⁻¹ r`.
 
 use crate::coefficients::{Coefficients, Table};
 use crate::engine::Engine;
@@ -12,15 +13,18 @@ use crate::error::{Error, Result};
 use crate::limits::check_range;
 use crate::plan::Plan;
 use crate::rule::Rule;
-use crate::solver::{Pair, Solver, dot};
+use crate::solver::{ConjugateGradients, Pair, dot};
 use num_complex::Complex64;
 use std::f64::consts::PI;
 
+/// The largest `t`, which serves degree 500.
 const MAX_STRENGTH: usize = 1001;
 /// The largest error allowed in the integral of any `Y_lm`.
 const TOLERANCE: f64 = 2e-13;
+/// The Levenberg–Marquardt steps after which a start is given up.
 const MAX_STEPS: usize = 200;
-/// Starts tried at one point count. Only the smallest designs need more than the first.
+/// The starting configurations to try before adding a pair of points. Only the smallest designs
+/// need more than the first.
 const STARTS: usize = 8;
 
 impl Rule {
@@ -41,9 +45,11 @@ impl Rule {
     pub fn design(t: usize) -> Result<Self> {
         check_range("the strength t of a design", t, 1..=MAX_STRENGTH)?;
         let odd = t | 1;
-        // An axis, the octahedron and the icosahedron beat the count of unknowns.
+        // There must be as many unknowns as equations, except for the designs that symmetry
+        // provides: two antipodes, the octahedron and the icosahedron.
         let needed =
             if odd <= 5 { (odd + 1) * (odd + 3) / 8 } else { (odd * odd + odd + 4).div_ceil(4) };
+        // A surplus of 9% over t²/4 pairs helps the search to converge.
         let pairs = needed.max(t * t * 109 / 400);
         for attempt in 0..4 * STARTS {
             let start = spiral(pairs + attempt / STARTS, attempt % STARTS);
@@ -58,21 +64,22 @@ impl Rule {
     }
 }
 
-/// Evenly spread points on the northern hemisphere. Variants differ in their winding.
+/// Evenly spread points on the northern hemisphere. Variant 0 advances by the golden angle, and the
+/// others by arbitrary other angles.
 fn spiral(count: usize, variant: usize) -> Vec<[f64; 3]> {
-    let turn = PI * (3.0 - 5f64.sqrt()) + 0.37 * variant as f64;
+    let angle = PI * (3.0 - 5f64.sqrt()) + 0.37 * variant as f64;
     let point = |k: usize| {
         let z = 1.0 - (k as f64 + 0.5) / count as f64;
-        let ((sin, cos), radius) = ((turn * k as f64).sin_cos(), (1.0 - z * z).sqrt());
+        let ((sin, cos), radius) = ((angle * k as f64).sin_cos(), (1.0 - z * z).sqrt());
         [radius * cos, radius * sin, z]
     };
     (0..count).map(point).collect()
 }
 
-/// One of each antipodal pair, and how far they are from a design.
+/// One point of each antipodal pair, held in a plan, and how far these are from a design.
 struct State {
     plan: Plan,
-    /// `r` in the curl-free table.
+    /// `r`, stored in the curl-free table.
     residual: Pair,
     norm: f64,
     /// The largest error in the integral of a `Y_lm`.
@@ -101,11 +108,11 @@ impl State {
     /// The points after one step with damping `μ`.
     fn step(&mut self, damping: f64) -> Result<Vec<[f64; 3]>> {
         let plan = &mut self.plan;
-        let mut solver = Solver::new(self.residual.clone(), |_| damping);
+        let mut solver = ConjugateGradients::new(self.residual.clone(), |_| damping);
         let (mut moves, mut image) =
             (vec![[0.0; 2]; plan.rule().len()], Coefficients::zeros(plan.degree())?);
-        // A rough solve is enough: more steps cost less than more iterations in each.
-        let goal = 0.3 * solver.error();
+        // An inexact solve is enough: further outer steps cost less than further inner iterations.
+        let goal = 0.3 * solver.residual_norm();
         for _ in 0..1000 {
             let stepped = solver.step(|p, out| {
                 image.tables.clone_from(p);
@@ -116,7 +123,7 @@ impl State {
                 );
                 Ok(())
             })?;
-            if !stepped || solver.error() < goal {
+            if !stepped || solver.residual_norm() < goal {
                 break;
             }
         }
@@ -130,7 +137,8 @@ impl State {
     }
 }
 
-/// None if the search stalls, at a local minimum or for want of points.
+/// Runs Levenberg–Marquardt from `start`. Returns `None` if it stalls, at a local minimum or
+/// because there are too few points.
 fn optimize(start: Vec<[f64; 3]>, degree: usize) -> Result<Option<Vec<[f64; 3]>>> {
     let mut state = State::new(start, degree)?;
     let mut damping = 0.1;

@@ -1,4 +1,4 @@
-//! How far a rule's weights are exact.
+//! The degree up to which a rule's weights are exact.
 
 use crate::engine::Engine;
 use crate::error::Result;
@@ -7,7 +7,8 @@ use crate::memory;
 use crate::plan::Plan;
 use crate::rule::Rule;
 
-/// Points and weights rounded to single precision pass.
+/// The error allowed in the integral of a `Y_lm`. It admits points and weights that were rounded to
+/// single precision.
 const TOLERANCE: f64 = 1e-5;
 
 impl Rule {
