@@ -10,6 +10,7 @@ use crate::sample::{Basis, Samples, SamplesMut};
 use crate::workers::Workers;
 use num_complex::Complex64;
 
+/// Each point costs about L² operations, so even a few repay handing a job to a thread.
 const POINTS_PER_JOB: usize = 64;
 
 pub(crate) struct Direct {

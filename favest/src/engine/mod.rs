@@ -50,28 +50,29 @@ impl std::str::FromStr for Engine {
     }
 }
 
-/// How a forward sum weighs the samples.
+/// How a forward transform weights the samples.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Weights {
     Rule,
     None,
-    /// As the grid's [`Reweighting`](crate::rule::Reweighting) does, or else by the rule's weights.
+    /// By the grid's [`Reweighting`](crate::rule::Reweighting), which is exact up to its resolved
+    /// degree. A rule that has none uses its own weights.
     Exact,
 }
 
 /// The coefficients that an adjoint transform sums.
 #[derive(Clone, Copy)]
 pub(crate) enum Expansion<'a> {
-    /// Of spin 1: curl-free, then divergence-free. An absent table is zero.
+    /// A vector field (spin 1): curl-free, then divergence-free. An absent table is zero.
     Vector([Option<&'a Table>; 2]),
-    /// Of spin 0.
+    /// A scalar field (spin 0).
     Scalar(&'a Table),
     /// Two real scalars, each with a gain for every degree, for a [`FieldMut::pair`].
     Pair([(&'a Table, &'a [f64]); 2]),
 }
 
 impl<'a> Expansion<'a> {
-    /// All of a field's own tables: one of a scalar, and two of a vector.
+    /// The expansion of a whole field, from one table for a scalar and two for a vector.
     pub fn of(basis: Basis, tables: &'a [Table]) -> Self {
         match basis {
             Basis::Scalar => Expansion::Scalar(&tables[0]),
@@ -89,14 +90,15 @@ impl<'a> Expansion<'a> {
     }
 }
 
-/// What an engine has worked out for one rule and degree. It never changes, so threads share it.
+/// An engine's precomputed tables for one rule and degree. They never change, so threads share
+/// them.
 pub(crate) trait Precomputed: Send + Sync {
     /// A transform on these tables, with working memory of its own.
     fn transform(self: Arc<Self>, workers: &Workers) -> Result<Box<dyn Transform>>;
 }
 
-/// The sums of one thread of control. The caller has checked lengths and values, and has made
-/// room for negative orders where the field is complex.
+/// The transforms of one workspace, which one call uses at a time. The caller has checked lengths
+/// and values, and has made room for negative orders where the field is complex.
 pub(crate) trait Transform: Send {
     fn forward(
         &mut self,
@@ -109,7 +111,7 @@ pub(crate) trait Transform: Send {
     fn adjoint(&mut self, workers: &Workers, expansion: Expansion, field: FieldMut) -> Result<()>;
 }
 
-/// The same order of a scalar field's table, or of a vector field's two.
+/// The row of one order in a scalar field's table, or in both tables of a vector field.
 pub(crate) type OrderRows<'a> = (RowMut<'a>, Option<RowMut<'a>>);
 
 pub(crate) fn rows_mut(

@@ -1,4 +1,5 @@
-//! Gives every kind of field, expansion and weighing to an engine that knows only the plain case.
+//! Adapts the NFFT3 and direct engines, which take only interleaved doubles, to every kind of
+//! field, expansion and weighting.
 
 use super::{Expansion, Precomputed, Transform, Weights};
 use crate::coefficients::Table;
@@ -11,7 +12,8 @@ use crate::sample::{Samples, SamplesMut};
 use crate::workers::Workers;
 use std::sync::{Arc, OnceLock};
 
-/// [`Transform`] for interleaved doubles, all of a field's tables, and the rule's weights or none.
+/// A simpler [`Transform`]. It takes interleaved doubles, all of a field's tables, and either the
+/// rule's weights or none.
 pub(crate) trait Sums: Send {
     fn forward(
         &mut self,
@@ -24,7 +26,8 @@ pub(crate) trait Sums: Send {
     fn adjoint(&mut self, workers: &Workers, tables: &[&Table], samples: SamplesMut) -> Result<()>;
 }
 
-/// Such an engine keeps its tables with its working memory, so each workspace is made anew.
+/// The [`Precomputed`] of an engine that implements [`Sums`]. Such an engine keeps its tables with
+/// its working memory, so `make` builds it anew for each workspace.
 pub(crate) struct Plain<Make> {
     rule: Rule,
     degree: usize,

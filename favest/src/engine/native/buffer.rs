@@ -19,7 +19,7 @@ impl<T: Pod> Buffer<T> {
         let bytes = len.max(1) * size_of::<T>();
         memory::require(WHAT, bytes)?;
         let pages = MmapMut::map_anon(bytes).map_err(|_| memory::refusal(WHAT, bytes))?;
-        // Only a hint: the strided passes miss the TLB less often.
+        // With huge pages the strided passes miss the TLB less often. A refusal does no harm.
         #[cfg(target_os = "linux")]
         let _ = pages.advise(memmap2::Advice::HugePage);
         Ok(Buffer { pages, element: PhantomData })

@@ -1,4 +1,6 @@
-//! Our own engine. It transforms one complex number a point (see [`values`]), by one of two routes.
+//! The native engine. It transforms one complex number at each point (see [`values`]), on [`rings`]
+//! or on [`scattered`] points. `docs/native.md` explains the method, and defines the words block,
+//! side, tile, patch, reach, start, strand and channel.
 
 mod buffer;
 mod legendre;
@@ -40,7 +42,8 @@ fn rings_of(rule: &Rule, degree: usize, accuracy: f64) -> Option<Cow<'_, Rings>>
     if let Some(rings) = rule.rings() {
         return Some(Cow::Borrowed(rings));
     }
-    // A few points are rings of one point each. The scattered route has L/2 ring pairs itself.
+    // The scattered route itself sums over L/2 ring pairs, so with about that few points it is
+    // cheaper to treat each point as a ring.
     let few = degree / 2 + 32;
     if rule.len() <= few {
         let ring = |index| {
@@ -50,7 +53,8 @@ fn rings_of(rule: &Rule, degree: usize, accuracy: f64) -> Option<Cow<'_, Rings>>
         };
         return Some(Cow::Owned(Rings::new((0..rule.len()).map(ring))));
     }
-    // Moving a point by δ changes a harmonic by Lδ. Rounding alone moves it by a few 1e-16.
+    // Points count as lying on a ring if moving them there keeps the accuracy. Moving a point by δ
+    // changes a harmonic by Lδ, and rounding alone moves it by a few 1e-16.
     let tolerance = (accuracy / degree as f64).clamp(4e-15, 1e-6);
     rule.find_rings(tolerance, few.max(2 * rule.len().isqrt())).map(Cow::Owned)
 }

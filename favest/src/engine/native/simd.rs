@@ -1,6 +1,7 @@
 //! The vector instruction sets, and the choice among them at run time.
 //!
-//! A kernel is an `#[inline(always)]` function over [`Vectors`](super::vectors::Vectors), entered through [`dispatch`].
+//! A kernel is an `#[inline(always)]` function over [`Vectors`](super::vectors::Vectors), entered
+//! through [`dispatch`].
 
 use bytemuck::{Pod, Zeroable};
 use pulp::Simd;
@@ -65,7 +66,7 @@ pub(crate) enum Isa {
 }
 
 impl Isa {
-    /// Best first.
+    /// The instruction sets of this processor, best first.
     pub fn available() -> impl Iterator<Item = Isa> {
         [
             #[cfg(target_arch = "x86_64")]
@@ -99,8 +100,9 @@ pub fn vector_instructions() -> &'static str {
     }
 }
 
-/// The bound makes the closure an `FnOnce`. Any other kind is called through a shim that the
-/// compiler may leave out of line, and so without the instruction set.
+/// Runs `body` with an instruction set enabled. The bound makes the closure an `FnOnce`. Other
+/// closures are called through a shim, which the compiler may not inline and would then compile
+/// without the instruction set.
 #[inline(always)]
 pub(super) fn enter<S: Simd, R>(simd: S, body: impl FnOnce() -> R) -> R {
     simd.vectorize(body)

@@ -8,7 +8,7 @@ use crate::rule::Rule;
 use crate::workers::Workers;
 use std::sync::Arc;
 
-/// The numbers of every kind of sum, with those in single precision last.
+/// The results of every kind of transform, with those in single precision last.
 fn all_sums(
     tables: Arc<dyn Precomputed>,
     weights: Weights,

@@ -37,8 +37,8 @@ pub(super) fn for_each_part(
     })
 }
 
-/// A worker's room for values that are not interleaved doubles. Frames are used for Cartesian
-/// values only.
+/// Converts between a field's values and `z`, with one thread's buffer for values that are not
+/// interleaved doubles. Only Cartesian values use the frames.
 #[derive(Default)]
 pub(super) struct Converter(Vec<f64>);
 
@@ -106,7 +106,8 @@ impl Converter {
     }
 }
 
-/// Puts `z` in its places among values of `width` numbers, which is not 2.
+/// Writes `z` into interleaved values of `width` numbers each. The caller handles width 2, which is
+/// a plain copy.
 #[inline(always)]
 fn spread(
     z: &[Complex64],

@@ -1,5 +1,6 @@
-//! What the kernels need beyond `pulp`'s arithmetic: each operation in plain code, and by hand
-//! for x86, where the compiler would turn the plain code into slow gathers.
+//! The vector operations that the kernels need beyond `pulp`'s arithmetic. Each has a portable
+//! form, and a form in intrinsics for x86, where the compiler would turn the portable one into slow
+//! gathers.
 
 use pulp::Simd;
 
@@ -35,7 +36,7 @@ pub(super) trait Vectors: Simd {
     /// Whether [`narrow`](Self::narrow) is quick enough to repay single precision.
     const NARROWS: bool = false;
 
-    /// Two vectors of doubles as one of singles.
+    /// Rounds two vectors of `f64` to one vector of `f32`.
     #[inline(always)]
     fn narrow(self, _: [Self::f64s; 2]) -> Self::f32s {
         unreachable!("only where `NARROWS` holds")

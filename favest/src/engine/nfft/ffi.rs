@@ -70,11 +70,11 @@ fn runtime() -> Result<&'static Runtime> {
     Ok(RUNTIME.get_or_init(|| Runtime::new(api)))
 }
 
-/// The right to call NFFT3 from this thread, for one plan.
+/// Holds NFFT3's lock for the calls of one plan.
 struct Access {
     runtime: &'static Runtime,
     table: lock::Table,
-    /// What the plan needs, with the threads that this caller can have.
+    /// The table that the plan needs, limited to the threads that this caller can use.
     need: Shape,
 }
 
@@ -89,7 +89,7 @@ impl Access {
         self.table.is_some_and(|table| table.serves(self.need) && !lost(table))
     }
 
-    /// Makes the table serve the plan, and runs `work` on the plan's threads.
+    /// Rebuilds the table unless it serves the plan, and runs `work` on the plan's threads.
     fn run(&mut self, work: impl FnOnce()) -> Result<()> {
         let (api, need) = (self.runtime.api, self.need);
         if !self.table_serves() {
@@ -98,6 +98,7 @@ impl Access {
             unsafe { (api.nfsft_forget)() };
             memory::require("NFFT3's table", shape.bytes())?;
             let flags = if shape.fast.is_some() { 0 } else { sys::FPT_NO_FAST_ALGORITHM };
+            // NFFT3 takes a threshold even without the fast table. This is the paper's.
             let threshold = shape.fast.unwrap_or(1000.0);
             // SAFETY: the lock is held, no table exists, and the degree is at most 2^15.
             self.runtime.with_threads(shape.threads, || unsafe {
@@ -113,7 +114,7 @@ impl Access {
 /// One scalar `nfsft` plan, with the arrays that C allocated for it.
 pub(super) struct Nfsft {
     runtime: &'static Runtime,
-    /// From a `Box`, so that it stays where C saw it.
+    /// A leaked `Box`, so that the plan's address never changes.
     raw: NonNull<nfsft_plan>,
     need: Shape,
     degree: usize,
@@ -161,6 +162,8 @@ impl Nfsft {
             points,
             1..=most / (2 * window),
         )?;
+        // Each point has its window values in two directions, and the oversampled grids grow as the
+        // square of the degree.
         let bytes = points * (16 * window + 64) + 16 * (20 * (degree + 1).pow(2));
 
         let mut access = Access::new(runtime, need);
@@ -258,7 +261,8 @@ impl Drop for Nfsft {
     }
 }
 
-/// NFFT3's node: a longitude in `[-1/2, 1/2)` and a colatitude in `[0, 1/2]`. It checks neither.
+/// Converts radians to NFFT3's node, in turns: a longitude in `[-1/2, 1/2)` and a colatitude in
+/// `[0, 1/2]`. NFFT3 does not check these ranges.
 fn in_turns(angles: [f64; 2]) -> [f64; 2] {
     let [longitude, colatitude] = angles.map(|angle| angle / std::f64::consts::TAU);
     let longitude = longitude - longitude.round();

@@ -93,7 +93,7 @@ impl Sums for ShortSequence {
         tables: &mut [Table],
     ) -> Result<()> {
         let (rule, form) = (&self.rule, samples.form);
-        // NFFT3's recurrences use most of the exponent range themselves.
+        // The data are scaled to about 1, as NFFT3's recurrences need most of the exponent range.
         let scale = binary_scale(samples.numbers.iter().copied());
         for (pass, &q) in components(form).iter().enumerate() {
             let direction = coupling::basis(q).map(|c| c.conj());
@@ -123,7 +123,7 @@ impl Sums for ShortSequence {
         let (rule, form) = (&self.rule, samples.form);
         let scale = binary_scale(tables.iter().flat_map(|table| table.numbers()));
         for (pass, &q) in components(form).iter().enumerate() {
-            // Of a real output, this transform gives the terms of both q = -1 and q = 1.
+            // For a real output, this transform gives the terms of both q = -1 and q = 1.
             let doubled = !form.complex && q == -1;
             let get = |table: usize, l, m: isize| {
                 let c = tables[table].get(l, m);

@@ -3,8 +3,8 @@
 use crate::error::Result;
 use crate::limits::check_range;
 
-/// NFFT3's fast table takes about a second at this scalar degree, and eight times as long at
-/// each doubling.
+/// The highest scalar degree at which the fast table is built by default. It takes about a second
+/// there, and eight times as long at each doubling of the degree.
 const QUICK_TABLE_DEGREE: usize = 256;
 
 /// Settings of [`Engine::Nfft`](crate::Engine::Nfft). The default cutoff and threshold are the

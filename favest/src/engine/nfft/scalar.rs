@@ -9,6 +9,7 @@ use crate::workers::Workers;
 use num_complex::Complex64;
 use std::f64::consts::{PI, TAU};
 
+/// Enough points to repay handing a job to another thread.
 const POINTS_PER_JOB: usize = 8192;
 
 /// Calls `work` on each point's index and its `width` entries.

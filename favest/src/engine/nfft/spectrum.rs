@@ -6,7 +6,7 @@
 use crate::workers::Workers;
 use num_complex::Complex64;
 
-/// Our harmonic over NFFT3's.
+/// The ratio of our harmonic to NFFT3's.
 fn phase(m: isize) -> f64 {
     if m > 0 && m % 2 == 1 { -1.0 } else { 1.0 }
 }

@@ -1,9 +1,9 @@
-//! Decides when NFFT3's process-wide table must be rebuilt, and as what.
+//! Decides when NFFT3's process-wide table must be rebuilt, and with which parameters.
 
 /// What a table offers, or what a plan needs of one.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Shape {
-    /// A power of two, as NFFT3 rounds to.
+    /// NFFT3 rounds it up to a power of two.
     pub degree: usize,
     /// NFFT3 runs its polynomial transforms on the table's thread count, or on fewer.
     pub threads: usize,
@@ -23,10 +23,11 @@ impl Shape {
         self.degree >= need.degree && self.threads >= need.threads && fast_enough
     }
 
-    /// The table to build for `need` in place of this one. It keeps serving the earlier plans
-    /// wherever that costs little, so that plans used in turn do not rebuild it in turn.
+    /// The table to build for `need` in place of this one. Where it costs little, the new table
+    /// also serves the earlier plans, so that alternating between plans does not rebuild it each
+    /// time.
     pub fn grown_for(self, need: Shape) -> Shape {
-        // Building it starts a team of this size, which must be one that the plan may have.
+        // Building the table starts a team of this size, so it cannot exceed the plan's threads.
         let threads = need.threads;
         match (self.fast, need.fast) {
             (old, new) if old == new => {

@@ -3,7 +3,8 @@
 use crate::coupling::{lower, same, upper};
 use num_complex::Complex64;
 
-/// What the scalar coefficients `f` of `f_q` add to a vector coefficient.
+/// The contribution of `f_q`, whose scalar coefficients are `f`, to one vector coefficient. `table`
+/// is 0 for the curl-free part and 1 for the divergence-free part.
 #[inline]
 pub(super) fn vector_term(
     table: usize,

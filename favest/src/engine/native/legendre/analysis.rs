@@ -1,7 +1,8 @@
 //! From patches to coefficients: the transpose of [`synthesis`](super::synthesis).
 
 use super::{
-    Content, Correction, Legendre, Patch, STRANDS_AT_ONCE, Scratch, TILE, kernels, seed, source,
+    Content, Correction, Legendre, Patch, STRANDS_AT_ONCE, Scratch, TILE, kernels,
+    recurrence_order, start_values,
 };
 use crate::engine::OrderRows;
 use crate::engine::native::simd::{Lanes, dispatch};
@@ -9,22 +10,35 @@ use crate::engine::native::vectors::Vectors;
 use crate::rule::Reweighting;
 
 impl Legendre {
-    /// One tile's `rows`. The patch of side `s` is `patches[s * stride]`. `part` is 1 for a vector
-    /// field's imaginary part, and else 0. A correction reads every patch, whatever its reach.
+    /// Computes the coefficients of one tile into `rows`. The patch of side `s` is
+    /// `patches[s * stride]`. `part` is 1 for a vector field's imaginary part, and otherwise 0. A
+    /// correction reads every patch, whatever its reach.
     pub fn analyze(
         &self,
         scratch: &mut Scratch,
         patches: (&[Patch], usize),
         rows: &mut [OrderRows],
-        what: (Content, usize),
+        (content, part): (Content, usize),
         correction: Option<&Correction>,
     ) {
         for rows in rows {
-            match what.0.is_one_real() {
-                true => dispatch!(self.isa, |simd| self
-                    .analyze_order::<_, 2>(simd, scratch, patches, rows, what, correction)),
-                false => dispatch!(self.isa, |simd| self
-                    .analyze_order::<_, 4>(simd, scratch, patches, rows, what, correction)),
+            match content.is_one_real() {
+                true => dispatch!(self.isa, |simd| self.analyze_order::<_, 2>(
+                    simd,
+                    scratch,
+                    patches,
+                    rows,
+                    (content, part),
+                    correction
+                )),
+                false => dispatch!(self.isa, |simd| self.analyze_order::<_, 4>(
+                    simd,
+                    scratch,
+                    patches,
+                    rows,
+                    (content, part),
+                    correction
+                )),
             }
         }
     }
@@ -49,10 +63,10 @@ impl Legendre {
             for (block, sums) in sums.iter_mut().enumerate() {
                 content.to_channels(simd, sides(block), sums);
             }
-            correction.measure::<S, Q>(simd, odd, sums, amounts);
+            correction.project::<S, Q>(simd, odd, sums, amounts);
         }
 
-        let (source, times_sine) = source(m, content);
+        let (source, times_sine) = recurrence_order(m, content);
         let order = &self.orders[source];
         recurrence.set_order(&self.degrees, source);
         recurrence.set_steps(&order.alphas);
@@ -76,7 +90,7 @@ impl Legendre {
                     strand.sums[c] = strand.sums[c].times(simd, &block.cos);
                 }
                 (strand.square, strand.values) =
-                    (block.square, seed(simd, start, block, times_sine));
+                    (block.square, start_values(simd, start, block, times_sine));
                 (strand.first_step, strand.polar) = (start.step, block.polar);
             }
             kernels::analyze::<S, Q>(simd, recurrence, strands, &mut series.terms);

@@ -1,4 +1,4 @@
-//! Pairs each ring with its mirror image, and groups the pairs into blocks of like latitude.
+//! Pairs each ring with its mirror image, and groups the pairs into blocks of similar latitude.
 
 use crate::engine::native::simd::{LANES, Lanes};
 use crate::rule::Latitude;
@@ -6,11 +6,18 @@ use crate::rule::Latitude;
 /// Rings this close to each other's mirror image differ by rounding only.
 const MIRROR_TOLERANCE: f64 = 1e-15;
 
+/// `cos θ` at the latitudes 30° and 70°, between which both forms of [`Block::square`] are
+/// accurate. A block that begins beyond the first is polar, and any other block ends before the
+/// second.
+const POLAR_FROM: f64 = 0.5;
+const EQUATORIAL_UNTIL: f64 = 0.94;
+
 pub(in crate::engine::native) struct Block {
     /// `|cos θ|`. Unused lanes hold zeros.
     pub cos: Lanes,
     pub sin: Lanes,
-    /// `cos² θ`, or in a polar block `-sin² θ`, which is that less 1 without the cancellation.
+    /// The recurrence's variable: `cos² θ`, or in a polar block `-sin² θ`, which is `cos² θ - 1`
+    /// without the cancellation.
     pub square: Lanes,
     pub polar: bool,
     /// The northern and the southern ring of each lane.
@@ -23,14 +30,15 @@ struct Pair {
     rings: [Option<usize>; 2],
 }
 
-/// From the equator to the poles, so that a block left part empty is the cheapest.
+/// The blocks run from the equator to the poles, so that the last, which may be partly empty, is
+/// the cheapest.
 pub(super) fn blocks(latitudes: &[Latitude]) -> Vec<Block> {
     let pairs = pairs(latitudes);
     let (mut blocks, mut rest) = (Vec::new(), &pairs[..]);
     while let Some(first) = rest.first() {
-        // Either variable is accurate from 30° to 70° of latitude.
-        let polar = first.cos > 0.5;
-        let len = rest.iter().take(LANES).take_while(|pair| polar || pair.cos < 0.94).count();
+        let polar = first.cos > POLAR_FROM;
+        let len =
+            rest.iter().take(LANES).take_while(|pair| polar || pair.cos < EQUATORIAL_UNTIL).count();
         let lanes =
             |value: fn(&Pair) -> f64| Lanes::from_fn(|i| rest[..len].get(i).map_or(0.0, value));
         blocks.push(Block {

@@ -10,8 +10,9 @@ use crate::sample::{Basis, Form};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(in crate::engine::native) enum Content {
-    /// Spin 1: `east + i·north` of a real vector field. All the others have spin 0.
+    /// `east + i·north` of a real vector field, which has spin 1. All the others have spin 0.
     Vector,
+    /// One complex scalar.
     Complex,
     /// Two real scalars.
     Pair,
@@ -43,7 +44,8 @@ impl Content {
         matches!(self, Content::Real | Content::Folded)
     }
 
-    /// Writes both sides from the even channels and the odd ones, which lack their `cos θ`.
+    /// Writes both sides from the even and the odd channels. The odd ones are multiplied by `cos θ`
+    /// here.
     #[inline(always)]
     pub(super) fn to_sides<S: Vectors>(
         self,
@@ -60,14 +62,14 @@ impl Content {
         match self {
             Content::Vector | Content::Complex => (*north, *south) = (above, below),
             Content::Pair | Content::Real => {
-                (*north, *south) = (mixed(simd, above), mixed(simd, below))
+                (*north, *south) = (combined(simd, above), combined(simd, below))
             }
-            Content::Folded => *north = mixed(simd, [above[0], above[1], below[0], below[1]]),
+            Content::Folded => *north = combined(simd, [above[0], above[1], below[0], below[1]]),
         }
     }
 
-    /// The even and the odd channels, the latter without their `cos θ`. Those of a folded field
-    /// come out doubled.
+    /// The transpose of [`to_sides`](Self::to_sides), except that the caller multiplies the odd
+    /// channels by `cos θ`. The channels of a folded field come out doubled.
     #[inline(always)]
     pub(super) fn to_channels<S: Vectors>(
         self,
@@ -93,7 +95,7 @@ impl Content {
 
 /// From `A_m` and `B_m` to `Z_m` and `Z_-m`.
 #[inline(always)]
-fn mixed<S: Vectors>(simd: S, [a_re, a_im, b_re, b_im]: Side) -> Side {
+fn combined<S: Vectors>(simd: S, [a_re, a_im, b_re, b_im]: Side) -> Side {
     [
         a_re.minus(simd, &b_im),
         a_im.plus(simd, &b_re),

@@ -1,8 +1,9 @@
 //! A grid's [`Reweighting`] on the kernels' channels, between the FFTs and the Legendre sums.
 //!
 //! The channels hold `f_north ± f_south`. A mode that is even about the equator acts on the even
-//! channels alone, and an odd one on the odd channels, so one of each is applied at a time.
-//! On a grid without that symmetry a mode has both parts, and their amounts add up.
+//! channels alone, and an odd one on the odd channels, so one of each is applied at a time. On a
+//! grid without that symmetry a mode has both parts. A mode's *amount* is its inner product with
+//! the data, times its gain.
 
 use super::Legendre;
 use super::kernels::channel;
@@ -16,11 +17,12 @@ pub(in crate::engine::native) struct Correction {
     symmetric: bool,
     /// For orders that are even over a pole, then for odd ones.
     modes: [Modes; 2],
-    /// The ring on the equator of a symmetric grid. It must come with twice its weight, as its own image.
+    /// The ring on the equator of a symmetric grid. It is its own mirror image, so the caller must
+    /// double its weight.
     pub equator: Option<usize>,
 }
 
-/// Padded with zeros to an even count, for the kernel.
+/// The modes of one parity, padded with zeros to an even count for the kernel.
 struct Modes {
     gains: Vec<[f64; 8]>,
     /// For each mode and block, the even and the odd part on the northern rings.
@@ -52,7 +54,7 @@ impl Correction {
             for (kind, list) in kinds.iter().enumerate() {
                 for (k, Mode { gain, shape }) in list.iter().enumerate() {
                     for part in (0..2).filter(|&part| !symmetric || part == kind) {
-                        // Each mode reaches a channel from both rings.
+                        // A channel adds up two rings, which doubles the gain.
                         modes.gains[k][4 * part..][..4].fill(2.0 * gain);
                         for block in 0..blocks.len() {
                             modes.shapes[k * blocks.len() + block][part] =
@@ -66,9 +68,9 @@ impl Correction {
         Correction { diagonal, symmetric, modes, equator }
     }
 
-    /// The amount of each mode in the sums of all blocks, times its gain.
+    /// Computes each mode's amount from the sums of all blocks.
     #[inline(always)]
-    pub(super) fn measure<S: Vectors, const Q: usize>(
+    pub(super) fn project<S: Vectors, const Q: usize>(
         &self,
         simd: S,
         odd: bool,
@@ -78,8 +80,8 @@ impl Correction {
         let modes = &self.modes[usize::from(odd)];
         amounts.resize(modes.gains.len(), [0.0; 8]);
         match S::REGISTER_COUNT >= 32 || Q == 2 {
-            true => measure_by::<S, Q, 2>(simd, modes, sums, amounts),
-            false => measure_by::<S, Q, 1>(simd, modes, sums, amounts),
+            true => project_by::<S, Q, 2>(simd, modes, sums, amounts),
+            false => project_by::<S, Q, 1>(simd, modes, sums, amounts),
         }
         for amounts in amounts.iter_mut().filter(|_| !self.symmetric) {
             for c in 0..4 {
@@ -89,7 +91,7 @@ impl Correction {
         }
     }
 
-    /// The reweighted sums of one block.
+    /// Writes the reweighted sums of one block.
     #[inline(always)]
     pub(super) fn apply<S: Vectors, const Q: usize>(
         &self,
@@ -109,7 +111,7 @@ impl Correction {
 
 /// The totals of `U` modes stay in registers while the rings stream past.
 #[inline(always)]
-fn measure_by<S: Vectors, const Q: usize, const U: usize>(
+fn project_by<S: Vectors, const Q: usize, const U: usize>(
     simd: S,
     modes: &Modes,
     sums: &[[Lanes; 8]],

@@ -7,8 +7,9 @@
 //! ```
 //!
 //! The eight channels `c` are the even and the odd part in `x` of the real and imaginary parts of
-//! orders `m` and `-m`. Of each four, the first `Q` are in use: all, or two for one real scalar,
-//! which makes it six multiply-adds. `U` is 2 where there are registers for sixteen accumulators, and else 1.
+//! orders `m` and `-m`. In each group of four, the first `Q` are in use. `Q` is 2 for one real
+//! scalar, which takes six multiply-adds a step, and otherwise 4. The unrolling factor `U` is 2 if
+//! there are enough registers for the accumulators, and otherwise 1.
 
 use super::blocks::Block;
 use super::recurrence::Recurrence;
@@ -26,7 +27,7 @@ pub(super) struct Strand {
     pub polar: bool,
 }
 
-/// The place among the eight of one of the `2Q` channels in use.
+/// Maps an index among the `2Q` channels in use to its index among all eight.
 #[inline(always)]
 pub(super) const fn channel<const Q: usize>(used: usize) -> usize {
     used / Q * 4 + used % Q
@@ -91,7 +92,7 @@ fn synthesize_by<S: Vectors, const Q: usize, const U: usize>(
     out
 }
 
-/// Adds the strands' share to `terms`. They should fit in the first-level cache.
+/// Adds the strands' contribution to `terms`. The strands should fit in the first-level cache.
 #[inline(always)]
 pub(super) fn analyze<S: Vectors, const Q: usize>(
     simd: S,

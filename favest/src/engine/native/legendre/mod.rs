@@ -27,9 +27,9 @@ use recurrence::{Degrees, Recurrence};
 use series::Series;
 use starts::{Powers, Start};
 
-/// Orders in a tile: their values on one ring fill two cache lines.
+/// The orders in a tile. Their values on one ring fill two cache lines.
 pub(super) const TILE: usize = 8;
-/// A strand has 1.4 kB, so these fit in a first-level cache of 32 kB beside the terms.
+/// A strand takes 1.4 kB, so this many fit in a first-level cache of 32 kB beside the terms.
 const STRANDS_AT_ONCE: usize = 16;
 
 /// One tile on one side. For each order: the real and imaginary parts of `Z_m`, then of `Z_-m`.
@@ -39,14 +39,14 @@ pub(super) struct Legendre {
     isa: Isa,
     degrees: Degrees,
     blocks: Vec<Block>,
-    /// For each block, the tiles that are not negligible on it.
+    /// For each block, the number of tiles that are not negligible on it.
     reach: Vec<usize>,
-    orders: Vec<Seeds>,
+    orders: Vec<OrderTables>,
 }
 
-/// What the recurrence of one order starts from.
+/// What the plan keeps for the recurrence of one order.
 #[derive(Default)]
-struct Seeds {
+struct OrderTables {
     alphas: Vec<f64>,
     /// Sorted by block.
     starts: Vec<Start>,
@@ -62,8 +62,9 @@ pub(super) struct Scratch {
     amounts: Vec<[f64; 8]>,
 }
 
-/// Which order's recurrence serves order `m`, and whether its `P / sin θ` must be made `P`.
-fn source(m: usize, content: Content) -> (usize, bool) {
+/// The order whose recurrence serves order `m`, and whether its values, which are `P / sin θ`, must
+/// be multiplied by `sin θ`.
+fn recurrence_order(m: usize, content: Content) -> (usize, bool) {
     if content == Content::Vector { (m.max(1), m == 0) } else { (m, m > 0) }
 }
 
@@ -82,8 +83,9 @@ impl Legendre {
         });
         let factors: Vec<f64> = factors.collect();
         let limit = |block: &Block| starts::orders_at(degree, block.sin.0[0]).min(degree + 1);
-        let mut orders: Vec<Seeds> = (0..=degree).map(|_| Seeds::default()).collect();
-        // A running product of sines gains a rounding error at each order, so runs are short.
+        let mut orders: Vec<OrderTables> = (0..=degree).map(|_| OrderTables::default()).collect();
+        // A running product of sines gains a rounding error at each order, so it is started afresh
+        // after this many orders.
         const RUN: usize = 32;
         workers.run(orders.chunks_mut(RUN).enumerate(), |(run, orders)| {
             let first = run * RUN;
@@ -137,14 +139,16 @@ impl Legendre {
         &self.blocks[side / 2].rings[side % 2]
     }
 
-    /// The tiles that matter on a side. Patches of later ones are neither read nor written.
+    /// The number of tiles that matter on a side. The patches of later tiles are neither read nor
+    /// written.
     pub fn reach(&self, side: usize) -> usize {
         self.reach[side / 2]
     }
 }
 
+/// The recurrence's two values at a start, multiplied by `sin θ` if need be.
 #[inline(always)]
-fn seed<S: Vectors>(simd: S, start: &Start, block: &Block, times_sine: bool) -> [Lanes; 2] {
+fn start_values<S: Vectors>(simd: S, start: &Start, block: &Block, times_sine: bool) -> [Lanes; 2] {
     let [before, p] = &start.values;
     if times_sine {
         [before.times(simd, &block.sin), p.times(simd, &block.sin)]

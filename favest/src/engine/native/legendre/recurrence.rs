@@ -11,7 +11,7 @@
 
 use num_complex::Complex64;
 
-/// What depends on the degree alone, for `l` a little past the plan's.
+/// Tables that depend on the degree `l` alone. They run a little past the plan's degree, `top`.
 pub(super) struct Degrees {
     pub top: usize,
     /// `l`.
@@ -20,7 +20,7 @@ pub(super) struct Degrees {
     pub inverse_norm: Vec<f64>,
     /// `1 / (4l² - 1)`.
     reciprocal: Vec<f64>,
-    /// The row of a table that is absent.
+    /// Stands in for a row of an absent table.
     pub zeros: Vec<Complex64>,
 }
 
@@ -43,7 +43,8 @@ impl Degrees {
     }
 }
 
-/// One order's coefficients. Only `α` is kept in the plan: the rest is cheaper to redo than to load.
+/// One order's coefficients. The plan keeps only `α`, as the rest is cheaper to compute again than
+/// to load.
 pub(super) struct Recurrence {
     pub steps: usize,
     pub epsilon: Vec<f64>,

@@ -49,7 +49,7 @@ impl Series {
         Series { h: quads.clone(), s: quads, terms: vec![[0.0; 8]; degrees.steps(0)] }
     }
 
-    /// `s` of one order. The tables of a vector field and of a pair are real.
+    /// Computes `s` for order `m`. The tables of a vector field and of a pair must be real.
     #[inline(always)]
     pub fn load<S: Vectors>(
         &mut self,
@@ -104,6 +104,7 @@ impl Series {
         self.s[len..len + 6].fill(ZERO);
     }
 
+    /// From `h` to `s`, by the three-term formula for `Z_±m`.
     #[inline(always)]
     fn differentiate<S: Vectors>(&mut self, simd: S, l: &[f64], epsilon: &[f64], len: usize) {
         let (order, neighbours) = (signed(l[0]), self.h.windows(3).zip(epsilon.windows(2)));
@@ -113,7 +114,7 @@ impl Series {
         }
     }
 
-    /// From `s` to the terms.
+    /// From `s` to the even and odd terms.
     #[inline(always)]
     pub fn split<S: Vectors>(&mut self, simd: S, alphas: &[f64], epsilon: &[f64]) {
         let (mut first, next) =
@@ -144,7 +145,7 @@ impl Series {
         }
     }
 
-    /// A real field gives only the orders from 0 up.
+    /// Writes a scalar's coefficients from `s`. A real field has only the orders from 0 up.
     #[inline(never)]
     pub fn store_scalar(&self, row: &mut RowMut, content: Content) {
         row.positive.iter_mut().zip(&self.s).for_each(|(c, s)| *c = Complex64::new(s[0], s[1]));
@@ -193,7 +194,8 @@ impl Series {
     }
 }
 
-/// Not inlined, which keeps the compiler from making gathers of these plain copies.
+/// Copies the curl-free (`kind` 0) or divergence-free (1) coefficients into their row. It is not
+/// inlined, because the compiler would then turn these copies into slow gathers.
 #[inline(never)]
 fn store(row: &mut RowMut, part: usize, both: &[[Complex64; 2]], kind: usize) {
     let (m, new) = (row.m, both.iter().map(|both| both[kind & 1]));

@@ -1,6 +1,6 @@
-//! The synthesis kernel for results in single precision. The recurrence stays in double
-//! precision, since its errors grow with the degree; only the sums are single, which makes twelve
-//! vector operations of twenty.
+//! The synthesis kernel for results in single precision. The recurrence stays in double precision,
+//! since its errors grow with the degree; only the sums are in single precision. That cuts the
+//! vector operations of a step from twenty to twelve.
 //!
 //! An analysis never uses it: a derivative would multiply its rounding errors by the degree.
 
@@ -11,17 +11,19 @@ use crate::engine::native::simd::{LANES, Lanes};
 use crate::engine::native::vectors::Vectors;
 use bytemuck::{cast_slice, cast_slice_mut};
 
-/// 2^80. It lifts the least values of a start (2^-200) above the slow subnormal singles, and
-/// leaves room for the largest.
+/// The recurrence is scaled by 2^80. This lifts a start's smallest values (2^-200) above the
+/// subnormal range of `f32`, which is slow, and its largest still do not overflow.
 const LIFT: f64 = (1_u128 << 80) as f64;
 
-/// Rounding grows as the root of the degree, and nears 2e-6 here.
+/// Whether single precision is accurate enough at this degree. The rounding error grows as the
+/// square root of the degree, and nears 2e-6 at the limit.
 pub(super) fn suits_degree(degree: usize) -> bool {
     degree <= 4096
 }
 
-/// The recurrence's values exceed the harmonics by `1 / cos θ`, and so do the rounding errors.
-/// Past this bound that costs a factor of 3 in the mean over the sphere.
+/// Whether a block is far enough from the equator, 3.5°, for single precision. The recurrence's
+/// values exceed the harmonics by `1 / cos θ`, and so do the rounding errors. With this bound, the
+/// mean error over the sphere grows by a factor of 3.
 #[inline(always)]
 pub(super) fn suits_block(block: &Block) -> bool {
     block.cos.0[0] > 0.06
@@ -38,7 +40,8 @@ impl Terms {
         Terms { terms: vec![[0.0; 8]; degrees.steps(0)], scales: [0.0; 8] }
     }
 
-    /// Two steps fill a [`Lanes`], so this works on whole vectors; plain loops became gathers.
+    /// Scales the terms and rounds them to single precision. Two steps fill a [`Lanes`], so it
+    /// works on whole vectors; the compiler would turn plain loops into gathers.
     #[inline(always)]
     pub fn set<S: Vectors>(&mut self, simd: S, terms: &[[f64; 8]]) {
         let vectors = LANES / S::F64_LANES;

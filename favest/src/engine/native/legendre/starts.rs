@@ -8,9 +8,10 @@ use super::blocks::Block;
 use super::recurrence::Recurrence;
 use crate::engine::native::simd::{LANES, Lanes};
 
-/// Smaller values are lost in the rounding of any sum.
+/// The least value that matters. Smaller ones are lost in the rounding of any sum.
 const SIGNIFICANT: f64 = 2e-17;
-/// A value is held as `p · STEP^-scale`, with `p` below `STEP^(1/2)`. Powers of two round nothing.
+/// A value is held as `p · STEP^-scale`, with `p` below `STEP^(1/2)`. Scaling by a power of two is
+/// exact.
 const STEP: f64 = HALF_STEP * HALF_STEP;
 const HALF_STEP: f64 = (1u128 << 100) as f64 * (1u128 << 100) as f64;
 
@@ -19,13 +20,15 @@ pub(super) struct Start {
     /// `p_{k-1}` and `p_k` at `k = step`.
     pub values: [Lanes; 2],
     pub block: usize,
-    /// Even.
+    /// The step at which the kernels begin, which is even.
     pub step: usize,
 }
 
-/// The orders below this can be significant at a latitude: the turning point, and the width of
-/// the Airy tail beyond it. The tail falls as `exp(-0.94 t^1.5)` at `t` cube roots of the turning
-/// point, which is 4e-22 at 14. The 12 covers low degrees, where that law is not yet reached.
+/// The number of orders that can be significant at a latitude.
+///
+/// `P_l^m` oscillates up to the turning point `m₀ = (l + 1) sin θ`. At `m = m₀ + t m₀^(1/3)` it has
+/// decayed as the Airy function does, by `exp(-0.94 t^1.5)`, which is 4e-22 for `t = 14`. Twelve
+/// more orders cover low degrees, where this asymptotic law does not yet hold.
 pub(super) fn orders_at(degree: usize, sin: f64) -> usize {
     let turning = (degree + 1) as f64 * sin;
     if sin == 0.0 { 0 } else { (turning + 14.0 * turning.cbrt() + 12.0) as usize }
@@ -45,7 +48,8 @@ impl Powers {
         let mut powers = Powers { values: Lanes::ZERO, scales: [0; LANES], orders };
         for lane in (0..LANES).filter(|&lane| orders[lane] > n) {
             let sin = block.sin.0[lane];
-            // The library's power is good to rounding, so use it on the longest safe stretches.
+            // `powf` is accurate to rounding, so it takes exponents as large as keep its result
+            // above 2^-500.
             let stretch = (-500.0 / sin.log2().min(-1e-3)).max(1.0) as usize;
             powers.values.0[lane] = sin.powf((n % stretch) as f64);
             let factor = if n >= stretch { sin.powf(stretch as f64) } else { 1.0 };
@@ -119,8 +123,8 @@ pub(super) fn find(
     }
 }
 
-/// Runs on, two steps at a time, and stops short of a stride that would take a lane past its
-/// limit. Returns the sizes that the stride reaches, or nothing at the end.
+/// Runs the recurrence two steps at a time, and stops just before a lane would pass its limit.
+/// Returns the magnitudes that the lanes would have reached, or `None` if no lane ever passes.
 #[inline(always)]
 fn advance(
     values: &mut [Lanes; 2],

@@ -1,11 +1,13 @@
 //! From coefficients to patches.
 
-use super::{Content, Legendre, Patch, Scratch, TILE, kernels, seed, single, source};
+use super::{
+    Content, Legendre, Patch, Scratch, TILE, kernels, recurrence_order, single, start_values,
+};
 use crate::engine::Expansion;
 use crate::engine::native::simd::{Lanes, dispatch};
 use crate::engine::native::vectors::Vectors;
 
-/// What to sum, what it stands for, and whether single precision is enough.
+/// The coefficients, the kind of field, and whether single precision is enough.
 type Request<'a> = (Expansion<'a>, Content, bool);
 
 impl Legendre {
@@ -36,7 +38,7 @@ impl Legendre {
         (expansion, content, single): Request,
         out: &mut [Patch],
     ) {
-        let (source, times_sine) = source(m, content);
+        let (source, times_sine) = recurrence_order(m, content);
         let single = S::NARROWS && single && single::suits_degree(self.degree());
         let mut starts = &[][..];
         if let Some(order) = self.orders.get(source) {
@@ -56,7 +58,7 @@ impl Legendre {
             if m / TILE >= self.reach[index] {
                 continue;
             }
-            // The patches and the next order's coefficients arrive from memory while the kernel runs.
+            // Prefetch the patches and the next order's coefficients while the kernel runs.
             simd.prefetch_all(&north[m % TILE]);
             if content != Content::Folded {
                 simd.prefetch_all(&south[m % TILE]);
@@ -67,7 +69,7 @@ impl Legendre {
             let block = &self.blocks[index];
             let mut sums = [Lanes::ZERO; 8];
             while let Some((start, rest)) = starts.split_first().filter(|(s, _)| s.block == index) {
-                let start = (start.step, &seed(simd, start, block, times_sine));
+                let start = (start.step, &start_values(simd, start, block, times_sine));
                 let more = match single && single::suits_block(block) {
                     true => singles.synthesize::<S, Q>(simd, recurrence, block, start),
                     false => {

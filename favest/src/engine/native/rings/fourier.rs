@@ -24,7 +24,7 @@ impl Waves {
         // The rounding depends on the length, so a longer table cannot serve. The result would then
         // depend on which rings this thread happened to work on before.
         if self.key != [first, step] || self.values.len() != len {
-            // Products of two short tables: good to rounding, at a fraction of the sines.
+            // Products of two short tables are accurate to rounding, and need far fewer sines.
             let run = len.isqrt();
             let near: Vec<_> = (0..run).map(|j| Complex64::cis(j as f64 * step)).collect();
             self.key = [first, step];
@@ -41,7 +41,7 @@ impl Waves {
 /// `Z_m` and `Z_-m` for `m` from 0. An analysis gives `Z_0` twice, and a synthesis reads the first.
 pub(super) type Modes<'a> = [&'a mut [Complex64]; 2];
 
-/// A worker's room for one ring.
+/// One thread's scratch space for the FFT of a ring.
 pub(super) struct Fourier {
     bins: Vec<Complex64>,
     fft_scratch: Vec<Complex64>,
@@ -58,7 +58,8 @@ impl Fourier {
         Fourier { bins, fft_scratch, shifts, longitudes, converter }
     }
 
-    /// `fft` is a forward one, which serves both directions with the bins reversed.
+    /// From one ring's modes to its values. `fft` is a forward FFT, which acts as the inverse
+    /// because the bins are filled in reverse.
     #[inline(always)]
     pub fn synthesize(
         &mut self,
@@ -83,7 +84,8 @@ impl Fourier {
         self.converter.store(bins, frames.map(|w| ring.latitude.frame(w.re, w.im)), (field, part))
     }
 
-    /// Each sample is multiplied by `weight`, and by its own weight if there are any.
+    /// From one ring's values to its modes. Each sample is multiplied by `weight`, and by its entry
+    /// in `own_weights` if that is given.
     #[inline(always)]
     pub fn analyze(
         &mut self,
@@ -112,7 +114,7 @@ impl Fourier {
     }
 }
 
-/// The first times the waves, and the second times their conjugates.
+/// Multiplies the first list of modes by the phase factors, and the second by their conjugates.
 #[inline(always)]
 fn shift(waves: &[Complex64], [first, second]: Modes) {
     for ((first, second), wave) in first.iter_mut().zip(second).zip(waves) {
@@ -120,6 +122,7 @@ fn shift(waves: &[Complex64], [first, second]: Modes) {
     }
 }
 
+/// `exp(iφ)` at each point of a ring. Only Cartesian components need it.
 #[inline(always)]
 fn longitudes<'a>(waves: &'a mut Waves, ring: &Ring, basis: Basis) -> &'a [Complex64] {
     match basis {

@@ -23,15 +23,15 @@ use stages::Stages;
 use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
 
-/// All that no transform changes.
+/// The tables that all workspaces of a plan share.
 pub(super) struct RingTables {
     isa: Isa,
     rule: Rule,
     legendre: Legendre,
     rings: Vec<(Ring, Arc<dyn Fft<f64>>)>,
-    /// Unless the caller's points are in ring order.
+    /// `None` if the caller's points are already in ring order.
     shuffle: Option<Shuffle>,
-    /// In ring order, where points have their own.
+    /// The weight of each point in ring order, if the rule is a list with weights.
     weights: Option<Vec<f64>>,
     /// Whether each southern ring is the mirror image of a northern one, weights included.
     mirrored: bool,
@@ -66,7 +66,8 @@ impl RingTables {
     }
 }
 
-/// An upper estimate of the tables and one workspace.
+/// An upper estimate of the bytes of the tables and one workspace: the Legendre tables, the
+/// patches, an FFT plan for each length of ring, and each thread's scratch space.
 fn bytes(rings: &[Ring], degree: usize, workers: &Workers) -> usize {
     let northern = rings.iter().filter(|ring| ring.latitude.cos >= 0.0).count();
     let pairs = northern.max(rings.len() - northern);

@@ -6,7 +6,7 @@ use crate::fields::{Field, FieldMut};
 use crate::sample::{Form, Samples, SamplesMut};
 use crate::workers::Workers;
 
-/// Enough to repay handing a job to another thread.
+/// Enough points to repay handing a job to another thread.
 const POINTS_PER_JOB: usize = 1 << 14;
 
 pub(super) struct Shuffle {
@@ -14,11 +14,13 @@ pub(super) struct Shuffle {
     point_of_slot: Vec<u32>,
 }
 
-/// Room for a field in ring order, and for doubles in the caller's order. Each grows on demand.
+/// Two buffers that grow on demand: for a field in ring order, and for its conversion to doubles in
+/// the caller's order.
 #[derive(Default)]
 pub(super) struct Staging([Option<Buffer<f64>>; 2]);
 
-fn room(buffer: &mut Option<Buffer<f64>>, len: usize) -> Result<&mut [f64]> {
+/// The first `len` numbers of a buffer, which is replaced if it is too short.
+fn at_least(buffer: &mut Option<Buffer<f64>>, len: usize) -> Result<&mut [f64]> {
     let enough = buffer.take().filter(|buffer| buffer.len() >= len);
     Ok(&mut buffer.insert(enough.map_or_else(|| Buffer::new(len), Ok)?)[..len])
 }
@@ -38,11 +40,11 @@ impl Shuffle {
         field: Field,
     ) -> Result<Field<'a>> {
         let (form, [staged, converted]) = (field.form(), &mut staging.0);
-        let numbers = room(staged, self.numbers(form))?;
+        let numbers = at_least(staged, self.numbers(form))?;
         let doubles = match field.as_doubles() {
             Some(doubles) => doubles,
             None => {
-                let doubles = room(converted, numbers.len())?;
+                let doubles = at_least(converted, numbers.len())?;
                 field.read(0, doubles);
                 doubles
             }
@@ -60,13 +62,13 @@ impl Shuffle {
         fill: impl FnOnce(FieldMut) -> Result<()>,
     ) -> Result<()> {
         let form = field.form();
-        let numbers = room(staged, self.numbers(form))?;
+        let numbers = at_least(staged, self.numbers(form))?;
         fill(SamplesMut { form, numbers }.into())?;
         if let Some(doubles) = field.as_doubles() {
             gather(workers, numbers, &self.slot_of_point, doubles);
             return Ok(());
         }
-        let doubles = room(converted, numbers.len())?;
+        let doubles = at_least(converted, numbers.len())?;
         gather(workers, numbers, &self.slot_of_point, doubles);
         field.write(0, doubles)
     }

@@ -1,7 +1,8 @@
 //! The two stages of a ring transform, and the array of `Z_±m(θ)` between them.
 //!
-//! Whichever stage comes first writes that array in contiguous pieces: by tile in a synthesis,
-//! and by side in an analysis. No two jobs share an output, so threads cannot change a bit.
+//! Whichever stage comes first writes that array in contiguous pieces: by tile in a synthesis, and
+//! by side in an analysis. No two jobs share an output, so the result does not depend on the number
+//! of threads.
 
 use super::RingTables;
 use super::fourier::{Fourier, Modes};
@@ -57,7 +58,7 @@ impl RingTables {
     }
 }
 
-/// From one side in use to the next.
+/// The step between the sides that are in use. A folded field uses only the northern ones.
 fn side_step(content: Content) -> usize {
     1 + usize::from(content == Content::Folded)
 }
@@ -67,7 +68,7 @@ impl Stages {
         Stages { patches, scratch: Vec::new() }
     }
 
-    fn make_room(&mut self, tables: &RingTables, workers: &Workers) {
+    fn allocate_scratch(&mut self, tables: &RingTables, workers: &Workers) {
         self.scratch.resize_with(self.scratch.len().max(workers.count()), || tables.scratch());
     }
 
@@ -78,7 +79,7 @@ impl Stages {
         (expansion, single): (Expansion, bool),
         (mut field, part): (FieldMut, usize),
     ) -> Result<()> {
-        self.make_room(tables, workers);
+        self.allocate_scratch(tables, workers);
         let (Stages { patches, scratch }, RingTables { isa, legendre, rings, .. }) = (self, tables);
         let content = tables.folded_if_possible(Content::of_expansion(expansion, field.form()));
         let sides = legendre.sides();
@@ -147,7 +148,7 @@ impl Stages {
         (weights, correction): (Weights, Option<&Correction>),
         out: &mut [Table],
     ) {
-        self.make_room(tables, workers);
+        self.allocate_scratch(tables, workers);
         let (Stages { patches, scratch }, RingTables { isa, legendre, rings, .. }) = (self, tables);
         let (content, tiles) =
             (tables.folded_if_possible(Content::of_field(field.form())), legendre.tiles());
@@ -211,6 +212,7 @@ impl Stages {
     }
 }
 
+/// One ring's `Z_m` and `Z_-m`, for the first `reach` tiles.
 #[inline(always)]
 fn halves(modes: &mut [[Complex64; TILE]], reach: usize) -> Modes<'_> {
     let (plus, minus) = modes.split_at_mut(modes.len() / 2);

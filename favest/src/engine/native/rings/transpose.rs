@@ -1,17 +1,20 @@
-//! Between patches, which have rings side by side, and the orders of single rings.
+//! Transposes between patches, which hold one order of many rings side by side, and lists of the
+//! orders of single rings.
 
 use crate::engine::native::legendre::{Patch, TILE};
 use crate::engine::native::simd::LANES;
 use crate::engine::native::vectors::{Quad, Vectors};
 use num_complex::Complex64;
 
-/// Rings transposed together: one cache line of each patch row.
+/// The rings that are transposed together. They fill one cache line of each row of a patch.
 pub(super) const GROUP: usize = 8;
 
-/// Two patches' lines take about as long to transpose as one takes to come from memory.
+/// How many tiles ahead to prefetch. Transposing two patches takes about as long as fetching one
+/// from memory.
 pub(super) const TILES_AHEAD: usize = 2;
 
-/// Asks for a group's lines of a patch, which lie too far apart for the processor to foresee.
+/// Prefetches a group's cache lines of a patch, which lie too far apart for the hardware
+/// prefetcher.
 #[inline(always)]
 pub(super) fn prefetch<S: Vectors>(simd: S, patch: &Patch, first: usize) {
     for lanes in patch.as_flattened() {
@@ -44,6 +47,7 @@ pub(super) fn unpack<S: Vectors>(
     }
 }
 
+/// The inverse of [`unpack`].
 #[inline(always)]
 pub(super) fn pack<S: Vectors>(
     simd: S,
@@ -71,5 +75,6 @@ pub(super) fn pack<S: Vectors>(
     }
 }
 
-/// A patch by pair of orders, order, sign, part and four lanes.
+/// A patch, indexed by pair of orders, order in the pair, sign of the order, real or imaginary
+/// part, and group of four lanes.
 type Quads = [[[[[Quad; LANES / 4]; 2]; 2]; 2]; TILE / 2];

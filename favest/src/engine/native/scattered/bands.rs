@@ -12,14 +12,14 @@ const COLUMNS_AT_ONCE: usize = 8;
 
 #[derive(Clone, Copy)]
 pub(super) struct Node {
-    /// Its place within its cell, from -1 to 1, in θ and in φ.
+    /// The point's position within its cell, from -1 to 1, in θ and in φ.
     pub place: [f64; 2],
-    /// The first cell under its window, within its band's rows.
+    /// The index of the first cell under its window, in its band's part of the fine grid.
     pub cell: usize,
 }
 
 pub(super) struct Band {
-    /// The fine row of its first row. Rows run on past the poles.
+    /// The index in the fine grid of the band's first row. Rows continue past the poles.
     pub first_row: isize,
     /// The caller's index of each node.
     pub points: Vec<u32>,
@@ -27,25 +27,28 @@ pub(super) struct Band {
 }
 
 pub(super) struct Bands {
-    /// Those with any points, fullest first.
+    /// The bands that have points, fullest first.
     pub bands: Vec<Band>,
-    /// The rows of each, with the overlap that the window needs.
+    /// The number of rows in each band, including the overlap that the window needs.
     pub rows: usize,
     /// Where each of the caller's points is when the bands' `points` are laid end to end.
     pub slots: Vec<u32>,
 }
 
-/// The rows in which a band's windows may start, and the number of bands. A dozen bands keep
-/// threads busy; under 16 rows the overlap would outweigh a band, and over 64 it leaves the cache.
+/// The height of a band without its overlap, and the number of bands. A dozen bands keep the
+/// threads busy. Below 16 rows the overlap would be larger than the band, and above 64 a band would
+/// not fit in the cache.
 pub(super) fn shape(window: &Window) -> (usize, usize) {
     let starts = window.size / 2 + 1;
     let height = (starts / 12).clamp(16, 64);
     (height, starts.div_ceil(height))
 }
 
-/// The cell of `angle · size / 2π - offset`, and the place within it. The product is taken to
-/// twice the precision, as its rounding would otherwise be the largest error at high degrees.
+/// The cell that holds `angle · size / 2π - offset`, and the position within it. The product is
+/// computed in double-double arithmetic, as its rounding would otherwise be the largest error at
+/// high degrees.
 fn locate(angle: f64, size: usize, offset: f64) -> (i64, f64) {
+    /// The part of 2π that `TAU` leaves out.
     const TAU_LOW: f64 = 2.4492935982947064e-16;
     let (size, halves) = (size as f64, |x: f64| {
         let high = f64::from_bits(x.to_bits() & !((1 << 27) - 1));

@@ -62,21 +62,21 @@ fn taps<S: Vectors, const W: usize>(simd: S, polynomial: &[Lanes], node: &Node) 
     taps
 }
 
-/// A window's row, widened to whole aligned vectors: those are stored twice as fast, and the next
-/// point can load them straight back.
+/// One row of a window, padded to whole aligned vectors. These are stored twice as fast as
+/// unaligned ones, and the next point can load them without a stall.
 #[derive(Clone, Copy)]
 struct Span {
     first_cell: usize,
-    /// Each tap times `z`, between zeros.
+    /// Each tap times `z`, padded with zeros on both sides.
     taps: [Lanes; 3],
 }
 
-/// The cells of a vector, to which a [`Span`] is aligned.
+/// The number of cells in a vector. A [`Span`] is aligned to it.
 const fn alignment<S: Vectors>() -> usize {
     S::F64_LANES.div_ceil(2)
 }
 
-/// The vectors of a [`Span`].
+/// The number of vectors in a [`Span`].
 const fn vectors<S: Vectors, const W: usize>() -> usize {
     (W + alignment::<S>() - 1).next_multiple_of(alignment::<S>()) * 2 / S::F64_LANES
 }
@@ -97,7 +97,8 @@ impl Span {
     }
 }
 
-/// Points whose taps are worked out before any is used, so that none waits for its own.
+/// The taps of this many points are computed before any is used, which hides the latency of
+/// Horner's rule.
 const BATCH: usize = 8;
 
 #[inline(always)]
@@ -111,7 +112,7 @@ fn prepare<S: Vectors, const W: usize>(
 ) {
     let polynomial = &window.polynomial[..terms(W)];
     for ((node, &value), (down, along)) in nodes.iter().zip(values).zip(batch) {
-        // The sweep moves east across too many rows for the processor to foresee.
+        // The points move east along more rows than the hardware prefetcher can follow.
         for row in [0, W - 1] {
             simd.prefetch(grid.as_ptr().wrapping_add(node.cell + row * window.stride() + W + 16));
         }

@@ -4,7 +4,7 @@
 //! the parity of `μ`. So orders `m` and `m + 1` share one *circle*, their sum, and one FFT. Circle
 //! `c` holds `m = 2⌊c/2⌋`, with negative orders for odd `c`.
 
-use super::window::{Window, quick_size};
+use super::window::{Window, fast_fft_size};
 use crate::engine::native::legendre::{Legendre, Patch, TILE};
 use crate::rule::Latitude;
 use num_complex::Complex64;
@@ -15,7 +15,8 @@ use std::sync::Arc;
 pub(super) struct Meridians {
     /// The side and lane of each ring.
     places: Vec<(usize, usize)>,
-    /// Forward and inverse.
+    /// The forward and the inverse FFT of a circle, on the Legendre stage's rings and on the fine
+    /// grid.
     coarse: [Arc<dyn Fft<f64>>; 2],
     pub fine: [Arc<dyn Fft<f64>>; 2],
     /// For frequency `k ≥ 0` in θ: the window's correction, and the shift between the two grids.
@@ -31,7 +32,7 @@ pub(super) struct Scratch {
 
 /// Equally spaced rings that determine degree L.
 pub(super) fn latitudes(degree: usize) -> Vec<Latitude> {
-    let circle = quick_size(2 * degree + 2);
+    let circle = fast_fft_size(2 * degree + 2);
     (0..circle / 2).map(|j| Latitude::fraction(2 * j + 1, circle)).collect()
 }
 
@@ -48,7 +49,7 @@ impl Meridians {
         let (degree, circle) = (legendre.degree(), (2 * rings) as f64);
         let mut corrections: Vec<f64> = (0..=degree).map(|k| window.correction(k)).collect();
         let shift = PI / window.size as f64 - PI / circle;
-        // The half is that of taking a circle's even and odd parts.
+        // The factor 1/2 comes from splitting a circle into its even and odd parts.
         let factor = |k| Complex64::from_polar(0.5 * corrections[k] / circle, k as f64 * shift);
         let factors = (0..=degree).map(factor).collect();
         corrections.resize(legendre.tiles() * TILE, 0.0);
@@ -61,7 +62,8 @@ impl Meridians {
         Scratch { coarse: zeros(2 * self.places.len()), fft: zeros(room.max().unwrap_or(0)) }
     }
 
-    /// One circle, from its tile's patches. `parity` is that of the even order.
+    /// Resamples one circle from its tile's patches to the fine grid. `parity` is the sign that the
+    /// even order takes across a pole.
     #[inline(always)]
     pub fn refine(
         &self,

@@ -30,19 +30,20 @@ use rows::{BandRows, Crossing};
 use std::sync::Arc;
 use window::Window;
 
-/// Their values fill 128 kB, which stays in the second-level cache.
+/// The values of this many points fill 128 kB, which stays in the second-level cache.
 const POINTS_PER_JOB: usize = 1 << 13;
 
 struct ScatteredRoute {
     tables: Arc<ScatteredTables>,
-    /// The circles in an adjoint, and every band's crossings with them in a forward transform.
+    /// In an adjoint, the circles of [`meridians`] on the fine grid. In a forward transform, each
+    /// band's [`Crossing`]s.
     circles: Buffer<Complex64>,
     /// `z` of each point: in the caller's order in a forward transform, and by band in an adjoint.
     values: Buffer<Complex64>,
     scratch: Vec<Scratch>,
 }
 
-/// All that no transform changes.
+/// The tables that all workspaces of a plan share.
 pub(super) struct ScatteredTables {
     isa: Isa,
     rule: Rule,
@@ -62,12 +63,13 @@ struct Scratch {
     converter: Converter,
 }
 
-/// East and north change sign over a pole.
+/// The sign that even orders take across a pole. It is -1 for a vector, since east and north
+/// reverse there.
 fn parity(content: Content) -> f64 {
     if content == Content::Vector { -1.0 } else { 1.0 }
 }
 
-/// The entries of [`ScatteredRoute::circles`], and the rows of a band.
+/// The length of [`ScatteredRoute::circles`], and the number of rows in a band.
 fn sizes(window: &Window, degree: usize) -> (usize, usize) {
     let (height, count) = bands::shape(window);
     let rows = height + window.width - 1;
@@ -120,7 +122,7 @@ impl Precomputed for ScatteredTables {
 }
 
 impl ScatteredRoute {
-    fn make_room(&mut self, workers: &Workers) -> Result<()> {
+    fn allocate_scratch(&mut self, workers: &Workers) -> Result<()> {
         while self.scratch.len() < workers.count() {
             self.scratch.push(self.tables.scratch()?);
         }
@@ -171,7 +173,7 @@ impl ScatteredRoute {
         let values = &**values;
         let jobs = field.chunks(POINTS_PER_JOB).zip(bands.slots.chunks(POINTS_PER_JOB)).enumerate();
         workers.try_run_with(scratch, jobs, |scratch, (job, (mut field, slots))| {
-            // In a loop of their own, many of these cache misses overlap.
+            // This gather misses the cache. In a loop of its own, many of the misses overlap.
             let own = &mut scratch.values[..slots.len()];
             own.iter_mut().zip(slots).for_each(|(own, &slot)| *own = values[slot as usize]);
             let frames = (job * POINTS_PER_JOB..rule.len()).map(|index| rule.frame(index));
@@ -251,7 +253,7 @@ impl Transform for ScatteredRoute {
         weights: Weights,
         tables: &mut [Table],
     ) -> Result<()> {
-        self.make_room(workers)?;
+        self.allocate_scratch(workers)?;
         parts(field.form()).for_each(|part| self.analyze(workers, (field, part), weights, tables));
         Ok(())
     }
@@ -262,7 +264,7 @@ impl Transform for ScatteredRoute {
         expansion: Expansion,
         mut field: FieldMut,
     ) -> Result<()> {
-        self.make_room(workers)?;
+        self.allocate_scratch(workers)?;
         for_each_part(expansion, field.form(), |expansion, part| {
             self.synthesize(workers, expansion, (field.reborrow(), part))
         })

@@ -11,15 +11,16 @@ pub(super) type Crossing = [Complex64; 2];
 pub(super) struct BandRows<'a> {
     pub window: &'a Window,
     pub degree: usize,
-    /// That of the even orders.
+    /// The sign that even orders take across a pole. Odd orders take the opposite one.
     pub parity: f64,
-    /// The fine row of the band's first, and how many it has.
+    /// The index in the fine grid of the band's first row.
     pub first: isize,
+    /// The number of rows in the band.
     pub count: usize,
 }
 
 impl BandRows<'_> {
-    /// Where a circle crosses each row, and its mirror image.
+    /// For each row, the indices on a circle of that row and of its mirror image across the pole.
     #[inline(always)]
     fn crossings(&self) -> impl Iterator<Item = [usize; 2]> {
         let size = self.window.size;
@@ -30,7 +31,7 @@ impl BandRows<'_> {
             .map(move |row| [row, size - 1 - row])
     }
 
-    /// The columns of a circle's two orders. Those that do not exist go to a spare column.
+    /// The columns of a circle's two orders. An order above the degree goes to a spare column.
     #[inline(always)]
     fn columns(&self, circle: usize) -> [usize; 2] {
         let (size, negative) = (self.window.size, circle % 2 == 1);
@@ -64,7 +65,7 @@ impl BandRows<'_> {
         }
     }
 
-    /// The transpose of [`synthesize`](Self::synthesize), but for the sum over bands, which
+    /// The transpose of [`synthesize`](Self::synthesize), except for the sum over bands, which
     /// [`add`](Self::add) does. `out` gets `count` crossings for each circle.
     #[inline(always)]
     pub fn analyze(

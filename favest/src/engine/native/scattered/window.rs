@@ -11,21 +11,22 @@ const WIDTHS: [usize; 4] = [4, 8, 12, 16];
 
 pub(super) struct Window {
     pub width: usize,
-    /// Points of the fine grid round a full circle. Even.
+    /// The number of points of the fine grid on a full circle, which is even.
     pub size: usize,
     beta: f64,
-    /// Highest power first, for `t` from -1 to 1 across the cell.
+    /// The coefficients of the taps' polynomials in `t`, which runs from -1 to 1 across a cell. The
+    /// highest power comes first.
     pub polynomial: Vec<Lanes>,
 }
 
-/// The terms of the polynomials of a window this wide: enough to match the window to less than
+/// The number of terms in the polynomials of a window this wide. They match the window to less than
 /// its own aliasing error, as the tests against direct sums confirm for each width.
 pub(super) const fn terms(width: usize) -> usize {
     5 + width * 9 / 16
 }
 
-/// The least even size from `least` up whose FFT is quick.
-pub(super) fn quick_size(least: usize) -> usize {
+/// The smallest multiple of 4 from `least` up that has only small prime factors.
+pub(super) fn fast_fft_size(least: usize) -> usize {
     let rest = |size: usize, prime: usize| {
         std::iter::successors(Some(size), |n| n.is_multiple_of(prime).then(|| n / prime)).last()
     };
@@ -46,16 +47,19 @@ impl Window {
         let width = WIDTHS.into_iter().find(|&width| oversampling(width) <= 2.0).unwrap_or(16);
         let modes = (2 * degree + 1) as f64;
         let least = (oversampling(width).max(1.3) * modes).ceil() as usize;
-        let size = quick_size(least.max(2 * width));
+        let size = fast_fft_size(least.max(2 * width));
         let sigma = (size as f64 / modes).min(2.5);
+        // The usual β for this width and oversampling: the window's spectrum ends where the first
+        // alias begins.
         let beta = PI * ((width as f64 * (1.0 - 0.5 / sigma)).powi(2) - 0.8).sqrt();
         let mut window = Window { width, size, beta, polynomial: Vec::new() };
         window.polynomial = window.interpolate();
         window
     }
 
-    /// From row to row of a band: a circle, the window's overlap with its start, and enough to
-    /// make an odd number of cache lines, so that rows do not evict each other.
+    /// The cells from one row of a band to the next. A row holds a full circle, a copy of its start
+    /// for windows that wrap round, and padding to an odd number of cache lines, so that rows do
+    /// not evict each other.
     pub fn stride(&self) -> usize {
         4 * (((self.size + self.width) / 4) | 1)
     }
@@ -73,7 +77,8 @@ impl Window {
         bessel(square * (1.0 - (from_centre / self.width as f64).powi(2))) / bessel(square)
     }
 
-    /// Newton's form at Chebyshev nodes, multiplied out.
+    /// Interpolates each tap at Chebyshev nodes in Newton's form, and expands that into powers of
+    /// `t`.
     fn interpolate(&self) -> Vec<Lanes> {
         let count = terms(self.width);
         let nodes: Vec<f64> =

@@ -1,4 +1,5 @@
-//! The one lock round NFFT3. A fork waits for it, so that the child finds NFFT3 at rest.
+//! The lock around all calls to NFFT3. A fork waits for it, so that the child never inherits a call
+//! in progress.
 
 use super::Shape;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -32,11 +33,13 @@ mod forks {
     type Held = ManuallyDrop<(MutexGuard<'static, ()>, Table)>;
 
     thread_local! {
-        /// It has no destructor, so a thread can fork even while it ends.
+        /// The locks that this thread holds during a fork. The value has no destructor, so a thread
+        /// can fork even while it exits.
         static HELD: Cell<Option<Held>> = const { Cell::new(None) };
     }
 
-    /// A `Once` could itself be held across a fork, so the handlers bear being added twice.
+    /// Registers the fork handlers. A `Once` could itself be held across a fork, so a flag guards
+    /// this, and the handlers tolerate being registered twice.
     pub fn watch() {
         static WATCHING: AtomicBool = AtomicBool::new(false);
         if !WATCHING.load(Ordering::Acquire) {

@@ -95,7 +95,7 @@ impl Runtime {
         Runtime { api, threaded, controls: threaded.then(|| Controls::find(api)).flatten() }
     }
 
-    /// As many of the `wanted` threads as a call from this thread can have now.
+    /// How many of the `wanted` threads a call from this thread can use now.
     pub fn usable_threads(&self, wanted: usize) -> usize {
         if !self.threaded || process::lost_threads() {
             return 1;
@@ -114,26 +114,29 @@ impl Runtime {
     }
 
     /// Runs `work` with teams of `threads`, which are usable, and without nested teams. The
-    /// caller's settings come back, as a system NFFT3 shares them with the rest of the program.
+    /// caller's settings are restored afterwards, as a system NFFT3 shares them with the rest of
+    /// the program.
     pub fn with_threads<T>(&self, threads: usize, work: impl FnOnce() -> T) -> T {
         let Some(Controls { settings, .. }) = self.controls else {
             return self.with_count_alone(threads, work);
         };
         let callers = settings.map(Setting::get);
         let apply = |values| std::iter::zip(settings, values).for_each(|(s, value)| s.set(value));
-        // An empty region takes OpenMP's binding now, before FFTW's threads can inherit it.
+        // OpenMP binds a thread at its first parallel region. An empty region triggers that now, so
+        // that it can be undone before FFTW's threads inherit it.
         apply([1, 0, 0]);
         // SAFETY: the call touches only this thread's OpenMP state.
         nfft3_sys::keeping_affinity(|| unsafe { (self.api.nfft_get_num_threads)() });
-        // With no level allowed, even the stage that asks for the table's count starts no team.
+        // One stage of NFFT3 asks for the table's thread count, not the caller's. With zero active
+        // levels, even that stage starts no team.
         apply([threads as c_int, 0, (threads > 1).into()]);
         let result = nfft3_sys::keeping_affinity(work);
         apply(callers);
         result
     }
 
-    /// Makes do with NFFT3's own controls. Reading the count starts a team, so it is read only
-    /// where the program may share it.
+    /// The fallback if OpenMP's functions are not found: sets only the thread count, through NFFT3.
+    /// Reading the count starts a team, so it is saved only if the program may share this OpenMP.
     fn with_count_alone<T>(&self, threads: usize, work: impl FnOnce() -> T) -> T {
         let shared = matches!(self.api.source, Source::System(_)) && !process::lost_threads();
         // SAFETY: the calls touch only this thread's OpenMP state, and the counts are positive.
@@ -151,7 +154,7 @@ impl Runtime {
     /// How many of `threads` may sort a plan's nodes. The sort writes out of bounds unless its
     /// team is as large as was asked, which a team of one always is.
     pub fn sorting_threads(&self, threads: usize) -> usize {
-        /// The sort takes 4 KiB of the caller's stack for each thread, so this makes 64 KiB.
+        /// The sort takes 4 KiB of the caller's stack for each thread, so this many take 64 KiB.
         const MOST: usize = 16;
         let threads = threads.min(MOST);
         // SAFETY: the call touches only OpenMP's state.

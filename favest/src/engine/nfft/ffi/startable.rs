@@ -1,13 +1,15 @@
-//! Tries out a team before OpenMP starts it, because OpenMP exits if it cannot start a thread.
+//! Tests that a team of threads can be started, because OpenMP exits the process if it cannot start
+//! one.
 
 use nfft3_sys::Api;
 use std::sync::RwLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::thread::Builder;
 
-/// FFTW puts buffers of up to 64 KiB on the stack at each of a few levels.
+/// The smallest stack that is safe. FFTW puts buffers of up to 64 KiB on the stack at each of a few
+/// levels.
 const LEAST_STACK: usize = 256 << 10;
-/// What Linux gives a thread under the usual `ulimit -s`.
+/// The stack that Linux gives a thread under the usual `ulimit -s`.
 const USUAL_STACK: usize = 8 << 20;
 
 /// Whether OpenMP and FFTW can each add `threads - 1` threads to the caller's.
@@ -36,6 +38,7 @@ fn stack_bytes(text: &str) -> Option<usize> {
     number.trim().parse::<usize>().ok()?.checked_mul(1 << shift)
 }
 
+/// Whether threads with these stack sizes can all exist at once.
 fn can_run_together(stacks: &[usize]) -> bool {
     let gate = RwLock::new(());
     std::thread::scope(|scope| {
@@ -48,7 +51,8 @@ fn can_run_together(stacks: &[usize]) -> bool {
     })
 }
 
-/// `GOMP_CPU_AFFINITY` may name processors that the machine or the container does not have.
+/// Whether a thread can be bound to each of OpenMP's places. `GOMP_CPU_AFFINITY` may name
+/// processors that the machine or the container does not have.
 #[cfg(target_os = "linux")]
 fn places_exist(api: &Api) -> bool {
     use super::openmp::function;
