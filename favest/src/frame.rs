@@ -4,8 +4,8 @@
 
 use std::ops::{Add, Mul};
 
-/// A pole is held this far off the axis: nothing in double precision can tell, its Cartesian
-/// point keeps its longitude, and `P/sin θ` needs no special case.
+/// The `sin θ` that stands for a pole. It is far below rounding, but lets the Cartesian point keep
+/// its longitude, and spares `P / sin θ` a special case.
 pub(crate) const LEAST_SINE: f64 = 1e-30;
 
 /// A real or a complex component of a vector.

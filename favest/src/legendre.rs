@@ -1,4 +1,5 @@
-//! Normalised associated Legendre functions by the textbook recurrence: slow, and the yardstick.
+//! Normalised associated Legendre functions by the textbook recurrence. It is slow, and serves as
+//! the reference for the engines.
 //!
 //! `Y_lm = P_l^m(cos θ) exp(imφ)`, with the Condon–Shortley phase in `P`.
 

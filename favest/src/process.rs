@@ -1,4 +1,4 @@
-//! The process around the library: its forks, its pages, and its unloading of our code.
+//! What the library needs from the process: safety across forks, huge pages, and staying loaded.
 
 #![allow(unsafe_code)]
 
@@ -24,14 +24,16 @@ mod forks {
     static SINGLE_THREADED: AtomicPtr<AtomicU8> = AtomicPtr::new(std::ptr::null_mut());
     static HAD_THREADS: AtomicBool = AtomicBool::new(false);
 
-    /// The program may start the pools that it shares with us, and fork, before its first plan.
+    /// Registers the handlers when the library is loaded. The program may start the thread pools
+    /// that it shares with us, and fork, before it makes its first plan.
     #[cfg(any(target_os = "linux", target_vendor = "apple"))]
     #[cfg_attr(target_os = "linux", unsafe(link_section = ".init_array"))]
     #[cfg_attr(target_vendor = "apple", unsafe(link_section = "__DATA,__mod_init_func"))]
     #[used]
     static AT_LOAD: extern "C" fn() = watch;
 
-    /// A `Once` could itself be held across a fork, and watching twice does no harm.
+    /// Registers the fork handlers. A `Once` could itself be held across a fork, so a flag guards
+    /// this; registering twice does no harm.
     pub extern "C" fn watch() {
         static WATCHING: AtomicBool = AtomicBool::new(false);
         if !WATCHING.load(Relaxed) {
@@ -72,8 +74,9 @@ pub(crate) fn prefer_huge_pages<T>(values: &[T]) {
     }
 }
 
-/// Keeps the shared library that holds this code in memory for good. NFFT3 and rayon's threads
-/// cannot be unloaded, so each reload would otherwise leave one more set of them behind.
+/// Keeps the shared library that holds this code in memory until the process ends. NFFT3 and
+/// rayon's threads cannot be unloaded, so each reload would otherwise leave one more set of them
+/// behind.
 pub(crate) fn stay_loaded() {
     static STAYING: AtomicBool = AtomicBool::new(false);
     if !STAYING.swap(true, Relaxed) {
@@ -109,7 +112,8 @@ pub(crate) fn cached<T>(
     }
 }
 
-/// Locks a cache. It is `None` if a thread that a fork has lost may hold the lock for ever.
+/// Locks a cache. In a forked child the lock may belong to a thread that no longer exists, so there
+/// this does not wait, and returns `None` if the lock is taken.
 pub(crate) fn lock<T>(cache: &Mutex<T>) -> Option<MutexGuard<'_, T>> {
     match lost_threads() {
         true => cache.try_lock().ok(),

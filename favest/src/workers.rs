@@ -6,6 +6,7 @@ use crate::process;
 use rayon::{Scope, ThreadPool, ThreadPoolBuilder};
 use std::sync::{Mutex, PoisonError};
 
+/// A larger count is taken for a mistake, such as a negative number from C.
 const MAX_THREADS: usize = 1024;
 
 /// As many threads as rayon's current pool has, or 1 where a fork has lost them.
@@ -22,7 +23,7 @@ pub(crate) fn default_count() -> Result<usize> {
 /// The calling thread and `count - 1` of rayon's.
 pub(crate) struct Workers {
     count: usize,
-    /// Without one, the helpers come from rayon's current pool.
+    /// If it is `None`, the other threads come from rayon's current pool.
     pool: Option<ThreadPool>,
 }
 

@@ -10,13 +10,13 @@ use crate::limits::{MAX_COEFFICIENT, check_range, check_values};
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Energy {
-    /// Of the curl-free part.
+    /// The energy of the curl-free part.
     pub curl_free: f64,
-    /// Of the divergence-free part.
+    /// The energy of the divergence-free part.
     pub div_free: f64,
 }
 
-/// Each degree from 1 up times `gain(n / a)`; degree 0 is dropped.
+/// Multiplies each degree from 1 up by `gain(n / a)`, and drops degree 0.
 fn by_wavenumber(table: &Table, degree: usize, radius: f64, gain: fn(f64) -> f64) -> Result<Table> {
     check_range("the radius", radius, 1e-100..=1e100)?;
     table
@@ -57,7 +57,7 @@ impl Coefficients {
     }
 
     /// The wind that has this vorticity and divergence, at the higher of their degrees. Their
-    /// means are ignored, as no wind has any.
+    /// global means are ignored, since both are zero for any wind.
     pub fn from_vorticity_and_divergence(
         vorticity: &ScalarCoefficients,
         divergence: &ScalarCoefficients,
@@ -80,13 +80,13 @@ impl Coefficients {
         Ok(Coefficients { tables: [Table::zeros(self.degree())?, kept] })
     }
 
-    /// Truncated to `degree`, or padded with zeros.
+    /// A copy that is truncated to `degree`, or padded with zeros.
     pub fn with_degree(&self, degree: usize) -> Result<Self> {
         let [a, b] = &self.tables;
         Ok(Coefficients { tables: [a.scaled(degree, |_| 1.0)?, b.scaled(degree, |_| 1.0)?] })
     }
 
-    /// Each degree `l` times `gain(l)`. Fails if a gain is not finite.
+    /// A copy with each degree `l` multiplied by `gain(l)`. Fails if a gain is not finite.
     pub fn filtered(&self, gain: impl FnMut(usize) -> f64) -> Result<Self> {
         let gains: Vec<f64> = std::iter::once(0.0).chain((1..=self.degree()).map(gain)).collect();
         let [a, b] = &self.tables;
@@ -101,7 +101,7 @@ impl Coefficients {
     }
 }
 
-/// These fail as their twins on [`Coefficients`] do.
+/// These fail as the corresponding methods of [`Coefficients`] do.
 impl ScalarCoefficients {
     /// The gradient on a sphere of that radius.
     pub fn gradient(&self, radius: f64) -> Result<Coefficients> {
@@ -109,12 +109,12 @@ impl ScalarCoefficients {
         Ok(Coefficients { tables: [curl_free, Table::zeros(self.degree())?] })
     }
 
-    /// Truncated to `degree`, or padded with zeros.
+    /// A copy that is truncated to `degree`, or padded with zeros.
     pub fn with_degree(&self, degree: usize) -> Result<Self> {
         Ok(ScalarCoefficients { table: self.table.scaled(degree, |_| 1.0)? })
     }
 
-    /// Each degree `l` times `gain(l)`.
+    /// A copy with each degree `l` multiplied by `gain(l)`.
     pub fn filtered(&self, gain: impl FnMut(usize) -> f64) -> Result<Self> {
         let gains: Vec<f64> = (0..=self.degree()).map(gain).collect();
         Ok(ScalarCoefficients { table: filtered(&self.table, &gains)? })

@@ -1,4 +1,4 @@
-//! Coefficients in `serde`'s formats. Reading goes through the constructors, and so their checks.
+//! Coefficients in `serde`'s formats. Reading goes through the constructors, so their checks apply.
 //!
 //! Files outlive releases, so the names and the order of the fields never change.
 

@@ -8,7 +8,7 @@ use std::borrow::Cow;
 
 const WHAT: &str = "a set of coefficients";
 
-/// Order by order, as the engines work: row `m` holds `l = m..=degree`.
+/// Coefficients stored by order, as the engines use them: row `m` holds `l = m..=degree`.
 #[derive(Clone)]
 pub(crate) struct Table {
     degree: usize,
@@ -57,7 +57,7 @@ impl Table {
         Ok(Table { degree, positive, negative: None })
     }
 
-    /// The size of a real table.
+    /// The bytes of a real table, which is half of a complex one.
     pub fn half_bytes(degree: usize) -> usize {
         (degree + 1) * (degree + 2) / 2 * size_of::<Complex64>()
     }
@@ -81,7 +81,7 @@ impl Table {
         Self::from_fn(side - 1, !real, |l, m| if l < first { Complex64::ZERO } else { at(l, m) })
     }
 
-    /// Unless `complex`, only orders from 0 up are asked for.
+    /// The table of `value(l, m)`. Unless `complex`, it is called only for orders from 0 up.
     pub fn from_fn(
         degree: usize,
         complex: bool,
@@ -145,7 +145,7 @@ impl Table {
         m * (2 * self.degree + 1 - m) / 2 + l
     }
 
-    /// Zero outside the table.
+    /// `c_lm`, which is zero outside the table.
     #[inline]
     pub fn get(&self, l: usize, m: isize) -> Complex64 {
         let order = m.unsigned_abs();
@@ -177,7 +177,7 @@ impl Table {
         Ok(())
     }
 
-    /// Lets the table hold a complex field. Its values stay.
+    /// Lets the table hold a complex field. Its values do not change.
     pub fn store_negative_orders(&mut self) -> Result<()> {
         if !self.is_complex() {
             *self = Self::from_fn(self.degree, true, |l, m| self.get(l, m))?;
@@ -185,7 +185,7 @@ impl Table {
         Ok(())
     }
 
-    /// Makes it the real field of its orders from 0 up.
+    /// Drops the negative orders and the imaginary parts of order 0, which makes the field real.
     pub fn make_real(&mut self) {
         self.negative = None;
         self.positive[..=self.degree].iter_mut().for_each(|c| c.im = 0.0);
@@ -217,7 +217,8 @@ impl Table {
         }
     }
 
-    /// Each degree times its gain, in a table of `degree`. Fails if a product is out of range.
+    /// A table of `degree` in which each degree is multiplied by its gain. Fails if a product is
+    /// out of range.
     pub fn scaled(&self, degree: usize, gain: impl FnMut(usize) -> f64) -> Result<Self> {
         check_degree(degree)?;
         let gains: Vec<f64> = (0..=degree).map(gain).collect();
@@ -237,13 +238,13 @@ impl Table {
         self.positive.iter().chain(self.negative.iter().flatten()).flat_map(|c| [c.re, c.im])
     }
 
-    /// The real field that is this one's real part (0) or imaginary part (1).
+    /// The coefficients of the field's real part (0) or imaginary part (1).
     pub fn part(&self, part: usize) -> Result<Cow<'_, Table>> {
         if part == 0 && !self.is_complex() {
             return Ok(Cow::Borrowed(self));
         }
-        let turn = if part == 0 { Complex64::new(0.5, 0.0) } else { Complex64::new(0.0, -0.5) };
-        let value = |l, m| self.get(l, m) * turn + mirror(m as usize, self.get(l, -m) * turn);
+        let factor = if part == 0 { Complex64::new(0.5, 0.0) } else { Complex64::new(0.0, -0.5) };
+        let value = |l, m| self.get(l, m) * factor + mirror(m as usize, self.get(l, -m) * factor);
         Self::from_fn(self.degree, false, value).map(Cow::Owned)
     }
 

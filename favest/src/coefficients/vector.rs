@@ -88,7 +88,7 @@ impl Coefficients {
         self.tables[0].set(1, l, m, value)
     }
 
-    /// The divergence-free twin of [`set_curl_free`](Self::set_curl_free).
+    /// Like [`set_curl_free`](Self::set_curl_free), for a divergence-free coefficient.
     pub fn set_div_free(&mut self, l: usize, m: isize, value: Complex64) -> Result<()> {
         self.tables[1].set(1, l, m, value)
     }

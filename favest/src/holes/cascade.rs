@@ -1,7 +1,7 @@
 //! Filling from coarse to fine: each mesh starts from the fill of the next coarser one.
 
 use super::energy;
-use super::mesh::{Circle, Mesh, Run, places, wrap};
+use super::mesh::{Circle, Mesh, Run, missing_nodes, wrap};
 use super::triple::Triple;
 use crate::error::Result;
 use crate::memory;
@@ -11,7 +11,7 @@ use std::f64::consts::PI;
 /// edge through the centre leaves 3/4, and the mean is then a sixth of a cell off.
 const WELL_COVERED: f64 = 0.7;
 
-/// So many circles from a hole, a value is in no stencil of the next coarser mesh.
+/// A value this many circles from every hole is in no stencil of the next coarser mesh.
 const FAR: usize = 8;
 
 /// The values at the nodes of `runs`, given `known(circle, node)` at the others.
@@ -30,7 +30,7 @@ pub(super) fn fill(
         let holes = Run::find(coarse, |circle, node| !present[number(circle, node)]);
         if !holes.is_empty() {
             let filled = fill_stored(&meshes[1..], &holes, &values, &present, 2 * steps)?;
-            for ((circle, node), value) in places(coarse, &holes).zip(filled) {
+            for ((circle, node), value) in missing_nodes(coarse, &holes).zip(filled) {
                 values[number(circle, node)] = value;
             }
         }
@@ -38,12 +38,13 @@ pub(super) fn fill(
     } else {
         let circles = mesh.circles.iter().enumerate();
         let all = circles.flat_map(|(index, c)| (0..c.len).filter_map(move |j| known(index, j)));
-        vec![Triple::mean(all).unwrap_or_default(); places(mesh, runs).count()]
+        vec![Triple::mean(all).unwrap_or_default(); missing_nodes(mesh, runs).count()]
     };
-    energy::lower(mesh, runs, known, start, steps)
+    energy::minimise(mesh, runs, known, start, steps)
 }
 
-/// Keeps the recursion to one type of closure.
+/// [`fill`] for values in arrays. It is not generic, so the recursion instantiates `fill` only once
+/// more.
 fn fill_stored(
     meshes: &[Mesh],
     runs: &[Run],
@@ -59,14 +60,15 @@ fn fill_stored(
 }
 
 /// The coarse circle at or north of a fine one, and the fraction of the way to the next.
-fn between(coarse: &Mesh, circle: &Circle) -> (usize, f64) {
+fn bracket(coarse: &Mesh, circle: &Circle) -> (usize, f64) {
     let steps = coarse.circles.len() - 1;
     let place = circle.colatitude / PI * steps as f64;
     let north = (place as usize).min(steps - 1);
     (north, place - north as f64)
 }
 
-/// Means of the known values under a tent round each coarse node, and which of them count.
+/// The mean of the known values around each coarse node, with bilinear weights, and whether that
+/// node counts as known.
 fn average(
     fine: &Mesh,
     coarse: &Mesh,
@@ -74,12 +76,13 @@ fn average(
     known: &impl Fn(usize, usize) -> Option<Triple>,
 ) -> Result<(Vec<Triple>, Vec<bool>)> {
     let mut sums: Vec<Triple> = memory::zeroed(super::WHAT, coarse.len())?;
-    // The areas that are present and absent.
+    // For each coarse node, the areas of its known and of its missing fine nodes.
     let mut areas: Vec<[f64; 2]> = memory::zeroed(super::WHAT, coarse.len())?;
     let mut row = Vec::new();
     for (index, circle) in fine.circles.iter().enumerate() {
-        let (north, t) = between(coarse, circle);
-        // Circles far from holes matter only after more averaging, so a value for each cell will do.
+        let (north, t) = bracket(coarse, circle);
+        // Circles far from holes matter only on still coarser meshes, so one sample in each coarse
+        // cell is enough.
         let next = runs.get(runs.partition_point(|run| run.circle + FAR < index));
         let far = next.is_none_or(|run| run.circle > index + FAR);
         let cells = coarse.circles[north].len.max(coarse.circles[north + 1].len);
@@ -93,7 +96,8 @@ fn average(
             let target = &coarse.circles[target];
             let sums = &mut sums[target.start..][..target.len];
             let areas = &mut areas[target.start..][..target.len];
-            let (alignment, area) = (circle.onto(target), share * circle.area * stride as f64);
+            let (alignment, area) =
+                (circle.alignment_with(target), share * circle.area * stride as f64);
             for (node, value) in row.iter().enumerate() {
                 let (west, east, t) = alignment.at(node * stride);
                 for (to, area) in [(west, area * (1.0 - t)), (east, area * t)] {
@@ -106,7 +110,7 @@ fn average(
         }
     }
     let covered = |[present, absent]: [f64; 2]| present > WELL_COVERED * (present + absent);
-    let mut counts = vec![false; coarse.len()];
+    let mut is_known = vec![false; coarse.len()];
     for (index, circle) in coarse.circles.iter().enumerate() {
         let stencil = coarse.stencils(index);
         let is_covered =
@@ -115,12 +119,13 @@ fn average(
             let [present, absent] = areas[number];
             if present > 1e-9 * absent {
                 sums[number] = sums[number] * (1.0 / present);
-                // A lopsided mean would bend the slope at an edge, but it is all that an island has.
-                counts[number] = covered(areas[number]) || !stencil(node).iter().any(is_covered);
+                // The mean of a poorly covered cell is off centre, and would distort the slope at
+                // an edge. It counts only if no neighbour is better covered, as on a small island.
+                is_known[number] = covered(areas[number]) || !stencil(node).iter().any(is_covered);
             }
         }
     }
-    Ok((sums, counts))
+    Ok((sums, is_known))
 }
 
 /// The weights of Catmull and Rom's cubic at `t` between the middle two of four nodes.
@@ -136,7 +141,7 @@ fn interpolate(coarse: &Mesh, values: &[Triple], fine: &Mesh, runs: &[Run]) -> V
     let mut result = Vec::with_capacity(runs.iter().map(|run| run.len).sum());
     for runs in runs.chunk_by(|a, b| a.circle == b.circle) {
         let circle = &fine.circles[runs[0].circle];
-        let (north, t) = between(coarse, circle);
+        let (north, t) = bracket(coarse, circle);
         let done = result.len();
         result.resize(done + runs.iter().map(|run| run.len).sum::<usize>(), Triple::ZERO);
         for (k, share) in cubic(t).into_iter().enumerate().filter(|(_, w)| w.abs() > 1e-14) {
@@ -145,9 +150,9 @@ fn interpolate(coarse: &Mesh, values: &[Triple], fine: &Mesh, runs: &[Run]) -> V
                 Some(index) if index > last => coarse.circles[last - 1].opposite(),
                 Some(index) => coarse.circles[index],
             };
-            let (alignment, len) = (circle.onto(&source), source.len);
+            let (alignment, len) = (circle.alignment_with(&source), source.len);
             let values = &values[source.start..][..len];
-            for (sum, (_, node)) in result[done..].iter_mut().zip(places(fine, runs)) {
+            for (sum, (_, node)) in result[done..].iter_mut().zip(missing_nodes(fine, runs)) {
                 let (west, east, t) = alignment.at(node);
                 let nodes = [wrap(west + len - 1, len), west, east, wrap(east + 1, len)];
                 for (node, weight) in nodes.into_iter().zip(cubic(t)) {

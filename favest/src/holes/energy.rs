@@ -1,7 +1,7 @@
 //! Conjugate gradients on the energy `∫ (∇²u)² + TENSION |∇u|²` of the missing values.
 
 use super::lines::Lines;
-use super::mesh::{Mesh, Run, places, wrap};
+use super::mesh::{Mesh, Run, missing_nodes, wrap};
 use super::triple::Triple;
 use crate::error::Result;
 use crate::memory;
@@ -11,10 +11,11 @@ use crate::memory;
 /// 50 do nearly as well and 200 is clearly worse.
 pub(super) const TENSION: f64 = 16.0;
 
-/// The fall of the squared residual at which only rounding is left to work on.
+/// The iteration stops once the squared residual has shrunk by this factor, as the rest is
+/// rounding.
 const CONVERGED: f64 = 1e-20;
 
-/// The Laplacian at one node, by places in the list of values.
+/// The Laplacian's stencil at one node, with indices into the list of values.
 struct Row {
     centre: u32,
     neighbours: [u32; 6],
@@ -23,7 +24,7 @@ struct Row {
 }
 
 /// Improves `values`, which belong to the nodes of `runs`, by at most `steps` steps.
-pub(super) fn lower(
+pub(super) fn minimise(
     mesh: &Mesh,
     runs: &[Run],
     known: &impl Fn(usize, usize) -> Option<Triple>,
@@ -111,7 +112,7 @@ fn rows(
     memory::require(super::WHAT, count * (size_of::<Row>() + 4 * size_of::<Triple>()))?;
     // One more than each node's place in `values`, or zero.
     let mut entries: Vec<u32> = memory::zeroed(super::WHAT, mesh.len())?;
-    for (entry, (circle, node)) in (1..).zip(places(mesh, runs)) {
+    for (entry, (circle, node)) in (1..).zip(missing_nodes(mesh, runs)) {
         entries[mesh.circles[circle].start + node] = entry;
     }
     let missing = values.len() as u32;
@@ -162,7 +163,7 @@ fn near_holes(mesh: &Mesh, runs: &[Run]) -> Vec<bool> {
         let (stride, _) = circle.stride();
         mark(run.circle, wrap(run.first + circle.len - stride, circle.len), run.len + 2 * stride);
         for index in mesh.beside(run.circle) {
-            let alignment = circle.onto(&mesh.circles[index]);
+            let alignment = circle.alignment_with(&mesh.circles[index]);
             let (_, east, t) = alignment.at(before);
             mark(index, east, ((run.len + 1) as f64 * alignment.step + t).ceil() as usize - 1);
             if mesh.circles[index].len == 1 {

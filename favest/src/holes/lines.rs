@@ -18,7 +18,8 @@ struct Factor {
 }
 
 enum Line {
-    /// A run with two ends. All on one circle share their factors, from `factors` on.
+    /// A run with two ends. All runs on one circle share their factorisation, which begins at the
+    /// index `factors`.
     Open { len: usize, factors: usize },
     /// A whole circle, whose matrix is nearly the square of a cyclic tridiagonal one.
     Closed { len: usize, decay: f64, scale: f64 },
@@ -54,10 +55,11 @@ impl Lines {
                 .extend(runs.iter().map(|run| Line::Open { len: run.len, factors: factors.len() }));
             let diagonal = area * (along * (6.0 * along + 2.0 * linear) + constant);
             let (first, second) = (-area * along * (4.0 * along + linear), area * along * along);
-            // The known node beyond each end holds it less firmly if it takes a stride.
+            // If the known node beyond each end uses a wider stencil, it adds less to the diagonal
+            // there.
             let slack = area * (along * along - mesh.circles[index].stride().1.powi(2));
             let (mut last, mut earlier) = (Factor::default(), Factor::default());
-            // Two more than the longest run spare the backward sweep a special case.
+            // Two extra rows spare the back substitution a special case.
             for node in 0..runs.iter().map(|run| run.len + 2).max().unwrap_or(0) {
                 let coupling = first - second * last.near;
                 let (near, far) = (coupling * last.inverse, second * earlier.inverse);
@@ -73,7 +75,7 @@ impl Lines {
         Lines { lines, factors }
     }
 
-    /// Writes the solution for `residual`, and returns its dot product with that.
+    /// Writes the solution for `residual`, and returns the dot product of the two.
     pub fn solve(&self, residual: &[Triple], solution: &mut [Triple]) -> f64 {
         let (mut start, mut product) = (0, 0.0);
         for line in &self.lines {
@@ -81,12 +83,12 @@ impl Lines {
             let (given, values) = (&residual[start..][..len], &mut solution[start..][..len]);
             match *line {
                 Line::Open { factors, .. } => {
-                    open(&self.factors[factors..][..len + 2], given, values)
+                    solve_open(&self.factors[factors..][..len + 2], given, values)
                 }
                 Line::Closed { decay, scale, .. } => {
                     values.iter_mut().zip(given).for_each(|(value, &given)| *value = given * scale);
                     for _ in 0..4 {
-                        sweep_round(values, decay);
+                        cyclic_sweep(values, decay);
                         values.reverse();
                     }
                 }
@@ -98,7 +100,8 @@ impl Lines {
     }
 }
 
-fn open(factors: &[Factor], given: &[Triple], values: &mut [Triple]) {
+/// Forward and back substitution on a run with two ends.
+fn solve_open(factors: &[Factor], given: &[Triple], values: &mut [Triple]) {
     let (mut last, mut earlier) = (Triple::ZERO, Triple::ZERO);
     for ((value, &given), factor) in values.iter_mut().zip(given).zip(factors) {
         (earlier, last) = (last, given - earlier * factor.far - last * factor.near);
@@ -114,7 +117,7 @@ fn open(factors: &[Factor], given: &[Triple], values: &mut [Triple]) {
 }
 
 /// Solves `y[j] = x[j] + decay · y[j − 1]` round a circle, in place.
-fn sweep_round(values: &mut [Triple], decay: f64) {
+fn cyclic_sweep(values: &mut [Triple], decay: f64) {
     let (mut last, mut power) = (Triple::ZERO, 1.0);
     for &value in values.iter().rev() {
         last += value * power;

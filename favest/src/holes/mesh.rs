@@ -9,9 +9,9 @@ pub(super) struct Circle {
     /// The longitude of its first node, in turns.
     first: f64,
     pub len: usize,
-    /// The number in the mesh of its first node.
+    /// The index of its first node in the mesh.
     pub start: usize,
-    /// Of each node's cell.
+    /// The area of each node's cell.
     pub area: f64,
     /// The Laplacian's weight of each of the two neighbours along the circle.
     pub along: f64,
@@ -26,7 +26,7 @@ impl Circle {
     }
 
     /// Where the nodes of this circle lie among those of `other`.
-    pub fn onto(&self, other: &Circle) -> Alignment {
+    pub fn alignment_with(&self, other: &Circle) -> Alignment {
         let len = other.len as f64;
         let offset = (self.first - other.first).rem_euclid(1.0) * len;
         Alignment { offset, step: len / self.len as f64, len: other.len }
@@ -35,8 +35,8 @@ impl Circle {
     /// The number of nodes along the circle that span the distance to the next circle, and the
     /// Laplacian's weight of neighbours that far away.
     ///
-    /// Known nodes measure their curvature over this stride. Near a pole, the slope of noise between
-    /// next neighbours would be carried hundreds of nodes into a hole.
+    /// Known nodes measure their curvature over this stride. Near a pole, adjacent nodes are so
+    /// close that the slope of the noise between them would be extrapolated far into a hole.
     pub fn stride(&self) -> (usize, f64) {
         let ratio = (2.0 * self.along / (self.across[0] + self.across[1])).sqrt();
         let stride = (ratio as usize).min(self.len / 4);
@@ -47,7 +47,7 @@ impl Circle {
         (stride, self.along * (angle.sin() / (stride as f64 * angle).sin()).powi(2))
     }
 
-    /// The same circle as it is met by going on over a pole.
+    /// The circle as it is reached across a pole: shifted by half a turn.
     pub fn opposite(self) -> Self {
         Circle { first: self.first + 0.5, ..self }
     }
@@ -130,7 +130,8 @@ impl Mesh {
         (steps >= 2).then(|| Mesh::new((0..=steps).map(circle).collect()))
     }
 
-    /// The circles to the north and south of one. The outermost stand in for what they lack.
+    /// The circles to the north and south of one. At either end of the mesh, a circle is its own
+    /// neighbour.
     pub fn beside(&self, index: usize) -> [usize; 2] {
         [index.saturating_sub(1), (index + 1).min(self.circles.len() - 1)]
     }
@@ -141,7 +142,7 @@ impl Mesh {
     pub fn stencils(&self, index: usize) -> impl Fn(usize) -> [Neighbour; 6] {
         let circle = self.circles[index];
         let beside = self.beside(index);
-        let alignments = beside.map(|other| circle.onto(&self.circles[other]));
+        let alignments = beside.map(|other| circle.alignment_with(&self.circles[other]));
         move |node| {
             if circle.len == 1 {
                 return std::array::from_fn(|k| {
@@ -152,7 +153,8 @@ impl Mesh {
                 });
             }
             let (north, south) = (alignments[0].at(node), alignments[1].at(node));
-            // Interpolating on the next circle adds some curvature along it, which is taken back.
+            // Linear interpolation on the next circle adds some zonal curvature, which is
+            // subtracted here.
             let excess = |side: usize, t: f64| match alignments[side] {
                 Alignment { len: 1, .. } => 0.0,
                 Alignment { step, .. } => circle.across[side] * t * (1.0 - t) / (2.0 * step * step),
@@ -209,6 +211,6 @@ impl Run {
 }
 
 /// The circle and the node of every missing value, in the order in which they are kept.
-pub(super) fn places(mesh: &Mesh, runs: &[Run]) -> impl Iterator<Item = (usize, usize)> {
+pub(super) fn missing_nodes(mesh: &Mesh, runs: &[Run]) -> impl Iterator<Item = (usize, usize)> {
     runs.iter().flat_map(|run| run.nodes(mesh).map(|node| (run.circle, node)))
 }

@@ -17,7 +17,7 @@ use crate::error::{Error, Result};
 use crate::frame::Frame;
 use crate::rule::{Ring, Rings, Rule};
 use crate::sample::{Basis, Form};
-use mesh::{Circle, Mesh, Run, places};
+use mesh::{Circle, Mesh, Run, missing_nodes};
 use std::collections::HashMap;
 use std::f64::consts::TAU;
 use std::sync::{Arc, OnceLock};
@@ -25,15 +25,15 @@ use triple::Triple;
 
 const WHAT: &str = "the fill of the holes";
 
-/// The fewest and the most steps on the grid itself. On real winds with parts cut out, five steps
-/// leave errors up to a quarter larger than ten do.
+/// The fewest and the most steps of conjugate gradients on the finest mesh. On real winds with
+/// parts cut out, five steps leave errors up to a quarter larger than ten do.
 const STEPS: [usize; 2] = [5, 16];
 
-/// Steps times missing values, within those bounds: what a tenth of a 0.25° grid can afford if the
-/// fill is to cost about as much as the transforms.
+/// The budget for the number of steps times the number of missing values. With it, filling a tenth
+/// of a 0.25° grid costs about as much as the transforms.
 const WORK: usize = 600_000;
 
-/// A ring with a smaller sine of its colatitude is a pole, even if given in single precision.
+/// A ring with a smaller `sin θ` is a pole. It allows for latitudes in single precision.
 const POLE: f64 = 1e-6;
 
 /// Fills the holes of fields on one grid of rings.
@@ -49,8 +49,8 @@ impl Filler {
         Ok(Filler { rule: rule.clone(), layout: OnceLock::new() })
     }
 
-    /// Replaces every value that holds a number that is not finite, and leaves the others alone.
-    /// Fails if there are no others.
+    /// Fills each point at which some component is not finite, and leaves the other points alone.
+    /// Fails if all points are missing.
     pub fn fill(&self, form: Form, numbers: &mut [f64]) -> Result<()> {
         let rings = rings_of(&self.rule)?;
         let (width, parts) = (form.width(), form.parts());
@@ -94,12 +94,12 @@ impl Filler {
             let steps = (WORK / missing.max(1)).clamp(STEPS[0], STEPS[1]);
             let values = cascade::fill(&layout.meshes, &runs, &known, steps)?;
             let mut fill = Vec::with_capacity(values.len());
-            for ((circle, node), value) in places(mesh, &runs).zip(values) {
+            for ((circle, node), value) in missing_nodes(mesh, &runs).zip(values) {
                 let points =
                     if mesh.circles[circle].len == 1 { layout.rings[circle].len } else { 1 };
                 fill.extend((node..node + points).map(|point| (circle, point, value)));
             }
-            // A pole that is present on one meridian is known on all.
+            // A pole's value on one meridian fills it on all the others.
             for circle in (0..mesh.circles.len()).filter(|&circle| mesh.circles[circle].len == 1) {
                 if let Some(value) = pole(circle) {
                     let absent =
@@ -135,13 +135,13 @@ fn rings_of(rule: &Rule) -> Result<&Rings> {
     rule.rings().ok_or_else(refusal)
 }
 
-/// What all fields on a grid share.
+/// A grid's points as the nodes of a mesh, and the coarser meshes. All fields on the grid share it.
 struct Layout {
     /// From north to south, like the circles of the first mesh.
     rings: Vec<Ring>,
     /// The sine and cosine of each longitude of each ring.
     longitudes: Vec<Arc<[(f64, f64)]>>,
-    /// The caller's point in each slot, unless that is the slot itself.
+    /// The caller's index of the point in each slot, or `None` if the points are in ring order.
     indices: Option<Vec<u32>>,
     /// The grid with each pole as one node, then ever coarser meshes.
     meshes: Vec<Mesh>,

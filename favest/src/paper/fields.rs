@@ -1,7 +1,7 @@
 //! The test fields `T = x × ∇s + ∇v`, in closed form, as the paper's tables were made with them.
 //!
-//! Each potential is extended off the sphere in any handy way, since only the tangent part of its
-//! gradient is kept.
+//! Each potential is extended off the sphere in whichever way is simplest, since only the tangent
+//! part of its gradient is kept.
 
 use num_complex::Complex64;
 use std::f64::consts::PI;

@@ -11,9 +11,9 @@ use std::f64::consts::SQRT_2;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Stability {
-    /// Its `r̂`, of the harmonics built from degrees `l ± 1`.
+    /// The paper's `r̂`, for the harmonics built from degrees `l ± 1`.
     pub curl_free: f64,
-    /// Its `r̃`, of the harmonics built from degree `l`.
+    /// The paper's `r̃`, for the harmonics built from degree `l`.
     pub div_free: f64,
 }
 
@@ -43,7 +43,7 @@ pub fn stability_ratios(rule: &Rule, degree: usize) -> Result<Stability> {
                     sums[0] += term(l - 1, lower(l, m, q)) + term(l + 1, upper(l, m, q));
                     sums[1] += term(l, same(l, m, q));
                 }
-                // Terms that have underflowed say nothing.
+                // Terms that have underflowed give no meaningful ratio.
                 for (worst, sum) in worst.iter_mut().zip(sums).filter(|(_, sum)| *sum > 1e-50) {
                     *worst = worst.max(across.hypot(down) / (SQRT_2 * sum));
                 }

@@ -4,7 +4,8 @@ use crate::{Error, Result};
 
 /// The most neighbours that a difference takes on each side, which makes it of eighth order.
 const REACH: usize = 4;
-/// The points of a difference at an edge. More would amplify noise, and fewer lose an order each.
+/// The number of points in a one-sided difference at an edge, which makes it of fourth order. More
+/// would amplify noise.
 const EDGE_POINTS: usize = 5;
 /// The degrees by which two roundings to single precision can move a coordinate below 512.
 const ROUNDING: f64 = 256.0 * f32::EPSILON as f64;
@@ -30,7 +31,8 @@ impl Axis {
             return Err(Error::Unsuitable(format!("the latitude {beyond} lies beyond a pole")));
         }
         let mut degrees = degrees.to_vec();
-        // Rounded positions would put noise into every derivative.
+        // Latitudes that are even up to rounding are made exactly even, as their rounding would put
+        // noise into every derivative.
         if unevenness(&degrees, step) <= rounding(step) {
             degrees = (0..degrees.len()).map(|j| degrees[0] + j as f64 * step).collect();
         }
@@ -144,7 +146,8 @@ impl Axis {
     }
 }
 
-/// How far rounding may have moved a coordinate while its place in the grid is still plain.
+/// The rounding to allow in a coordinate. It is at most a quarter of a step, so that the
+/// coordinate's place in the grid stays unambiguous.
 fn rounding(step: f64) -> f64 {
     ROUNDING.min(step / 4.0)
 }

@@ -1,18 +1,20 @@
 //! A smooth continuation into the holes of a regional grid.
 //!
 //! The filled values minimise the squared Laplacian plus a tension times the squared gradient.
-//! Conjugate gradients mend the small scales quickly, and a coarser grid supplies the large ones.
+//! Conjugate gradients converge quickly at small scales, and a coarser grid supplies the large
+//! ones.
 
 /// The tension on the finest grid. A slope dies away over about four cells of a hole, which keeps
 /// the differences at its rim right and the values inside it near the range of the data.
 const TENSION: f64 = 1.0 / 16.0;
-/// The most steps on each grid. With this tension the condition of the scales that a coarser grid
-/// cannot supply is a few hundred, so these steps shrink their error a hundredfold or more.
+/// The most steps on each grid. With this tension, the condition number at the scales that a
+/// coarser grid cannot supply is a few hundred, so this many steps shrink their error a hundredfold
+/// or more.
 const STEPS: usize = 60;
 
-/// A grid taken as flat.
+/// A regional grid, treated as a plane with equal cells.
 #[derive(Clone, Copy)]
-pub(super) struct Sheet {
+pub(super) struct FlatGrid {
     pub rows: usize,
     pub columns: usize,
     pub periodic: bool,
@@ -20,7 +22,7 @@ pub(super) struct Sheet {
     pub aspect: f64,
 }
 
-impl Sheet {
+impl FlatGrid {
     /// Replaces the values that are not finite. At least one must be finite.
     pub fn fill(self, values: &mut [f64]) {
         self.cascade(values, TENSION);
@@ -69,21 +71,21 @@ impl Sheet {
 
     /// Improves the values in the holes by conjugate gradients.
     fn relax(self, values: &mut [f64], holes: &[usize], tension: f64) {
-        let star = |at: usize| (at, self.neighbours(at));
-        let stars: Vec<_> = holes.iter().map(|&at| star(at)).collect();
+        let stencil = |at: usize| (at, self.neighbours(at));
+        let stencils: Vec<_> = holes.iter().map(|&at| stencil(at)).collect();
         let mut touched = vec![false; values.len()];
-        for (at, near) in &stars {
+        for (at, near) in &stencils {
             near.iter().chain([at]).for_each(|&k| touched[k] = true);
         }
-        let reach: Vec<_> = (0..values.len()).filter(|&at| touched[at]).map(star).collect();
+        let reach: Vec<_> = (0..values.len()).filter(|&at| touched[at]).map(stencil).collect();
         let laplacian = |x: &[f64], &(at, [west, east, south, north]): &(usize, [usize; 4])| {
             self.aspect * (x[west] + x[east] - 2.0 * x[at]) + (x[south] + x[north] - 2.0 * x[at])
         };
         let mut curvature = vec![0.0; values.len()];
         let mut apply = |x: &[f64]| -> Vec<f64> {
-            reach.iter().for_each(|star| curvature[star.0] = laplacian(x, star));
-            let force = |star| laplacian(&curvature, star) - tension * curvature[star.0];
-            stars.iter().map(force).collect()
+            reach.iter().for_each(|stencil| curvature[stencil.0] = laplacian(x, stencil));
+            let force = |stencil| laplacian(&curvature, stencil) - tension * curvature[stencil.0];
+            stencils.iter().map(force).collect()
         };
         let square = |x: &[f64]| x.iter().map(|x| x * x).sum::<f64>();
 

@@ -15,7 +15,7 @@ mod tests;
 use std::fmt;
 
 use self::axis::Axis;
-use self::fill::Sheet;
+use self::fill::FlatGrid;
 use self::poisson::{Boundary, Poisson, is_pole};
 use crate::{Error, Result};
 
@@ -55,10 +55,11 @@ impl Regional {
         v: &[f64],
         wanted: [bool; 8],
     ) -> Result<[Vec<f64>; 8]> {
-        self.check_whole(u)?;
-        self.check_whole(v)?;
+        self.check_finite(u)?;
+        self.check_finite(v)?;
         let mut outputs: [Vec<f64>; 8] = Default::default();
         if wanted[0] {
+            // The vorticity of (u, v) is the divergence of (v, -u).
             outputs[0] = scaled(self.divergence(v, &scaled(u.to_vec(), -1.0)), self.radius.recip());
         }
         if wanted[1] {
@@ -81,8 +82,8 @@ impl Regional {
 
     /// The eastward and northward components of the gradient.
     pub(crate) fn gradient(&self, scalar: &[f64]) -> Result<[Vec<f64>; 2]> {
-        self.check_whole(scalar)?;
-        Ok(self.slopes(scalar).map(|slope| scaled(slope, self.radius.recip())))
+        self.check_finite(scalar)?;
+        Ok(self.unit_gradient(scalar).map(|slope| scaled(slope, self.radius.recip())))
     }
 
     /// Replaces the values that are not finite by a smooth continuation of the others.
@@ -93,9 +94,10 @@ impl Regional {
         }
         let (rows, columns) = (self.latitudes.len(), self.longitudes.len());
         let width = self.latitudes.nodes[rows / 2].cos() * self.longitudes.step(0);
-        // Cells narrower than two to one would slow the iteration, and change the fill little.
+        // The aspect ratio is limited to 2. A larger one would slow the iteration, and change the
+        // fill little.
         let aspect = (self.latitudes.step(rows / 2) / width).clamp(0.5, 2.0).powi(2);
-        Sheet { rows, columns, periodic: self.longitudes.periodic, aspect }.fill(component);
+        FlatGrid { rows, columns, periodic: self.longitudes.periodic, aspect }.fill(component);
         Ok(())
     }
 
@@ -107,7 +109,7 @@ impl Regional {
         Ok(())
     }
 
-    fn check_whole(&self, values: &[f64]) -> Result<()> {
+    fn check_finite(&self, values: &[f64]) -> Result<()> {
         self.check_length(values)?;
         match values.iter().filter(|x| !x.is_finite()).count() {
             0 => Ok(()),
@@ -115,14 +117,15 @@ impl Regional {
         }
     }
 
-    /// The latitude of each row, and its place in an array.
+    /// The latitude of each row, and its range of indices in an array.
     fn rows(&self) -> impl Iterator<Item = (f64, std::ops::Range<usize>)> + '_ {
         let columns = self.longitudes.len();
         let nodes = self.latitudes.nodes.iter().enumerate();
         nodes.map(move |(j, &latitude)| (latitude, j * columns..(j + 1) * columns))
     }
 
-    fn slopes(&self, scalar: &[f64]) -> [Vec<f64>; 2] {
+    /// The eastward and northward components of the gradient on the unit sphere.
+    fn unit_gradient(&self, scalar: &[f64]) -> [Vec<f64>; 2] {
         let mut east = self.longitudes.along_rows(scalar);
         let mut north = self.latitudes.along_columns(scalar);
         for (latitude, row) in self.rows() {
@@ -151,13 +154,15 @@ impl Regional {
         }
     }
 
+    /// `(∂u/∂λ - v sin φ) / cos φ + ∂v/∂φ`, at latitude φ and longitude λ.
     fn divergence(&self, u: &[f64], v: &[f64]) -> Vec<f64> {
         let zonal = self.longitudes.along_rows(u);
         let mut divergence = self.latitudes.along_columns(v);
         for (latitude, row) in self.rows() {
             let (sine, cosine) = latitude.sin_cos();
             if is_pole(latitude) {
-                // Each meridian gives the limit by l'Hôpital's rule, and a point has one value.
+                // Each meridian gives the limit by l'Hôpital's rule. The pole is one point, so it
+                // gets their mean.
                 let mixed =
                     self.longitudes.along_rows(&self.latitudes.along_columns(u)[row.clone()]);
                 let limit = 2.0 * mean(&divergence[row.clone()]) - sine * mean(&mixed);
@@ -180,7 +185,7 @@ impl Regional {
             }
             let correction = self.poisson.solve(&sources, Boundary::Zero);
             potential.iter_mut().zip(correction).for_each(|(x, correction)| *x += correction);
-            part = self.slopes(&potential);
+            part = self.unit_gradient(&potential);
         }
         if self.longitudes.periodic {
             // No single-valued stream function carries a net flow across a circle of latitude, so
@@ -199,7 +204,7 @@ impl Regional {
     /// southernmost edge, and has zero mean if there is no edge.
     fn zonal_potential(&self, flows: &[f64]) -> Vec<f64> {
         let mut levels = vec![0.0];
-        for (j, rise) in self.northward_rises(flows).into_iter().enumerate() {
+        for (j, rise) in self.northward_integrals(flows).into_iter().enumerate() {
             levels.push(levels[j] + rise);
         }
         let zero = match self.poisson.caps {
@@ -211,35 +216,37 @@ impl Regional {
     }
 
     /// The integral of a northward slope from each point to the one in the next row.
-    fn northward_rises(&self, slope: &[f64]) -> Vec<f64> {
+    fn northward_integrals(&self, slope: &[f64]) -> Vec<f64> {
         let width = slope.len() / self.latitudes.len();
-        let bend = self.latitudes.along_columns(slope);
+        let derivative = self.latitudes.along_columns(slope);
         let rise = |at: usize| {
             let ends = [at, at + width];
-            self.latitudes.integral(at / width, ends.map(|k| slope[k]), ends.map(|k| bend[k]))
+            self.latitudes.integral(at / width, ends.map(|k| slope[k]), ends.map(|k| derivative[k]))
         };
         (0..slope.len() - width).map(rise).collect()
     }
 
-    /// Fits the differences between neighbours to the flow that passes between them, by least
-    /// squares. The result is as exact as those integrals, whatever the order of the solver.
+    /// The stream function whose differences between neighbours best match the flux between them,
+    /// by least squares. It is as accurate as the integrals of that flux, whatever the order of the
+    /// Poisson solver.
     fn stream_function(&self, u: &[f64], v: &[f64]) -> Vec<f64> {
         let (columns, periodic) = (self.longitudes.len(), self.longitudes.periodic);
         // A cell on the side of a sector is half as wide as the others.
         let share = |i: usize| if !periodic && (i == 0 || i == columns - 1) { 0.5 } else { 1.0 };
         let mut sources = vec![0.0; u.len()];
-        for (at, fall) in self.northward_rises(u).into_iter().enumerate() {
+        for (at, fall) in self.northward_integrals(u).into_iter().enumerate() {
             let flux = -fall * self.poisson.meridional[at / columns];
             sources[at] += flux;
             sources[at + columns] -= flux;
         }
-        let bend = self.longitudes.along_rows(v);
+        let derivative = self.longitudes.along_rows(v);
         for ((latitude, row), link) in self.rows().zip(&self.poisson.zonal) {
             let weight = link * latitude.cos();
             for i in 0..if periodic { columns } else { columns - 1 } {
                 let next = (i + 1) % columns;
                 let ends = [row.start + i, row.start + next];
-                let rise = self.longitudes.integral(i, ends.map(|k| v[k]), ends.map(|k| bend[k]));
+                let rise =
+                    self.longitudes.integral(i, ends.map(|k| v[k]), ends.map(|k| derivative[k]));
                 sources[ends[0]] += weight * rise / share(i);
                 sources[ends[1]] -= weight * rise / share(next);
             }

@@ -11,15 +11,17 @@ use rustfft::{Fft, FftPlanner};
 
 use super::axis::Axis;
 
-/// A ring closes a cap if the pole is at most this many steps away: one, and room for rounding.
+/// A full ring surrounds a pole that is at most this many steps away: one step, plus a margin for
+/// rounding.
 const CAP_GAP: f64 = 1.05;
 
-/// What holds on the boundary.
+/// The boundary condition.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Boundary {
-    /// The solution is zero. Where the rows go all round, so is its mean along each.
+    /// Dirichlet: the solution is zero on the boundary. If the rows are full circles, its mean
+    /// along each is zero too.
     Zero,
-    /// Nothing flows across. The solution is then known up to a constant.
+    /// Neumann: there is no flux across the boundary. The solution is then known up to a constant.
     Closed,
 }
 
@@ -94,7 +96,7 @@ impl Poisson {
         rows.flat_map(|row| (0..columns).map(move |i| value(row, i))).collect()
     }
 
-    /// Whether the wave `k` is held at zero in row `j`.
+    /// Whether wavenumber `k` is held at zero in row `j`.
     fn is_fixed(&self, j: usize, k: usize, boundary: Boundary) -> bool {
         let on_pole = self.zonal[j] == 0.0;
         let on_edge = (j == 0 && !self.caps[0]) || (j + 1 == self.areas.len() && !self.caps[1]);

@@ -7,7 +7,7 @@ use super::rings::Latitude;
 use std::array::from_fn;
 use std::f64::consts::PI;
 
-/// Nodes refined together, so that the recurrence is not bound by latency.
+/// This many nodes are refined together, so that the recurrence is not bound by latency.
 const BATCH: usize = 16;
 
 /// The `n` nodes from north to south, with weights that sum to 2.
@@ -39,16 +39,17 @@ fn refine(n: usize, mut theta: [f64; BATCH]) -> [(Latitude, f64); BATCH] {
         let u = theta.map(|theta| 2.0 * (theta / 2.0).sin().powi(2));
         let (mut p, mut d) = ([1.0; BATCH], [0.0; BATCH]);
         for k in (0..n).map(|k| k as f64) {
-            let (keep, turn) = (k / (k + 1.0), (2.0 * k + 1.0) / (k + 1.0));
+            let (d_factor, p_factor) = (k / (k + 1.0), (2.0 * k + 1.0) / (k + 1.0));
             for lane in 0..BATCH {
-                d[lane] = keep * d[lane] - turn * u[lane] * p[lane];
+                d[lane] = d_factor * d[lane] - p_factor * u[lane] * p[lane];
                 p[lane] += d[lane];
             }
         }
         let slope: [f64; BATCH] = from_fn(|i| n as f64 * (d[i] - u[i] * p[i]) / theta[i].sin());
         let step: [f64; BATCH] = from_fn(|i| p[i] / slope[i]);
         theta = from_fn(|i| theta[i] - step[i]);
-        // The error left is of the order of this bound squared.
+        // Newton's method converges quadratically, so the remaining error is about this bound
+        // squared.
         if step.iter().all(|step| step.abs() * (n as f64) < 1e-9) {
             return from_fn(|i| {
                 // At a node, Legendre's equation gives P'' = -P' cot θ.

@@ -6,9 +6,10 @@ use crate::limits::{MAX_POINTS, MAX_WEIGHT, check_length, check_range, check_val
 use crate::memory;
 use std::f64::consts::{PI, TAU};
 
-/// How far off the sphere a point may be: generous for six printed decimals.
+/// How far off the sphere a point may be. It leaves ample room for coordinates with six decimals.
 const SLACK: f64 = 1e-5;
-/// Past this a longitude is more likely a mistake than a winding, and has lost its digits.
+/// A larger longitude is probably a mistake, and too few of its digits would be left after reducing
+/// it by whole turns.
 const MAX_ANGLE: f64 = 1e6;
 
 pub(super) struct List {

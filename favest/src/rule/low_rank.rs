@@ -21,22 +21,22 @@ pub(super) fn eigenpairs(
     floor: f64,
     apply: impl Fn(&[f64]) -> Vec<f64>,
 ) -> Vec<(f64, Vec<f64>)> {
-    let mut form = Tridiagonal::of(len, floor, apply);
+    let mut form = Tridiagonal::lanczos(len, floor, apply);
     form.diagonalize(floor / 16.0);
     form.diagonal.into_iter().zip(form.basis).filter(|(value, _)| value.abs() > floor).collect()
 }
 
-/// An operator on an orthonormal basis of all that it gives above a floor.
+/// The operator's matrix in an orthonormal basis of its numerical range.
 #[derive(Default)]
 struct Tridiagonal {
     basis: Vec<Vec<f64>>,
     diagonal: Vec<f64>,
-    /// Entry `k` joins vectors `k` and `k + 1`.
-    beside: Vec<f64>,
+    /// Entry `k` couples the vectors `k` and `k + 1`.
+    off_diagonal: Vec<f64>,
 }
 
 impl Tridiagonal {
-    fn of(len: usize, floor: f64, apply: impl Fn(&[f64]) -> Vec<f64>) -> Self {
+    fn lanczos(len: usize, floor: f64, apply: impl Fn(&[f64]) -> Vec<f64>) -> Self {
         // Knuth's linear congruential generator, so that every plan finds the same vectors.
         let mut state = 1_u64;
         let mut random = || {
@@ -47,23 +47,25 @@ impl Tridiagonal {
         // One probe can miss a direction by chance.
         while form.basis.len() < len && misses < 2 {
             let probe: Vec<f64> = (0..len).map(|_| random()).collect();
-            // The second round starts from a unit vector in the range, so its size is an eigenvalue's.
-            let (mut vector, mut size) = form.new_part(apply(&form.new_part(apply(&probe)).0));
+            // The second application acts on a unit vector in the range, so the norm of its result
+            // is comparable to an eigenvalue.
+            let (mut vector, mut size) =
+                form.orthogonalize(apply(&form.orthogonalize(apply(&probe)).0));
             misses += usize::from(size <= floor);
             while size > floor && form.basis.len() < len {
                 let image = apply(&vector);
                 form.diagonal.push(dot(&vector, &image));
                 form.basis.push(vector);
-                (vector, size) = form.new_part(image);
-                form.beside.push(if size > floor { size } else { 0.0 });
+                (vector, size) = form.orthogonalize(image);
+                form.off_diagonal.push(if size > floor { size } else { 0.0 });
             }
         }
         form
     }
 
-    /// The part of a vector outside the basis, as a unit vector and a size.
-    fn new_part(&self, mut vector: Vec<f64>) -> (Vec<f64>, f64) {
-        // Twice is enough to undo the cancellation of the first pass.
+    /// The part of a vector that is orthogonal to the basis, as a unit vector and its norm.
+    fn orthogonalize(&self, mut vector: Vec<f64>) -> (Vec<f64>, f64) {
+        // Gram–Schmidt runs twice, which is enough to undo the cancellation in the first pass.
         for known in self.basis.iter().chain(&self.basis) {
             let share = dot(known, &vector);
             add_multiple(&mut vector, -share, known);
@@ -75,12 +77,12 @@ impl Tridiagonal {
 
     /// Rotates the basis until no entry beside the diagonal exceeds `floor`.
     fn diagonalize(&mut self, floor: f64) {
-        /// Convergence is cubic, and takes two or three for each eigenvalue.
+        /// Convergence is cubic, and takes two or three steps for each eigenvalue.
         const MOST_STEPS: usize = 60;
         for last in (1..self.diagonal.len()).rev() {
             for _ in 0..MOST_STEPS {
                 let joined =
-                    self.beside[..last].iter().rev().take_while(|entry| entry.abs() > floor);
+                    self.off_diagonal[..last].iter().rev().take_while(|entry| entry.abs() > floor);
                 match joined.count() {
                     0 => break,
                     count => self.step(last - count, last),
@@ -91,24 +93,25 @@ impl Tridiagonal {
 
     /// One QR step with Wilkinson's shift, which chases a bulge from `first` to `last`.
     fn step(&mut self, first: usize, last: usize) {
-        let Tridiagonal { basis, diagonal, beside } = self;
-        let (half_gap, corner) = ((diagonal[last - 1] - diagonal[last]) / 2.0, beside[last - 1]);
+        let Tridiagonal { basis, diagonal, off_diagonal } = self;
+        let (half_gap, corner) =
+            ((diagonal[last - 1] - diagonal[last]) / 2.0, off_diagonal[last - 1]);
         let shift = diagonal[last]
             - corner * corner / (half_gap + half_gap.hypot(corner).copysign(half_gap));
-        let (mut head, mut bulge) = (diagonal[first] - shift, beside[first]);
+        let (mut head, mut bulge) = (diagonal[first] - shift, off_diagonal[first]);
         for k in first..last {
             let size = head.hypot(bulge);
             let (cos, sin) = if size == 0.0 { (1.0, 0.0) } else { (head / size, bulge / size) };
             if k > first {
-                beside[k - 1] = size;
+                off_diagonal[k - 1] = size;
             }
-            let (p, q, t) = (diagonal[k], diagonal[k + 1], beside[k]);
+            let (p, q, t) = (diagonal[k], diagonal[k + 1], off_diagonal[k]);
             let moved = sin * (sin * (q - p) + 2.0 * cos * t);
             (diagonal[k], diagonal[k + 1]) = (p + moved, q - moved);
-            beside[k] = cos * sin * (q - p) + (cos * cos - sin * sin) * t;
+            off_diagonal[k] = cos * sin * (q - p) + (cos * cos - sin * sin) * t;
             if k + 1 < last {
-                (head, bulge) = (beside[k], sin * beside[k + 1]);
-                beside[k + 1] *= cos;
+                (head, bulge) = (off_diagonal[k], sin * off_diagonal[k + 1]);
+                off_diagonal[k + 1] *= cos;
             }
             let (before, after) = basis.split_at_mut(k + 1);
             for (a, b) in before[k].iter_mut().zip(&mut after[0]) {

@@ -56,7 +56,7 @@ impl Meridian {
         let (n, len) = (self.n, self.sine.len());
         let mut circle = vec![Complex64::ZERO; 2 * n];
         let opposite = |j: usize| if self.poles { (2 * n - j) % (2 * n) } else { 2 * n - 1 - j };
-        // A pole is its own opposite, and counts half.
+        // A pole is its own mirror image, so it gets half the weight.
         let share = |j: usize| if opposite(j) == j { 0.5 } else { 1.0 };
         for (j, value) in values.iter().enumerate() {
             circle[j] += value * share(j);

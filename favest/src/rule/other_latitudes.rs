@@ -21,14 +21,18 @@ use crate::memory;
 use crate::workers::Workers;
 use std::f64::consts::{PI, TAU};
 
-/// GRIB 1 rounds coordinates to a thousandth of a degree, and single precision by far less.
+/// How far rounding may move a latitude. GRIB 1 rounds coordinates to a thousandth of a degree, and
+/// single precision by far less.
 const ROUNDING: f64 = 1e-3 * PI / 180.0;
-/// A grid without its polar rows stops one step short of the poles; a region stops further off.
+/// A global grid comes within this many steps of each pole. One without its polar rows stops one
+/// step short.
 const POLAR_GAP: f64 = 1.5;
-/// Ocean models refine the tropics threefold. A gap of more usual steps than this is a hole.
+/// The widest gap between the rings of a global grid, in median steps. It leaves room for ocean
+/// models, which refine the tropics threefold.
 const WIDEST_GAP: f64 = 8.0;
-/// A fit that sees less than this share of some field's energy would magnify noise thirtyfold.
-const LEAST_SEEN: f64 = 1e-3;
+/// The least eigenvalue `1 - η` that is accepted. A smaller one would amplify noise more than
+/// thirtyfold.
+const LEAST_EIGENVALUE: f64 = 1e-3;
 
 /// The grid with these colatitudes, in rising order, unless they leave out part of the globe.
 pub(super) fn grid(colatitudes: &[f64], longitudes: usize) -> Option<(Grid, Rings)> {
@@ -56,7 +60,8 @@ pub(super) fn grid(colatitudes: &[f64], longitudes: usize) -> Option<(Grid, Ring
     (degree > 0).then(|| (grid, Rings::new((0..count).map(ring))))
 }
 
-/// Puts back equal steps, the poles and the symmetry, where rounding explains what is amiss.
+/// Restores equal steps, exact poles and symmetry about the equator, wherever the given colatitudes
+/// differ from these by no more than `tolerance`.
 fn without_rounding(given: &[f64], tolerance: f64) -> Vec<Latitude> {
     let count = given.len();
     let step = (given[count - 2] - given[1]) / (count - 3) as f64;
@@ -111,7 +116,7 @@ pub(super) fn reweighting(
         let (before, after) = (j.saturating_sub(1), (j + 1).min(count - 1));
         let step =
             (latitudes[after].colatitude - latitudes[before].colatitude) / (after - before) as f64;
-        // A pole has the area of its cap.
+        // The floor on the sine gives a pole the area of its cap.
         step * latitudes[j].sin.max(step / 8.0)
     };
     let diagonal: Vec<f64> =
@@ -139,7 +144,7 @@ pub(super) fn reweighting(
         // Rounding a latitude changes a harmonic by the degree times as much.
         let floor = (degree + 16) as f64 * 2.0 * f64::EPSILON;
         for (eta, vector) in eigenpairs(rows[0].len(), floor, defect) {
-            if 1.0 - eta < LEAST_SEEN {
+            if 1.0 - eta < LEAST_EIGENVALUE {
                 let message = format!("these latitudes cannot determine degree {degree}; use `fit` with a lower `degree`");
                 return Err(Error::Unsuitable(message));
             }

@@ -9,19 +9,21 @@ use crate::memory;
 use std::collections::BTreeMap;
 use std::f64::consts::{PI, TAU};
 
-/// Colatitudes this close are one ring's, taken from points in single precision.
+/// Colatitudes this close belong to one ring. It allows for Cartesian points in single precision.
 const JITTER: f64 = 4e-6;
-/// Coordinates rounded to a tenth of a degree pass.
+/// How far a point may be from its place on a known grid. It admits coordinates that were rounded
+/// to a tenth of a degree.
 const MAX_ROUNDING: f64 = 0.051 * PI / 180.0;
 
 /// Points grouped by colatitude.
 struct Circles {
-    /// In order of appearance, each at its first point's angles.
+    /// The rings in order of appearance, each with the angles of its first point.
     rings: Vec<Ring>,
     ring_of_point: Vec<u32>,
 }
 
-/// Any rings, with no point further than `tolerance` from its place.
+/// The rings that the points form, if there are at most `limit` and no point is further than
+/// `tolerance` from its place.
 pub(super) fn exact_rings(list: &List, tolerance: f64, limit: usize) -> Option<Rings> {
     let Circles { rings, ring_of_point } = group(list, tolerance, limit)?;
     let mut rings = Rings::new(rings);
@@ -29,7 +31,7 @@ pub(super) fn exact_rings(list: &List, tolerance: f64, limit: usize) -> Option<R
     Some(rings)
 }
 
-/// A known grid, allowing for rounded coordinates.
+/// The known grid that the points form, allowing for rounded coordinates.
 pub(super) fn known_grid(list: &List) -> Option<(Grid, Rings)> {
     let Circles { rings: found, mut ring_of_point } = group(list, JITTER, 4 * MAX_DEGREE)?;
     let mut by_colatitude: Vec<usize> = (0..found.len()).collect();
@@ -81,11 +83,11 @@ pub(super) fn known_axes(colatitudes: &[f64], longitudes: &[f64]) -> Option<(Gri
         nearest_grid(&found).filter(|(grid, _)| !matches!(grid, Grid::Healpix { .. }))?;
 
     let first_longitude = first_longitude(&found[0], longitudes.iter().copied());
-    let mut in_turn = found;
+    let mut in_given_order = found;
     for (&row, &ring) in rows.iter().zip(&sorted.rings) {
-        in_turn[row] = Ring { first_longitude, ..ring };
+        in_given_order[row] = Ring { first_longitude, ..ring };
     }
-    let mut rings = Rings::new(in_turn);
+    let mut rings = Rings::new(in_given_order);
     let (ring, mut taken) = (rings.rings[0], vec![false; longitudes.len()]);
     let place_of = |&longitude: &f64| {
         let (place, error) = ring.nearest_place(longitude);
@@ -173,13 +175,14 @@ fn first_longitude(ring: &Ring, longitudes: impl Iterator<Item = f64>) -> f64 {
         (sum + error, least.min(error), most.max(error))
     });
     let mean = ring.first_longitude + sum / ring.len as f64;
-    // Grids start at a multiple of half their step, unless rounding cannot explain the rest.
+    // Most grids start at a multiple of half their step. That is taken if rounding explains the
+    // difference.
     let usual = (2.0 * mean / step).round() * step / 2.0;
     if (usual - mean).abs() <= (most - least).max(1e-12) { usual } else { mean }
 }
 
-/// Gives each point its slot, and fails if one is off its place or two share one. On a ring
-/// without a tolerance the points fill the places in turn.
+/// Gives each point its slot, and fails if one is off its place or two share one. On a ring without
+/// a tolerance the points take the places in their given order.
 fn assign_slots(
     list: &List,
     rings: &mut Rings,

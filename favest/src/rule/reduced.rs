@@ -1,8 +1,9 @@
 //! Reduced Gaussian grids, and the degree up to which their short rings do no harm.
 //!
-//! A ring of `n` points confuses orders `m` and `m - n`. The sum of the products of their
+//! On a ring of `n` points, the orders `m` and `m - n` alias. The sum of the products of their
 //! harmonics is largest at `m = n/2`, where it is `w Σ_l P_l^m(θ)²` for a ring of weight `w`. That
-//! stays negligible until `l sin θ` nears `m`, and then grows by orders of magnitude in a few degrees.
+//! stays negligible until `l sin θ` nears `m`, and then grows by orders of magnitude in a few
+//! degrees.
 
 use super::gauss;
 use super::grid::{Grid, MAX_LATITUDES};
@@ -12,11 +13,11 @@ use crate::legendre::Column;
 use crate::limits::{MAX_POINTS, check_range};
 use std::f64::consts::TAU;
 
-/// The error that counts as none. The cubic truncation for which ECMWF made the octahedral grids
-/// stays below it at every size.
+/// The aliasing error that is taken as negligible. The cubic truncation for which ECMWF made the
+/// octahedral grids stays below it at every size.
 const ALIASING: f64 = 1e-9;
 
-/// From the points on each ring, from north to south.
+/// The grid with these numbers of points on its rings, from north to south.
 pub(super) fn grid(lengths: &[usize]) -> Result<(Grid, Rings)> {
     let latitudes = lengths.len();
     check_range("the number of latitudes", latitudes, 1..=MAX_LATITUDES)?;
@@ -43,13 +44,14 @@ pub(super) fn grid(lengths: &[usize]) -> Result<(Grid, Rings)> {
     Ok((Grid::ReducedGaussian { latitudes, points, degree }, rings))
 }
 
-/// The highest degree, up to `most`, at which rings of `len` points and this weight in all are long enough.
+/// The highest degree, up to `most`, at which a pair of rings of `len` points each has negligible
+/// aliasing. `weight` is the total weight of the pair.
 fn harmless_degree(latitude: Latitude, len: usize, weight: f64, most: usize) -> usize {
     let without_aliasing = (len - 1) / 2;
     if without_aliasing >= most {
         return most;
     }
-    // A vector harmonic holds the scalar ones of the orders beside its own.
+    // A vector harmonic of order `m` contains scalar harmonics of the orders `m ± 1`.
     let mut column = Column::new(most, (len / 2).saturating_sub(1));
     column.evaluate(latitude.cos, latitude.sin);
     let errors = column.values.iter().scan(0.0, |sum, p| {

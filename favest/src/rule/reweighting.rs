@@ -19,14 +19,16 @@ use num_complex::Complex64;
 use std::f64::consts::TAU;
 
 const WHAT: &str = "the exact analysis of a grid";
-/// Smaller gains, relative to the largest weight, are the rounding of `W` itself.
+/// The least gain of a mode, relative to the largest weight. Smaller ones are rounding errors of
+/// `W`.
 const LEAST_GAIN: f64 = 1.5e-15;
 
 /// `W`, with the rings in the rule's order.
 pub(crate) struct Reweighting {
     pub diagonal: Vec<f64>,
-    /// For orders that are even over a pole, then for odd ones. In each, the modes that are even
-    /// about the equator, then the odd ones. Without symmetry, all are in the first list.
+    /// The first index is 1 for orders that are odd across a pole, and the second is 1 for modes
+    /// that are odd about the equator. On a grid without that symmetry, the second index is always
+    /// 0.
     pub modes: [[Vec<Mode>; 2]; 2],
     /// Whether the rings are their own mirror image in the equator.
     pub symmetric: bool,
@@ -70,7 +72,7 @@ impl Reweighting {
         Ok(reweighting)
     }
 
-    /// For rings from north to south.
+    /// `W` of a regular grid, for rings from north to south.
     fn regular(latitudes: &[Latitude], poles: bool, workers: &Workers) -> Self {
         let meridian = Meridian::new(latitudes.len(), poles);
         let diagonal: Vec<f64> = latitudes.iter().map(|ring| meridian.step() * ring.sin).collect();
@@ -111,7 +113,7 @@ impl Reweighting {
     ) -> Result<(Form, Vec<f64>)> {
         let rings = rule.rings().ok_or(Error::NoWeights)?;
         let (form, mut numbers) = samples.to_tangent(|index| rule.frame(index))?;
-        // The reweighting is real, so any two of a value's numbers pass as one complex number.
+        // The reweighting is real, so two real components can share one complex FFT.
         let mut grid: Vec<Complex64> = memory::zeroed(WHAT, rule.len())?;
         for first in (0..form.width()).step_by(2) {
             for (index, value) in numbers.chunks(form.width()).enumerate() {

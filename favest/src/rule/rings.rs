@@ -43,7 +43,7 @@ pub(crate) struct Ring {
     pub len: usize,
     /// The slot of its first point.
     pub start: usize,
-    /// Of each of its points.
+    /// The quadrature weight of each of its points.
     pub weight: f64,
 }
 
@@ -93,7 +93,7 @@ impl Rings {
     /// Takes the slot of each of the caller's points. Where these run through one whole ring after
     /// another, the rings are put in that order instead, which spares the engines a copy.
     pub fn set_slots(&mut self, slots: Vec<u32>) {
-        let (mut in_turn, mut rest) = (Vec::new(), &slots[..]);
+        let (mut in_given_order, mut rest) = (Vec::new(), &slots[..]);
         while let Some(&slot) = rest.first() {
             let ring = *self.ring_of(slot as usize);
             let run = rest.split_off(..ring.len).unwrap_or_default();
@@ -101,9 +101,9 @@ impl Rings {
                 self.slots = Some(slots);
                 return;
             }
-            in_turn.push(ring);
+            in_given_order.push(ring);
         }
-        *self = Rings::new(in_turn);
+        *self = Rings::new(in_given_order);
     }
 
     fn ring_of(&self, slot: usize) -> &Ring {
