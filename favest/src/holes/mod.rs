@@ -7,6 +7,7 @@
 
 mod cascade;
 mod energy;
+mod layout;
 mod lines;
 mod mesh;
 #[cfg(test)]
@@ -14,13 +15,11 @@ mod tests;
 mod triple;
 
 use crate::error::{Error, Result};
-use crate::frame::Frame;
-use crate::rule::{Ring, Rings, Rule};
+use crate::rule::{Rings, Rule};
 use crate::sample::{Basis, Form};
-use mesh::{Circle, Mesh, Run, missing_nodes};
-use std::collections::HashMap;
-use std::f64::consts::TAU;
-use std::sync::{Arc, OnceLock};
+use layout::Layout;
+use mesh::{Run, missing_nodes};
+use std::sync::OnceLock;
 use triple::Triple;
 
 const WHAT: &str = "the fill of the holes";
@@ -32,9 +31,6 @@ const STEPS: [usize; 2] = [5, 16];
 /// The budget for the number of steps times the number of missing values. With it, filling a tenth
 /// of a 0.25° grid costs about as much as the transforms.
 const WORK: usize = 600_000;
-
-/// A ring with a smaller `sin θ` is a pole. It allows for latitudes in single precision.
-const POLE: f64 = 1e-6;
 
 /// Fills the holes of fields on one grid of rings.
 pub(crate) struct Filler {
@@ -133,54 +129,4 @@ fn is_present(numbers: &[f64]) -> bool {
 fn rings_of(rule: &Rule) -> Result<&Rings> {
     let refusal = || Error::Unsuitable("holes can be filled only in a global grid".into());
     rule.rings().ok_or_else(refusal)
-}
-
-/// A grid's points as the nodes of a mesh, and the coarser meshes. All fields on the grid share it.
-struct Layout {
-    /// From north to south, like the circles of the first mesh.
-    rings: Vec<Ring>,
-    /// The sine and cosine of each longitude of each ring.
-    longitudes: Vec<Arc<[(f64, f64)]>>,
-    /// The caller's index of the point in each slot, or `None` if the points are in ring order.
-    indices: Option<Vec<u32>>,
-    /// The grid with each pole as one node, then ever coarser meshes.
-    meshes: Vec<Mesh>,
-}
-
-impl Layout {
-    fn new(grid: &Rings) -> Self {
-        let mut rings = grid.rings.clone();
-        rings.sort_by(|a, b| a.latitude.colatitude.total_cmp(&b.latitude.colatitude));
-        let mut tables = HashMap::new();
-        let table = |ring: &Ring| {
-            let at = |j| (ring.first_longitude + TAU * j as f64 / ring.len as f64).sin_cos();
-            let entry = tables.entry((ring.len, ring.first_longitude.to_bits()));
-            Arc::clone(entry.or_insert_with(|| (0..ring.len).map(at).collect()))
-        };
-        let longitudes = rings.iter().map(table).collect();
-        let indices = grid.slots.as_ref().map(|slots| {
-            let mut indices = vec![0; slots.len()];
-            (0..).zip(slots).for_each(|(index, &slot)| indices[slot as usize] = index);
-            indices
-        });
-        let circle = |ring: &Ring| {
-            let len = if ring.latitude.sin < POLE { 1 } else { ring.len };
-            Circle::new(ring.latitude.colatitude, ring.first_longitude, len)
-        };
-        let finest = Mesh::new(rings.iter().map(circle).collect());
-        let meshes = std::iter::successors(Some(finest), Mesh::coarser).collect();
-        Layout { rings, longitudes, indices, meshes }
-    }
-
-    #[inline(always)]
-    fn index(&self, circle: usize, point: usize) -> usize {
-        let slot = self.rings[circle].start + point;
-        self.indices.as_ref().map_or(slot, |indices| indices[slot] as usize)
-    }
-
-    #[inline(always)]
-    fn frame(&self, circle: usize, point: usize) -> Frame {
-        let (sin_phi, cos_phi) = self.longitudes[circle][point];
-        self.rings[circle].latitude.frame(cos_phi, sin_phi)
-    }
 }

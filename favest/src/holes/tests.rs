@@ -1,6 +1,9 @@
+//! The fill against a smooth wind, on every kind of grid.
+
 use super::*;
 use crate::sample::Value;
 use num_complex::Complex64;
+use std::f64::consts::TAU;
 
 type Mask = fn(f64, f64) -> bool;
 

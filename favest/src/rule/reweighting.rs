@@ -52,11 +52,8 @@ impl Rule {
 
 impl Reweighting {
     pub fn new(rule: &Rule, workers: &Workers) -> Result<Self> {
-        let rings = &rule.rings().ok_or(Error::NoWeights)?.rings;
-        let mut southward: Vec<usize> = (0..rings.len()).collect();
-        southward.sort_by(|&a, &b| {
-            rings[a].latitude.colatitude.total_cmp(&rings[b].latitude.colatitude)
-        });
+        let grid = rule.rings().ok_or(Error::NoWeights)?;
+        let (rings, southward) = (&grid.rings, grid.southward());
         let latitudes: Vec<Latitude> = southward.iter().map(|&ring| rings[ring].latitude).collect();
         let mut reweighting = match rule.grid {
             Some(Grid::OtherLatitudes { degree, .. }) => {

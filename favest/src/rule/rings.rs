@@ -90,6 +90,22 @@ impl Rings {
         self.slots.as_ref().map_or(index, |slots| slots[index] as usize)
     }
 
+    /// The inverse of [`slots`](Self::slots): the caller's point in each slot.
+    pub fn points_of_slots(&self) -> Option<Vec<u32>> {
+        let slots = self.slots.as_ref()?;
+        let mut points = vec![0; slots.len()];
+        (0..).zip(slots).for_each(|(point, &slot)| points[slot as usize] = point);
+        Some(points)
+    }
+
+    /// The indices of the rings, from north to south.
+    pub fn southward(&self) -> Vec<usize> {
+        let colatitude = |ring: usize| self.rings[ring].latitude.colatitude;
+        let mut order: Vec<usize> = (0..self.rings.len()).collect();
+        order.sort_by(|&a, &b| colatitude(a).total_cmp(&colatitude(b)));
+        order
+    }
+
     /// Takes the slot of each of the caller's points. Where these run through one whole ring after
     /// another, the rings are put in that order instead, which spares the engines a copy.
     pub fn set_slots(&mut self, slots: Vec<u32>) {

@@ -55,7 +55,7 @@ impl RingTables {
             (0..rule.len()).for_each(|index| weights[rings.slot(index)] = rule.weight(index));
             weights
         });
-        let shuffle = rings.slots.clone().map(Shuffle::new);
+        let shuffle = Shuffle::new(rings);
         let latitudes: Vec<_> = rings.rings.iter().map(|ring| ring.latitude).collect();
         let legendre = Legendre::new(isa, degree, &latitudes, workers);
         let mirrored = !own_weights && is_mirrored(&legendre, &rings.rings);

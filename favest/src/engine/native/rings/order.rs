@@ -3,6 +3,7 @@
 use crate::engine::native::buffer::Buffer;
 use crate::error::Result;
 use crate::fields::{Field, FieldMut};
+use crate::rule::Rings;
 use crate::sample::{Form, Samples, SamplesMut};
 use crate::workers::Workers;
 
@@ -26,10 +27,12 @@ fn at_least(buffer: &mut Option<Buffer<f64>>, len: usize) -> Result<&mut [f64]> 
 }
 
 impl Shuffle {
-    pub fn new(slot_of_point: Vec<u32>) -> Self {
-        let mut point_of_slot = vec![0; slot_of_point.len()];
-        (0..).zip(&slot_of_point).for_each(|(point, &slot)| point_of_slot[slot as usize] = point);
-        Shuffle { slot_of_point, point_of_slot }
+    /// `None` if the caller's points are already in ring order.
+    pub fn new(rings: &Rings) -> Option<Self> {
+        Some(Shuffle {
+            slot_of_point: rings.slots.clone()?,
+            point_of_slot: rings.points_of_slots()?,
+        })
     }
 
     /// A copy of the field in ring order.
