@@ -40,7 +40,7 @@ pub fn status(body: impl FnOnce() -> Result<()>) -> c_int {
     guard(body).is_none().into()
 }
 
-/// What `body` makes, for C to own, or null.
+/// Boxes the result of `body` for C to own. Returns null if `body` fails.
 pub fn handle<T>(body: impl FnOnce() -> Result<T>) -> *mut T {
     guard(body).map_or(ptr::null_mut(), |value| Box::into_raw(Box::new(value)))
 }

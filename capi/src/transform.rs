@@ -39,8 +39,8 @@ pub extern "C" fn favest_max_degree() -> usize {
     MAX_DEGREE
 }
 
-/// The entries of a matrix of coefficients. Sizes are checked before any array is touched, as a
-/// negative number from C arrives as a huge one.
+/// The number of entries in a matrix of coefficients. Sizes are checked before any array is
+/// touched, as a negative number from C arrives as a huge one.
 fn entries(degree: usize, count: usize) -> Result<usize> {
     let entries = matrix_len(degree)?;
     if !(1..=MAX_POINTS).contains(&count) {

@@ -29,7 +29,8 @@ fn needed_glibc(pin: &Pin) -> Option<u32> {
     pin.platform.strip_prefix("manylinux_2_")?.split('_').next()?.parse().ok()
 }
 
-/// Only a warning, since the native engine runs anyway and the program may run on another machine.
+/// An old glibc is only worth a warning, since the native engine runs anyway and the program may
+/// run on another machine.
 fn warn_of_old_glibc(needed: u32, out: &Path) {
     let found = match target_glibc(out) {
         Some(minor) if minor < needed => format!("this target has 2.{minor}"),
@@ -44,7 +45,8 @@ fn warn_of_old_glibc(needed: u32, out: &Path) {
     );
 }
 
-/// Asks the target's C headers, which also holds for a cross build.
+/// The minor version of the target's glibc. It comes from the C headers, so it is right in a cross
+/// build too.
 fn target_glibc(out: &Path) -> Option<u32> {
     let file = out.join("glibc.c");
     write(&file, "#include <features.h>\n__GLIBC_MINOR__\n").ok()?;

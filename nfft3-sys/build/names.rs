@@ -1,4 +1,5 @@
-//! The names that the crate binds, with our values for what C can check.
+//! The names that the crate binds, with the values that the build checks against the system's
+//! header.
 
 use std::mem::offset_of;
 

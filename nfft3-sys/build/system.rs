@@ -31,11 +31,11 @@ impl fmt::Display for Missing {
     }
 }
 
-/// Where an installation is said to be.
+/// Where `NFFT3_DIR` or pkg-config says that NFFT3 is installed.
 struct Place {
     /// Completes "the NFFT3 ..." in messages.
     description: String,
-    /// Whether the user named it, so that nothing outside it may stand in.
+    /// Whether the user named it, in which case no other installation may be used.
     named: bool,
     library_folders: Vec<PathBuf>,
     header_folders: Vec<PathBuf>,

@@ -1,4 +1,4 @@
-//! Undoes OpenMP's binding of a thread that is not its own.
+//! Undoes OpenMP's binding of the caller's thread to a processor.
 
 /// Runs `work`, then gives the calling thread back the processors that it had.
 ///

@@ -11,7 +11,8 @@ type Result<T> = std::result::Result<T, Box<dyn Error>>;
 /// Instruction sets and their libraries, best first.
 static VARIANTS: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/variants.rs"));
 
-/// Loads the best variant for this processor. It stays for good, as its OpenMP threads do.
+/// Loads the best variant for this processor. It is never unloaded, as its OpenMP threads keep
+/// running.
 pub(crate) fn load() -> Result<(&'static str, ManuallyDrop<Library>)> {
     let &(variant, bytes) = VARIANTS.iter().find(|(variant, _)| runs_here(variant)).ok_or(
         "this program was built without NFFT3 (NFFT3_SOURCE=none). Use the native engine, or \
@@ -26,19 +27,16 @@ pub(crate) fn load() -> Result<(&'static str, ManuallyDrop<Library>)> {
     Ok((variant, ManuallyDrop::new(library.map_err(|error| explain(&*error))?)))
 }
 
-/// The cause of a failed load, and the way out.
+/// The cause of a failed load, and what the user can do about it.
 fn explain(error: &dyn Error) -> String {
-    let cause = old_glibc().unwrap_or_else(|| {
-        let sources = std::iter::successors(error.source(), |&error| error.source());
-        sources.fold(error.to_string(), |text, source| format!("{text}: {source}"))
-    });
+    let cause = old_glibc().unwrap_or_else(|| crate::with_causes(error));
     format!(
         "{cause}. Use the native engine, or install NFFT3 (--enable-nfsft --enable-openmp) and \
          build again with NFFT3_DIR set to its prefix"
     )
 }
 
-/// Says so if glibc is too old, since the loader itself only names a missing `libmvec`.
+/// A message if glibc is too old, since the loader itself only names a missing `libmvec`.
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 fn old_glibc() -> Option<String> {
     let needed: u32 = option_env!("NFFT3_SYS_GLIBC_MINOR")?.parse().ok()?;
@@ -90,7 +88,7 @@ fn from_temporary_file(bytes: &[u8]) -> Result<Library> {
 }
 
 /// Windows cannot delete a loaded library, so all runs share one file, named after its content.
-/// Returns it with a handle that keeps it as it was checked until it is loaded.
+/// Returns its path, and a handle that keeps others from changing it until it is loaded.
 #[cfg(any(not(unix), test))]
 fn kept_file(bytes: &[u8], folder: &Path) -> Result<(std::path::PathBuf, std::fs::File)> {
     use std::hash::{DefaultHasher, Hasher};

@@ -51,13 +51,11 @@ pub enum Source {
 #[derive(Clone, Debug)]
 pub struct LoadError(String);
 
-impl LoadError {
-    /// Keeps the words of an error and of its causes.
-    #[cfg(not(nfft3_system))]
-    fn new(error: &dyn std::error::Error) -> Self {
-        let causes = std::iter::successors(error.source(), |cause| cause.source());
-        LoadError(causes.fold(error.to_string(), |text, cause| format!("{text}: {cause}")))
-    }
+/// An error's message, followed by the messages of its causes.
+#[cfg(not(nfft3_system))]
+fn with_causes(error: &dyn std::error::Error) -> String {
+    let causes = std::iter::successors(error.source(), |cause| cause.source());
+    causes.fold(error.to_string(), |text, cause| format!("{text}: {cause}"))
 }
 
 impl fmt::Display for LoadError {
@@ -79,7 +77,8 @@ macro_rules! functions {
             $($(#[$doc])* pub $name: unsafe extern "C" fn($($argument),*) $(-> $result)?,)*
         }
 
-        /// Unused in an embedded build, where it still holds these signatures to the bindings.
+        /// An embedded build does not call this, but compiling it checks these signatures against
+        /// the bindings.
         #[cfg_attr(not(nfft3_system), allow(dead_code))]
         #[inline(always)]
         fn linked(library: &'static str) -> Api {
@@ -137,6 +136,6 @@ pub fn api() -> Result<&'static Api, LoadError> {
     #[cfg(nfft3_system)]
     let find = || Ok(linked(env!("NFFT3_SYS_LIBRARY")));
     #[cfg(not(nfft3_system))]
-    let find = || load().map_err(|error| LoadError::new(&*error));
+    let find = || load().map_err(|error| LoadError(with_causes(&*error)));
     API.get_or_init(find).as_ref().map_err(Clone::clone)
 }

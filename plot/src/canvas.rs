@@ -3,7 +3,7 @@
 use crate::text;
 use tiny_skia::{Path, PathBuilder, Pixmap, Transform};
 
-/// Pixels to a point, in PNG files and in the images inside SVG files.
+/// Pixels per point, in PNG files and in the images inside SVG files.
 pub(crate) const RESOLUTION: f64 = 1.5;
 
 /// Red, green, blue and opacity.
@@ -55,7 +55,7 @@ impl Canvas {
     /// Draws one line of text, centred in height on `[x, y]`.
     pub fn text(&mut self, text: &str, [x, y]: [f64; 2], size: f64, anchor: Anchor) {
         let Some((outline, width)) = text::outline(text) else { return };
-        let (share, turn) = match anchor {
+        let (share, rotation) = match anchor {
             Anchor::Start => (0.0, 0.0),
             Anchor::Middle => (0.5, 0.0),
             Anchor::End => (1.0, 0.0),
@@ -63,7 +63,7 @@ impl Canvas {
         };
         let placing = Transform::from_translate(-share * width, text::HALF_HEIGHT)
             .post_scale(size as f32, size as f32)
-            .post_rotate(turn)
+            .post_rotate(rotation)
             .post_translate(x as f32, y as f32);
         let path = outline.transform(placing);
         self.shapes.extend(path.map(|path| Shape::Text { path, text: text.to_owned() }));

@@ -5,8 +5,8 @@
 use crate::projection::dot;
 use spade::{DelaunayTriangulation, HasPosition, Point2, Triangulation};
 
-/// A gap this many times the usual one is blank. Among uniformly random points, under one
-/// triangle in 100,000 is as large.
+/// A gap larger than this many times the median one is left blank. Among uniformly random points,
+/// under one triangle in 100,000 is as large.
 const WIDEST_GAP: f64 = 3.0;
 /// Where samples thin out gradually, as on a refined mesh, gaps are covered up to this many times
 /// the spacing that the samples would have if they were spread over the sphere.

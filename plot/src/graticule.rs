@@ -30,13 +30,15 @@ pub(crate) fn draw(canvas: &mut Canvas, frame: &Frame, projection: Projection) {
     }
 }
 
-/// Adds the pieces of a curve of longitudes and latitudes, cut where it hides or crosses the seam.
+/// Adds the pieces of a curve of longitudes and latitudes, cut where it is hidden or crosses the
+/// seam.
 pub(crate) fn trace(
     frame: &Frame,
     curve: impl Iterator<Item = [f64; 2]>,
     lines: &mut Vec<Vec<[f64; 2]>>,
 ) {
     let places: Vec<_> = curve.map(|[lon, lat]| frame.project(point_at(lon, lat))).collect();
+    // A jump of 50 points across the page is a crossing of the seam.
     let pieces = places.chunk_by(|a, b| a.zip(*b).is_some_and(|(a, b)| (a[0] - b[0]).abs() < 50.0));
     lines.extend(pieces.filter(|p| p.len() > 1).map(|p| p.iter().flatten().copied().collect()));
 }

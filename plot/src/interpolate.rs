@@ -1,4 +1,4 @@
-//! Values between samples at any points: natural neighbours in two stereographic charts.
+//! Natural-neighbour interpolation between samples at any points, in two stereographic charts.
 
 use crate::coverage::{Node, covered_faces};
 use crate::projection::dot;

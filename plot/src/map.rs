@@ -173,7 +173,8 @@ fn colour_image(
 }
 
 /// Arrows on a staggered lattice of the page. The projection turns them but does not stretch them.
-/// Their lengths go as the square root of the magnitude, so that weak flow still shows its way.
+/// Their lengths go as the square root of the magnitude, so that the direction of a weak flow is
+/// still visible.
 fn draw_arrows(canvas: &mut Canvas, frame: &Frame, samples: &Samples, longest: f64) {
     let mut value_at = samples.interpolator();
     let mut arrow = |[x, y]: [f64; 2]| {

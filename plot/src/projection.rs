@@ -55,6 +55,8 @@ impl View {
     /// The point at a place, unless that is off the map.
     pub fn unproject(&self, [x, y]: [f64; 2]) -> Option<[f64; 3]> {
         let local = if self.global {
+            // Newton's method finds the parametric latitude, starting from the nearly linear first
+            // term.
             let angle = (0..5).fold(y / 1.3, |angle, _| {
                 let (height, slope) = height_and_slope(angle);
                 angle - (height - y) / slope
@@ -74,11 +76,11 @@ impl View {
 
     /// The closed edge of the map.
     pub fn outline(&self) -> Vec<[f64; 2]> {
-        let turn = (0..=360).map(|degrees| f64::from(degrees).to_radians());
+        let angles = (0..=360).map(|degrees| f64::from(degrees).to_radians());
         if !self.global {
-            return turn.map(|angle| [angle.cos(), angle.sin()]).collect();
+            return angles.map(|angle| [angle.cos(), angle.sin()]).collect();
         }
-        let east = turn.map(|angle| equal_earth(PI, (angle / 2.0 - FRAC_PI_2).sin()));
+        let east = angles.map(|angle| equal_earth(PI, (angle / 2.0 - FRAC_PI_2).sin()));
         let west = east.clone().map(|[x, y]| [-x, -y]);
         east.chain(west).chain([equal_earth(PI, -1.0)]).collect()
     }
@@ -113,7 +115,7 @@ pub(crate) fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {
 pub(crate) struct Frame {
     pub view: View,
     pub centre: [f64; 2],
-    /// Points of the canvas to a unit of the view.
+    /// Points on the canvas per unit of the view.
     pub zoom: f64,
 }
 

@@ -63,7 +63,7 @@ impl Scale {
         [red, green, blue, 255]
     }
 
-    /// Draws a level bar whose top edge is centred on `[x, y]`.
+    /// Draws a horizontal colour bar whose top edge is centred on `[x, y]`.
     pub fn draw_bar(&self, canvas: &mut Canvas, [x, y]: [f64; 2], width: f64, units: &str) {
         let bands = self.colours.len() as f64;
         let along = |height: f64| x + width * (height / bands - 0.5);

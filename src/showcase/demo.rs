@@ -12,7 +12,7 @@ use std::io::{Write, stdout};
 use std::path::PathBuf;
 
 /// The paper's sequence holds three NFFT3 plans, about 0.7 GB at this degree. Above it the demo
-/// runs the short one, as there is no published error to compare with.
+/// runs the short sequence, as there is no published error to compare with.
 const LAST_PAPER_DEGREE: usize = 500;
 
 #[derive(clap::Args)]

@@ -1,4 +1,4 @@
-//! A test field's way to coefficients and back, and its picture.
+//! Transforms a test field to coefficients and back, and draws the result.
 
 use anyhow::Result;
 use favest::paper::{self, Field};
