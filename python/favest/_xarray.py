@@ -10,33 +10,9 @@ import xarray as xr
 from . import _arrays
 from ._job import Job, is_lazy
 from ._notices import warn
+from ._xarray_attributes import attributes, check_units, under_own_names
 from ._xarray_components import check_slices, directions, staggering
 from ._xarray_sites import Sites, locate, spread
-
-# These describe the old grid, the old values or their packing.
-OUTDATED = (
-    "coordinates grid_mapping cell_measures scale_factor add_offset missing_value _FillValue "
-    "valid_range valid_min valid_max actual_range mesh location MemoryOrder stagger"
-).split()
-# CF has no names for the two parts of a wind.
-OF_WINDS = {
-    "vorticity": "atmosphere_relative_vorticity",
-    "divergence": "divergence_of_wind",
-    "stream_function": "atmosphere_horizontal_streamfunction",
-    "velocity_potential": "atmosphere_horizontal_velocity_potential",
-    "u": "eastward_wind",
-    "v": "northward_wind",
-}
-OF_CURRENTS = {
-    "vorticity": "ocean_relative_vorticity",
-    "u": "eastward_sea_water_velocity",
-    "v": "northward_sea_water_velocity",
-}
-ENERGIES = {
-    "curl_free": "energy of the curl-free part",
-    "div_free": "energy of the divergence-free part",
-    "total": "energy",
-}
 
 
 @dataclass(frozen=True)
@@ -73,9 +49,9 @@ def apply(function: str, fields: dict[str, Any], options: dict[str, Any]) -> Any
         target = Axes(("degree",), {"degree": results.pop("degree")})
     dataset = _labelled(results, first, batch, sites[0], target)
     if function == "regrid":
-        return _under_own_names(dataset, fields, is_rotated="components" in options)
+        return under_own_names(dataset, fields, is_rotated="components" in options)
     for name, variable in dataset.data_vars.items():
-        variable.attrs.update(_attributes(function, str(name), fields))
+        variable.attrs.update(attributes(function, str(name), fields))
     return dataset
 
 
@@ -94,7 +70,7 @@ def _read_labels(
         check_slices(fields, sites)
     if "v" in fields:
         u, v = fields["u"], fields["v"]
-        _check_units(u, v)
+        check_units(u, v)
         options.update(directions(u, v, sites[0], options.pop("components", None)))
     if "v_lat" in options:
         warn("u and v have different coordinates, so they are analysed as staggered components")
@@ -105,13 +81,6 @@ def _read_labels(
         elif name in options:
             options[name] = _at_sites(name, options[name], first, sites[0])
     return sites, options
-
-
-def _check_units(u: xr.DataArray, v: xr.DataArray) -> None:
-    units = [field.attrs.get("units") for field in (u, v)]
-    # The units of a vorticity are the same for all spellings of m/s.
-    if None not in units and len({_output("vorticity", each)["units"] for each in units}) > 1:
-        raise ValueError(f"u is in {units[0]!r}, but v is in {units[1]!r}; convert one of them")
 
 
 def _at_sites(name: str, values: Any, field: xr.DataArray, sites: Sites) -> Any:
@@ -201,57 +170,3 @@ def _labelled(
         return dataset.transpose(*(renamed.get(dim, dim) for dim in field.dims))
     place = min(field.dims.index(dim) for dim in sites.dims)
     return dataset.transpose(*batch[:place], *target.dims, *batch[place:])
-
-
-def _under_own_names(
-    dataset: xr.Dataset, fields: dict[str, xr.DataArray], is_rotated: bool
-) -> xr.DataArray | xr.Dataset:
-    """Regridded fields, with their own names and the attributes that still hold."""
-    for (role, variable), field in zip(dataset.data_vars.items(), fields.values(), strict=True):
-        for key, value in field.attrs.items():
-            if key not in OUTDATED and not str(key).startswith("GRIB_"):
-                variable.attrs[key] = value
-        if is_rotated:
-            variable.attrs.pop("standard_name", None)
-            variable.attrs["long_name"] = f"{'east' if role == 'u' else 'north'}ward component"
-    names = [field.name for field in fields.values()]
-    if len(names) == 1:
-        scalar = dataset["scalar"]
-        scalar.name = names[0]
-        return scalar
-    if None in names or names[0] == names[1]:
-        return dataset
-    return dataset.rename_vars(u=names[0], v=names[1])
-
-
-def _output(name: str, field_units: Any) -> dict[str, str]:
-    return dict(_arrays.output_attributes(name, None if field_units is None else str(field_units)))
-
-
-def _attributes(function: str, name: str, fields: dict[str, xr.DataArray]) -> dict[str, str]:
-    field = next(iter(fields.values()))
-    units = field.attrs.get("units")
-    if function == "helmholtz":
-        return _output(name, units) | _standard_name(name, field)
-    if function == "spectrum":
-        is_si = _output("vorticity", units)["units"] == "s-1"
-        return {"long_name": ENERGIES[name], "units": "m2 s-2" if is_si else f"({units})2"}
-    side = "eastward" if name == "u" else "northward"
-    if function == "gradient":
-        described = {"long_name": f"{side} gradient"}
-        return described if units is None else described | {"units": f"({units}) m-1"}
-    speeds = {_arrays.field_units(key, each.attrs.get("units")) for key, each in fields.items()}
-    if len(speeds) > 1:
-        raise ValueError(f"{' and '.join(fields)} have different units; convert one of them")
-    return {"long_name": f"{side} component", "units": speeds.pop()} | _standard_name(name, field)
-
-
-def _standard_name(name: str, field: xr.DataArray) -> dict[str, str]:
-    """A field counts as a wind unless its own standard name says otherwise."""
-    source = str(field.attrs.get("standard_name", "wind"))
-    names = {}
-    if source.endswith("wind") or source.startswith("atmosphere"):
-        names = OF_WINDS
-    elif source.startswith("ocean") or ("sea_water" in source and source.endswith("velocity")):
-        names = OF_CURRENTS
-    return {"standard_name": names[name]} if name in names else {}
