@@ -9,8 +9,8 @@ import numpy as np
 
 from . import _core, _positions
 from ._cache import Cache, digest
-from ._notices import tell
-from ._positions import Coordinates, Sites
+from ._notices import report
+from ._positions import Coordinates, Positions
 from ._values import Array, Shape, at_each_point, flag, number, whole, word
 
 COMPONENTS = ("east-north", "grid", "mirrored-grid")
@@ -55,16 +55,17 @@ _analyses: Cache[_core.Analysis] = Cache()
 
 
 def _standard_errors(errors: Any, where: Coordinates) -> Array:
-    """Those of the two components side by side, from one array or a pair."""
+    """The standard errors of both components, of shape (N, 2), from one array or a pair."""
     pair = errors if isinstance(errors, tuple | list) and len(errors) == 2 else (errors, errors)
     return np.stack([at_each_point("errors", part, where.shape) for part in pair], axis=-1)
 
 
 def _estimated_bytes(analysis: _core.Analysis, points: int, settings: Settings) -> int:
-    """Each thread has a workspace, with copies of a field and of its coefficients.
+    """The memory that a cached analysis holds.
 
-    The factors cover the growth of resident memory on 721 x 1440 points with holes, in a fit of
-    200,000 points at degree 100, and on NFFT3 at degree 179.
+    Each thread has a workspace, with copies of a field and of its coefficients. The factors cover
+    the growth of resident memory on 721 x 1440 points with holes, in a fit of 200,000 points at
+    degree 100, and on NFFT3 at degree 179.
     """
     workspaces = settings.threads or os.cpu_count() or 1
     per_point, per_coefficient = (32, 48) if analysis.is_transform else (160, 400)
@@ -93,9 +94,9 @@ class Request:
             self.north = _positions.coordinates(v_lat, v_lon, given.get("grid"), shapes[-1])
             if _positions.key(self.north) == _positions.key(self.where):
                 self.north = None
-        self.points: Sites | None = None
+        self.points: Positions | None = None
         if "points" in given:
-            self.points = _positions.sites(given["points"], given.get("points_grid", True))
+            self.points = _positions.of_option(given["points"], given.get("points_grid", True))
 
         self.components = word("components", given.get("components", COMPONENTS[0]))
         if self.components not in COMPONENTS:
@@ -111,15 +112,15 @@ class Request:
             self.errors = _standard_errors(given["errors"], self.where)
 
     def analysis(self) -> _core.Analysis:
-        """The analysis, which is made only if this process has none like it."""
+        """The prepared analysis, from the cache if an equal one is there."""
         places = map(_positions.key, (self.where, self.north, self.points))
         lists = (None if x is None else digest(x) for x in (self.weights, self.errors))
         return _analyses.get((self.settings, *places, *lists), self._prepare)
 
-    def announced_analysis(self) -> _core.Analysis:
-        """The analysis, after its notes and warnings."""
+    def reported_analysis(self) -> _core.Analysis:
+        """Like `analysis`, and also report its notes and warnings."""
         analysis = self.analysis()
-        tell(analysis.notices())
+        report(analysis.notices())
         return analysis
 
     def _prepare(self) -> tuple[_core.Analysis, int]:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._analysis import Request
-from ._notices import tell
+from ._notices import report
 from ._positions import Points, result_positions, to_east_north
 from ._values import Array, allocate_many, fields, word
 
@@ -50,7 +50,7 @@ class _Call:
             raise ValueError(f"the arrays differ in shape: {' and '.join(shapes)}")
         self.batch = batches[0]
         self.arrays = to_east_north(request.components, request.where, self.arrays)
-        self.analysis = request.announced_analysis()
+        self.analysis = request.reported_analysis()
         self._result_shape = (request.where if request.points is None else request.points).shape
 
     def results(self, count: int) -> list[Array]:
@@ -75,7 +75,7 @@ def helmholtz(
         raise ValueError(f"outputs is empty; choose among {', '.join(OUTPUTS)}")
     call = _Call({"u": u, "v": v}, lat, lon, options)
     results = call.results(len(names))
-    tell(call.analysis.helmholtz(call.arrays, names, results))
+    report(call.analysis.helmholtz(call.arrays, names, results))
     return dict(zip(names, results, strict=True))
 
 
@@ -88,7 +88,7 @@ def spectrum(
     call = _Call({"u": u, "v": v}, lat, lon, options)
     degree = call.analysis.degree
     curl_free, div_free = allocate_many(2, (*call.batch, degree), np.float64)
-    tell(call.analysis.spectra(call.arrays, curl_free, div_free))
+    report(call.analysis.spectra(call.arrays, curl_free, div_free))
     energies = {"curl_free": curl_free, "div_free": div_free, "total": curl_free + div_free}
     real = call.arrays[0].real.dtype
     if (energies["total"] > np.finfo(real).max).any():
@@ -131,7 +131,7 @@ def wind(
     given = wind_scalars(vorticity, divergence, stream_function, velocity_potential)
     call = _Call(given, lat, lon, options)
     u, v = call.results(2)
-    tell(call.analysis.wind(call.arrays, list(given), [u, v]))
+    report(call.analysis.wind(call.arrays, list(given), [u, v]))
     return {"u": u, "v": v}
 
 
@@ -148,7 +148,7 @@ def regrid(
     given = {"the scalar": u} if v is None else {"u": u, "v": v}
     call = _Call(given, lat, lon, {**options, "points": points})
     results = call.results(len(given))
-    tell(call.analysis.regrid(call.arrays, results))
+    report(call.analysis.regrid(call.arrays, results))
     return results[0] if v is None else dict(zip(given, results, strict=True))
 
 
@@ -158,14 +158,15 @@ def gradient(
     """The eastward and northward components `u` and `v` of a scalar's gradient."""
     call = _Call({"the scalar": scalar}, lat, lon, options)
     u, v = call.results(2)
-    tell(call.analysis.gradient(call.arrays, [u, v]))
+    report(call.analysis.gradient(call.arrays, [u, v]))
     return {"u": u, "v": v}
 
 
 def default_degree(lat: ArrayLike, lon: ArrayLike, **options: Any) -> int:
     """The degree that an analysis with these options takes, which is 0 on a regional grid.
 
-    Unless `grid` settles it, axes of one length are a grid's if both rise or fall throughout.
+    If `lat` and `lon` have equal lengths and `grid` is not given, they are taken as the axes of a
+    grid if both are monotonic.
     """
     return Request(lat, lon, [], options).analysis().degree
 
@@ -177,5 +178,5 @@ def output_attributes(name: str, field_units: str | None = None) -> dict[str, st
 
 
 def field_units(name: str, output_units: str | None = None) -> str:
-    """The units of the field whose output `name` has these units, or SI's."""
+    """The units of the field whose output `name` has these units, by default SI units."""
     return _core.field_units(name, output_units)

@@ -1,4 +1,4 @@
-"""What this process has prepared, kept within a bound on memory."""
+"""A cache of prepared analyses, with a bound on its memory."""
 
 import hashlib
 import os
@@ -11,9 +11,9 @@ from ._values import Array
 
 T = TypeVar("T")
 
-# It holds two analyses of a 0.25 degree grid on two threads.
+# This is enough for two analyses of a 0.25 degree grid on two threads.
 DEFAULT_MEGABYTES = 256
-# Each entry may own threads, so small ones are bounded too.
+# Each entry may own threads, so their number is bounded as well as their size.
 MAX_ENTRIES = 16
 
 

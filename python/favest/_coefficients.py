@@ -17,7 +17,7 @@ def complex_arrays(**given: ArrayLike) -> list[Array]:
 
 
 def check_components(components: Any) -> int:
-    """The number of a vector's components."""
+    """Return the number of a vector's components, if it is 2 or 3."""
     count = whole("components", components)
     if count not in (2, 3):
         raise ValueError(f"components is {count}, but must be 2 (east, north) or 3 (x, y, z)")
@@ -30,7 +30,7 @@ class Coefficients:
     `curl_free` and `div_free` are complex arrays of shape (…, L(L+2)), with degree l and order m
     at index l(l+1) + m - 1. With n = √(l(l+1)), they multiply ∇Y_lm / n and x × ∇Y_lm / n.
     `components` is what `Plan.adjoint` gives by default: 2 for east and north, or 3 for x, y and z.
-    A transform sets it to that of its field.
+    A transform sets it to the number of components of its field.
     """
 
     __module__ = "favest"
@@ -46,13 +46,13 @@ class Coefficients:
 
     @staticmethod
     def zeros(degree: int) -> "Coefficients":
-        """Those of the zero field."""
+        """The coefficients of the zero field."""
         length = whole("degree", degree) * (degree + 2)
         return Coefficients(np.zeros(length, complex), np.zeros(length, complex))
 
     @staticmethod
     def index(l: int, m: int) -> int:  # noqa: E741
-        """The place of degree l and order m on the last axis."""
+        """The index of degree l and order m on the last axis."""
         if l < 1 or abs(m) > l:
             raise ValueError(f"there is no coefficient of degree {l} and order {m}")
         return l * (l + 1) + m - 1

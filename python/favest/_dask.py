@@ -46,7 +46,7 @@ def lazy_results(job: Job, fields: Mapping[str, Any], site_axes: int) -> dict[st
     if job.options.get("threads") is None:
         # Dask already runs a task on every core.
         job = Job(job.function, {**job.options, "threads": 1})
-    # As a node of its own, the job puts the positions into the graph only once.
+    # The job is a node of its own, so that the graph holds the positions only once.
     node = delayed(job, name=f"favest-options-{tokenize(job)}", traverse=False)
     together = _array.blockwise(
         _run,
@@ -63,7 +63,7 @@ def lazy_results(job: Job, fields: Mapping[str, Any], site_axes: int) -> dict[st
 
 
 def _batch_chunks(arrays: list[Any], site_axes: int, slice_bytes: int) -> tuple[Any, ...]:
-    """The input's chunks along the batch, split where joining the points makes them too large."""
+    """The input's chunks along the batch, split if they are too large with all their points."""
     model = max(arrays, key=lambda array: math.prod(array.numblocks[:-site_axes]))
     chunks: tuple[Any, ...] = model.chunks[:-site_axes]
     slices = max(1, parse_bytes(dask.config.get("array.chunk-size")) // max(1, slice_bytes))

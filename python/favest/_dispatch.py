@@ -47,10 +47,10 @@ def helmholtz(
     threads : int
         By default one for each core, but one for each task of a lazy result.
     missing : str
-        What to do with gaps: "smooth", "zero" or "refuse".
+        What to do with missing values: "smooth", "zero" or "refuse".
     fit, smoothness, tolerance, max_iterations
-        Whether to use least squares, its penalty on roughness (a number or "auto"), and when its
-        iterations stop.
+        Whether to use least squares, its penalty on roughness, and when its iterations stop. The
+        penalty is "auto", a number λ, or a string such as "1e-6:2" for the second order.
     weights, errors
         The weight or the standard error of each point.
     points, points_grid
@@ -105,7 +105,7 @@ def wind(
     """The wind `u`, `v` that has this vorticity and divergence.
 
     A potential may stand for either, and a part that is left out is zero.
-    No wind has a global mean of vorticity or divergence, so that is ignored.
+    A global mean of the vorticity or divergence is ignored, since it is zero for any wind.
     The other arguments are those of `helmholtz`.
     """
     given = wind_scalars(vorticity, divergence, stream_function, velocity_potential)
@@ -117,7 +117,7 @@ def regrid(
 ) -> Any:
     """Evaluate a wind, or the scalar `u` alone, at other `points`.
 
-    Give `degree` if the new grid is the coarser, or finer scales will alias. The other arguments
+    Give `degree` if the new grid is coarser, or finer scales will alias. The other arguments
     are those of `helmholtz`. A wind gives `u` and `v`, and a scalar gives one array. DataArrays
     keep their own names and attributes.
     """
@@ -152,6 +152,6 @@ def _call(
 
     shape = np.shape(next(iter(fields.values())))
     where = coordinates(lat, lon, options.get("grid"), shape)
-    # A chunk's shape could be read otherwise than the whole array's.
+    # Whether this is a grid is decided once, as a chunk's shape alone could be ambiguous.
     job = Job(function, {**options, "lat": where.lat, "lon": where.lon, "grid": where.is_grid})
     return lazy_results(job, fields, len(where.shape))

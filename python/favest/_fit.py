@@ -19,9 +19,9 @@ from ._values import allocate_many, at_each_point, contiguous, number, whole, wo
 class Fit:
     """What `fit` found. For a batch, each figure is an array with a value for each field.
 
-    `residual` is the weighted norm of the misfit over that of the data. `converged` says whether
-    the tolerance was reached, and `underdetermined` whether the points are too few or leave gaps
-    too wide for the degree.
+    `residual` is the weighted norm of the misfit, relative to the norm of the data. `converged`
+    says whether the tolerance was reached, and `underdetermined` whether the points are too few or
+    leave gaps too wide for the degree.
     """
 
     coefficients: Coefficients

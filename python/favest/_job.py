@@ -1,4 +1,4 @@
-"""A call of `_arrays` that waits for its fields, so that it can travel to a worker."""
+"""A call of `_arrays` without its fields, which can be pickled and sent to a dask worker."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The library's notes and warnings, as Python's."""
+"""The library's notes and warnings, passed on to `logging` and `warnings`."""
 
 import inspect
 import logging
@@ -22,7 +22,7 @@ def warn(message: str) -> None:
     warnings.warn(message, FavestWarning, stacklevel=level)
 
 
-def tell(notices: Iterable[tuple[bool, str]]) -> None:
+def report(notices: Iterable[tuple[bool, str]]) -> None:
     """Gives the warnings to `warnings`, and the notes to `logging`."""
     for is_warning, message in notices:
         if is_warning:

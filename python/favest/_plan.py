@@ -87,7 +87,7 @@ class Plan:
 
     @property
     def engine(self) -> str:
-        """What does the sums."""
+        """The engine's name: "native", "nfft" or "direct"."""
         return self._inner.engine
 
     def forward(self, field: ArrayLike) -> Coefficients:

@@ -1,4 +1,4 @@
-"""Where the values of an array stand: on a grid, on a mesh, or at the points of a rule."""
+"""The positions of an array's values: on a grid, on a mesh, or at the points of a rule."""
 
 import math
 from collections.abc import Hashable
@@ -16,7 +16,7 @@ from ._values import Array, Shape, contiguous, flag, reals
 
 Points = Rule | str | tuple[ArrayLike, ArrayLike]
 
-# A design takes long to compute, and every chunk of an archive names it again.
+# A design takes long to compute, and each chunk of a lazy array would ask for it again.
 _named_rule = lru_cache(maxsize=4)(Rule.parse)
 
 
@@ -66,7 +66,7 @@ def coordinates(lat: Any, lon: Any, grid: bool | None, shape: Shape | None = Non
     if lat.shape != lon.shape:
         raise ValueError(
             f"lat has shape {lat.shape} and lon {lon.shape}, but they must be the two axes of a "
-            "grid, or have a value each for every point"
+            "grid, or both have a value for every point"
         )
     return Coordinates(lat, lon, False)
 
@@ -78,11 +78,11 @@ def _of_short_axes(lat: Array, lon: Array) -> Coordinates:
     return Coordinates(lat.reshape(-1), lon.reshape(-1), True)
 
 
-Sites = Coordinates | Rule
+Positions = Coordinates | Rule
 
 
-def sites(points: Any, points_grid: bool) -> Sites:
-    """What the option `points` names."""
+def of_option(points: Any, points_grid: bool) -> Positions:
+    """The positions that the option `points` describes."""
     if isinstance(points, str):
         return _named_rule(points)
     if isinstance(points, Rule):
@@ -92,19 +92,19 @@ def sites(points: Any, points_grid: bool) -> Sites:
     return coordinates(points[0], points[1], flag("points_grid", points_grid))
 
 
-def size(where: Sites | None) -> int:
+def size(where: Positions | None) -> int:
     """The number of points."""
     return 0 if where is None else math.prod(where.shape)
 
 
-def key(where: Sites | None) -> Hashable:
+def key(where: Positions | None) -> Hashable:
     """A key for the cache that is equal for equal positions."""
     if isinstance(where, Coordinates):
         return digest(where.lat), digest(where.lon), where.is_grid
     return where
 
 
-def for_library(where: Sites) -> _core.Positions:
+def for_library(where: Positions) -> _core.Positions:
     """The positions as the extension module takes them."""
     if isinstance(where, Rule):
         return _core.Positions.of_rule(where._inner)
@@ -113,7 +113,7 @@ def for_library(where: Sites) -> _core.Positions:
 
 def result_positions(points: Points, points_grid: bool = True) -> tuple[Array, Array, bool]:
     """The latitudes and longitudes of results on `points`, and whether they are a grid's axes."""
-    where = sites(points, points_grid)
+    where = of_option(points, points_grid)
     if isinstance(where, Coordinates):
         return where.lat, where.lon, where.is_grid
     if len(where.shape) == 1:

@@ -17,7 +17,8 @@ from ._values import Array, Shape, reals, whole, word
 # The name of a constructor of the extension module's rule, and its arguments.
 Recipe = tuple[Any, ...]
 
-# Rounding to this many decimals undoes the error of converting a grid's angles to degrees.
+# Rounding to this many decimals undoes the error of converting a grid's latitudes to degrees.
+# Longitudes have one more digit before the point, so they keep one decimal fewer.
 _DECIMALS = 13
 
 
@@ -44,7 +45,7 @@ def _list_recipe(constructor: str, rows: ArrayLike, width: int, weights: Any) ->
 
 
 def _of_computed_points(inner: _core.Rule) -> Rule:
-    """A rule that pickles as its points, since its file or its search may be out of reach."""
+    """A rule that pickles as its points, so that a worker needs neither its file nor a search."""
     return _rule(("from_points", inner.points().reshape(-1, 3), inner.weights()))
 
 

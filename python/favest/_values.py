@@ -17,7 +17,7 @@ Shape = tuple[int, ...]
 
 
 def whole(name: str, value: Any) -> int:
-    """A count, such as a degree."""
+    """Check and return a count, such as a degree."""
     if isinstance(value, bool) or not hasattr(value, "__index__"):
         raise TypeError(f"{name} must be a whole number, not {value!r}")
     count = operator.index(value)
@@ -27,7 +27,7 @@ def whole(name: str, value: Any) -> int:
 
 
 def number(name: str, value: Any) -> float:
-    """One real number."""
+    """Check and return one real number."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         array = np.asarray(value)
         if array.ndim or array.dtype.kind not in "iuf":
@@ -36,14 +36,14 @@ def number(name: str, value: Any) -> float:
 
 
 def word(name: str, value: Any) -> str:
-    """The name of a choice."""
+    """Check and return a string."""
     if not isinstance(value, str):
         raise TypeError(f"{name} must be a string, not {value!r}")
     return value
 
 
 def flag(name: str, value: Any) -> bool:
-    """True or False."""
+    """Check and return True or False."""
     if not isinstance(value, bool | np.bool_):
         raise TypeError(f"{name} must be True or False, not {value!r}")
     return bool(value)
@@ -101,7 +101,7 @@ def reals(name: str, values: Any) -> Array:
 
 
 def at_each_point(name: str, values: Any, shape: Shape) -> Array:
-    """A flat list of doubles, from values that are one already or that broadcast to `shape`."""
+    """One double for each point, from values that are flat or that broadcast to `shape`."""
     array = reals(name, values)
     if array.shape == (math.prod(shape),):
         return array

@@ -1,4 +1,4 @@
-"""The five functions for DataArrays: labels come off, and go back on the results."""
+"""The five functions on DataArrays: reading their labels, and labelling the results."""
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
@@ -58,7 +58,7 @@ def apply(function: str, fields: dict[str, Any], options: dict[str, Any]) -> Any
 def _read_labels(
     fields: dict[str, xr.DataArray], options: dict[str, Any]
 ) -> tuple[list[Sites], dict[str, Any]]:
-    """The sites of each field, and the options with all that the labels say."""
+    """The sites of each field, and the options completed from the coordinates and attributes."""
     lat, lon = options.pop("lat", None), options.pop("lon", None)
     of_v = options.pop("v_lat", lat), options.pop("v_lon", lon)
     sites = [

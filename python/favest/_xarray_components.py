@@ -98,7 +98,7 @@ def _rows_advance_to_the_left(sites: Sites) -> bool:
 
 
 def _is_along_grid(component: xr.DataArray) -> bool | None:
-    """What a component says of itself, if anything."""
+    """Whether a component lies along the grid, or None if its name and attributes do not say."""
     attrs, name = component.attrs, str(component.name).lower()
     standard, long = (
         re.sub(r"\W+", "_", str(attrs.get(key, "")).lower())

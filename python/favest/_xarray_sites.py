@@ -1,4 +1,4 @@
-"""Where the values of a DataArray stand."""
+"""The positions of a DataArray's values."""
 
 import re
 from collections.abc import Hashable, Mapping
@@ -19,7 +19,7 @@ X_AXES = "x i ni nx nlon rlon lon west_east xi_rho xh".split()
 
 @dataclass(frozen=True)
 class Angle:
-    """How people mark a latitude or a longitude."""
+    """The names and attributes by which a latitude or a longitude is recognised."""
 
     keyword: str
     standard_name: str

@@ -22,7 +22,7 @@ _MARKS = {
 
 
 class Layout:
-    """The way from a DataArray to an array (lat, lon, ...) from north to south, and back."""
+    """Converts a DataArray to an array (lat, lon, ...) from north to south, and back."""
 
     def __init__(self, field: xr.DataArray) -> None:
         self._lat = _dimension(field, "latitude")
@@ -89,10 +89,10 @@ def _exact_latitudes(given: Array) -> Array:
 
 def _exact_longitudes(given: Array) -> Array:
     """Return the longitudes counted from the first, as no result depends on the origin."""
-    turned = given.astype(np.float64) - float(given[0])
+    relative = given.astype(np.float64) - float(given[0])
     eastward, closed = eastward_longitudes(len(given)), np.linspace(0.0, 360.0, len(given))
     for exact in (eastward, -eastward, closed, -closed):
-        misfit = (turned - exact + 180.0) % 360.0 - 180.0
+        misfit = (relative - exact + 180.0) % 360.0 - 180.0
         if np.abs(misfit).max() <= LONGITUDE_TOLERANCE * abs(exact[1]):
             return exact
     raise ValueError(
