@@ -66,7 +66,7 @@ macro_rules! transforms {
             curl_free: *mut Complex64,
             div_free: *mut Complex64,
         ) -> c_int {
-            // SAFETY: the caller's promise. The inputs are done with before anything is written.
+            // SAFETY: the caller's promise. All inputs are read before any output is written.
             status(|| unsafe {
                 entries(degree, count)?;
                 let outputs = (checked("curl_free", curl_free)?, checked("div_free", div_free)?);
@@ -94,7 +94,7 @@ macro_rules! transforms {
             div_free: *const Complex64,
             field: *mut $sample,
         ) -> c_int {
-            // SAFETY: the caller's promise. The inputs are done with before anything is written.
+            // SAFETY: the caller's promise. All inputs are read before any output is written.
             status(|| unsafe {
                 let (entries, output) = (entries(degree, count)?, checked("field", field)?);
                 let values = checked("session", session)?.as_mut().adjoint(

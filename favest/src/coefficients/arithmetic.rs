@@ -37,7 +37,7 @@ impl Coefficients {
         self.sum(1.0, other)
     }
 
-    /// This field less the other, at the higher of their degrees.
+    /// This field minus the other, at the higher of their degrees.
     pub fn minus(&self, other: &Self) -> Result<Self> {
         self.sum(-1.0, other)
     }
@@ -61,7 +61,7 @@ impl ScalarCoefficients {
         Ok(ScalarCoefficients { table: sum(&self.table, 1.0, &other.table)? })
     }
 
-    /// This field less the other, at the higher of their degrees.
+    /// This field minus the other, at the higher of their degrees.
     pub fn minus(&self, other: &Self) -> Result<Self> {
         Ok(ScalarCoefficients { table: sum(&self.table, -1.0, &other.table)? })
     }

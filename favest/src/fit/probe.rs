@@ -25,8 +25,8 @@ const RECOVERED: f64 = 1e-4;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Verdict {
-    /// Every field is determined. If some is only weakly so (`weak`), a fit without a penalty would
-    /// amplify noise greatly.
+    /// Every field is determined. If `weak`, some field is only weakly determined, and a fit
+    /// without a penalty would amplify noise greatly.
     Determined {
         weak: bool,
     },

@@ -6,9 +6,9 @@ use super::triple::Triple;
 use crate::error::Result;
 use crate::memory;
 
-/// A slope at an edge dies away over `1/√TENSION` radians, some 1600 km on Earth, so that wide holes
-/// do not overshoot. Chosen on January's mean winds at 200 hPa with parts cut out, where 10 and
-/// 50 do nearly as well and 200 is clearly worse.
+/// A slope at an edge dies away over `1/√TENSION` radians, some 1600 km on Earth, so that wide
+/// holes do not overshoot. Chosen on January's mean winds at 200 hPa with parts cut out, where 10
+/// and 50 do nearly as well and 200 is clearly worse.
 pub(super) const TENSION: f64 = 16.0;
 
 /// The iteration stops once the squared residual has shrunk by this factor, as the rest is

@@ -49,7 +49,7 @@ impl Rule {
         // provides: two antipodes, the octahedron and the icosahedron.
         let needed =
             if odd <= 5 { (odd + 1) * (odd + 3) / 8 } else { (odd * odd + odd + 4).div_ceil(4) };
-        // A surplus of 9% over t²/4 pairs helps the search to converge.
+        // Larger designs take 1.09·t²/4 pairs, which is just within the documented bound.
         let pairs = needed.max(t * t * 109 / 400);
         for attempt in 0..4 * STARTS {
             let start = spiral(pairs + attempt / STARTS, attempt % STARTS);

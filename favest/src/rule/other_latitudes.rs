@@ -131,7 +131,13 @@ pub(super) fn reweighting(
         let mut column = Column::new(degree, m);
         let mut row = |latitude: &Latitude| -> Vec<f64> {
             column.evaluate(latitude.cos, latitude.sin);
-            column.values.iter().skip(m + class % 2).step_by(stride).map(|p| p * TAU.sqrt()).collect()
+            column
+                .values
+                .iter()
+                .skip(m + class % 2)
+                .step_by(stride)
+                .map(|p| p * TAU.sqrt())
+                .collect()
         };
         let rows: Vec<Vec<f64>> = latitudes.iter().map(&mut row).collect();
         let defect = |coefficients: &[f64]| {
@@ -145,7 +151,10 @@ pub(super) fn reweighting(
         let floor = (degree + 16) as f64 * 2.0 * f64::EPSILON;
         for (eta, vector) in eigenpairs(rows[0].len(), floor, defect) {
             if 1.0 - eta < LEAST_EIGENVALUE {
-                let message = format!("these latitudes cannot determine degree {degree}; use `fit` with a lower `degree`");
+                let message = format!(
+                    "these latitudes cannot determine degree {degree}; use `fit` with a lower \
+                     `degree`"
+                );
                 return Err(Error::Unsuitable(message));
             }
             let shape = rows.iter().zip(&diagonal).map(|(row, weight)| weight * dot(row, &vector));

@@ -11,34 +11,22 @@ use crate::rule::Reweighting;
 
 impl Legendre {
     /// Computes the coefficients of one tile into `rows`. The patch of side `s` is
-    /// `patches[s * stride]`. `part` is 1 for a vector field's imaginary part, and otherwise 0. A
-    /// correction reads every patch, whatever its reach.
+    /// `patches[s * stride]`. The number in `what` is 1 for a vector field's imaginary part, and
+    /// otherwise 0. A correction reads every patch, whatever its reach.
     pub fn analyze(
         &self,
         scratch: &mut Scratch,
         patches: (&[Patch], usize),
         rows: &mut [OrderRows],
-        (content, part): (Content, usize),
+        what: (Content, usize),
         correction: Option<&Correction>,
     ) {
         for rows in rows {
-            match content.is_one_real() {
-                true => dispatch!(self.isa, |simd| self.analyze_order::<_, 2>(
-                    simd,
-                    scratch,
-                    patches,
-                    rows,
-                    (content, part),
-                    correction
-                )),
-                false => dispatch!(self.isa, |simd| self.analyze_order::<_, 4>(
-                    simd,
-                    scratch,
-                    patches,
-                    rows,
-                    (content, part),
-                    correction
-                )),
+            match what.0.is_one_real() {
+                true => dispatch!(self.isa, |simd| self
+                    .analyze_order::<_, 2>(simd, scratch, patches, rows, what, correction)),
+                false => dispatch!(self.isa, |simd| self
+                    .analyze_order::<_, 4>(simd, scratch, patches, rows, what, correction)),
             }
         }
     }
