@@ -29,7 +29,11 @@ class Angle:
 
     def side(self, coordinate: xr.DataArray) -> str | None:
         """The side that units such as `degrees_west` or `degreeW` name."""
-        match = re.fullmatch(r"(?:degrees?|deg|°)[_ ]*(\w+)", _units(coordinate))
+        units = str(coordinate.attrs.get("units", "")).strip()
+        # The s of a plural is not south. Only a capital after a small letter is, as in `degreeS`.
+        if re.fullmatch("deg(ree)?s", units.lower()) and not re.search("[a-z]S$", units):
+            return None
+        match = re.fullmatch(r"(?:degrees?|degs?|°)[_ ]*(\w+)", units.lower())
         return next((side for side in self.sides if match and match[1] in (side, side[0])), None)
 
     def rank(self, coordinate: xr.DataArray) -> int | None:

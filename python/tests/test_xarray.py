@@ -70,6 +70,26 @@ def test_results_have_the_precision_units_and_standard_names() -> None:
     assert favest.helmholtz(current, ds.v).vorticity.standard_name == "ocean_relative_vorticity"
 
 
+@pytest.mark.parametrize(
+    ("lat_units", "lon_units", "sign"),
+    [
+        *((units, units, 1) for units in ("degrees", "Degrees", "DEGREES", "degs", "degree", "°")),
+        ("degrees_north", "degrees_east", 1),
+        ("degreesN", "degreeE", 1),
+        ("degrees_south", "degrees_west", -1),
+        ("degree south", "degs west", -1),
+        ("degreeS", "degreeW", -1),
+        ("degreesS", "°W", -1),
+    ],
+)
+def test_units_reverse_an_axis_only_if_they_say_so(
+    lat_units: str, lon_units: str, sign: int
+) -> None:
+    # This u changes sign across the equator, so a mirrored axis gives another vorticity.
+    lat, lon = ("lat", sign * LAT, {"units": lat_units}), ("lon", sign * LON, {"units": lon_units})
+    check_vorticity(on_grid().assign_coords(lat=lat, lon=lon))
+
+
 def test_positions_by_attributes_in_radians_and_to_the_west() -> None:
     ds = on_grid().rename(lat="a", lon="b")
     with pytest.raises(ValueError, match="found no latitude"):
