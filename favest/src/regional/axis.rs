@@ -112,6 +112,11 @@ impl Axis {
         self.nodes[at + 1] - self.nodes[at]
     }
 
+    /// The width of a point's cell as a share of a whole one: a half at either end.
+    pub fn share(&self, at: usize) -> f64 {
+        if !self.periodic && (at == 0 || at == self.len() - 1) { 0.5 } else { 1.0 }
+    }
+
     /// The derivative along each row of an array whose rows run along this axis.
     pub fn along_rows(&self, values: &[f64]) -> Vec<f64> {
         let mut slopes = Vec::with_capacity(values.len());
@@ -136,6 +141,17 @@ impl Axis {
             }
         }
         slopes
+    }
+
+    /// The integral of a slope from each point to the one in the next row, in an array that has one
+    /// row for each point of this axis.
+    pub fn integrals_between_rows(&self, slope: &[f64]) -> Vec<f64> {
+        let (width, derivative) = (slope.len() / self.len(), self.along_columns(slope));
+        let rise = |at: usize| {
+            let ends = [at, at + width];
+            self.integral(at / width, ends.map(|k| slope[k]), ends.map(|k| derivative[k]))
+        };
+        (0..slope.len() - width).map(rise).collect()
     }
 
     /// The integral from a point to the next, to fourth order, of a function with these values and

@@ -23,6 +23,12 @@ pub(super) struct FlatGrid {
 }
 
 impl FlatGrid {
+    /// For cells whose height is `ratio` times their width.
+    pub fn new([rows, columns]: [usize; 2], periodic: bool, ratio: f64) -> Self {
+        // A ratio beyond 2 would slow the iteration, and change the fill little.
+        Self { rows, columns, periodic, aspect: ratio.clamp(0.5, 2.0).powi(2) }
+    }
+
     /// Replaces the values that are not finite. At least one must be finite.
     pub fn fill(self, values: &mut [f64]) {
         self.cascade(values, TENSION);

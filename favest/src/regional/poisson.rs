@@ -26,8 +26,6 @@ pub(super) enum Boundary {
 }
 
 pub(super) struct Poisson {
-    /// The area of a cell in each row of the unit sphere, for each radian of longitude.
-    pub areas: Vec<f64>,
     /// The weight of the link between neighbours in each row, which is zero on a pole.
     pub zonal: Vec<f64>,
     /// The weight of the link from each row to the next.
@@ -45,7 +43,8 @@ pub(super) fn is_pole(latitude: f64) -> bool {
 }
 
 impl Poisson {
-    pub fn new(latitudes: &Axis, longitudes: &Axis) -> Self {
+    /// Also returns the area of a cell in each row of the unit sphere, for each radian of longitude.
+    pub fn on_sphere(latitudes: &Axis, longitudes: &Axis) -> (Self, Vec<f64>) {
         let (nodes, last) = (&latitudes.nodes, latitudes.len() - 1);
         let (columns, periodic) = (longitudes.len(), longitudes.periodic);
         let caps = [(0, -FRAC_PI_2), (last, FRAC_PI_2)]
@@ -53,23 +52,27 @@ impl Poisson {
         let mut faces = vec![if caps[0] { -FRAC_PI_2 } else { nodes[0] }];
         faces.extend(nodes.windows(2).map(|two| (two[0] + two[1]) / 2.0));
         faces.push(if caps[1] { FRAC_PI_2 } else { nodes[last] });
-        let area = |f: &[f64]| 2.0 * ((f[0] + f[1]) / 2.0).cos() * ((f[1] - f[0]) / 2.0).sin();
         let zonal = |j: usize| match is_pole(nodes[j]) {
             true => 0.0,
             false => (faces[j + 1] - faces[j]) / (nodes[j].cos() * longitudes.step(0).powi(2)),
         };
+        let meridional = (0..last).map(|j| faces[j + 1].cos() / latitudes.step(j)).collect();
+        let links = [(0..=last).map(zonal).collect(), meridional];
+        let area = |f: &[f64]| 2.0 * ((f[0] + f[1]) / 2.0).cos() * ((f[1] - f[0]) / 2.0).sin();
+        (Self::planned(columns, periodic, links, caps), faces.windows(2).map(area).collect())
+    }
+
+    fn planned(
+        columns: usize,
+        periodic: bool,
+        [zonal, meridional]: [Vec<f64>; 2],
+        caps: [bool; 2],
+    ) -> Self {
         let length = if periodic { columns } else { 2 * (columns - 1) };
         let mut planner = FftPlanner::new();
-        Self {
-            areas: faces.windows(2).map(area).collect(),
-            zonal: (0..=last).map(zonal).collect(),
-            meridional: (0..last).map(|j| faces[j + 1].cos() / latitudes.step(j)).collect(),
-            caps,
-            columns,
-            periodic,
-            forward: planner.plan_fft_forward(length),
-            inverse: planner.plan_fft_inverse(length),
-        }
+        let (forward, inverse) =
+            (planner.plan_fft_forward(length), planner.plan_fft_inverse(length));
+        Self { zonal, meridional, caps, columns, periodic, forward, inverse }
     }
 
     /// Finds the values whose weighted differences to their neighbours add up to `sources`.
@@ -77,7 +80,7 @@ impl Poisson {
         let (columns, length) = (self.columns, self.forward.len());
         let odd = !self.periodic && boundary == Boundary::Zero;
         let on_side = |i: usize| odd && (i == 0 || i == columns - 1);
-        let mut spectra = Vec::with_capacity(self.areas.len() * length);
+        let mut spectra = Vec::with_capacity(self.zonal.len() * length);
         for row in sources.chunks_exact(columns) {
             spectra.extend((0..length).map(|i| {
                 Complex64::from(match i {
@@ -96,10 +99,39 @@ impl Poisson {
         rows.flat_map(|row| (0..columns).map(move |i| value(row, i))).collect()
     }
 
+    /// The function with these slopes along the rows and down the columns, up to a constant.
+    ///
+    /// It fits the differences between neighbours to the integrals of the slopes by least squares,
+    /// so it is as accurate as those integrals, whatever the order of the solver.
+    pub fn integrate(
+        &self,
+        [(x_axis, x_slope), (y_axis, y_slope)]: [(&Axis, &[f64]); 2],
+    ) -> Vec<f64> {
+        let columns = self.columns;
+        let mut sources = vec![0.0; x_slope.len()];
+        for (at, rise) in y_axis.integrals_between_rows(y_slope).into_iter().enumerate() {
+            let flux = rise * self.meridional[at / columns];
+            sources[at] += flux;
+            sources[at + columns] -= flux;
+        }
+        let derivative = x_axis.along_rows(x_slope);
+        for (row, weight) in self.zonal.iter().enumerate() {
+            for i in 0..if self.periodic { columns } else { columns - 1 } {
+                let next = (i + 1) % columns;
+                let ends = [i, next].map(|column| row * columns + column);
+                let rise =
+                    x_axis.integral(i, ends.map(|k| x_slope[k]), ends.map(|k| derivative[k]));
+                sources[ends[0]] += weight * rise / x_axis.share(i);
+                sources[ends[1]] -= weight * rise / x_axis.share(next);
+            }
+        }
+        self.solve(&sources, Boundary::Closed)
+    }
+
     /// Whether wavenumber `k` is held at zero in row `j`.
     fn is_fixed(&self, j: usize, k: usize, boundary: Boundary) -> bool {
         let on_pole = self.zonal[j] == 0.0;
-        let on_edge = (j == 0 && !self.caps[0]) || (j + 1 == self.areas.len() && !self.caps[1]);
+        let on_edge = (j == 0 && !self.caps[0]) || (j + 1 == self.zonal.len() && !self.caps[1]);
         match boundary {
             Boundary::Zero => k == 0 || on_pole || on_edge,
             Boundary::Closed if k == 0 => j == 0,
