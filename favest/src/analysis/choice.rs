@@ -5,7 +5,7 @@ use super::mesh::degree_from_spacing;
 use super::notice::{Notice, NoticeKind};
 use super::options::{Method, Options};
 use super::positions::{KnownGrid, Positions};
-use super::region::Region;
+use super::region::{Region, RegionKind};
 use super::repeats::Repeats;
 use crate::error::{Error, Result};
 use crate::limits::{MAX_DEGREE, check_degree};
@@ -37,6 +37,12 @@ pub(super) enum Route {
 pub(super) fn region(positions: &Positions, options: &Options) -> Result<Option<Region>> {
     match (options.method, options.asks_for_fit()) {
         (Method::Best, false) => match positions.region() {
+            // A degree or other points ask for harmonics, which only a fit can give here.
+            Some(Region { kind: RegionKind::Partial | RegionKind::Curved(_), .. })
+                if options.degree.is_some() || options.points.is_some() =>
+            {
+                Ok(None)
+            }
             // Few or unevenly spaced latitudes may look like a region, and yet cover the globe.
             Some(region) if positions.known_grid()?.is_none() => Ok(Some(region)),
             _ => Ok(None),
@@ -119,8 +125,11 @@ fn fit(positions: &Positions, grid: Option<KnownGrid>, degree: Option<usize>) ->
         None => (positions.rule()?, positions.repeats()?),
     };
     let regional = positions.region().map(|region| {
-        let message =
-            format!("the grid is regional ({region}), so the fit means nothing outside it");
+        let message = format!(
+            "the grid is regional ({region}), so the fit means nothing outside it, and shows no \
+             detail finer than {:.2}°; helmholtz with no `degree` works on the grid itself",
+            180.0 / degree as f64
+        );
         Notice::new(NoticeKind::FitInRegion, message)
     });
     let repeated = repeats.map(|repeats| {
@@ -152,11 +161,16 @@ fn mesh_degree(positions: &Positions) -> Result<(usize, Option<Notice>)> {
             let reason = "which suits the spacing of the points; `degree` sets another";
             Ok((degree, Some(chosen_degree(degree, reason))))
         }
-        None if positions.region().is_some() => Err(Error::Unsuitable("a fit on a regional grid has no default degree; leave out `fit` and `smoothness` to decompose it as it is, or give `degree`".into())),
+        None if positions.region().is_some() => Err(Error::Unsuitable(
+            "a fit on a regional grid has no default degree; give `degree`, or use helmholtz with \
+             no `fit`, `smoothness` or `points`, which works on the grid itself"
+                .into(),
+        )),
         None => Err(Error::Unsuitable(
             "the points are not a known grid or quadrature rule, and are too few or too uneven for \
-             their spacing to set the degree; give `degree`, to fit them by least squares, or if they \
-             are a grid with rows left out, keep those rows with missing values"
+             their spacing to set the degree; give `degree` to fit them by least squares (degree L \
+             shows no detail finer than 180°/L), or if they are a grid with rows left out, keep \
+             those rows with missing values"
                 .into(),
         )),
     }

@@ -67,13 +67,18 @@ impl Holes {
         }
         let (count, points) = (self.count, self.mask.len());
         let share = 100.0 * count as f64 / points as f64;
-        let what = match treatment {
-            Missing::Zero => "taken as zero",
-            _ => "filled with a smooth continuation, so results are less sure near them",
-        };
+        let what = fate(treatment);
         let message =
             format!("the value is missing; {count} of {points} points ({share:.1}%) are {what}");
         Notice::new(NoticeKind::Filled, message).at(self.first)
+    }
+}
+
+/// What a treatment does with missing values, for a message.
+pub(super) fn fate(treatment: Missing) -> &'static str {
+    match treatment {
+        Missing::Zero => "taken as zero",
+        _ => "filled with a smooth continuation, so results are less sure near them",
     }
 }
 

@@ -42,6 +42,7 @@ mod missing;
 mod notice;
 mod options;
 mod output;
+mod placement;
 mod positions;
 mod prepared;
 mod products;

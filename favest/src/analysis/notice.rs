@@ -23,7 +23,8 @@ pub enum Level {
 pub enum NoticeKind {
     /// The quadrature weights do not sum to 4π.
     WeightSum,
-    /// The transform is not exact at this degree, or could not be shown to be.
+    /// The transform is not exact at this degree, or could not be shown to be; or the positions of
+    /// a curved grid are too rough for exact derivatives.
     Inexact,
     /// A fit's grid covers only part of the globe.
     FitInRegion,
@@ -51,6 +52,8 @@ pub enum NoticeKind {
     GlobalMean,
     /// Missing values were filled, or taken as zero.
     Filled,
+    /// A list lacks some points of its regional grid, which count as missing values.
+    AbsentPoints,
     /// A field has no values, and so no results.
     EmptyField,
     /// The grid is regional, so the split into two parts is a choice.

@@ -20,14 +20,16 @@ const EARTH_RADIUS: f64 = 6_371_200.0;
 pub enum Method {
     /// The exact analysis of a global grid of rings; or else the given weights, if they are a
     /// quadrature rule and not just cell areas; or else least squares. A smoothness asks for least
-    /// squares. A regional latitude–longitude grid gets [`Method::Regional`].
+    /// squares. A regional grid gets [`Method::Regional`]; one that is curved or lacks some points
+    /// is fitted if a degree or other points are asked for.
     #[default]
     Best,
     /// The forward transform: with the given weights, or else with those of a known grid.
     Transform,
     /// Least squares, which leaves out missing values and takes any points.
     Fit,
-    /// Finite differences on a regional latitude–longitude grid, where there are no coefficients.
+    /// Finite differences on a regional grid, where there are no coefficients. A curved or
+    /// projected grid is given as a list of its points, row by row.
     Regional,
 }
 

@@ -1,6 +1,6 @@
 //! Where the samples stand, as the caller gave it.
 
-use super::region::Region;
+use super::region::{Region, RegionKind};
 use super::repeats::Repeats;
 use crate::error::{Error, Result};
 use crate::limits::{MAX_POINTS, MAX_WEIGHT, check_length, check_range, check_values};
@@ -178,8 +178,7 @@ impl Positions {
         }
     }
 
-    /// The part of the globe that the points cover, if they were given in degrees and are a
-    /// latitude–longitude grid that leaves some of it out.
+    /// The part of the globe that the points cover, if they are a grid that leaves some of it out.
     pub(super) fn region(&self) -> Option<Region> {
         match &*self.points {
             Points::Axes(axes) => {
@@ -187,9 +186,19 @@ impl Positions {
             }
             Points::Degrees(points) => {
                 let (longitudes, latitudes) = points.iter().map(|&[lon, lat]| (lon, lat)).unzip();
-                Region::of_grid(latitudes, longitudes, self.len)
+                let on_lines = Region::of_grid(latitudes, longitudes, self.len);
+                // The rounded positions of a slightly curved grid may look like part of a finer one.
+                let whole = on_lines.filter(|region| region.kind == RegionKind::Whole);
+                whole.or_else(|| Region::of_curved_grid(self.len, |at| points[at])).or(on_lines)
             }
-            _ => None,
+            Points::Radians(angles) => {
+                Region::of_curved_grid(self.len, |at| degrees_of(angles[at]))
+            }
+            Points::Cartesian(points) => Region::of_curved_grid(self.len, |at| {
+                let [x, y, z] = points[at];
+                [y.atan2(x), z.atan2(x.hypot(y))].map(f64::to_degrees)
+            }),
+            Points::Rule(_) => None,
         }
     }
 
@@ -240,10 +249,7 @@ impl Positions {
             Points::Axes(axes) => listed(self.len, |index| axes.point(index))?.into(),
             _ => {
                 let angles = self.in_radians()?;
-                let convert = |[lon, colatitude]: [f64; 2]| {
-                    [lon.to_degrees(), 90.0 - colatitude.to_degrees()]
-                };
-                listed(self.len, |index| convert(angles[index]))?.into()
+                listed(self.len, |index| degrees_of(angles[index]))?.into()
             }
         })
     }
@@ -260,6 +266,11 @@ impl Positions {
             Points::Rule(rule) => of_rule(rule)?.into(),
         })
     }
+}
+
+/// Longitude and latitude in degrees, from longitude and colatitude in radians.
+fn degrees_of([longitude, colatitude]: [f64; 2]) -> [f64; 2] {
+    [longitude.to_degrees(), 90.0 - colatitude.to_degrees()]
 }
 
 fn listed<T>(len: usize, point: impl Fn(usize) -> T) -> Result<Vec<T>> {

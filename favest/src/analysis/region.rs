@@ -1,13 +1,18 @@
 //! Telling a regional grid from a global one.
 
+use crate::frame::Frame;
+use crate::regional::curved_shape;
 use std::fmt;
 
 /// A gap in longitude of this many usual steps is a region's outside. A global grid may lack one
 /// column, which leaves a gap of two.
 const WIDE_GAP: f64 = 2.5;
 /// A global grid comes nearer to each pole than this many steps. One without its polar rows stops
-/// a whole step short.
+/// a whole step short. It must agree with the constant in `rule/other_latitudes.rs`.
 const POLAR_GAP: f64 = 1.5;
+/// A list that has at least one in this many of a grid's points is that grid with holes, as when
+/// a table of currents leaves out the land.
+const SPARSEST: usize = 4;
 
 /// The least and the greatest coordinates of a regional grid, in degrees.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -17,10 +22,29 @@ pub struct Region {
     pub latitudes: [f64; 2],
     /// As they were given, so a region across the seam of its longitudes seems to go all round.
     pub longitudes: [f64; 2],
+    pub(super) kind: RegionKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum RegionKind {
+    /// Every point of a latitude–longitude grid, in any order.
+    Whole,
+    /// Some of those points.
+    Partial,
+    /// A curved grid with these rows and columns, row by row.
+    Curved([usize; 2]),
+}
+
+impl RegionKind {
+    /// A bound on the size of the grid over the number of given points.
+    pub fn most_cells_for_each_point(self) -> usize {
+        if self == Self::Partial { SPARSEST } else { 1 }
+    }
 }
 
 impl Region {
-    /// The region, if `points` points with these coordinates are a grid that is not global.
+    /// The region, if `points` points with these coordinates lie on a latitude–longitude grid that
+    /// is not global.
     pub(super) fn of_grid(
         latitudes: Vec<f64>,
         longitudes: Vec<f64>,
@@ -37,9 +61,33 @@ impl Region {
         let widest = lon_gaps.last()?.max(west + 360.0 - east);
         let is_global = widest < WIDE_GAP * lon_gaps[(lon_gaps.len() - 1) / 2]
             && (90.0 - north).max(south + 90.0) < POLAR_GAP * lat_step;
-        (lons.len() * lats.len() == points && !is_global)
-            .then_some(Region { latitudes: [south, north], longitudes: [west, east] })
+        let (cells, lines) = (lons.len() * lats.len(), lons.len() + lats.len());
+        let kind = match points {
+            _ if is_global => return None,
+            _ if points == cells => RegionKind::Whole,
+            // Scattered points have about as many latitudes and longitudes as there are points.
+            _ if points < cells && points > lines && points * SPARSEST >= cells => {
+                RegionKind::Partial
+            }
+            _ => return None,
+        };
+        Some(Region { latitudes: [south, north], longitudes: [west, east], kind })
     }
+
+    /// The region, if `len` points with these longitudes and latitudes are a curved grid.
+    pub(super) fn of_curved_grid(len: usize, degrees: impl Fn(usize) -> [f64; 2]) -> Option<Self> {
+        let shape = curved_shape(len, |index| frame_at(degrees(index)).point())?;
+        let [longitudes, latitudes] = [0, 1].map(|k| {
+            let angles = (0..len).map(|index| degrees(index)[k]);
+            angles.fold([f64::MAX, f64::MIN], |[least, most], x| [least.min(x), most.max(x)])
+        });
+        Some(Region { latitudes, longitudes, kind: RegionKind::Curved(shape) })
+    }
+}
+
+/// East and north at a longitude and a latitude in degrees.
+pub(super) fn frame_at([longitude, latitude]: [f64; 2]) -> Frame {
+    Frame::at([longitude, 90.0 - latitude].map(f64::to_radians))
 }
 
 fn sorted_gaps(values: &[f64]) -> Vec<f64> {

@@ -15,7 +15,7 @@ const MISPLACEMENT: f64 = 0.02;
 /// a wide difference across a larger jump would amplify noise.
 const STRETCH: f64 = 2.1;
 
-/// Ascending positions in radians, with the weights of the derivative at each.
+/// Ascending angles in radians, or indices, with the weights of the derivative at each.
 #[derive(Debug)]
 pub(super) struct Axis {
     pub nodes: Vec<f64>,
@@ -72,6 +72,11 @@ impl Axis {
         let periodic = (count * step - 360.0).abs() <= 2.0 * slack;
         let step = if periodic { 360.0 / count } else { step }.to_radians();
         Ok(Self::new((0..degrees.len()).map(|i| i as f64 * step).collect(), periodic))
+    }
+
+    /// The rows or the columns of a curved grid, which are simply counted.
+    pub fn indices(count: usize) -> Self {
+        Self::new((0..count).map(|at| at as f64).collect(), false)
     }
 
     fn new(nodes: Vec<f64>, periodic: bool) -> Self {

@@ -5,16 +5,23 @@
 //! of the wind is the divergence-free part, and the stream function is fitted to it.
 
 mod axis;
+mod curved;
 mod fill;
+mod laplacian;
 mod lat_lon;
 mod poisson;
+mod shape;
 #[cfg(test)]
 mod tests;
 
 use std::fmt;
+use std::sync::Arc;
 
+use self::curved::Curved;
 use self::fill::FlatGrid;
 use self::lat_lon::LatLon;
+pub(crate) use self::shape::{curved_shape, position_noise};
+use crate::frame::Frame;
 use crate::{Error, Result};
 
 /// How often the second-order solver is applied to the divergence that is left. The second pass
@@ -52,6 +59,11 @@ impl Regional {
     /// unwrapped, and repeat no column.
     pub(crate) fn new(latitudes: &[f64], longitudes: &[f64], radius: f64) -> Result<Self> {
         Ok(Self { grid: Box::new(LatLon::new(latitudes, longitudes)?), radius })
+    }
+
+    /// Points that have this [`curved_shape`].
+    pub(crate) fn curved(frames: Arc<[Frame]>, shape: [usize; 2], radius: f64) -> Self {
+        Self { grid: Box::new(Curved::new(frames, shape)), radius }
     }
 
     /// The outputs in the order of `Output::ALL`, each empty unless it is wanted.

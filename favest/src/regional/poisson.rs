@@ -62,6 +62,11 @@ impl Poisson {
         (Self::planned(columns, periodic, links, caps), faces.windows(2).map(area).collect())
     }
 
+    /// For a grid with four edges, from the weights of its links.
+    pub fn with_links(columns: usize, zonal: Vec<f64>, meridional: Vec<f64>) -> Self {
+        Self::planned(columns, false, [zonal, meridional], [false; 2])
+    }
+
     fn planned(
         columns: usize,
         periodic: bool,

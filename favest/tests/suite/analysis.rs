@@ -1,5 +1,6 @@
 //! The analysis layer, against a wind whose decomposition has a closed form.
 
+mod curved;
 mod gaps;
 mod meshes;
 mod products;
