@@ -6,8 +6,7 @@ use crate::analysis::Output;
 /// `m s-1`.
 pub fn output_units(output: Output, of_field: Option<&str>) -> String {
     let speed = of_field.unwrap_or("m s-1");
-    let is_si =
-        ["m/s", "ms-1", "m/sec", "meters/second", "metres/second"].contains(&plain(speed).as_str());
+    let is_si = ["m/s", "ms-1"].contains(&plain(speed).as_str());
     match output {
         Output::Vorticity | Output::Divergence if is_si => "s-1".into(),
         Output::Vorticity | Output::Divergence => format!("({speed}) m-1"),
@@ -22,12 +21,8 @@ pub fn output_units(output: Output, of_field: Option<&str>) -> String {
 pub fn field_units(output: Output, of_output: Option<&str>) -> String {
     let Some(units) = of_output else { return "m s-1".into() };
     let (si, own, inverse): (&[&str], _, _) = match output {
-        Output::Vorticity | Output::Divergence => {
-            (&["s-1", "1/s", "/s", "1/sec", "sec-1"], ") m-1", "m")
-        }
-        Output::StreamFunction | Output::VelocityPotential => {
-            (&["m2s-1", "m2/s", "m2/sec"], ") m", "m-1")
-        }
+        Output::Vorticity | Output::Divergence => (&["s-1", "1/s", "/s"], ") m-1", "m"),
+        Output::StreamFunction | Output::VelocityPotential => (&["m2s-1", "m2/s"], ") m", "m-1"),
         _ => return units.into(),
     };
     match units.strip_prefix('(').and_then(|rest| rest.strip_suffix(own)) {
@@ -37,7 +32,13 @@ pub fn field_units(output: Output, of_output: Option<&str>) -> String {
     }
 }
 
-/// Units without the marks that spellings differ in.
+/// Units with metres and seconds as symbols, and without the marks that spellings differ in.
 fn plain(units: &str) -> String {
-    units.replace([' ', '*', '^', '.'], "").to_lowercase()
+    let mut units = units.to_lowercase().replace("metre", "meter").replace(" per ", "/");
+    for (word, symbol) in
+        [("meters", "m"), ("meter", "m"), ("seconds", "s"), ("second", "s"), ("sec", "s")]
+    {
+        units = units.replace(word, symbol);
+    }
+    units.replace([' ', '*', '^', '.'], "")
 }

@@ -352,6 +352,10 @@ fn outputs_have_names_and_units() {
     assert!("curl".parse::<Output>().unwrap_err().to_string().contains("one of vorticity, "));
     assert_eq!(output_units(Output::StreamFunction, Some("m s**-1")), "m2 s-1");
     assert_eq!(output_units(Output::Vorticity, Some("knots")), "(knots) m-1");
+    for spelling in ["meter second-1", "Metres per second", "m/sec", "meters s-1"] {
+        assert_eq!(output_units(Output::Vorticity, Some(spelling)), "s-1");
+    }
+    assert_eq!(output_units(Output::Vorticity, Some("centimeter/s")), "(centimeter/s) m-1");
     assert_eq!(output_units(Output::UCurlFree, None), "m s-1");
     assert_eq!(field_units(Output::Vorticity, Some("s**-1")), "m s-1");
     assert_eq!(field_units(Output::StreamFunction, Some("(knots) m")), "knots");
