@@ -59,14 +59,8 @@ fn of_each_site(mut reader: Reader) -> Result<Vec<[f64; 2]>> {
         }
     }
     let names: Vec<String> = reader.quantities().into_iter().map(|found| found.name).collect();
-    for (column, name) in columns.iter_mut().zip(&names) {
-        let largest = column.iter().copied().fold(f64::NAN, f64::max);
-        ensure!(!largest.is_nan(), "all values of {name} are missing");
-        let missing = column.iter_mut().filter(|error| error.is_nan());
-        let count = missing.map(|error| *error = largest).count();
-        if count > 0 {
-            note(format_args!("{name} is missing at {count} points, which get its largest value"));
-        }
+    for (column, name) in columns.iter().zip(&names) {
+        ensure!(!column.iter().all(|error| error.is_nan()), "all values of {name} are missing");
     }
     note(format_args!("the fit is weighted by the standard errors in {}", names.join(" and ")));
     let (east, north) = (&columns[0], &columns[columns.len() - 1]);

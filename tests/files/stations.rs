@@ -102,3 +102,15 @@ fn standard_errors_weigh_each_component() {
     folder.refuses("fit in.csv -L 3 --errors u_error,v_error", &["must be positive"]);
     assert_says(&folder.run("fit in.csv -L 3").err, &["standard errors are not used"]);
 }
+
+#[test]
+fn a_missing_standard_error_is_taken_to_be_the_largest() {
+    let folder = Folder::new();
+    let table = stations(-90.0, "u_error,v_error", |k| [if k < 50 { 0.625 } else { 0.1 }; 2]);
+    folder.write("in.csv", &table);
+    let whole = folder.quiet("fit in.csv -L 3");
+    folder.write("in.csv", table.replacen(",0.625,0.625", ",NaN,NaN", 7));
+    let Printed { out, err } = folder.run("fit in.csv -L 3");
+    assert_eq!(out, whole);
+    assert_says(&err, &["standard error is missing at 7 points"]);
+}

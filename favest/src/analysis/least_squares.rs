@@ -15,6 +15,24 @@ use crate::rule::Rule;
 
 pub(super) struct LeastSquares {
     pub fitter: Fitter,
+    /// The standard errors, of which none is missing.
+    errors: Option<Vec<[f64; 2]>>,
+}
+
+/// Checks standard errors, and gives those that are NaN the largest of their component.
+fn completed(rule: &Rule, errors: &[[f64; 2]]) -> Result<(Vec<[f64; 2]>, Option<Notice>)> {
+    check_length("standard errors", rule.len(), errors.len())?;
+    let largest = [0, 1].map(|k| errors.iter().map(|both| both[k]).fold(f64::NAN, f64::max));
+    let complete =
+        |both: &[f64; 2]| [0, 1].map(|k| if both[k].is_nan() { largest[k] } else { both[k] });
+    let count = errors.iter().filter(|both| both.iter().any(|error| error.is_nan())).count();
+    let errors: Vec<[f64; 2]> = errors.iter().map(complete).collect();
+    // The squares of their ratios must stay in range.
+    let check = |&error| check_range("a standard error", error, 1e-30..=1e30);
+    errors.iter().flatten().try_for_each(check)?;
+    let message =
+        format!("a standard error is missing at {count} points, which get the largest one");
+    Ok((errors, (count > 0).then(|| Notice::new(NoticeKind::MissingErrors, message))))
 }
 
 /// The outcome of one field's fit, from which its notices are made.
@@ -59,28 +77,28 @@ impl Report {
 }
 
 impl LeastSquares {
+    /// Also returns a note if some standard errors are missing.
     pub fn new(
         rule: &Rule,
         weights: Option<&[f64]>,
         degree: usize,
         options: &Options,
-    ) -> Result<Self> {
+    ) -> Result<(Self, Option<Notice>)> {
         let &Options { tolerance, max_iterations, engine, threads, .. } = options;
         let smoothness = match options.smoothness {
             Smoothness::Fixed(given) | Smoothness::SecondOrder(given) => given,
             Smoothness::WhereNeeded | Smoothness::Auto => 0.0,
         };
-        if let Some(errors) = &options.standard_errors {
-            check_length("standard errors", rule.len(), errors.len())?;
-            // The squares of their ratios must stay in range.
-            let check = |&error| check_range("a standard error", error, 1e-30..=1e30);
-            errors.iter().flatten().try_for_each(check)?;
-        }
+        let errors = options.standard_errors.as_deref().map(|errors| completed(rule, errors));
+        let (errors, notice) = errors.transpose()?.unzip();
         let weights = weights.map(<[f64]>::to_vec);
         let settings =
             FitOptions { weights, smoothness, tolerance, max_iterations, engine, threads };
         options.report(Step::Planning { degree })?;
-        Ok(LeastSquares { fitter: Fitter::new(rule, degree, &settings)? })
+        Ok((
+            LeastSquares { fitter: Fitter::new(rule, degree, &settings)?, errors },
+            notice.flatten(),
+        ))
     }
 
     /// Fits the batch's field number `index`, into one table for a scalar and two for a vector.
@@ -140,7 +158,7 @@ impl LeastSquares {
         };
         let mut fitting =
             |iteration, factor| options.report(Step::Fitting { field: index, iteration, factor });
-        let errors = options.standard_errors.as_deref();
+        let errors = self.errors.as_deref();
         let (fit, quality) = self.fitter.solve_noisy(
             workspace,
             data,

@@ -32,6 +32,8 @@ pub enum NoticeKind {
     RepeatedPoints,
     /// Missing values were left out of a fit.
     LeftOut,
+    /// Some standard errors are missing, and were taken to be the largest.
+    MissingErrors,
     /// A fit stopped short of its tolerance.
     NotConverged,
     /// The data cannot determine the degree, or could not be shown to.
@@ -82,6 +84,7 @@ impl Notice {
     pub(super) fn new(kind: NoticeKind, message: String) -> Self {
         let level = match kind {
             NoticeKind::RepeatedPoints
+            | NoticeKind::MissingErrors
             | NoticeKind::Fitted
             | NoticeKind::ChosenDegree
             | NoticeKind::RegionalSplit

@@ -60,7 +60,8 @@ pub struct Options {
     pub smoothness: Smoothness,
     /// The standard errors of the eastward and the northward component at each point, for every
     /// field. A scalar takes the first. They ask for a fit, which divides each weight by their
-    /// square and reports its [`Quality`](super::Quality). Default none.
+    /// square and reports its [`Quality`](super::Quality). One that is NaN is taken to be the
+    /// largest of its component. Default none.
     pub standard_errors: Option<Vec<[f64; 2]>>,
     /// As [`FitOptions::tolerance`].
     pub tolerance: f64,

@@ -79,15 +79,16 @@ impl Analysis {
                 notices,
             ));
         }
-        let Choice { route, rule, degree, notices } = choose(positions, options)?;
+        let Choice { route, rule, degree, mut notices } = choose(positions, options)?;
         let analyzer = match route {
             Route::Transform(repeats) => {
                 Analyzer::Transform(Quadrature::new(&rule, degree, repeats, options)?)
             }
-            Route::Fit => Analyzer::of_fit(
-                LeastSquares::new(&rule, positions.weights(), degree, options)?,
-                options,
-            )?,
+            Route::Fit => {
+                let (fit, notice) = LeastSquares::new(&rule, positions.weights(), degree, options)?;
+                notices.extend(notice);
+                Analyzer::of_fit(fit, options)?
+            }
         };
         Ok(Self::from_domain(Domain::Globe(analyzer.into()), positions, options, notices))
     }
