@@ -64,7 +64,17 @@ pub(super) fn choose(positions: &Positions, options: &Options) -> Result<Choice>
         method => method,
     };
     if method == Method::Transform && has_weights {
-        return transform(positions.rule()?, None, degree);
+        let rule = positions.rule()?;
+        // HEALPix's equal weights are exact for no degree, yet the grid has a usual one.
+        let healpix =
+            rule.recognize().filter(|grid| matches!(grid.grid(), Some(Grid::Healpix { .. })));
+        let Some(grid) = healpix.filter(|_| degree.is_none()) else {
+            return transform(rule, None, degree);
+        };
+        let (degree, note) = usual_degree(&grid)?;
+        let mut choice = transform(rule, None, Some(degree))?;
+        choice.notices.splice(0..0, note);
+        return Ok(choice);
     }
     match (method, positions.known_grid()?) {
         (Method::Transform, Some(grid)) => transform(grid.rule, grid.repeats, degree),
