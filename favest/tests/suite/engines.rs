@@ -114,12 +114,17 @@ fn on_lists_that_are_rings() {
 #[test]
 fn native_keeps_its_accuracy_at_a_high_degree_far_apart_and_near_the_poles() {
     let (mut rng, degree) = (Rng::with_seed(4), 2300);
-    let colatitudes = [0.0, 1e-3, 0.02, 0.2, 0.37, 1.0, 1.5701, 2.8, 3.1];
+    let colatitudes = [0.0_f64, 1e-3, 0.02, 0.2, 0.37, 1.0, 1.5701, 2.8, 3.1];
     let rule = Rule::from_angles(&colatitudes.map(|theta| [theta * 2.0, theta]), None).unwrap();
     let c = real_coefficients(&mut rng, degree);
     let [native, direct]: [Vec<[f64; 2]>; 2] = [Engine::Native, Engine::Direct]
         .map(|engine| plan(&rule, degree, engine).adjoint(&c).unwrap());
-    assert_close(&native, &direct, 1e-10, "nine points");
+    for ((theta, native), direct) in colatitudes.iter().zip(native).zip(direct) {
+        // Recurrences in cos θ and its square lose digits where those hardly change with θ.
+        let is_sensitive = (2.0 * theta).sin().abs() < 0.1;
+        let tolerance = if is_sensitive { 1e-11 } else { degree as f64 * 2e-16 };
+        assert_close(&native, &direct, tolerance, &format!("colatitude {theta}"));
+    }
 }
 
 #[test]
