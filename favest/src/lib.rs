@@ -65,6 +65,7 @@ mod process;
 mod quadrature;
 mod regional;
 mod rule;
+mod rule_names;
 mod sample;
 mod solver;
 mod workers;

@@ -10,5 +10,5 @@ pub use crate::analysis::region::Region;
 pub use crate::analysis::rotated_pole::RotatedPole;
 pub use crate::analysis::spectrum::{is_complex_field, spectrum};
 pub use crate::analysis::synthesis::Synthesis;
-pub use crate::rule::name::{RULE_NAMES, is_rule_name};
+pub use crate::rule_names::{RULE_NAMES, is_rule_name};
 pub use units::{field_units, output_units};

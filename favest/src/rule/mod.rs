@@ -6,7 +6,6 @@ mod grid;
 mod list;
 mod low_rank;
 mod meridian;
-pub(crate) mod name;
 mod nested;
 mod other_latitudes;
 mod recognize;

@@ -1,7 +1,7 @@
 //! Rules by name, such as `gl:30`.
 
-use super::Rule;
 use crate::error::{Error, Result};
+use crate::rule::Rule;
 
 type Constructor = fn(&str) -> Result<Rule>;
 
