@@ -10,7 +10,7 @@ import xarray as xr
 from . import _arrays
 from ._job import Job, is_lazy
 from ._notices import warn
-from ._xarray_attributes import attributes, check_units, under_own_names
+from ._xarray_attributes import attributes, check_standard_names, check_units, under_own_names
 from ._xarray_components import check_slices, directions, staggering
 from ._xarray_sites import Sites, locate, spread
 
@@ -28,6 +28,9 @@ def apply(function: str, fields: dict[str, Any], options: dict[str, Any]) -> Any
     if not all(isinstance(field, xr.DataArray) for field in fields.values()):
         kinds = ", ".join(f"{name} is a {type(field).__name__}" for name, field in fields.items())
         raise TypeError(f"give DataArrays for all the fields or for none, but {kinds}")
+    # A lone field to regrid is a scalar, whatever it stands for.
+    if list(fields) != ["u"]:
+        check_standard_names(fields)
     first = next(iter(fields.values()))
     sites, options = _read_labels(fields, dict(options))
     target = _read_points(first, sites[0], options)

@@ -1,4 +1,4 @@
-"""The names, units and other attributes of results that are DataArrays."""
+"""The names, units and other attributes of DataArrays: checked on input, and set on results."""
 
 from typing import Any
 
@@ -30,6 +30,26 @@ ENERGIES = {
     "div_free": "energy of the divergence-free part",
     "total": "energy",
 }
+
+# For an argument, the words of a standard name that show it to be something else.
+CONTRADICTIONS = {
+    "u": {"westward", "northward", "southward"},
+    "v": {"southward", "eastward", "westward"},
+    "vorticity": {"absolute", "potential", "divergence"},
+    "divergence": {"vorticity"},
+}
+
+
+def check_standard_names(fields: dict[str, xr.DataArray]) -> None:
+    """Refuse a field whose standard name contradicts the argument that it is given as."""
+    for role, field in fields.items():
+        name = str(field.attrs.get("standard_name", ""))
+        if CONTRADICTIONS.get(role, set()) & set(name.split("_")):
+            raise ValueError(
+                f"{role} has the standard name {name!r}, but must be like "
+                f"{WIND_STANDARD_NAMES[role]!r}; give the right field, or convert it and "
+                "correct its standard name"
+            )
 
 
 def check_units(u: xr.DataArray, v: xr.DataArray) -> None:

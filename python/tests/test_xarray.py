@@ -90,6 +90,20 @@ def test_units_reverse_an_axis_only_if_they_say_so(
     check_vorticity(on_grid().assign_coords(lat=lat, lon=lon))
 
 
+def test_a_standard_name_that_contradicts_the_argument_is_refused() -> None:
+    ds = on_grid()
+    u = ds.u.assign_attrs(standard_name="eastward_wind")
+    v = ds.v.assign_attrs(standard_name="northward_wind")
+    for pair in [(v, u), (u, u), (u.assign_attrs(standard_name="westward_wind"), v)]:
+        with pytest.raises(ValueError, match="has the standard name"):
+            favest.helmholtz(*pair)
+    with pytest.raises(ValueError, match="atmosphere_absolute_vorticity"):
+        favest.wind(ds.vorticity.assign_attrs(standard_name="atmosphere_absolute_vorticity"))
+    parts = favest.helmholtz(u, v)
+    xr.testing.assert_allclose(favest.wind(parts.vorticity, parts.divergence).u, u, atol=1e-10)
+    assert favest.regrid(v, degree=3).standard_name == "northward_wind"
+
+
 def test_positions_by_attributes_in_radians_and_to_the_west() -> None:
     ds = on_grid().rename(lat="a", lon="b")
     with pytest.raises(ValueError, match="found no latitude"):
