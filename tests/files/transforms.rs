@@ -149,3 +149,12 @@ fn each_help_has_an_example() {
         );
     }
 }
+
+#[test]
+fn healpix_with_its_weights_gets_its_usual_degree() {
+    let folder = Folder::new();
+    folder.quiet("forward @winds/classic.nc --slice time=0 -L 2 -o c.npz");
+    folder.run("adjoint c.npz --points healpix:4 -o weighted.csv");
+    let told = folder.run("forward weighted.csv -o back.npz").err;
+    assert_says(&told, &["the degree is 8", "for no degree", "use `favest fit`"]);
+}

@@ -64,24 +64,11 @@ pub(super) fn choose(positions: &Positions, options: &Options) -> Result<Choice>
         method => method,
     };
     if method == Method::Transform && has_weights {
-        let rule = positions.rule()?;
-        // HEALPix's equal weights are exact for no degree, yet the grid has a usual one.
-        let healpix =
-            rule.recognize().filter(|grid| matches!(grid.grid(), Some(Grid::Healpix { .. })));
-        let Some(grid) = healpix.filter(|_| degree.is_none()) else {
-            return transform(rule, None, degree);
-        };
-        let (degree, note) = usual_degree(&grid)?;
-        let mut choice = transform(rule, None, Some(degree))?;
-        choice.notices.splice(0..0, note);
-        return Ok(choice);
+        return weighted_transform(positions.rule()?, degree);
     }
     match (method, positions.known_grid()?) {
         (Method::Transform, Some(grid)) => transform(grid.rule, grid.repeats, degree),
-        (Method::Transform, None) if positions.region().is_some() => {
-            Err(lack_of_rule(positions, "helmholtz decomposes a region without coefficients"))
-        }
-        (Method::Transform, None) => Err(lack_of_rule(positions, "use `fit`")),
+        (Method::Transform, None) => Err(lack_of_rule(positions)),
         (Method::Best, Some(grid)) if grid.rule.resolved_degree().is_some() => {
             transform(grid.rule, grid.repeats, degree)
         }
@@ -123,6 +110,19 @@ fn transform(rule: Rule, repeats: Option<Repeats>, given: Option<usize>) -> Resu
     Ok(Choice { route: Route::Transform(repeats), rule, degree, notices })
 }
 
+/// A transform with the caller's own weights.
+fn weighted_transform(rule: Rule, given: Option<usize>) -> Result<Choice> {
+    // HEALPix's equal weights are exact for no degree, yet the grid has a usual one.
+    let is_healpix = |grid: &Rule| matches!(grid.grid(), Some(Grid::Healpix { .. }));
+    let Some(grid) = given.is_none().then(|| rule.recognize()).flatten().filter(is_healpix) else {
+        return transform(rule, None, given);
+    };
+    let (degree, note) = usual_degree(&grid)?;
+    let mut choice = transform(rule, None, Some(degree))?;
+    choice.notices.splice(0..0, note);
+    Ok(choice)
+}
+
 fn fit(positions: &Positions, grid: Option<KnownGrid>, degree: Option<usize>) -> Result<Choice> {
     let (degree, note) = match (degree, &grid) {
         (Some(degree), _) => (degree, None),
@@ -151,16 +151,21 @@ fn fit(positions: &Positions, grid: Option<KnownGrid>, degree: Option<usize>) ->
     Ok(Choice { route: Route::Fit, rule, degree, notices })
 }
 
-fn lack_of_rule(positions: &Positions, advice: &str) -> Error {
-    Error::Unsuitable(match positions.region() {
-        Some(region) => format!(
-            "the grid is regional ({region}), but the transform needs the whole globe; {advice}"
-        ),
-        None => format!(
-            "the points have no quadrature weights and are not a complete Gaussian, regular or \
-             HEALPix grid; {advice}"
-        ),
-    })
+fn lack_of_rule(positions: &Positions) -> Error {
+    // A grid that lacks some of its points may well be a global one that was cut short.
+    Error::Unsuitable(
+        match positions.region().filter(|region| region.kind != RegionKind::Partial) {
+            Some(region) => format!(
+                "the grid is regional ({region}), but the transform needs the whole globe; helmholtz \
+             decomposes a region without coefficients"
+            ),
+            None => {
+                "the points have no quadrature weights and form no complete Gaussian, regular or \
+                 HEALPix grid; use `fit`"
+                    .into()
+            }
+        },
+    )
 }
 
 /// The degree for a fit on points that are no known grid, and the note that states it.
@@ -216,18 +221,22 @@ fn inexactness(rule: &Rule, degree: usize) -> Option<Notice> {
     let warning = |message| Some(Notice::new(NoticeKind::Inexact, message));
     let exact = match rule.resolved_degree().map_or_else(|| rule.exact_degree(degree), Ok) {
         Ok(exact) if exact >= degree => return None,
-        Ok(0) => "for no degree".to_owned(),
-        Ok(exact) => format!("only up to degree {exact}"),
+        Ok(exact) => exact,
         Err(error) => return warning(format!("the rule's exactness is not tested: {error}")),
+    };
+    let reach = match exact {
+        0 => "for no degree".to_owned(),
+        _ => format!("only up to degree {exact}"),
     };
     let subject = rule.grid().map_or("this rule".to_owned(), |grid| format!("this grid ({grid})"));
     let advice = match rule.recognize().and_then(|grid| grid.resolved_degree()) {
         Some(resolved) if resolved >= degree => {
             "without the weights, the grid's own analysis is exact"
         }
+        _ if exact == 0 => "use `fit`",
         _ => "lower `degree`, or use `fit`",
     };
     warning(format!(
-        "{subject} is exact {exact}, so the coefficients of degree {degree} are not; {advice}"
+        "{subject} is exact {reach}, so the coefficients of degree {degree} are not; {advice}"
     ))
 }

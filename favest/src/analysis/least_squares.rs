@@ -55,9 +55,10 @@ impl Report {
         let Quality { smoothness, order, values, chi_squared, held_out_error } = self.quality;
         let state = if self.converged { "converged" } else { "not converged" };
         let order = if order == 1 { String::new() } else { format!(":{order}") };
+        let plural = if *iterations == 1 { "" } else { "s" };
         let parts = [
             Some(format!(
-                "relative residual {residual:.3e}, {state} after {iterations} iterations"
+                "relative residual {residual:.3e}, {state} after {iterations} iteration{plural}"
             )),
             self.chosen
                 .then(|| format!("smoothness {smoothness:e}{order}, chosen by cross-validation")),
