@@ -23,7 +23,8 @@ use crate::options::EngineOptions;
 pub struct Arguments {
     #[command(flatten)]
     source: Source,
-    /// A file with points, or gl:L, regular:NLATxNLON, octahedral:N, healpix:NSIDE or design:T
+    /// A file with points, or gl:L, regular:NLATxNLON, octahedral:N, reduced:N1,N2,…,
+    /// healpix:NSIDE or design:T
     #[arg(long, value_name = "FILE|RULE")]
     points: String,
     /// The samples, as .csv, .npz, .mat or .nc [default: CSV on stdout]

@@ -3,15 +3,15 @@
 use std::ops::ControlFlow;
 
 use anyhow::Result;
-use favest::analysis::{self, Analysis, Method, Options, Smoothness, Step};
+use favest::analysis::{self, Analysis, Method, NoticeKind, Options, Smoothness, Step};
 use favest::{Coefficients, Engine, MAX_DEGREE};
 use favest_files::{Input, Reader};
 
 use super::batches::Job;
 use super::coefficients::{check_memory, coefficient_bytes};
-use super::messages::Messages;
 use super::missing::MissingOption;
 use super::points::positions_of;
+use super::results;
 use super::samples::{Samples, vectors};
 use super::source::Source;
 use super::uncertainty::StandardErrors;
@@ -95,9 +95,7 @@ impl Arguments {
             true => source.coefficients(&input)?,
             false => source.field(&input)?,
         };
-        let mut messages = Messages::new(source.name());
-        messages.has_fit_flag = true;
-        let mut job = Job::new(reader, messages, self.engine.threads);
+        let mut job = results::job(reader, source, &self.options());
         self.settings.find_errors(source, &input, &mut job);
         Ok(job)
     }
@@ -155,7 +153,10 @@ pub fn prepare(job: &mut Job, mut options: Options, syntheses: usize) -> Result<
     let each = syntheses + if analysis.method() == Method::Fit { TRANSFORMS_OF_A_FIT } else { 1 };
     let (points, degree) = (layout.site_count(), analysis.degree());
     hint_at_native(options.engine, points, degree, each * layout.slice_count());
-    job.messages.tell(analysis.notices(), &job.reader, 0);
+    // Only `helmholtz` splits a field, so it gives that note itself.
+    let mut notices = analysis.notices().to_vec();
+    notices.retain(|notice| notice.kind != NoticeKind::RegionalSplit);
+    job.messages.tell(&notices, &job.reader, 0);
     job.progress.set(format!("degree {degree}"));
     Ok(analysis)
 }

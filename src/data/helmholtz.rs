@@ -4,17 +4,19 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use favest::analysis::{Method, Output};
+use favest::analysis::{Notice, NoticeKind, Output};
 use favest::front_end::{Synthesis, output_units};
 use favest::{Coefficients, FieldsMut};
 use favest_files::Quantity;
 
 use super::analysis;
 use super::coefficients::{degree_of, holds_complex_field};
-use super::results::{self, PointsOption, RadiusOption};
-use super::samples::{Samples, Shape, vectors};
+use super::destination::Destination;
+use super::messages::note;
+use super::results::{PointsOption, RadiusOption};
+use super::samples::{Samples, vectors};
 use super::source::Source;
-use super::store::{self, PrecisionOption};
+use super::store::PrecisionOption;
 use crate::options::hint_at_native;
 
 #[derive(clap::Args)]
@@ -47,59 +49,35 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let mut options = choices.options();
     options.radius = radius.get()?;
     let (target, points) = points.open(source, output.as_deref(), &mut options)?;
+    let destination = Destination { target, points, precision: *precision };
     let is_asked = |output: &Output| outputs.is_empty() || outputs.contains(output);
     let outputs: Vec<Output> = Output::ALL.iter().copied().filter(is_asked).collect();
 
     let mut job = choices.job(source)?;
-    let stored_degree = degree_of(&job.reader);
-    let complex = match stored_degree {
-        Some(_) => holds_complex_field(&mut job.reader)?,
-        None => job.reader.is_complex(),
-    };
-    let layout = results::layout(&job.reader, points.as_ref())?;
-    let (sites, slices) = (layout.site_count(), layout.slice_count());
-    let shape = Shape { quantities: outputs.len(), sites, precision: precision.get(), complex };
     let mut quantities = quantities(&outputs, job.reader.quantities()[0].units.as_deref());
-    let begin = |quantities| precision.results_writer(target, layout, quantities, complex);
-
-    let mut writer;
-    match (stored_degree, &options.points) {
-        (Some(_), None) => {
-            bail!("coefficients have no points; give some, as with --points regular:73x144")
+    let Some(stored_degree) = degree_of(&job.reader) else {
+        let analysis = analysis::prepare(&mut job, options, outputs.len())?;
+        let is_split = |notice: &&Notice| notice.kind == NoticeKind::RegionalSplit;
+        if let Some(notice) = analysis.notices().iter().find(is_split) {
+            describe_split(notice, &outputs, &mut quantities);
         }
-        (Some(degree), Some(positions)) => {
-            let degree = options.degree.unwrap_or(degree);
-            hint_at_native(options.engine, sites, degree, outputs.len() * slices);
-            let synthesis = Synthesis::new(positions, degree, &options)?;
-            job.progress.set(format!("degree {degree}"));
-            writer = begin(quantities)?;
-            job.run(
-                shape.bytes(),
-                |batch: &[Coefficients], out| {
-                    out.resize_with(batch.len(), || shape.zeros());
-                    synthesis.helmholtz(batch, by_output(&outputs, out)).map(|()| Vec::new())
-                },
-                |_, _, results| results.write(&mut writer),
-            )?;
-        }
-        (None, _) => {
-            let analysis = analysis::prepare(&mut job, options, outputs.len())?;
-            if analysis.method() == Method::Regional {
-                describe_split(&outputs, &mut quantities);
-            }
-            writer = begin(quantities)?;
-            job.run(
-                shape.bytes(),
-                |batch: &[Samples], out| {
-                    out.resize_with(batch.len(), || shape.zeros());
-                    analysis.helmholtz(&vectors(batch), by_output(&outputs, out))
-                },
-                |_, _, results| results.write(&mut writer),
-            )?;
-        }
-    }
-    drop(job);
-    store::finish(writer)
+        let complex = job.reader.is_complex();
+        return destination.write(job, quantities, complex, |batch: &[Samples], out| {
+            analysis.helmholtz(&vectors(batch), by_output(&outputs, out))
+        });
+    };
+    let Some(positions) = &options.points else {
+        bail!("coefficients have no points; give some, as with --points regular:73x144")
+    };
+    let complex = holds_complex_field(&mut job.reader)?;
+    let (degree, slices) =
+        (options.degree.unwrap_or(stored_degree), job.reader.layout().slice_count());
+    hint_at_native(options.engine, positions.len(), degree, outputs.len() * slices);
+    let synthesis = Synthesis::new(positions, degree, &options)?;
+    job.progress.set(format!("degree {degree}"));
+    destination.write(job, quantities, complex, |batch: &[Coefficients], out| {
+        synthesis.helmholtz(batch, by_output(&outputs, out)).map(|()| Vec::new())
+    })
 }
 
 /// Each output with its arrays in all the slices of a batch.
@@ -112,6 +90,12 @@ fn by_output<'a>(outputs: &[Output], batch: &'a mut [Samples]) -> Vec<(Output, F
 
 /// The outputs' variables, for a field in these units.
 fn quantities(outputs: &[Output], units: Option<&str>) -> Vec<Quantity> {
+    let of_vorticity = output_units(Output::Vorticity, units);
+    if let Some(units) = units.filter(|_| of_vorticity != "s-1") {
+        note(format_args!(
+            "the field is in {units} and is not converted, so vorticity is in {of_vorticity}, not s-1"
+        ));
+    }
     let quantity = |output: &Output| Quantity {
         long_name: Some(output.long_name().to_owned()),
         ..Quantity::new(output.name(), Some(&output_units(*output, units)))
@@ -119,13 +103,12 @@ fn quantities(outputs: &[Output], units: Option<&str>) -> Vec<Quantity> {
     outputs.iter().map(quantity).collect()
 }
 
-/// Says in the file which of a region's many possible splits it holds.
-fn describe_split(outputs: &[Output], quantities: &mut [Quantity]) {
-    let comment = "In a region the split is not unique. The curl-free part has the least energy: \
-                   the velocity potential is constant on the boundary.";
+/// Says which of a region's many possible splits was made, on the screen and in the file.
+fn describe_split(notice: &Notice, outputs: &[Output], quantities: &mut [Quantity]) {
+    note(notice);
     for (output, quantity) in outputs.iter().zip(quantities) {
         if !matches!(output, Output::Vorticity | Output::Divergence) {
-            quantity.others.push(("comment".into(), comment.into()));
+            quantity.others.push(("comment".into(), notice.to_string()));
         }
     }
 }

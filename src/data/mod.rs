@@ -4,6 +4,7 @@ mod adjoint;
 mod analysis;
 mod batches;
 mod coefficients;
+mod destination;
 mod fit;
 mod forward;
 mod geometry;

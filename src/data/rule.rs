@@ -14,7 +14,8 @@ use crate::progress::Progress;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// gl:L, regular:NLATxNLON, octahedral:N, healpix:NSIDE or design:T, or a file with points
+    /// gl:L, regular:NLATxNLON, octahedral:N, reduced:N1,N2,…,
+    /// healpix:NSIDE or design:T, or a file with points
     #[arg(value_name = "RULE|FILE")]
     rule: String,
     /// Write the points and weights, as .csv, .npz, .mat or .nc; - for CSV on stdout

@@ -8,10 +8,11 @@ use favest::front_end::field_units;
 use favest_files::Quantity;
 
 use super::analysis;
+use super::destination::Destination;
 use super::results::{self, PointsOption, RadiusOption};
-use super::samples::{Samples, Shape, scalars};
+use super::samples::{Samples, scalars};
 use super::source::Source;
-use super::store::{self, PrecisionOption};
+use super::store::PrecisionOption;
 
 #[derive(clap::Args)]
 #[command(mut_arg("variables", |arg| arg.help(
@@ -39,6 +40,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let mut options = choices.options();
     options.radius = radius.get()?;
     let (target, points) = points.open(source, output.as_deref(), &mut options)?;
+    let destination = Destination { target, points, precision: *precision };
     let (reader, kinds) = source.open()?.wind_scalars(&source.variables)?;
     let kinds: Vec<Output> = kinds.into_iter().map(str::parse).collect::<favest::Result<_>>()?;
     let mut job = results::job(source.select(reader)?, source, &options);
@@ -47,20 +49,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let quantities = [("u", "eastward wind"), ("v", "northward wind")].map(|(name, words)| {
         Quantity { long_name: Some(words.into()), ..Quantity::new(name, Some(&units)) }
     });
-    let layout = results::layout(&job.reader, points.as_ref())?;
-    let (sites, complex) = (layout.site_count(), job.reader.is_complex());
-    let shape = Shape { quantities: 2, sites, precision: precision.get(), complex };
-    let analysis = analysis::prepare(&mut job, options, kinds.len())?;
-    let mut writer = precision.results_writer(target, layout, quantities.into(), complex)?;
-    job.run(
-        shape.bytes(),
-        |batch: &[Samples], out| {
-            out.resize_with(batch.len(), || shape.zeros());
-            let given = kinds.iter().enumerate().map(|(at, &kind)| (kind, scalars(batch, at)));
-            analysis.wind(given, out.iter_mut().map(Samples::vector_mut).collect())
-        },
-        |_, _, wind| wind.write(&mut writer),
-    )?;
-    drop(job);
-    store::finish(writer)
+    let (analysis, complex) =
+        (analysis::prepare(&mut job, options, kinds.len())?, job.reader.is_complex());
+    destination.write(job, quantities.into(), complex, |batch: &[Samples], out| {
+        let given = kinds.iter().enumerate().map(|(at, &kind)| (kind, scalars(batch, at)));
+        analysis.wind(given, out.iter_mut().map(Samples::vector_mut).collect())
+    })
 }
