@@ -244,3 +244,188 @@ fn batches<'a, T: favest::Number, H: favest::Harmonics>(_: &'a T) {
         }
     }
 }
+
+#[allow(dead_code)]
+fn grids_and_errors(error: Error, grid: Grid) -> [usize; 2] {
+    signatures! {
+        Rule::reduced_gaussian => fn(&[usize]) -> Result<Rule>;
+        Rule::octahedral => fn(usize) -> Result<Rule>;
+        str::parse => fn(&str) -> Result<Rule>;
+        Grid::to_string => fn(&Grid) -> String;
+        favest::Fitter::new => fn(&Rule, usize, &FitOptions) -> Result<favest::Fitter>;
+        favest::Fitter::fit => fn(&favest::Fitter, &favest::Fields) -> Result<Vec<Fit>>;
+    }
+    #[cfg(feature = "serde")]
+    {
+        fn stored<T: serde::Serialize + serde::de::DeserializeOwned>() {}
+        let _ = (stored::<Coefficients>, stored::<ScalarCoefficients>);
+    }
+    let of_error = match error {
+        Error::Value { place, flaw: _, .. } => place.field + place.component + place.point,
+        Error::Unsuitable(cause) => cause.len(),
+        Error::Cancelled => 1,
+        _ => 0,
+    };
+    let of_grid = match grid {
+        Grid::OtherLatitudes { latitudes, longitudes, degree, .. } => {
+            latitudes + longitudes + degree
+        }
+        Grid::ReducedGaussian { latitudes, points, degree, .. } => latitudes + points + degree,
+        _ => 0,
+    };
+    [of_error, of_grid]
+}
+
+#[test]
+fn the_names_of_rules_stay() -> Result<()> {
+    let sizes = [
+        ("gl:2", 18),
+        ("regular:3x4", 12),
+        ("octahedral:1", 40),
+        ("reduced:4,8", 24),
+        ("healpix:1", 12),
+    ];
+    for (name, points) in sizes {
+        assert_eq!(name.parse::<Rule>()?.len(), points, "{name}");
+    }
+    assert_eq!("design:3".parse::<Rule>()?.len(), Rule::design(3)?.len());
+    Ok(())
+}
+
+/// [`favest::analysis`].
+mod analysis {
+    use super::*;
+    use favest::analysis::*;
+    use favest::{Fields, FieldsMut, Number};
+    use std::ops::ControlFlow;
+
+    type Notices = Vec<Notice>;
+
+    #[allow(dead_code, clippy::type_complexity)]
+    fn signatures<'a, T: Number>(_: &'a T) {
+        signatures! {
+            helmholtz => fn(&[f64], &[f64], &[T], &[T], &[Output], &Options) -> Result<Helmholtz<T>>;
+            |h| (h.outputs, h.degree, h.notices) => fn(Helmholtz<T>) -> (Vec<(Output, Vec<T>)>, usize, Notices);
+            |h| &h[Output::Vorticity] => fn(&Helmholtz<T>) -> &[T];
+
+            Positions::grid => fn(&[f64], &[f64]) -> Result<Positions>;
+            Positions::transposed_grid => fn(&[f64], &[f64]) -> Result<Positions>;
+            Positions::degrees => fn(&[f64], &[f64]) -> Result<Positions>;
+            Positions::radians => fn(Vec<[f64; 2]>) -> Result<Positions>;
+            Positions::cartesian => fn(Vec<Vector>) -> Result<Positions>;
+            Positions::from => fn(Rule) -> Positions;
+            Positions::with_weights => fn(Positions, &[f64]) -> Result<Positions>;
+            Positions::len => fn(&Positions) -> usize;
+            Positions::rule => fn(&Positions) -> Result<Rule>;
+
+            Analysis::new => fn(&Positions, &Options) -> Result<Analysis>;
+            Analysis::staggered => fn(&Positions, &Positions, &Options) -> Result<Analysis>;
+            Analysis::degree => fn(&Analysis) -> usize;
+            Analysis::method => fn(&Analysis) -> Method;
+            Analysis::notices => fn(&Analysis) -> &[Notice];
+            Analysis::coefficients => fn(&Analysis, &Fields) -> Result<(Vec<Coefficients>, Notices)>;
+            Analysis::scalar_coefficients => fn(&Analysis, &Fields) -> Result<(Vec<ScalarCoefficients>, Notices)>;
+            Analysis::spectra => fn(&Analysis, &Fields) -> Result<(Vec<Vec<Energy>>, Notices)>;
+            Analysis::helmholtz => fn(&Analysis, &Fields, Vec<(Output, FieldsMut<'a>)>) -> Result<Notices>;
+            Analysis::wind => fn(&Analysis, Vec<(Output, Fields<'a>)>, FieldsMut) -> Result<Notices>;
+            Analysis::regrid => fn(&Analysis, &Fields, FieldsMut) -> Result<Notices>;
+            Analysis::gradient => fn(&Analysis, &Fields, FieldsMut) -> Result<Notices>;
+
+            Curvilinear::new => fn(&[f64], &[f64], [usize; 2]) -> Result<Curvilinear>;
+            Curvilinear::is_right_handed => fn(&Curvilinear) -> Option<bool>;
+            Curvilinear::axes => fn(&Curvilinear) -> GridAxes;
+            Curvilinear::transposed_axes => fn(&Curvilinear) -> GridAxes;
+            GridAxes::from_angles => fn(&[f64]) -> GridAxes;
+            GridAxes::to_east_north => fn(&GridAxes, &mut [f64], &mut [f64]) -> Result<()>;
+
+            Output::name => fn(Output) -> &'static str;
+            Output::long_name => fn(Output) -> &'static str;
+            Progress::new => fn(fn(Step) -> ControlFlow<()>) -> Progress;
+            |o| (o.points, o.standard_errors, o.progress) => fn(Options) -> (Option<Positions>, Option<Vec<[f64; 2]>>, Option<Progress>);
+            |n| (n.level, n.kind, n.field) => fn(Notice) -> (Level, NoticeKind, Option<usize>);
+            |n| (n.place, n.quality) => fn(Notice) -> (Option<Place>, Option<Quality>);
+            |q| (q.smoothness, q.order, q.values) => fn(Quality) -> (f64, u32, usize);
+            |q| [q.chi_squared, q.held_out_error] => fn(Quality) -> [Option<f64>; 2];
+        }
+    }
+
+    #[allow(dead_code)]
+    fn traits() {
+        fn shared<T: Debug + Send + Sync>() {}
+        fn cloned<T: Clone + Debug + Send + Sync>() {}
+        fn value<T: Copy + Debug + PartialEq + Send + Sync>() {}
+        fn key<T: Copy + Eq + Hash>() {}
+        fn ordered<T: Ord>() {}
+        fn shown<T: Display + PartialEq>() {}
+        fn parsed<T: std::str::FromStr<Err = Error>>() {}
+        let _ = (shared::<Analysis>, shared::<favest::Fitter>, cloned::<Helmholtz<f32>>);
+        let _ = (cloned::<Positions>, cloned::<Options>, cloned::<Progress>, cloned::<Notice>);
+        let _ = (cloned::<Curvilinear>, cloned::<GridAxes>, value::<Step>, value::<Quality>);
+        let _ = (value::<Method>, value::<Missing>, value::<Smoothness>, value::<Place>);
+        let _ = (value::<Flaw>, key::<Output>, key::<Level>, key::<NoticeKind>);
+        let _ = (ordered::<Output>, ordered::<Level>, Method::default, Smoothness::default);
+        let _ = (shown::<Notice>, shown::<Output>, shown::<Place>, shown::<Flaw>);
+        let _ = (parsed::<Output>, parsed::<Missing>, parsed::<Smoothness>);
+    }
+
+    #[allow(dead_code)]
+    fn variants(step: Step, flaw: Flaw) -> [usize; 2] {
+        use NoticeKind::*;
+        let _ = [WeightSum, Inexact, FitInRegion, RepeatedPoints, LeftOut, MissingErrors];
+        let _ = [NotConverged, Underdetermined, Fitted, ChosenDegree, CellAreas, Staggered];
+        let _ = [Averaged, ZeroPart, GlobalMean, Filled, AbsentPoints, EmptyField, RegionalSplit];
+        let _ = [Method::Best, Method::Transform, Method::Fit, Method::Regional];
+        let of_step = match step {
+            Step::Planning { degree, .. } => degree,
+            Step::Fitting { field, iteration, factor, .. } => field + iteration + factor as usize,
+            Step::Validating { field, iteration, .. } => field + iteration,
+            Step::Probing { iteration, .. } => iteration,
+            Step::Finished { field, .. } => field,
+            _ => 0,
+        };
+        let of_flaw = match flaw {
+            Flaw::Missing { count, points, fillable, .. } => count + points + usize::from(fillable),
+            Flaw::Conflict { twin, .. } => twin,
+            Flaw::AllMissing | Flaw::TooLarge => 1,
+            _ => 0,
+        };
+        [of_step, of_flaw]
+    }
+
+    #[test]
+    fn the_defaults_and_names_stay() -> Result<()> {
+        let Options { degree, method, missing, engine, threads, radius, .. } = Options::default();
+        assert_eq!((degree, method, missing), (None, Method::Best, None));
+        assert_eq!((engine, threads, radius), (Engine::Native, 0, 6_371_200.0));
+        let Options { smoothness, tolerance, max_iterations, .. } = Options::default();
+        assert_eq!((smoothness, tolerance, max_iterations), (Smoothness::WhereNeeded, 1e-12, 1000));
+        assert!(Level::Note < Level::Warning);
+
+        let outputs = [
+            ("vorticity", Output::Vorticity),
+            ("divergence", Output::Divergence),
+            ("stream_function", Output::StreamFunction),
+            ("velocity_potential", Output::VelocityPotential),
+            ("u_div_free", Output::UDivFree),
+            ("v_div_free", Output::VDivFree),
+            ("u_curl_free", Output::UCurlFree),
+            ("v_curl_free", Output::VCurlFree),
+        ];
+        for (&listed, (name, output)) in Output::ALL.iter().zip(outputs) {
+            assert_eq!((listed, name.parse::<Output>()?, output.name()), (output, output, name));
+        }
+        for (name, treatment) in
+            [("smooth", Missing::Smooth), ("zero", Missing::Zero), ("refuse", Missing::Refuse)]
+        {
+            assert_eq!(name.parse::<Missing>()?, treatment);
+        }
+        for (name, penalty) in [
+            ("auto", Smoothness::Auto),
+            ("0.5", Smoothness::Fixed(0.5)),
+            ("0.5:2", Smoothness::SecondOrder(0.5)),
+        ] {
+            assert_eq!(name.parse::<Smoothness>()?, penalty);
+        }
+        Ok(())
+    }
+}
