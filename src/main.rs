@@ -5,6 +5,8 @@
 #![warn(clippy::print_stdout, clippy::print_stderr)]
 
 mod data;
+#[cfg(test)]
+mod frozen_flags;
 mod options;
 mod progress;
 mod showcase;
