@@ -133,5 +133,5 @@ def to_east_north(components: str, where: Coordinates, wind: list[Array]) -> lis
     x, y = (np.array(component, np.float64) for component in wind)
     if components == "mirrored-grid":
         np.negative(y, out=y)
-    _core.turn_to_east_north(where.lat.reshape(-1), where.lon.reshape(-1), where.shape[-2:], x, y)
+    _core.rotate_to_east_north(where.lat.reshape(-1), where.lon.reshape(-1), where.shape[-2:], x, y)
     return [contiguous(component, wind[0].dtype) for component in (x, y)]

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from . import _core
 from ._notices import warn
 from ._xarray_sites import Sites, is_x_axis
 
@@ -81,7 +82,7 @@ def directions(u: xr.DataArray, v: xr.DataArray, sites: Sites, given: str | None
         )
     y = sites.dims[-2]
     y_grows = y not in u.indexes or u.indexes[y].is_monotonic_increasing
-    if given is None and _rows_advance_to_the_left(sites) != y_grows:
+    if given is None and _is_right_handed(sites) == (not y_grows):
         raise ValueError(
             f"the components lie along the grid, but {y!r} grows to the right of {x!r}; give "
             "components='grid' if v points to the left of u, or else components='mirrored-grid'"
@@ -89,12 +90,10 @@ def directions(u: xr.DataArray, v: xr.DataArray, sites: Sites, given: str | None
     return {"components": given or "grid"}
 
 
-def _rows_advance_to_the_left(sites: Sites) -> bool:
-    """Whether most cells have the next row to the left of their own, seen from above."""
-    lat, lon = np.radians(sites.lat), np.radians(sites.lon)
-    points = np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], -1)
-    normals = np.cross(points[..., :-1, 1:, :], points[..., 1:, :-1, :])
-    return bool(np.sign((points[..., :-1, :-1, :] * normals).sum(-1)).sum() >= 0)
+def _is_right_handed(sites: Sites) -> bool | None:
+    """Whether the next row lies to the left of a row, seen from above; None on a skew grid."""
+    lat, lon = (np.ravel(angles).astype(np.float64) for angles in (sites.lat, sites.lon))
+    return _core.is_right_handed(lat, lon, np.shape(sites.lat)[-2:])
 
 
 def _is_along_grid(component: xr.DataArray) -> bool | None:

@@ -1,14 +1,13 @@
 //! The library's `Analysis`. Each method writes into the caller's arrays and returns notices.
 
 use crate::arrays::{Array, read_all, slices, slices_mut, with_number, write_all};
-use crate::boundary::{Stop, exception};
+use crate::boundary::{Stop, parse};
 use crate::positions::Positions;
 use favest::analysis::{self, Level, Method, Notice, NoticeKind, Options, Output, Progress};
 use favest::{Error, Fields, FieldsMut, Number, front_end};
 use numpy::{Element, PyReadonlyArrayDyn, PyReadwriteArrayDyn};
 use pyo3::prelude::*;
 use std::ops::ControlFlow;
-use std::str::FromStr;
 
 /// Whether each notice is a warning, and its text.
 type Messages = Vec<(bool, String)>;
@@ -25,10 +24,6 @@ fn messages(notices: &[Notice]) -> Messages {
         (warns, text)
     };
     notices.iter().map(message).collect()
-}
-
-pub fn parse<T: FromStr<Err = Error>>(text: &str) -> PyResult<T> {
-    text.parse().map_err(exception)
 }
 
 fn outputs(names: &[String]) -> PyResult<Vec<Output>> {

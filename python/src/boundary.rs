@@ -110,3 +110,8 @@ impl Stop {
 pub fn require_memory(bytes: f64) -> PyResult<()> {
     favest::require_memory("the result", bytes as u64).map_err(exception)
 }
+
+/// One of the library's names, such as an engine's.
+pub fn parse<T: std::str::FromStr<Err = favest::Error>>(text: &str) -> PyResult<T> {
+    text.parse().map_err(exception)
+}

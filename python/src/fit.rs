@@ -1,8 +1,7 @@
 //! The library's `fit`, of one field.
 
-use crate::analysis::parse;
 use crate::arrays::{Array, read, with_number};
-use crate::boundary::{Stop, exception};
+use crate::boundary::{Stop, exception, parse};
 use crate::rule::Rule;
 use favest::{Complex64, Fit, FitOptions, Sample, fit_with_progress};
 use numpy::{PyArray1, PyReadonlyArray1};

@@ -19,7 +19,7 @@ mod _core {
         boundary::require_memory,
         fit::fit,
         plan::{Plan, are_real},
-        positions::{Positions, turn_to_east_north},
+        positions::{Positions, is_right_handed, rotate_to_east_north},
         rule::Rule,
     };
 

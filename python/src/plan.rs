@@ -1,11 +1,10 @@
 //! The library's `Plan`, with coefficients as one array for a scalar and two for a vector.
 
-use crate::analysis::parse;
 use crate::arrays::{
     Array, check_width, interleaved, interleaved_mut, read, read_all, slices, slices_mut,
     with_number, write, write_all,
 };
-use crate::boundary::{Stop, run};
+use crate::boundary::{Stop, parse, run};
 use crate::rule::Rule;
 use favest::{Coefficients, Complex64, Error, Harmonics, Number, Result, ScalarCoefficients};
 use pyo3::prelude::*;
