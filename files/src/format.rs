@@ -3,11 +3,9 @@
 use std::path::Path;
 
 use crate::error::{Result, fail};
+use crate::mat::GZIP;
 
-/// The first bytes of a gzipped file.
-pub(crate) const GZIP: [u8; 2] = [0x1f, 0x8b];
-
-pub(crate) const FITS: &str = "this is FITS, which is not supported; read it in Python with astropy or \
+const FITS: &str = "this is FITS, which is not supported; read it in Python with astropy or \
     healpy, and pass the arrays to the favest package or save them with numpy.savez";
 pub(crate) const ZARR: &str = "this is Zarr, which is not supported; in Python, convert it with \
     xarray.open_zarr(path).to_netcdf('out.nc')";
@@ -59,22 +57,10 @@ impl Format {
 
     /// The format of an input: by its extension, or else by its first bytes.
     pub(crate) fn of_input(path: &Path, head: &[u8]) -> Result<Self> {
-        let marked = match head {
-            [] => fail!("the file is empty"),
-            [b'C', b'D', b'F', 1 | 2 | 5, ..] | [0x89, b'H', b'D', b'F', ..] => Some(Self::NetCdf),
-            [b'P', b'K', 3, 4, ..] => Some(Self::Npz),
-            _ if head.starts_with(b"MATLAB ") && head.get(11..14) == Some(b"MAT") => {
-                Some(Self::Mat)
-            }
-            [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => {
-                fail!("a .npy file holds one array; save positions and field with numpy.savez")
-            }
-            _ => None,
-        };
-        let named = Self::from_extension(path);
-        if head.starts_with(b"SIMPLE  =") {
-            fail!("{FITS}");
+        if head.is_empty() {
+            fail!("the file is empty");
         }
+        let (named, marked) = (Self::from_extension(path), Self::by_signature(head)?);
         // What a gzipped text holds is checked when it is unpacked.
         if head.starts_with(&GZIP) && matches!(named, Some(Self::Npz | Self::NetCdf)) {
             fail!("the file is compressed with gzip; unpack it first");
@@ -85,6 +71,22 @@ impl Format {
             }
             _ => Ok(named.or(marked).unwrap_or(Self::Text)),
         }
+    }
+
+    /// The binary format that a file's first 16 bytes show. Fails for known ones that we do not read.
+    pub(crate) fn by_signature(head: &[u8]) -> Result<Option<Self>> {
+        Ok(match head {
+            [b'C', b'D', b'F', 1 | 2 | 5, ..] | [0x89, b'H', b'D', b'F', ..] => Some(Self::NetCdf),
+            [b'P', b'K', 3, 4, ..] => Some(Self::Npz),
+            _ if head.starts_with(b"MATLAB ") && head.get(11..14) == Some(b"MAT") => {
+                Some(Self::Mat)
+            }
+            [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => {
+                fail!("a .npy file holds one array; save positions and field with numpy.savez")
+            }
+            _ if head.starts_with(b"SIMPLE  =") => fail!("{FITS}"),
+            _ => None,
+        })
     }
 
     fn name(self) -> &'static str {

@@ -16,11 +16,9 @@ pub(crate) const TABLES: [[&str; 2]; 2] = [["F1", "alm"], ["F2", "blm"]];
 
 pub(crate) fn read(mut file: BufReader<File>, limit: u64) -> Result<Vec<Array>> {
     // Rearranging a variable takes a second copy of it.
-    let variables = match file.fill_buf()?.get(124..128) {
-        Some([0, 2, b'I', b'M'] | [2, 0, b'M', b'I']) => {
-            mat::hdf5::read(file.into_inner(), limit / 2)?
-        }
-        _ => mat::read(file, limit / 2)?,
+    let variables = match mat::is_version_7_3(file.fill_buf()?) {
+        true => mat::hdf5::read(file.into_inner(), limit / 2)?,
+        false => mat::read(file, limit / 2)?,
     };
     let is_packed = |v: &Variable| matches!(v.shape[..], [2 | 3, _] | [_, 2 | 3]);
     // Where both are there, `x` has the angles and `X` is a copy in another form.
@@ -115,9 +113,11 @@ fn coefficients(variable: Variable, new_name: &str) -> Result<Parts> {
     Ok(parts(lists).map(|array| array.transposed(&order)))
 }
 
-/// Fails unless `count` arrays of this shape fit the format and, as they must to be written, memory.
+/// Fails unless `count` arrays of this shape fit the format, and the memory in which they are built.
 pub(crate) fn check_size(shape: &[usize], count: usize, limit: u64) -> Result<()> {
-    if element_count(shape)? >= (1 << 28) - 64 {
+    // The doubles in 2 GiB, less room for the header of a variable.
+    const MOST_VALUES: usize = (1 << 28) - 64;
+    if element_count(shape)? >= MOST_VALUES {
         fail!("a MAT-file cannot hold more than 2 GiB in one variable; write .npz or .nc instead");
     }
     match Budget(limit).charge(shape, 8 * (count + 1)) {

@@ -81,7 +81,8 @@ float!(f64, Double);
 /// The numbers that are converted at a time. With their bytes they stay in a second-level cache.
 pub(crate) const CHUNK: usize = 1 << 15;
 
-/// Compiles `body` for each instruction set and runs the best. Only an `FnOnce` is inlined so.
+/// Compiles `body` for each instruction set and runs the best. The closure must be `FnOnce`
+/// to be inlined into each version.
 #[inline(always)]
 fn vectorized<R>(body: impl FnOnce() -> R) -> R {
     pulp::Arch::new().dispatch(body)

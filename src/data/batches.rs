@@ -25,7 +25,7 @@ const BATCHES: usize = 2;
 
 /// What is read for a slice.
 pub trait Loaded: Send + Sized {
-    /// Reads a slice, if it can into the memory of an `old` one.
+    /// Reads a slice, and reuses the memory of an `old` one where it can.
     fn read(reader: &mut Reader, slice: usize, old: Option<Self>) -> Result<Self>;
 
     /// The memory that one slice takes.
@@ -39,12 +39,12 @@ struct Batch<I, O> {
     outputs: Vec<O>,
 }
 
-/// A command's way through its input.
+/// One command's pass over its input.
 pub struct Job {
     pub reader: Reader,
     pub progress: Progress,
     pub messages: Messages,
-    /// Those of the reader's values, until a fit takes them.
+    /// The field's standard errors, until a fit takes them.
     pub errors: Option<StandardErrors>,
     threads: usize,
 }
@@ -116,7 +116,7 @@ impl Job {
     }
 }
 
-/// How many slices of this many bytes go into a batch: the same number for each thread, if they fit.
+/// How many slices of this size go into a batch. Each thread gets the same number, if they fit.
 fn batch_size(bytes: usize, threads: usize) -> usize {
     let each = (ENOUGH_BYTES / bytes.max(1) / threads).clamp(1, MOST_SLICES_A_THREAD);
     each.saturating_mul(threads).min(MOST_BYTES / bytes.max(1)).max(1)

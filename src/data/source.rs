@@ -12,7 +12,7 @@ use super::messages::note;
 /// The files, the variables and the slices.
 #[derive(clap::Args)]
 pub struct Source {
-    /// CSV, .npz, .mat or NetCDF; u, v and their positions may be in different files
+    /// NetCDF, GRIB, CSV, .npz or .mat; u, v and their positions may be in different files
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
     /// The variables to read, if not those with the usual names: east,north, speed,direction,
@@ -22,7 +22,7 @@ pub struct Source {
     /// Take one slice of a further axis, counted from 0, as in time=6,level=0
     #[arg(long, value_name = "AXIS=INDEX", value_delimiter = ',', value_parser = parse_slice)]
     slice: Vec<(Option<String>, usize)>,
-    /// The columns of a text file that part its rows into fields, as in time,level, or none
+    /// The columns of a text file that split its rows into fields, as in time,level, or none
     #[arg(long, value_name = "COLUMNS", value_delimiter = ',')]
     slices_by: Option<Vec<String>>,
     #[command(flatten)]
@@ -110,7 +110,7 @@ impl Source {
     /// The slices that the user chose, of variables that may lack some of the field's axes.
     pub fn slices_that_exist(&self, mut reader: Reader) -> Reader {
         for (axis, index) in &self.slice {
-            // An axis that they do have but cannot select from is as wrong for the field itself.
+            // An invalid index is reported when the field itself is sliced.
             let _ = reader.select(axis.as_deref(), *index);
         }
         reader

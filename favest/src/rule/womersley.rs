@@ -9,7 +9,7 @@ use std::io::Read;
 use std::panic::AssertUnwindSafe;
 use std::path::Path;
 
-/// His largest file has 4 MB.
+/// Far more than a design needs: Womersley's largest file has 4 MB.
 const MAX_BYTES: u64 = 256 << 20;
 
 type Points = Result<Vec<[f64; 3]>, String>;
@@ -30,7 +30,7 @@ pub(super) fn read(path: &Path) -> Result<List> {
         let is_mat = extension.eq_ignore_ascii_case("mat");
         let points = if is_mat { from_mat(&bytes) } else { from_text(&bytes) }?;
         let count = points.len();
-        // His text files are named `ssTTT.NNNNN`, after their degree and point count.
+        // Womersley's text files are named `ssTTT.NNNNN`, after their degree and point count.
         if extension.len() == 5 && extension.parse().is_ok_and(|named: usize| named != count) {
             return Err(format!("its name promises {extension} points, but it holds {count}"));
         }
@@ -38,7 +38,7 @@ pub(super) fn read(path: &Path) -> Result<List> {
         let list = List::from_points(points, Some(weights)).map_err(|error| error.to_string())?;
         let centre = |axis: usize| list.points.iter().map(|p| p[axis]).sum::<f64>() / count as f64;
         if (0..3).any(|axis| centre(axis).abs() > 1e-6) {
-            return Err("the points' mean is not zero, so this is no design, or part of one".into());
+            return Err("the points' mean is not zero, so this is not a complete design".into());
         }
         Ok(list)
     };

@@ -10,7 +10,7 @@ use crate::error::{Result, quoted};
 use crate::precision::{Buffer, Float, Precision};
 pub(crate) use strided::{Flat, Spool, Strided, row_major_strides};
 
-/// The number of values that one read should not exceed, if it has the choice.
+/// The most values in one read, wherever a read can be split.
 pub(crate) const BLOCK: usize = 1 << 20;
 
 /// Where an array's values come from.
@@ -25,7 +25,7 @@ pub(crate) trait Source {
     }
 
     /// The columns of an output's slices that the array interleaves, if it is still to be computed.
-    fn awaited_columns(&self) -> Vec<usize> {
+    fn pending_columns(&self) -> Vec<usize> {
         Vec::new()
     }
 
@@ -65,9 +65,9 @@ pub(crate) struct Array {
     pub name: String,
     pub dimensions: Vec<Dimension>,
     pub attributes: Attributes,
-    /// Text that stands for the values of a coordinate, such as dates. Mostly empty.
+    /// Text that stands for the values of a coordinate, such as dates. Usually empty.
     pub labels: Vec<String>,
-    /// The values of a coordinate, if doubles would round them. Mostly empty.
+    /// The values of a coordinate, if doubles would round them. Usually empty.
     pub integers: Vec<i64>,
     /// Whether the first axis is one that NetCDF lets grow.
     pub unlimited: bool,
@@ -101,7 +101,7 @@ impl Array {
         Self::new(name, dimensions, Strided { flat: Rc::new(values), start: 0, strides })
     }
 
-    /// An array of text in row-major order. Its values count the labels.
+    /// An array of text in row-major order. Its values are the indices of the labels.
     pub fn of_labels(name: &str, dimensions: Vec<Dimension>, labels: Vec<String>) -> Self {
         let values = (0..labels.len()).map(|k| k as f64).collect();
         Self { labels, ..Self::in_memory(name, dimensions, values) }
@@ -123,7 +123,7 @@ impl Array {
         self.dimensions.iter().map(|dimension| 0..dimension.len).collect()
     }
 
-    /// The caller answers for the block's size.
+    /// Reads a block. The caller must have checked that it fits in memory.
     pub fn read(&self, block: &[Range<usize>]) -> Result<Vec<f64>> {
         if block.iter().any(Range::is_empty) {
             return Ok(Vec::new());
@@ -140,9 +140,9 @@ impl Array {
         self.source.read_directly(block, T::buffer(values))
     }
 
-    /// See [`Source::awaited_columns`].
-    pub fn awaited_columns(&self) -> Vec<usize> {
-        self.source.awaited_columns()
+    /// See [`Source::pending_columns`].
+    pub fn pending_columns(&self) -> Vec<usize> {
+        self.source.pending_columns()
     }
 
     /// The size of all the values in the array's precision.
@@ -219,7 +219,7 @@ impl Parts {
         Self { re: change(&self.re), im: self.im.as_ref().map(change) }
     }
 
-    /// Real arrays alone: `u`, or `u_re` and `u_im`.
+    /// The parts as real arrays: `u`, or `u_re` and `u_im`.
     pub fn split(&self) -> Vec<Array> {
         let name = &self.re.name;
         match &self.im {

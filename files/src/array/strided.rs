@@ -89,6 +89,7 @@ impl Strided {
     fn copy(&self, steps: &mut [Step], start: usize, out: &mut [f64]) -> Result<()> {
         let span = 1 + steps.iter().map(|step| (step.len - 1) * step.from).sum::<usize>();
         let count: usize = steps.iter().map(|step| step.len).product();
+        // One read costs less than two if an eighth of it is wanted, or if it is only a page.
         if span <= BLOCK.min(8 * count + 512) {
             scatter(steps, &self.flat.stretch(start..start + span)?, out);
             return Ok(());

@@ -126,7 +126,7 @@ impl Source for Stacked {
         Ok(interleaved(&parts))
     }
 
-    fn awaited_columns(&self) -> Vec<usize> {
-        interleaved(&self.0.iter().map(Array::awaited_columns).collect::<Vec<_>>())
+    fn pending_columns(&self) -> Vec<usize> {
+        interleaved(&self.0.iter().map(Array::pending_columns).collect::<Vec<_>>())
     }
 }

@@ -5,7 +5,7 @@ use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
-/// The files that Ctrl-C or a request to terminate removes. While the list is held, those wait.
+/// The files to remove on Ctrl-C or SIGTERM. The handler waits while this lock is held.
 pub(super) fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
     static HANDLER: Once = Once::new();
     HANDLER.call_once(install_handler);

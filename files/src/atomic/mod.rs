@@ -32,7 +32,7 @@ pub fn write_atomically<E: From<io::Error>>(
 pub(crate) struct Draft {
     pub file: File,
     target: PathBuf,
-    /// Its name meanwhile, where a file must have one.
+    /// Its temporary name, on file systems that have no nameless files.
     hidden: Option<Hidden>,
 }
 
@@ -74,7 +74,7 @@ impl Draft {
         file.sync_all()?;
         #[cfg(target_os = "linux")]
         let hidden = match hidden {
-            // A link cannot replace a file, so that takes a hidden name for an instant.
+            // A link cannot replace a file, so the draft then gets a hidden name to rename.
             None if nameless::link(&file, &target).is_err() => {
                 Some(Hidden::beside(&target, |name| nameless::link(&file, name))?.1)
             }

@@ -11,6 +11,7 @@ use crate::error::{Error, Result, fail, quoted};
 use crate::guard::guarded;
 use crate::netcdf::filters;
 use crate::number::{Number, Stored};
+use crate::precision::CHUNK;
 
 /// Reads the full numeric variables, which may take `limit` bytes together.
 pub(crate) fn read(file: File, limit: u64) -> Result<Vec<Variable>> {
@@ -66,7 +67,7 @@ fn variable(name: &str, dataset: &Dataset, budget: &mut Budget) -> Result<Option
         if field.end > size {
             fail!("its type of number is not valid; the file is damaged");
         }
-        for block in bytes.chunks(size << 12) {
+        for block in bytes.chunks(size * CHUNK) {
             let part: Vec<u8> =
                 block.chunks(size).flat_map(|element| &element[field.clone()]).copied().collect();
             stored.read(&mut &part[..], block.len() / size, |value| values.push(value))?;

@@ -102,7 +102,7 @@ impl Elements<'_> {
             4 => Number::U16,
             INT32 => Number::I32,
             UINT32 => Number::U32,
-            7 => Number::F32,
+            SINGLE => Number::F32,
             DOUBLE => Number::F64,
             12 => Number::I64,
             13 => Number::U64,

@@ -27,6 +27,11 @@ pub use level5::write;
 pub(crate) use level5::write_classes;
 pub use variable::Variable;
 
+/// The first bytes of a gzipped file.
+pub(crate) const GZIP: [u8; 2] = [0x1f, 0x8b];
+/// Where a header has its version, which is followed by the mark of its byte order.
+const VERSION_OFFSET: usize = 124;
+
 /// Reads the full numeric variables of a Level 5 MAT-file (`-v6`, `-v7`) or of Octave's text
 /// format, either of them gzipped or not. Strings, cells, structures and sparse matrices are
 /// passed over.
@@ -35,11 +40,16 @@ pub use variable::Variable;
 /// bytes.
 pub fn read(mut source: impl Read, limit: u64) -> Result<Vec<Variable>> {
     let head = read_head(&mut source)?;
-    if !head.starts_with(&[0x1f, 0x8b]) {
+    if !head.starts_with(&GZIP) {
         return read_unzipped(&head, &mut source, Budget(limit));
     }
     let mut unzipped = MultiGzDecoder::new(head.chain(source));
     read_unzipped(&read_head(&mut unzipped)?, &mut unzipped, Budget(limit))
+}
+
+/// Whether a file that starts with these bytes is HDF5 behind Matlab's header.
+pub(crate) fn is_version_7_3(head: &[u8]) -> bool {
+    matches!(head.get(VERSION_OFFSET..), Some([0, 2, b'I', b'M', ..] | [2, 0, b'M', b'I', ..]))
 }
 
 fn read_head(source: &mut dyn Read) -> Result<Vec<u8>> {
@@ -50,11 +60,11 @@ fn read_head(source: &mut dyn Read) -> Result<Vec<u8>> {
 
 fn read_unzipped(head: &[u8], rest: &mut dyn Read, budget: Budget) -> Result<Vec<Variable>> {
     const ADVICE: &str = "load it and save it again with save('file.mat', '-v7')";
-    match head.get(124..) {
+    match head.get(VERSION_OFFSET..) {
         Some([0, 1, b'I', b'M']) => level5::read(&mut BufReader::new(rest), false, budget),
         Some([1, 0, b'M', b'I']) => level5::read(&mut BufReader::new(rest), true, budget),
-        Some([0, 2, b'I', b'M'] | [2, 0, b'M', b'I']) => {
-            fail!("this is a version 7.3 MAT-file, which is not supported; {ADVICE}")
+        _ if is_version_7_3(head) => {
+            fail!("a version 7.3 MAT-file cannot be read gzipped, or as a design; {ADVICE}")
         }
         _ if head.starts_with(b"#") => octave::read(&mut BufReader::new(head.chain(rest)), budget),
         None if head.is_empty() => fail!("the file is empty"),

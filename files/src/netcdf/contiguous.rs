@@ -15,7 +15,7 @@ use crate::array::row_major_strides;
 use crate::error::Result;
 use crate::precision::{CHUNK, Float, Precision, decode};
 
-/// A file's bytes, and what tells where its variables lie.
+/// An open file, with the HDF5 headers that give the offsets of its variables.
 pub(super) struct Bytes {
     pub file: File,
     pub hdf5: Option<Hdf5File>,

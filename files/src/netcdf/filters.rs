@@ -1,4 +1,4 @@
-//! What HDF5 needs to unpack chunks.
+//! The filters and the cache with which HDF5's chunks are unpacked.
 
 use std::io::Read;
 
@@ -8,7 +8,7 @@ use ruzstd::decoding::StreamingDecoder;
 
 /// The number that The HDF Group registered for Zstandard.
 const ZSTANDARD: u16 = 32015;
-/// The crate's own default.
+/// The default of the `hdf5-reader` crate.
 const LEAST_CACHE: usize = 64 << 20;
 
 /// The crate's filters and Zstandard, which stops at a chunk of `most` bytes.

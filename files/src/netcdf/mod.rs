@@ -1,4 +1,4 @@
-//! NetCDF: every version is read, and the classic format is written.
+//! NetCDF: every version is read, and CDF-2 or CDF-5 is written.
 
 mod contiguous;
 mod filters;
@@ -9,4 +9,4 @@ mod write;
 
 pub(crate) use filters::filters;
 pub(crate) use read::read;
-pub(crate) use write::{Globals, Place, exact_bytes, header};
+pub(crate) use write::{Globals, Placement, exact_bytes, header};

@@ -26,7 +26,7 @@ use crate::error::{Error, Result, fail, quoted, shape_text};
 use crate::guard::guarded;
 use crate::precision::{Buffer, Precision};
 
-/// So many that the bytes, not the number of chunks, limit the cache.
+/// Enough slots that the size of the cache limits it, not the number of chunks.
 const CACHE_SLOTS: usize = 1 << 14;
 
 /// The variables, and the attributes of the file itself.
@@ -108,7 +108,7 @@ fn has_no_classic_header(mut file: &File) -> Result<bool> {
 fn unreadable(error: netcdf_reader::Error) -> Error {
     let text = error.to_string().replace(char::is_control, " ");
     let advice = match error {
-        netcdf_reader::Error::InvalidMagic => "this is no NetCDF file",
+        netcdf_reader::Error::InvalidMagic => "this is not a NetCDF file",
         _ if ["unsupported", "filter", "limit"].iter().any(|word| text.contains(word)) => {
             "if the file is sound, convert it with `nccopy -k cdf5 in.nc out.nc`"
         }
@@ -117,7 +117,7 @@ fn unreadable(error: netcdf_reader::Error) -> Error {
     Error::new(format!("{text:.200}; {advice}"))
 }
 
-/// What entries that were never written hold, for each numeric type. Bytes have no such value.
+/// NetCDF's default fill value for each numeric type. It is NaN for bytes, which have none.
 fn default_fill(kind: &NcType) -> Option<f64> {
     Some(match kind {
         NcType::Byte | NcType::UByte => f64::NAN,
@@ -184,7 +184,7 @@ impl Variable {
         error.at(format_args!("variable {}", quoted(&self.path)))
     }
 
-    /// What entries that were never written hold, unless that is declared.
+    /// The value of entries that were never written, unless `_FillValue` declares it.
     fn implied_fill(&self) -> Option<f64> {
         default_fill(&self.variable.dtype)
             .filter(|_| self.variable.attribute("_FillValue").is_none())
@@ -265,13 +265,15 @@ impl Source for Variable {
 /// Whether the default fill marks holes among packed integers. They may also use it as their least
 /// value, but then it has close neighbours, and forms no long run.
 fn marks_holes(fill: f64, values: impl ExactSizeIterator<Item = f64>) -> bool {
+    // A smooth field does not stay at its exact minimum for this many points.
+    const LONG_RUN: usize = 16;
     // 3% of a 16-bit range, or twenty times the mean distance between so few values.
     let wide_gap = f64::max(2000.0, 20.0 * 65536.0 / values.len() as f64);
     let (mut run, mut gap) = (0, f64::INFINITY);
     for value in values {
         (run, gap) =
             if value == fill { (run + 1, gap) } else { (0, gap.min((value - fill).abs())) };
-        if run == 16 {
+        if run == LONG_RUN {
             return true;
         }
     }

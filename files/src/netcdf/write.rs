@@ -15,16 +15,16 @@ const DIMENSIONS: u32 = 10;
 const VARIABLES: u32 = 11;
 const ATTRIBUTES: u32 = 12;
 
-/// What a file says besides its variables.
+/// The file's own attributes and its record axis.
 pub(crate) struct Globals {
     pub history: String,
-    /// The axis that is to be unlimited. It is, if it comes first in every variable that has it.
+    /// The axis to write as unlimited, provided that it comes first in every variable that has it.
     pub unlimited: Option<Dimension>,
 }
 
 /// Where an array's bytes lie: in runs of one length, which are `stride` apart.
 #[derive(Clone, Copy)]
-pub(crate) struct Place {
+pub(crate) struct Placement {
     pub begin: u64,
     pub run: u64,
     pub stride: u64,
@@ -32,7 +32,7 @@ pub(crate) struct Place {
 
 struct Variable<'a> {
     array: &'a Array,
-    /// Text has one more than its array.
+    /// Text has an extra dimension for its characters.
     dimensions: Vec<Dimension>,
     kind: u32,
     is_in_records: bool,
@@ -59,7 +59,7 @@ pub(crate) fn exact_bytes(array: &Array) -> Option<Vec<u8>> {
 
 /// The header of a file of these variables, and where the big-endian numbers of each lie. The
 /// format is CDF-2, or CDF-5 if a variable has 4 GiB or more, or 64-bit integers.
-pub(crate) fn header(arrays: &[Array], globals: &Globals) -> Result<(Vec<u8>, Vec<Place>)> {
+pub(crate) fn header(arrays: &[Array], globals: &Globals) -> Result<(Vec<u8>, Vec<Placement>)> {
     let comes_first = |axis: &&Dimension| {
         arrays.iter().all(|array| !array.dimensions.iter().skip(1).any(|other| other == *axis))
     };
@@ -82,7 +82,8 @@ pub(crate) fn header(arrays: &[Array], globals: &Globals) -> Result<(Vec<u8>, Ve
         }
     }
     let stride = variables.iter().filter(|v| v.is_in_records).map(|v| v.size).sum();
-    let places = variables.iter().map(|v| Place { begin: v.begin, run: v.size, stride }).collect();
+    let places =
+        variables.iter().map(|v| Placement { begin: v.begin, run: v.size, stride }).collect();
     Ok((encode(&variables), places))
 }
 

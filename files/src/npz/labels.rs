@@ -1,4 +1,4 @@
-//! Coordinates that are no floating-point numbers: strings, `datetime64` and long integers.
+//! Coordinates that are not floating-point numbers: strings, `datetime64` and long integers.
 
 use std::io::Read;
 

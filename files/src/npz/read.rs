@@ -48,7 +48,7 @@ fn damaged(error: ZipError) -> Error {
             Error::new(format!("{error}; save it again with numpy.savez or savez_compressed"))
         }
         _ => Error::new(format!(
-            "{error}; the file is truncated, damaged or no .npz, so copy or save it again"
+            "{error}; the file is truncated, damaged or not an .npz, so copy or save it again"
         )),
     }
 }
@@ -113,7 +113,7 @@ fn entry(archive: &Archive, index: usize, file_length: u64) -> Result<Option<Par
     Ok(Some(Parts { re: part(0), im: complex.then(|| part(1)) }))
 }
 
-/// A zip entry cannot be read from its middle, so its values are copied to where they can.
+/// A zip entry cannot be read from its middle, so its values are first unpacked into a spool.
 struct Entry {
     archive: Archive,
     index: usize,

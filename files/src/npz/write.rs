@@ -62,7 +62,7 @@ impl Archive {
         self.entries.iter().map(|entry| entry.offset + before(entry) as u64).collect()
     }
 
-    /// All but the numbers, with the offset of each part, given each array's checksum.
+    /// The headers and the directory, each with its offset, given the checksum of each array.
     pub fn records(&self, checksums: &[crc32fast::Hasher]) -> Vec<(u64, Vec<u8>)> {
         let (mut records, mut directory) = (Vec::new(), Vec::new());
         for (entry, numbers) in self.entries.iter().zip(checksums) {

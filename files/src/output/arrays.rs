@@ -10,7 +10,8 @@ use crate::names::{CARTESIAN, COEFFICIENTS, HARMONIC, POSITION, Synonyms};
 use crate::quantity::Quantity;
 use crate::sites::{Sites, harmonic};
 
-fn are<'a>(names: impl Iterator<Item = &'a String>, lists: &[Synonyms]) -> bool {
+/// Whether these are the names that we write for `lists`, in order.
+fn are_our_names<'a>(names: impl Iterator<Item = &'a String>, lists: &[Synonyms]) -> bool {
     names.eq(lists.iter().map(|list| list[0]))
 }
 
@@ -20,7 +21,7 @@ pub(super) fn conventional(
     quantities: &[Quantity],
     format: Format,
 ) -> Result<Layout> {
-    let is_cartesian = are(quantities.iter().map(|quantity| &quantity.name), &CARTESIAN);
+    let is_cartesian = are_our_names(quantities.iter().map(|quantity| &quantity.name), &CARTESIAN);
     let as_list = |sites| layout.on_sites_of(Layout::list(sites, layout.weights.clone()));
     let mut layout = match (&layout.sites, format) {
         (Sites::Harmonics(_), _) => layout.on_sites_of(layout.clone()),
@@ -60,16 +61,16 @@ fn identifier(name: &str) -> String {
 }
 
 /// Coordinates, positions, variables and weights, in that order.
-pub(super) fn all(layout: &Layout, mut variables: Vec<Parts>, format: Format) -> Vec<Parts> {
+pub(super) fn of_output(layout: &Layout, mut variables: Vec<Parts>, format: Format) -> Vec<Parts> {
     let mut coordinates: Vec<Array> =
         layout.slice_axes().filter_map(|axis| coordinates::of_axis(axis, format)).collect();
     coordinates.extend(positions(layout, format));
     let names = || variables.iter().map(|parts| &parts.re.name);
     match format {
-        Format::Npz | Format::Mat if are(names(), &CARTESIAN) => {
+        Format::Npz | Format::Mat if are_our_names(names(), &CARTESIAN) => {
             variables = vec![packed(&variables, format)]
         }
-        Format::Mat if are(names(), &COEFFICIENTS) => {
+        Format::Mat if are_our_names(names(), &COEFFICIENTS) => {
             variables = (0..2).map(|k| variables[k].map(|a| a.renamed(TABLES[k][0]))).collect();
         }
         Format::Mat if matches!(layout.sites, Sites::Radians(_)) => {

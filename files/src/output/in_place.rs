@@ -1,26 +1,26 @@
-//! NetCDF and `.npz`, in which every number's place is known before the number is.
+//! Writing NetCDF and `.npz`, where the offset of every value is known before it is computed.
 
 use std::fs::File;
 use std::io::{Seek, SeekFrom, Write};
 use std::ops::Range;
 
-use super::Slice;
+use super::slice::Slice;
 use crate::array::{Array, Parts, Source};
 use crate::error::{Result, fail};
 use crate::format::Format;
-use crate::netcdf::{Globals, Place};
+use crate::netcdf::{Globals, Placement};
 use crate::precision::{CHUNK, Float, Precision, encode};
 use crate::{netcdf, npz};
 
-/// The source of an array that is still to come, as this column of every slice.
-pub(super) struct Awaited(pub usize);
+/// The source of an array that is not computed yet. It will be this column of every slice.
+pub(super) struct Pending(pub usize);
 
-impl Source for Awaited {
+impl Source for Pending {
     fn read(&self, _: &[Range<usize>]) -> Result<Vec<f64>> {
         fail!("a result was needed before it was computed")
     }
 
-    fn awaited_columns(&self) -> Vec<usize> {
+    fn pending_columns(&self) -> Vec<usize> {
         vec![self.0]
     }
 }
@@ -29,7 +29,7 @@ impl Source for Awaited {
 pub(super) struct InPlace {
     container: Container,
     /// One for each array.
-    places: Vec<Place>,
+    places: Vec<Placement>,
     streams: Vec<Stream>,
     /// One for each array. Only `.npz` uses them.
     checksums: Vec<crc32fast::Hasher>,
@@ -63,7 +63,7 @@ impl InPlace {
         let (arrays, places, container): (Vec<Array>, _, _) = match format {
             Format::Npz => {
                 let archive = npz::Archive::new(arrays);
-                let whole = |begin| Place { begin, run: u64::MAX, stride: 0 };
+                let whole = |begin| Placement { begin, run: u64::MAX, stride: 0 };
                 let places = archive.begins().into_iter().map(whole).collect();
                 (arrays.iter().map(npz::numbers).collect(), places, Container::Npz(archive))
             }
@@ -77,7 +77,7 @@ impl InPlace {
         let mut this =
             Self { container, places, streams: Vec::new(), checksums, scratch: Vec::new() };
         for (k, array) in arrays.iter().enumerate() {
-            let (columns, precision) = (array.awaited_columns(), array.precision);
+            let (columns, precision) = (array.pending_columns(), array.precision);
             let exact = match format {
                 Format::Npz => npz::labels::encode(array).map(|(_, bytes)| bytes),
                 _ => netcdf::exact_bytes(array),
@@ -103,12 +103,12 @@ impl InPlace {
         matches!(self.container, Container::NetCdf { .. })
     }
 
-    /// Writes from `offset` among the array's own bytes, and moves that on.
+    /// Writes the scratch bytes at `offset` within the array, and advances `offset`.
     fn write_scratch(&mut self, mut file: &File, array: usize, offset: &mut u64) -> Result<()> {
         if matches!(self.container, Container::Npz(_)) {
             self.checksums[array].update(&self.scratch);
         }
-        let (Place { begin, run, stride }, mut rest) = (self.places[array], &self.scratch[..]);
+        let (Placement { begin, run, stride }, mut rest) = (self.places[array], &self.scratch[..]);
         while !rest.is_empty() {
             let part;
             let within = *offset % run;

@@ -3,10 +3,12 @@
 mod arrays;
 mod coordinates;
 mod in_place;
+mod slice;
+mod stdout;
 mod target;
 
 use std::cell::RefCell;
-use std::io::{self, BufWriter, Write};
+use std::path::Path;
 use std::rc::Rc;
 
 use tempfile::SpooledTempFile;
@@ -18,22 +20,23 @@ use crate::format::Format;
 use crate::layout::{Layout, Role};
 use crate::netcdf::Globals;
 use crate::number::Stored;
-use crate::precision::{CHUNK, Float, Precision, encode};
+use crate::precision::{Float, Precision};
 use crate::quantity::{Quantity, Values};
 use crate::{matlab, text};
-use in_place::{Awaited, InPlace};
+use in_place::{InPlace, Pending};
+use slice::Slice;
 pub use target::Target;
 
-/// An output in the making. Memory does not grow with the slices, and nothing appears unless
+/// An output that is being written. Memory does not grow with the slices, and nothing appears unless
 /// [`finish`](Self::finish) succeeds.
 pub struct Writer {
-    contents: Contents,
+    description: Description,
     route: Route,
     slices: usize,
 }
 
 /// What an output is to hold, and where.
-struct Contents {
+struct Description {
     target: Target,
     layout: Layout,
     quantities: Vec<Quantity>,
@@ -47,42 +50,6 @@ enum Route {
     InPlace(Draft, InPlace),
     /// The slices wait in a nameless temporary file, each with its columns one after another.
     Spooled(SpooledTempFile),
-}
-
-/// A slice as columns: for each quantity the real parts, and then any imaginary ones.
-struct Slice<'a, T> {
-    columns: Vec<(&'a str, &'a [T])>,
-    len: usize,
-    may_lack_values: bool,
-}
-
-impl<T: Float> Slice<'_, T> {
-    /// Fills `bytes` with a [`CHUNK`] of these columns, interleaved.
-    fn encode(
-        &self,
-        columns: &[usize],
-        start: usize,
-        precision: Precision,
-        big_endian: bool,
-        bytes: &mut Vec<u8>,
-    ) -> Result<()> {
-        let end = self.len.min(start + CHUNK);
-        let parts: Vec<&[T]> = columns.iter().map(|&k| &self.columns[k].1[start..end]).collect();
-        let mut fault = encode(&parts, precision, big_endian, bytes);
-        if fault.is_some() && self.may_lack_values {
-            let overflows = |&value: &T| match precision {
-                Precision::Single => (value.into() as f32).is_infinite(),
-                Precision::Double => value.into().is_infinite(),
-            };
-            fault = parts.iter().position(|part| part.iter().any(overflows));
-        }
-        let Some(k) = fault else { return Ok(()) };
-        let name = self.columns[columns[k]].0;
-        match precision {
-            Precision::Single => fail!("{name} overflows single precision; use --precision double"),
-            Precision::Double => fail!("{name} overflows double precision; scale the input down"),
-        }
-    }
 }
 
 impl Writer {
@@ -100,7 +67,7 @@ impl Writer {
         limit: u64,
     ) -> Result<Self> {
         Self::begin(
-            Contents { target, layout, quantities, complex, precision, may_lack_values: false },
+            Description { target, layout, quantities, complex, precision, may_lack_values: false },
             limit,
         )
     }
@@ -116,38 +83,39 @@ impl Writer {
         limit: u64,
     ) -> Result<Self> {
         Self::begin(
-            Contents { target, layout, quantities, complex, precision, may_lack_values: true },
+            Description { target, layout, quantities, complex, precision, may_lack_values: true },
             limit,
         )
     }
 
-    fn begin(mut contents: Contents, limit: u64) -> Result<Self> {
-        let format = contents.target.format();
-        // An output has no groups.
+    fn begin(mut description: Description, limit: u64) -> Result<Self> {
+        let format = description.target.format();
+        // An output has no groups, so `member/u` becomes `member_u`.
         for Quantity { name, .. } in
-            contents.quantities.iter_mut().filter(|_| format != Format::Text)
+            description.quantities.iter_mut().filter(|_| format != Format::Text)
         {
             *name = name.replace('/', "_");
         }
-        contents.layout = arrays::conventional(contents.layout, &contents.quantities, format)?;
-        let Contents { target, layout, quantities, complex, .. } = &contents;
+        description.layout =
+            arrays::conventional(description.layout, &description.quantities, format)?;
+        let Description { target, layout, quantities, complex, .. } = &description;
         if target.format() == Format::Mat {
             let count = quantities.len() * (1 + usize::from(*complex));
             matlab::check_size(&[layout.slice_count(), layout.site_count()], count, limit)?;
         }
-        let route = contents.route().map_err(|error| contents.target.fault(error))?;
-        Ok(Self { contents, route, slices: 0 })
+        let route = description.route().map_err(|error| description.target.write_error(error))?;
+        Ok(Self { description, route, slices: 0 })
     }
 
     /// Whether the output goes to a file, not to standard output.
     pub fn writes_a_file(&self) -> bool {
-        self.contents.target.path().is_some()
+        self.description.target.path().is_some()
     }
 
     /// Adds the next slice: the values of each quantity at each site.
     pub fn push<T: Float>(&mut self, slice: &[Values<T>]) -> Result<()> {
-        let Contents { target, layout, quantities, complex, precision, may_lack_values } =
-            &self.contents;
+        let Description { target, layout, quantities, complex, precision, may_lack_values } =
+            &self.description;
         let len = layout.site_count();
         let fits = |values: &Values<T>| {
             values.re.len() == len && values.im.as_ref().map(Vec::len) == complex.then_some(len)
@@ -163,49 +131,44 @@ impl Writer {
         let slice = Slice { columns: columns.collect(), len, may_lack_values: *may_lack_values };
         match &mut self.route {
             Route::InPlace(draft, in_place) => in_place.push(&draft.file, self.slices, &slice),
-            Route::Spooled(spool) => append(spool, &slice, *precision),
+            Route::Spooled(spool) => slice.append_to(spool, *precision),
         }
-        .map_err(|error| target.fault(error))?;
+        .map_err(|error| target.write_error(error))?;
         self.slices += 1;
         Ok(())
     }
 
-    /// Completes the output, atomically if it is a file. A reader of standard output that has had
-    /// enough is no failure.
+    /// Completes the output, atomically if it is a file. It is not a failure if the reader of
+    /// standard output leaves early.
     pub fn finish(self) -> Result<()> {
-        let Self { contents, route, slices } = self;
-        if !contents.quantities.is_empty() && slices != contents.layout.slice_count() {
-            fail!("the output has {slices} of its {} slices", contents.layout.slice_count());
+        let Self { description, route, slices } = self;
+        if !description.quantities.is_empty() && slices != description.layout.slice_count() {
+            fail!("the output has {slices} of its {} slices", description.layout.slice_count());
         }
         match route {
             Route::InPlace(draft, in_place) => {
                 in_place.finish(&draft.file).and_then(|()| Ok(draft.publish()?))
             }
-            Route::Spooled(spool) => contents.write(&contents.spooled(spool)),
+            Route::Spooled(spool) => {
+                let arrays = description.spooled(spool);
+                match description.target.path() {
+                    Some(path) => description.write(path, &arrays),
+                    None => return stdout::print(&real_arrays(&arrays)),
+                }
+            }
         }
-        .map_err(|error| contents.target.fault(error))
+        .map_err(|error| description.target.write_error(error))
     }
 }
 
-fn append<T: Float>(spool: &mut dyn Write, slice: &Slice<T>, precision: Precision) -> Result<()> {
-    let mut bytes = Vec::new();
-    for column in 0..slice.columns.len() {
-        for start in (0..slice.len).step_by(CHUNK) {
-            slice.encode(&[column], start, precision, false, &mut bytes)?;
-            spool.write_all(&bytes)?;
-        }
-    }
-    Ok(())
-}
-
-impl Contents {
+impl Description {
     fn route(&self) -> Result<Route> {
         let Self { target, layout, .. } = self;
         Ok(match (target.path(), target.format()) {
             (Some(path), format @ (Format::NetCdf | Format::Npz))
                 if layout.slices_are_contiguous() =>
             {
-                let (draft, arrays) = (Draft::new(path)?, self.arrays(Awaited));
+                let (draft, arrays) = (Draft::new(path)?, self.arrays(Pending));
                 let in_place = InPlace::new(
                     &draft.file,
                     format,
@@ -248,7 +211,7 @@ impl Contents {
             Parts { re: part(0), im: self.complex.then(|| part(1)) }
         };
         let variables = self.quantities.iter().enumerate().map(variable).collect();
-        let mut arrays = arrays::all(&self.layout, variables, self.target.format());
+        let mut arrays = arrays::of_output(&self.layout, variables, self.target.format());
         if self.quantities.is_empty() {
             arrays.iter_mut().for_each(|parts| parts.re.precision = self.precision);
         }
@@ -270,17 +233,11 @@ impl Contents {
     }
 
     /// Writes arrays whose values are all known.
-    fn write(&self, arrays: &[Parts]) -> Result<()> {
-        let real = || arrays.iter().flat_map(Parts::split).collect::<Vec<_>>();
-        let Some(path) = self.target.path() else {
-            let mut out = BufWriter::new(UntilClosed { out: io::stdout().lock(), closed: false });
-            let outcome = text::write(&mut out, &real()).and_then(|()| Ok(out.flush()?));
-            return if out.get_ref().closed { Ok(()) } else { outcome };
-        };
+    fn write(&self, path: &Path, arrays: &[Parts]) -> Result<()> {
         let draft = Draft::new(path)?;
         let mut out = draft.buffered();
         match self.target.format() {
-            Format::Text => text::write(&mut out, &real())?,
+            Format::Text => text::write(&mut out, &real_arrays(arrays))?,
             Format::Mat => matlab::write(&mut out, arrays)?,
             format => InPlace::new(&draft.file, format, arrays, &self.globals(), 1)?
                 .finish(&draft.file)?,
@@ -290,26 +247,7 @@ impl Contents {
     }
 }
 
-/// Notes whether the other end of a pipe has gone.
-struct UntilClosed<W> {
-    out: W,
-    closed: bool,
-}
-
-impl<W> UntilClosed<W> {
-    fn note<T>(&mut self, outcome: io::Result<T>) -> io::Result<T> {
-        outcome.inspect_err(|error| self.closed |= error.kind() == io::ErrorKind::BrokenPipe)
-    }
-}
-
-impl<W: Write> Write for UntilClosed<W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let outcome = self.out.write(bytes);
-        self.note(outcome)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        let outcome = self.out.flush();
-        self.note(outcome)
-    }
+/// The arrays for a format that has no complex numbers.
+fn real_arrays(arrays: &[Parts]) -> Vec<Array> {
+    arrays.iter().flat_map(Parts::split).collect()
 }

@@ -58,13 +58,13 @@ impl Target {
         self.0.as_ref().map(|(path, _)| path.as_path())
     }
 
-    /// Where there is room for the output's values.
+    /// The folder for the output and for any temporary file of its values.
     pub(super) fn folder(&self) -> PathBuf {
         self.path().map_or_else(std::env::temp_dir, |path| folder_of(path).to_owned())
     }
 
     /// Names the output in an error of the file system.
-    pub(super) fn fault(&self, error: impl Into<Error>) -> Error {
+    pub(super) fn write_error(&self, error: impl Into<Error>) -> Error {
         error.into().while_writing(&self.path().map_or_else(|| self.folder(), Path::to_owned))
     }
 }

@@ -6,7 +6,8 @@ use flate2::bufread::MultiGzDecoder;
 
 use crate::budget::Budget;
 use crate::error::{Error, Result, fail};
-use crate::format::{FITS, GZIP};
+use crate::format::Format;
+use crate::mat::GZIP;
 
 /// The bytes, unpacked if they are gzipped. Unpacking stops where the budget would be exceeded.
 pub(super) fn unzipped(bytes: Vec<u8>, budget: &mut Budget) -> Result<Vec<u8>> {
@@ -17,12 +18,7 @@ pub(super) fn unzipped(bytes: Vec<u8>, budget: &mut Budget) -> Result<Vec<u8>> {
     let most = (budget.0 / 4).min(i32::MAX as u64);
     let (mut decoder, mut text) = (MultiGzDecoder::new(&bytes[..]).take(most + 1), Vec::new());
     decoder.by_ref().take(16).read_to_end(&mut text)?;
-    if text.starts_with(b"SIMPLE  =") {
-        fail!("{FITS}");
-    }
-    let binary: [&[u8]; 7] =
-        [b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF", b"GRIB", b"PK\x03\x04", b"MATLAB "];
-    if binary.iter().any(|mark| text.starts_with(mark)) {
+    if Format::by_signature(&text)?.is_some() || text.starts_with(b"GRIB") {
         fail!("the file is compressed with gzip and holds no text; unpack it first");
     }
     decoder.read_to_end(&mut text)?;
@@ -48,7 +44,7 @@ pub(super) fn decode(bytes: Vec<u8>) -> Result<String> {
         _ => String::from_utf8(bytes)
             .unwrap_or_else(|error| error.as_bytes().iter().map(|&b| char::from(b)).collect()),
     };
-    // DOS ends a file with Control-Z, and joined files have a mark at each joint.
+    // DOS ends a file with Control-Z, and joined files have a mark where each part begins.
     text.truncate(text.trim_end_matches('\x1a').len());
     if text.contains('\u{feff}') {
         text.retain(|c| c != '\u{feff}');

@@ -1,4 +1,4 @@
-//! Deciding which columns, such as time and level, part a table's rows into slices.
+//! Deciding which columns, such as time and level, split a table's rows into slices.
 
 use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
@@ -20,8 +20,17 @@ const PERHAPS_LEVELS: &str =
 /// With fewer rows than this for each time, the times are the observations' own. So few points
 /// determine no field beyond degree 2.
 const FEWEST_ROWS: usize = 10;
-/// With this many rows for each time, a time is a field however many there are.
+/// With this many rows for each time, each time is a field, however many times there are.
 const AMPLE_ROWS: usize = 50;
+/// Sites count as repeating if a column tells apart one in this many rows from others at their site.
+const ROWS_PER_REPEAT: usize = 4;
+/// The share of all pairs of a slice and a site that must have a row, for a column whose name
+/// suggests an axis.
+const LEAST_FILL: f64 = 0.3;
+/// The same for any other column. It is over a half, which any split into two would reach.
+const LEAST_FILL_IF_UNKNOWN: f64 = 0.6;
+/// Levels have like numbers of rows if the largest has at most this many times those of the smallest.
+const MOST_IMBALANCE: usize = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Kind {
@@ -94,7 +103,7 @@ pub(super) struct Separation {
 
 impl Separation {
     /// By the `chosen` columns, or else by those that the table suggests. `None` if the table has
-    /// no column that could part it.
+    /// no column that could split it.
     pub fn find(table: &Table, chosen: Option<&[String]>) -> Result<Option<Self>> {
         let header = &table.header;
         let name = |column: usize| &*header.columns[column].name;
@@ -136,7 +145,7 @@ impl Separation {
         Ok(Some(all))
     }
 
-    /// Makes a column an axis, unless it tells nothing new.
+    /// Makes a column an axis, unless it splits no slice further.
     fn take(&mut self, column: usize, groups: Groups) {
         let finer = self.slices.within(&groups);
         if finer.len() > self.slices.len() {
@@ -151,6 +160,8 @@ impl Separation {
         slices.of_row.len() - distinct.len()
     }
 
+    /// Makes axes of the columns if the same sites come again for their values, or if their names
+    /// suggest an axis and each value has enough rows for a field. Fails if that is unclear.
     fn consider(&mut self, table: &Table, columns: &[usize], kind: Kind) -> Result<()> {
         let (rows, repeats) = (table.row_count(), self.repeats(&self.slices));
         if columns.is_empty() || (kind == Kind::Other && repeats == 0) {
@@ -162,18 +173,20 @@ impl Separation {
         if finer.len() == self.slices.len() {
             return Ok(());
         }
-        let parted = repeats - self.repeats(&finer);
-        let filled = rows as f64 / (finer.len() as f64 * self.sites.len() as f64);
-        let sites_repeat = 4 * parted >= rows;
+        let repeats_removed = repeats - self.repeats(&finer);
+        let fill = rows as f64 / (finer.len() as f64 * self.sites.len() as f64);
+        let sites_repeat = ROWS_PER_REPEAT * repeats_removed >= rows;
         let per_slice = rows / finer.len();
-        let are_few = per_slice >= values.len().clamp(2, AMPLE_ROWS);
+        let has_ample_rows = per_slice >= values.len().clamp(2, AMPLE_ROWS);
         let sizes = values.sizes();
-        let is_even = sizes.iter().min().map(|least| 4 * least) >= sizes.iter().max().copied();
-        let is_axis = (sites_repeat && filled > if kind == Kind::Other { 0.6 } else { 0.3 })
+        let is_even =
+            sizes.iter().min().map(|least| MOST_IMBALANCE * least) >= sizes.iter().max().copied();
+        let least_fill = if kind == Kind::Other { LEAST_FILL_IF_UNKNOWN } else { LEAST_FILL };
+        let is_axis = (sites_repeat && fill > least_fill)
             || match kind {
-                Kind::Level => are_few || per_slice >= FEWEST_ROWS,
-                Kind::Time => are_few,
-                Kind::PerhapsLevel => are_few && is_even && per_slice >= FEWEST_ROWS,
+                Kind::Level => has_ample_rows || per_slice >= FEWEST_ROWS,
+                Kind::Time => has_ample_rows,
+                Kind::PerhapsLevel => has_ample_rows && is_even && per_slice >= FEWEST_ROWS,
                 Kind::Other => false,
             };
         if is_axis {
@@ -190,7 +203,9 @@ impl Separation {
         let is_doubtful = match kind {
             Kind::Level => true,
             Kind::Time => sites_repeat || per_slice >= FEWEST_ROWS,
-            Kind::PerhapsLevel => are_few && per_slice >= FEWEST_ROWS && values.len() < FEWEST_ROWS,
+            Kind::PerhapsLevel => {
+                has_ample_rows && per_slice >= FEWEST_ROWS && values.len() < FEWEST_ROWS
+            }
             Kind::Other => return Ok(()),
         };
         if is_doubtful {

@@ -20,28 +20,39 @@ pub(super) struct Table {
 }
 
 impl Table {
-    pub fn parse(
-        text: String,
-        positions: Option<&[String; 2]>,
-        mut budget: Budget,
-    ) -> Result<Self> {
-        let mut header = Header::find(&text, positions)?;
+    pub fn parse(text: String, positions: Option<&[String; 2]>, budget: Budget) -> Result<Self> {
+        let header = Header::find(&text, positions)?;
+        let mut table = Self { header, note: None, text, cells: Vec::new() };
+        let marked = table.read_rows(budget)?;
+        table.drop_commented_rows(&marked);
+        if table.cells.is_empty() {
+            let line = line_number(&table.text, table.header.end - 1);
+            fail!("there are no rows below the header on line {line}");
+        }
+        table.check_for_summary()?;
+        table.check_decimal_marks()?;
+        Ok(table)
+    }
+
+    /// Finds the cells of all rows, and returns the rows that begin with a comment mark.
+    fn read_rows(&mut self, mut budget: Budget) -> Result<Vec<usize>> {
+        let Self { header, text, cells: all, .. } = self;
         let width = header.columns.len();
         let is_remark = |line: &str, header: &Header| {
             cells::is_comment(line) && !labels::may_be_row(line, header)
         };
-        let most_rows = text[header.end..].lines().filter(|line| !is_remark(line, &header)).count();
+        let most_rows = text[header.end..].lines().filter(|line| !is_remark(line, header)).count();
         // Each row later needs its position, its place among the slices and its values.
         budget.charge(&[most_rows], 100)?;
-        let mut all = budget.reserve(&[most_rows, width])?;
+        *all = budget.reserve(&[most_rows, width])?;
         let (mut row, mut marked, mut next) = (Vec::new(), Vec::new(), header.end);
         while let Some(line) = text[next..].split_inclusive('\n').next() {
             let start = next;
-            if is_remark(line, &header) {
+            if is_remark(line, header) {
                 next += line.len();
                 continue;
             }
-            let place = || format!("line {}", line_number(&text, start));
+            let place = || format!("line {}", line_number(text, start));
             let Some(length) = cells::split(&text[start..], header.delimiter, width, &mut row)
             else {
                 fail!(
@@ -68,7 +79,7 @@ impl Table {
                 let advice = match header.delimiter {
                     _ if next == text.len() && filled < width => "the file may be truncated",
                     b',' if filled > width => {
-                        "with decimal commas, part the columns with semicolons"
+                        "with decimal commas, separate the columns with semicolons"
                     }
                     _ => "correct the line, or begin it with # if it is a remark",
                 };
@@ -82,9 +93,14 @@ impl Table {
                 row[..width].iter().map(|c| (start + c.start) as u32..(start + c.end) as u32),
             );
         }
-        let dropped = labels::commented_out(&text, &all, &header, &marked);
-        let line = |row: usize| line_number(&text, all[row * width].start as usize);
-        let note = match (marked.iter().find(|row| !dropped.contains(row)), dropped.iter().min()) {
+        Ok(marked)
+    }
+
+    /// Removes those of the `marked` rows that are comments, and notes what was decided.
+    fn drop_commented_rows(&mut self, marked: &[usize]) {
+        let dropped = labels::commented_out(&self.text, &self.cells, &self.header, marked);
+        let (width, line) = (self.header.columns.len(), |row| self.line(row));
+        self.note = match (marked.iter().find(|row| !dropped.contains(row)), dropped.iter().min()) {
             (_, Some(&row)) => Some(format!(
                 "{} rows from line {} on are left out as comments; to read them, take the mark \
                  off their labels",
@@ -99,18 +115,8 @@ impl Table {
         };
         if !dropped.is_empty() {
             let mut rows = (0..).map(|cell| cell / width);
-            all.retain(|_| rows.next().is_some_and(|row| !dropped.contains(&row)));
+            self.cells.retain(|_| rows.next().is_some_and(|row| !dropped.contains(&row)));
         }
-        if all.is_empty() {
-            fail!(
-                "there are no rows below the header on line {}",
-                line_number(&text, header.end - 1)
-            );
-        }
-        let table = Self { header, note, text, cells: all };
-        table.check_for_summary()?;
-        table.check_decimal_marks()?;
-        Ok(table)
     }
 
     pub fn row_count(&self) -> usize {
@@ -136,7 +142,7 @@ impl Table {
         line_number(&self.text, self.range(row, 0).start)
     }
 
-    fn fault(&self, row: usize, column: usize, cause: &str) -> Error {
+    fn cell_error(&self, row: usize, column: usize, cause: &str) -> Error {
         let name = quoted(&self.header.columns[column].name);
         let cell = quoted(self.cell(row, column));
         Error::new(format!("line {}, column {name}: {cell} {cause}", self.line(row)))
@@ -146,8 +152,8 @@ impl Table {
         rows.map(|row| {
             let cell = self.cell(row, column);
             numbers::parse(cell).ok_or_else(|| match cell.trim_end_matches(')').ends_with(['i', 'j']) {
-                true => self.fault(row, column, "is not a real number; give complex values two columns, as in u_re and u_im"),
-                false => self.fault(row, column, "is not a number; write it plainly, as in -1234.5, or leave the cell empty if it is missing"),
+                true => self.cell_error(row, column, "is not a real number; give complex values two columns, as in u_re and u_im"),
+                false => self.cell_error(row, column, "is not a number; write it plainly, as in -1234.5, or leave the cell empty if it is missing"),
             })
         })
         .collect()
@@ -159,7 +165,7 @@ impl Table {
         let label = self.cell(last, 0);
         let is_alone = last > 0 && self.cell(last - 1, 0) != label;
         if is_alone && names::is_one_of(label, &["total", "sum", "mean", "average"]) {
-            return Err(self.fault(last, 0, "begins a summary, not a point; remove that row"));
+            return Err(self.cell_error(last, 0, "begins a summary, not a point; remove that row"));
         }
         Ok(())
     }
@@ -191,9 +197,9 @@ impl Table {
                      use one decimal mark, and none for thousands",
                     self.line(other)
                 );
-                Err(self.fault(row, column, &cause))
+                Err(self.cell_error(row, column, &cause))
             }
-            (Some((row, column)), None) if !certain => Err(self.fault(
+            (Some((row, column)), None) if !certain => Err(self.cell_error(
                 row,
                 column,
                 "is ambiguous, since its comma may mark decimals or thousands; use decimal points",
