@@ -31,12 +31,19 @@ impl Error {
     /// An error of the file system while `path` was written. Any other is returned as it is.
     #[cfg(feature = "all-formats")]
     pub(crate) fn while_writing(self, path: &std::path::Path) -> Self {
-        match &self.source {
-            Some(cause) => {
-                Self { message: format!("cannot write {}: {cause}", path.display()), ..self }
-            }
-            None => self,
-        }
+        let Some(cause) = &self.source else { return self };
+        Self { message: format!("cannot write {}: {cause}", path.display()), ..self }
+    }
+
+    /// Like [`while_writing`](Self::while_writing), for a file in the system's temporary folder.
+    #[cfg(feature = "all-formats")]
+    pub(crate) fn while_spooling(self) -> Self {
+        let Some(cause) = &self.source else { return self };
+        let message = format!(
+            "cannot write a temporary file in {}: {cause}; TMPDIR chooses another folder",
+            std::env::temp_dir().display()
+        );
+        Self { message, ..self }
     }
 }
 

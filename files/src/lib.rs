@@ -23,6 +23,8 @@ mod calendar;
 #[cfg(feature = "all-formats")]
 mod companion;
 #[cfg(feature = "all-formats")]
+mod disk;
+#[cfg(feature = "all-formats")]
 mod format;
 #[cfg(feature = "all-formats")]
 mod grib;

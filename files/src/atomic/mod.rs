@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
+use crate::disk;
 use crate::error::Error;
 
 /// Runs `write` on a draft of the file at `path`, which takes that name only if all goes well.
@@ -20,12 +21,32 @@ pub fn write_atomically<E: From<io::Error>>(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> Result<(), E>,
 ) -> Result<(), E> {
-    let named = |cause: io::Error| io::Error::other(Error::from(cause).while_writing(path));
-    let draft = Draft::new(path).map_err(named)?;
-    let mut out = draft.buffered();
+    let draft = Draft::new(path).map_err(|cause| naming(path, cause))?;
+    let mut out = Named { out: draft.buffered(), path };
     write(&mut out)?;
-    out.into_inner().map_err(|e| named(e.into_error()))?;
-    Ok(draft.publish().map_err(named)?)
+    out.flush()?;
+    drop(out);
+    Ok(draft.publish().map_err(|cause| naming(path, cause))?)
+}
+
+fn naming(path: &Path, cause: io::Error) -> io::Error {
+    io::Error::new(cause.kind(), Error::from(cause).while_writing(path))
+}
+
+/// A writer whose errors name its file.
+struct Named<'a> {
+    out: BufWriter<&'a File>,
+    path: &'a Path,
+}
+
+impl Write for Named<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.out.write(bytes).map_err(|cause| naming(self.path, cause))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush().map_err(|cause| naming(self.path, cause))
+    }
 }
 
 /// A file that vanishes unless it is published.
@@ -41,6 +62,7 @@ struct Hidden(Option<TempPath>);
 
 impl Draft {
     pub fn new(path: &Path) -> io::Result<Self> {
+        disk::survive_file_size_limit();
         let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
         let existing = fs::metadata(&target).ok();
         if existing.as_ref().is_some_and(|old| !old.is_file()) {

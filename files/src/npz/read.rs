@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::cell::{OnceCell, RefCell};
 use std::fs::File;
-use std::io::{self, BufReader, Read};
+use std::io::{self, BufRead, BufReader, Read, Write};
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -15,6 +15,7 @@ use super::header::{Header, Kind};
 use super::labels;
 use crate::array::{Array, Dimension, Flat, Parts, Spool, Strided, row_major_strides};
 use crate::budget::element_count;
+use crate::disk;
 use crate::error::{Error, Result, fail, quoted, shape_text};
 use crate::format::{ZARR, marks_zarr};
 use crate::guard::guarded;
@@ -127,9 +128,21 @@ impl Entry {
         let mut archive = self.archive.borrow_mut();
         let mut entry = archive.by_index(self.index).map_err(damaged)?;
         io::copy(&mut entry.by_ref().take(self.header.length), &mut io::sink())?;
+        if self.bytes > Spool::IN_MEMORY as u64 {
+            let (folder, advice) = (std::env::temp_dir(), "TMPDIR chooses another folder");
+            disk::check_room("unpacking an array", self.bytes.into(), &folder, advice)?;
+            disk::survive_file_size_limit();
+        }
         let mut file = SpooledTempFile::new(Spool::IN_MEMORY);
         // Asking for one byte more reaches the end, where the checksum is verified.
-        if io::copy(&mut entry.take(self.bytes + 1), &mut file)? != self.bytes {
+        let mut values = BufReader::with_capacity(1 << 16, entry.take(self.bytes + 1));
+        // Unlike `io::copy`, this tells a damaged archive from a full disk.
+        while let part @ [_, ..] = values.fill_buf()? {
+            file.write_all(part).map_err(|cause| Error::from(cause).while_spooling())?;
+            let len = part.len();
+            values.consume(len);
+        }
+        if values.get_ref().limit() != 1 {
             fail!("an array is not as long as its header says; the file is damaged");
         }
         Ok(Spool { file: RefCell::new(file), stored: self.header.stored })

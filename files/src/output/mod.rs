@@ -22,7 +22,7 @@ use crate::netcdf::Globals;
 use crate::number::Stored;
 use crate::precision::{Float, Precision};
 use crate::quantity::{Quantity, Values};
-use crate::{matlab, text};
+use crate::{disk, matlab, text};
 use in_place::{InPlace, Pending};
 use slice::Slice;
 pub use target::Target;
@@ -57,7 +57,8 @@ impl Writer {
     /// precision. With no quantities, it holds the sites alone, in this precision.
     ///
     /// `tx`, `ty` and `tz`, or `curl_free` and `div_free`, are stored as the format's own arrays
-    /// of samples or coefficients. Fails if the format, or `limit` bytes, cannot hold the output.
+    /// of samples or coefficients. Fails if the output does not fit the format, the disk or
+    /// `limit` bytes of memory.
     pub fn new(
         target: Target,
         layout: Layout,
@@ -98,11 +99,14 @@ impl Writer {
         }
         description.layout =
             arrays::conventional(description.layout, &description.quantities, format)?;
-        let Description { target, layout, quantities, complex, .. } = &description;
+        let Description { target, layout, precision, .. } = &description;
+        let (shape, columns) = ([layout.slice_count(), layout.site_count()], description.columns());
         if target.format() == Format::Mat {
-            let count = quantities.len() * (1 + usize::from(*complex));
-            matlab::check_size(&[layout.slice_count(), layout.site_count()], count, limit)?;
+            matlab::check_size(&shape, columns, limit)?;
         }
+        let factors = [shape[0], shape[1], columns, precision.size()];
+        target.check_room(factors.iter().fold(1, |bytes, &n| bytes.saturating_mul(n as u128)))?;
+        disk::survive_file_size_limit();
         let route = description.route().map_err(|error| description.target.write_error(error))?;
         Ok(Self { description, route, slices: 0 })
     }
@@ -162,6 +166,11 @@ impl Writer {
 }
 
 impl Description {
+    /// The real numbers that a slice has at each site.
+    fn columns(&self) -> usize {
+        self.quantities.len() * (1 + usize::from(self.complex))
+    }
+
     fn route(&self) -> Result<Route> {
         let Self { target, layout, .. } = self;
         Ok(match (target.path(), target.format()) {
@@ -222,8 +231,7 @@ impl Description {
         let stored = Stored { number: self.precision.number(), big_endian: false };
         let spool = Rc::new(Spool { file: RefCell::new(file), stored });
         let len = self.layout.site_count();
-        let columns = self.quantities.len() * (1 + usize::from(self.complex));
-        let (mut site_stride, mut slice_stride) = (1, len * columns);
+        let (mut site_stride, mut slice_stride) = (1, len * self.columns());
         let mut strides = vec![0; self.layout.axes.len()];
         for (stride, axis) in strides.iter_mut().zip(&self.layout.axes).rev() {
             let next = if axis.role == Role::Slice { &mut slice_stride } else { &mut site_stride };

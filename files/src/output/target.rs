@@ -2,7 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::array::Spool;
 use crate::atomic::folder_of;
+use crate::disk;
 use crate::error::{Error, Result, fail};
 use crate::format::Format;
 
@@ -65,6 +67,20 @@ impl Target {
 
     /// Names the output in an error of the file system.
     pub(super) fn write_error(&self, error: impl Into<Error>) -> Error {
-        error.into().while_writing(&self.path().map_or_else(|| self.folder(), Path::to_owned))
+        match self.path() {
+            Some(path) => error.into().while_writing(path),
+            None => error.into().while_spooling(),
+        }
+    }
+
+    /// Fails if the disk has no room for this many bytes of results.
+    pub(super) fn check_room(&self, bytes: u128) -> Result<()> {
+        let advice = match self.path() {
+            Some(_) => "write it elsewhere, or take fewer slices with --slice",
+            // A small output waits in memory.
+            None if bytes <= Spool::IN_MEMORY as u128 => return Ok(()),
+            None => "name a file with -o, or another temporary folder with TMPDIR",
+        };
+        disk::check_room("the output", bytes, &self.folder(), advice)
     }
 }
