@@ -58,7 +58,7 @@ pub(crate) fn exact_bytes(array: &Array) -> Option<Vec<u8>> {
 }
 
 /// The header of a file of these variables, and where the big-endian numbers of each lie. The
-/// format is CDF-2, or CDF-5 if a variable has 4 GiB or more, or 64-bit integers.
+/// format is CDF-2, or CDF-5 if a size or an integer needs 64 bits.
 pub(crate) fn header(arrays: &[Array], globals: &Globals) -> Result<(Vec<u8>, Vec<Placement>)> {
     let comes_first = |axis: &&Dimension| {
         arrays.iter().all(|array| !array.dimensions.iter().skip(1).any(|other| other == *axis))
@@ -114,7 +114,8 @@ fn encode(
     variables: &[Variable],
     history: &str,
 ) -> Vec<u8> {
-    let wide = variables.iter().any(|v| v.kind == INT64 || v.size > u64::from(u32::MAX - 3));
+    let wide = variables.iter().any(|v| v.kind == INT64 || v.size > u64::from(u32::MAX - 3))
+        || dimensions.iter().any(|dimension| dimension.len > i32::MAX as usize);
     let mut header = Header { bytes: vec![b'C', b'D', b'F', if wide { 5 } else { 2 }], wide };
     header.count(unlimited.map_or(0, |axis| axis.len as u64));
     header.list(DIMENSIONS, dimensions.len());

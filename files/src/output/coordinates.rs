@@ -1,8 +1,11 @@
 //! Coordinates in the form that each format has for text, dates and long integers.
 
-use crate::array::{Array, Dimension, Parts};
+use std::ops::Range;
+
+use crate::array::{Array, Dimension, Parts, Source};
 use crate::calendar::{Clock, UNIX_SECONDS, seconds_of};
 use crate::companion::Companion;
+use crate::error::{Result, fail, quoted};
 use crate::format::Format;
 use crate::layout::{Axis, Layout};
 
@@ -11,11 +14,37 @@ const FROM_TEXT: (&str, &str) = ("text_format", "ISO 8601");
 /// What Matlab's `datenum` gives for 1 January 1970.
 const DATENUM_OF_1970: f64 = 719_529.0;
 
+/// The indices of an axis. They are not stored, as nothing limits the length of a bare axis.
+struct Indices;
+
+impl Source for Indices {
+    fn read(&self, block: &[Range<usize>]) -> Result<Vec<f64>> {
+        Ok(block[0].clone().map(|index| index as f64).collect())
+    }
+}
+
+/// NetCDF and NumPy pad all labels to the longest, so one very long label can make them huge.
+pub(super) fn check_padding(Parts { re: array, .. }: &Parts) -> Result<()> {
+    const HARMLESS_BYTES: usize = 1 << 24;
+    const MOST_GROWTH: usize = 8;
+    let lengths = || array.labels.iter().map(String::len);
+    let longest = lengths().max().unwrap_or(0);
+    let allowed = HARMLESS_BYTES.max(lengths().sum::<usize>().saturating_mul(MOST_GROWTH));
+    if longest.saturating_mul(array.labels.len()) > allowed {
+        fail!(
+            "{} has a label of {longest} bytes, and this format pads all {} labels to that \
+             length; shorten it, or write .csv",
+            quoted(&array.name),
+            array.labels.len()
+        );
+    }
+    Ok(())
+}
+
 /// The coordinate of an axis of slices. Text needs a column for each, with a coordinate or not.
 pub(super) fn of_axis(axis: &Axis, format: Format) -> Option<Array> {
     let Some(array) = axis.coordinate() else {
-        let indices = (0..axis.dimension.len).map(|k| k as f64).collect();
-        let array = Array::in_memory(&axis.dimension.name, vec![axis.dimension.clone()], indices);
+        let array = Array::new(&axis.dimension.name, vec![axis.dimension.clone()], Indices);
         return (format == Format::Text).then_some(array);
     };
     let as_labels = |labels| Array::of_labels(&array.name, array.dimensions.clone(), labels);

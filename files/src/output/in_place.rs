@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{Seek, SeekFrom, Write};
 use std::ops::Range;
 
+use super::coordinates::check_padding;
 use super::slice::Slice;
 use crate::array::{Array, Parts, Source};
 use crate::error::{Result, fail};
@@ -60,6 +61,7 @@ impl InPlace {
         globals: &Globals,
         slices: usize,
     ) -> Result<Self> {
+        arrays.iter().try_for_each(check_padding)?;
         let (arrays, places, container): (Vec<Array>, _, _) = match format {
             Format::Npz => {
                 let archive = npz::Archive::new(arrays);
