@@ -2,6 +2,7 @@
 
 mod contiguous;
 mod filters;
+mod groups;
 mod mask;
 mod read;
 mod variables;

@@ -18,6 +18,7 @@ use netcdf_reader::{
 
 use super::contiguous::{Bytes, Extent};
 use super::filters::{cache_size, filters};
+use super::groups::check_links;
 use super::mask::{Mask, PACKING, is_packed};
 use super::variables::{as_text, long_times, with_paths, without_numbers};
 use crate::array::{Array, Attributes, Dimension, Source};
@@ -39,6 +40,7 @@ pub(crate) fn read(path: &Path, file: File, limit: u64) -> Result<(Vec<Array>, A
         let hdf5 = has_no_classic_header(&handle)?
             .then(|| Hdf5File::from_storage(storage.clone()).ok())
             .flatten();
+        hdf5.iter().try_for_each(check_links)?;
         let cache = hdf5.as_ref().map_or(0, cache_size).min(share);
         let open = |metadata_mode| {
             let options = || NcOpenOptions {
