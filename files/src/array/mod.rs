@@ -150,6 +150,14 @@ impl Array {
         self.dimensions.iter().map(|d| d.len as u64).product::<u64>() * self.precision.size() as u64
     }
 
+    /// The memory that its labels and long integers take.
+    pub fn loaded_bytes(&self) -> usize {
+        // A label has a `String`, the allocator's smallest block, and its index as a value.
+        const BYTES_PER_LABEL: usize = 64;
+        let labels: usize = self.labels.iter().map(|label| BYTES_PER_LABEL + label.len()).sum();
+        labels + size_of_val(&self.integers[..])
+    }
+
     /// See [`Source::notes`].
     pub fn notes(&self) -> Vec<String> {
         self.source.notes()

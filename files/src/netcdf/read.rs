@@ -22,13 +22,16 @@ use super::groups::check_links;
 use super::mask::{Mask, PACKING, is_packed};
 use super::variables::{as_text, long_times, with_paths, without_numbers};
 use crate::array::{Array, Attributes, Dimension, Source};
-use crate::budget::element_count;
+use crate::budget::{Budget, element_count};
 use crate::error::{Error, Result, fail, quoted, shape_text};
 use crate::guard::guarded;
 use crate::precision::{Buffer, Precision};
 
 /// Enough slots that the size of the cache limits it, not the number of chunks.
 const CACHE_SLOTS: usize = 1 << 14;
+
+/// A text coordinate with more entries is passed over, since even an empty label takes memory.
+const MOST_LABELS: u64 = 1 << 20;
 
 /// The variables, and the attributes of the file itself.
 pub(crate) fn read(path: &Path, file: File, limit: u64) -> Result<(Vec<Array>, Attributes)> {
@@ -76,19 +79,22 @@ pub(crate) fn read(path: &Path, file: File, limit: u64) -> Result<(Vec<Array>, A
         };
         let has_named_axes =
             is_mixed && variables.iter().any(|(path, _)| has(path, "DIMENSION_LIST"));
-        let mut arrays = Vec::new();
+        // Labels and long integers are loaded at once, for all variables that have them.
+        let (mut arrays, mut budget) = (Vec::new(), Budget(share as u64));
         for (path, variable) in &variables {
+            let place = |error: Error| error.at(format_args!("variable {}", quoted(path)));
             if default_fill(&variable.dtype).is_none() {
-                arrays.extend(without_numbers(
-                    &file,
-                    path,
-                    variable,
-                    listed.contains(&*variable.name),
-                ));
+                if label_count(variable) <= MOST_LABELS
+                    && let Some(array) =
+                        without_numbers(&file, path, variable, listed.contains(&*variable.name))
+                {
+                    budget.charge(&[array.loaded_bytes()], 1).map_err(place)?;
+                    arrays.push(array);
+                }
                 continue;
             }
-            let place = |error: Error| error.at(format_args!("variable {}", quoted(path)));
             let mut array = array(&file, &bytes, path, variable, length).map_err(place)?;
+            budget.charge(&[array.loaded_bytes()], 1).map_err(place)?;
             // The crate guesses the axes of a plain dataset from their lengths, which may mislead.
             if is_mixed && !(has_named_axes && (has(path, "DIMENSION_LIST") || has(path, "CLASS")))
             {
@@ -98,6 +104,12 @@ pub(crate) fn read(path: &Path, file: File, limit: u64) -> Result<(Vec<Array>, A
         }
         Ok((arrays, as_text(file.global_attributes().map_err(unreadable)?)))
     })
+}
+
+/// The number of strings in a variable of text. The last axis of characters is their length.
+fn label_count(variable: &NcVariable) -> u64 {
+    let axes = variable.dimensions.iter().rev().skip((variable.dtype == NcType::Char).into());
+    axes.fold(1, |count, axis| count.saturating_mul(axis.size))
 }
 
 fn has_no_classic_header(mut file: &File) -> Result<bool> {

@@ -25,6 +25,9 @@ use crate::precision::Precision;
 /// Deflate cannot shrink data by more than this factor.
 const BEST_COMPRESSION: u64 = 1032;
 
+/// Labels are loaded on opening, so all lists of them together must stay within this.
+const MOST_LABEL_BYTES: usize = 128_000_000;
+
 type Archive = Rc<RefCell<ZipArchive<BufReader<File>>>>;
 
 /// The numeric arrays of an archive. Their values are unpacked only when they are first read.
@@ -33,9 +36,17 @@ pub(crate) fn read(file: File) -> Result<Vec<Array>> {
     let archive = guarded(|| ZipArchive::new(BufReader::new(file)).map_err(damaged))?;
     let count = archive.len();
     let archive = Rc::new(RefCell::new(archive));
-    let mut arrays = Vec::new();
+    let (mut arrays, mut label_bytes) = (Vec::new(), 0);
     for index in 0..count {
         for parts in entry(&archive, index, length)?.map_or(Vec::new(), unpacked) {
+            label_bytes += parts.re.loaded_bytes();
+            if label_bytes > MOST_LABEL_BYTES {
+                fail!(
+                    "its lists of strings and dates take more than {} MB of memory; \
+                     save it without those that label no axis",
+                    MOST_LABEL_BYTES / 1_000_000
+                );
+            }
             arrays.extend(parts.split());
         }
     }
