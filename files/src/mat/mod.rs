@@ -43,8 +43,19 @@ pub fn read(mut source: impl Read, limit: u64) -> Result<Vec<Variable>> {
     if !head.starts_with(&GZIP) {
         return read_unzipped(&head, &mut source, Budget(limit));
     }
-    let mut unzipped = MultiGzDecoder::new(head.chain(source));
-    read_unzipped(&read_head(&mut unzipped)?, &mut unzipped, Budget(limit))
+    // A double takes at most 25 bytes of text, which is under four times its size. Without this
+    // bound, a small file of blank lines could keep the reader busy for minutes.
+    let most = limit.saturating_mul(4);
+    let mut unzipped = MultiGzDecoder::new(head.chain(source)).take(most);
+    let variables = read_unzipped(&read_head(&mut unzipped)?, &mut unzipped, Budget(limit));
+    if unzipped.limit() == 0 {
+        fail!(
+            "it unpacks to more than {} MB, which is too much for the memory that is free; \
+             save only the variables that are needed",
+            most / 1_000_000
+        );
+    }
+    variables
 }
 
 /// Whether a file that starts with these bytes is HDF5 behind Matlab's header.

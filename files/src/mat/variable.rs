@@ -6,6 +6,9 @@ use crate::error::Result;
 /// The most dimensions that a variable may have.
 pub(super) const MAX_DIMENSIONS: usize = 64;
 
+/// What a variable takes beside its values, with the array that later stands for it.
+const BYTES_PER_VARIABLE: usize = 1000;
+
 /// A numeric array of any class, widened to double precision.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Variable {
@@ -28,7 +31,7 @@ impl Variable {
         budget: &mut Budget,
     ) -> Result<Self> {
         // Empty variables cost memory too, and a compressed file can hold millions.
-        budget.charge(&[name.len() + 8 * shape.len() + 3 * size_of::<Self>()], 1)?;
+        budget.charge(&[name.len() + 8 * shape.len() + BYTES_PER_VARIABLE], 1)?;
         let re = budget.reserve(&shape)?;
         let im = complex.then(|| budget.reserve(&shape)).transpose()?;
         Ok(Self { name: name.to_owned(), shape, re, im })

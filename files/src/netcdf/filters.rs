@@ -27,7 +27,9 @@ fn unpack(packed: &[u8], most: usize) -> Result<Vec<u8>, Error> {
         .read_to_end(&mut bytes)
         .map_err(|e| invalid(&e))?;
     if bytes.len() > most {
-        return Err(invalid(&"a Zstandard chunk exceeds the limit on memory"));
+        return Err(Error::ResourceLimit(format!(
+            "a Zstandard chunk unpacks to over {most} bytes"
+        )));
     }
     Ok(bytes)
 }
