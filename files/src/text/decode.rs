@@ -4,13 +4,17 @@ use std::io::Read;
 
 use flate2::bufread::MultiGzDecoder;
 
+use super::USE_BINARY;
 use crate::budget::Budget;
 use crate::error::{Error, Result, fail};
 use crate::format::Format;
 use crate::mat::GZIP;
 
+/// Cells are copied freely, as names and labels, so they must be small beside the memory.
+const LONGEST_LINE: usize = 4_000_000;
+
 /// The bytes, unpacked if they are gzipped. Unpacking stops where the budget would be exceeded.
-pub(super) fn unzipped(bytes: Vec<u8>, budget: &mut Budget) -> Result<Vec<u8>> {
+pub(super) fn unzipped(bytes: Vec<u8>, budget: Budget) -> Result<Vec<u8>> {
     if !bytes.starts_with(&GZIP) {
         return Ok(bytes);
     }
@@ -23,26 +27,27 @@ pub(super) fn unzipped(bytes: Vec<u8>, budget: &mut Budget) -> Result<Vec<u8>> {
     }
     decoder.read_to_end(&mut text)?;
     if text.len() as u64 > most {
-        fail!(
-            "it unpacks to more than {} MB of text; use .npz or NetCDF instead",
-            most / 1_000_000
-        );
+        fail!("it unpacks to more than {} MB of text; {USE_BINARY}", most / 1_000_000);
     }
-    budget.charge(&[text.len()], 2)?;
     text.shrink_to_fit();
     Ok(text)
 }
 
-pub(super) fn decode(bytes: Vec<u8>) -> Result<String> {
+/// `budget` is what is free beside the bytes.
+pub(super) fn decode(bytes: Vec<u8>, budget: Budget) -> Result<String> {
     // Without a byte-order mark, UTF-16 shows by the zero bytes of its first letters.
     let mut text = match bytes[..] {
-        [0xff, 0xfe, 0, 0, ..] => utf32(&bytes, u32::from_le_bytes)?,
-        [0, 0, 0xfe, 0xff, ..] => utf32(&bytes, u32::from_be_bytes)?,
-        [0xff, 0xfe, ..] | [1..=255, 0, 1..=255, 0, ..] => utf16(&bytes, u16::from_le_bytes)?,
-        [0xfe, 0xff, ..] | [0, 1..=255, 0, 1..=255, ..] => utf16(&bytes, u16::from_be_bytes)?,
+        [0xff, 0xfe, 0, 0, ..] => to_utf8(utf32(&bytes, u32::from_le_bytes)?, budget)?,
+        [0, 0, 0xfe, 0xff, ..] => to_utf8(utf32(&bytes, u32::from_be_bytes)?, budget)?,
+        [0xff, 0xfe, ..] | [1..=255, 0, 1..=255, 0, ..] => {
+            to_utf8(utf16(&bytes, u16::from_le_bytes)?, budget)?
+        }
+        [0xfe, 0xff, ..] | [0, 1..=255, 0, 1..=255, ..] => {
+            to_utf8(utf16(&bytes, u16::from_be_bytes)?, budget)?
+        }
         // Numbers and known names are ASCII, so it does not matter which code page this is.
         _ => String::from_utf8(bytes)
-            .unwrap_or_else(|error| error.as_bytes().iter().map(|&b| char::from(b)).collect()),
+            .or_else(|error| to_utf8(error.as_bytes().iter().map(|&b| char::from(b)), budget))?,
     };
     // DOS ends a file with Control-Z, and joined files have a mark where each part begins.
     text.truncate(text.trim_end_matches('\x1a').len());
@@ -50,29 +55,56 @@ pub(super) fn decode(bytes: Vec<u8>) -> Result<String> {
         text.retain(|c| c != '\u{feff}');
     }
     if text.contains('\r') {
-        let mut after_return = false;
-        text.retain(|c| !std::mem::replace(&mut after_return, c == '\r') || c != '\n');
-        text = text.replace('\r', "\n");
+        text = with_line_feeds(text);
     }
     if let Some(at) = text.find('\0') {
         let line = line_number(&text, at);
         fail!("line {line} has a zero byte, so the file is damaged or is not text; save it as CSV");
     }
+    if let Some(index) = text.split('\n').position(|line| line.len() > LONGEST_LINE) {
+        fail!(
+            "line {} is longer than {} MB; a table needs a line for each point",
+            index + 1,
+            LONGEST_LINE / 1_000_000
+        );
+    }
     Ok(text)
+}
+
+/// Turns CRLF and CR into LF, without a copy.
+fn with_line_feeds(text: String) -> String {
+    let (mut bytes, mut after_return) = (text.into_bytes(), false);
+    bytes.retain_mut(|byte| {
+        let is_kept = !(after_return && *byte == b'\n');
+        after_return = *byte == b'\r';
+        if after_return {
+            *byte = b'\n';
+        }
+        is_kept
+    });
+    String::from_utf8(bytes).expect("only ASCII was changed")
 }
 
 pub(super) fn line_number(text: &str, offset: usize) -> usize {
     1 + text.as_bytes()[..offset].iter().filter(|&&byte| byte == b'\n').count()
 }
 
-fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String> {
-    let (units, []) = bytes.as_chunks() else { return Err(Error::truncated()) };
-    let chars = char::decode_utf16(units.iter().map(|&pair| unit(pair)));
-    Ok(chars.map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect())
+/// A code page may double in size as UTF-8, so the size is found and checked first.
+fn to_utf8(chars: impl Iterator<Item = char> + Clone, mut budget: Budget) -> Result<String> {
+    let len = budget.charge(&[chars.clone().map(char::len_utf8).sum()], 1)?;
+    let mut text = String::with_capacity(len);
+    text.extend(chars);
+    Ok(text)
 }
 
-fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Result<String> {
+fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<impl Iterator<Item = char> + Clone> {
     let (units, []) = bytes.as_chunks() else { return Err(Error::truncated()) };
-    let chars = units.iter().map(|&word| char::from_u32(unit(word)));
-    Ok(chars.map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect())
+    let chars = char::decode_utf16(units.iter().map(move |&pair| unit(pair)));
+    Ok(chars.map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)))
+}
+
+fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Result<impl Iterator<Item = char> + Clone> {
+    let (units, []) = bytes.as_chunks() else { return Err(Error::truncated()) };
+    let chars = units.iter().map(move |&word| char::from_u32(unit(word)));
+    Ok(chars.map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)))
 }

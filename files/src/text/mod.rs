@@ -17,7 +17,7 @@ use std::rc::Rc;
 
 use crate::array::{Array, Dimension, Source, Strided, row_major_strides};
 use crate::budget::Budget;
-use crate::error::{Result, fail};
+use crate::error::{Error, Result, fail, quoted};
 use crate::input::Hints;
 use crate::names::{self, WEIGHT};
 pub use labels::csv_cell;
@@ -25,21 +25,22 @@ use slices::Arrangement;
 use table::Table;
 pub(crate) use write::write;
 
+const USE_BINARY: &str = "use .npz or NetCDF instead";
+/// How often the labels of an axis are copied on their way through layouts to an output.
+const LABEL_COPIES: usize = 8;
+
 /// The columns of a table. A column is parsed only when it is read, so others may hold anything.
 pub(crate) fn read(file: File, limit: u64, hints: &Hints) -> Result<Vec<Array>> {
+    let text = load(file, limit)?;
     let mut budget = Budget(limit);
-    let length = file.metadata()?.len();
-    // Decoding makes a second copy. A pipe has no length, and is cut off at the limit instead.
-    budget.charge(&[length.try_into().unwrap_or(usize::MAX)], 2)?;
-    let most = (limit / 4).max(length).min(i32::MAX as u64);
-    let mut bytes = Vec::with_capacity(length.min(most) as usize + 1);
-    if length > most || file.take(most + 1).read_to_end(&mut bytes)? as u64 > most {
-        fail!("it has more than {} MB of text; use .npz or NetCDF instead", most / 1_000_000);
-    }
-    let bytes = decode::unzipped(bytes, &mut budget)?;
-    let table = Rc::new(Table::parse(decode::decode(bytes)?, hints.positions.as_ref(), budget)?);
+    budget.charge(&[text.capacity()], 1)?;
+    let table = Rc::new(Table::parse(text, hints.positions.as_ref(), &mut budget)?);
     let Arrangement { dimensions, site_axis, rows, site_rows, coordinates, mut notes } =
         Arrangement::find(&table, hints.slices_by.as_deref(), budget)?;
+    for (_, coordinate) in &coordinates {
+        let place = |error: Error| error.at(format_args!("column {}", quoted(&coordinate.name)));
+        budget.charge(&[coordinate.loaded_bytes()], LABEL_COPIES).map_err(place)?;
+    }
     notes.extend(table.note.clone());
     let (rows, site_rows, notes) = (Rc::new(rows), Rc::new(site_rows), Rc::new(notes));
     let mut arrays = Vec::new();
@@ -67,6 +68,31 @@ pub(crate) fn read(file: File, limit: u64, hints: &Hints) -> Result<Vec<Array>> 
         arrays.push(array);
     }
     Ok(arrays)
+}
+
+/// The whole text of a file or a pipe, unpacked and decoded.
+fn load(file: File, limit: u64) -> Result<String> {
+    const MOST_BYTES: u64 = i32::MAX as u64;
+    let length = file.metadata()?.len();
+    if length > MOST_BYTES {
+        fail!(
+            "it has {} MB of text, but at most 2 GiB are read into memory; {USE_BINARY}",
+            length / 1_000_000
+        );
+    }
+    // Decoding may make a second copy. A pipe has no length, and is cut off at the limit instead.
+    Budget(limit).charge(&[length as usize], 2)?;
+    let most = (limit / 4).max(length).min(MOST_BYTES);
+    let mut bytes = Vec::with_capacity(length as usize + 1);
+    if file.take(most + 1).read_to_end(&mut bytes)? as u64 > most {
+        fail!("it has more than {} MB of text; {USE_BINARY}", most / 1_000_000);
+    }
+    bytes.shrink_to_fit();
+    let beside = |bytes: &[u8]| Budget(limit.saturating_sub(bytes.len() as u64));
+    let budget = beside(&bytes);
+    let bytes = decode::unzipped(bytes, budget)?;
+    let budget = beside(&bytes);
+    decode::decode(bytes, budget)
 }
 
 fn check_same_in_all_slices(weights: &Array, of_sites: &Array) -> Result<()> {

@@ -2,13 +2,16 @@
 
 use std::ops::Range;
 
-use super::cells;
+use super::cells::{self, DELIMITERS, MOST_COLUMNS};
 use super::decode::line_number;
 use super::header::{Header, Heading};
 use super::{labels, numbers};
 use crate::budget::Budget;
 use crate::error::{Error, Result, fail, quoted};
 use crate::names;
+
+/// What a row later needs for its position, its place among the slices and its values.
+const BYTES_PER_ROW: usize = 100;
 
 pub(super) struct Table {
     pub header: Header,
@@ -20,8 +23,13 @@ pub(super) struct Table {
 }
 
 impl Table {
-    pub fn parse(text: String, positions: Option<&[String; 2]>, budget: Budget) -> Result<Self> {
-        let header = Header::find(&text, positions)?;
+    pub fn parse(
+        text: String,
+        positions: Option<&[String; 2]>,
+        budget: &mut Budget,
+    ) -> Result<Self> {
+        let header =
+            Header::find(&text, positions).map_err(|error| too_wide(&text).unwrap_or(error))?;
         let mut table = Self { header, note: None, text, cells: Vec::new() };
         let marked = table.read_rows(budget)?;
         table.drop_commented_rows(&marked);
@@ -35,16 +43,16 @@ impl Table {
     }
 
     /// Finds the cells of all rows, and returns the rows that begin with a comment mark.
-    fn read_rows(&mut self, mut budget: Budget) -> Result<Vec<usize>> {
+    fn read_rows(&mut self, budget: &mut Budget) -> Result<Vec<usize>> {
         let Self { header, text, cells: all, .. } = self;
         let width = header.columns.len();
         let is_remark = |line: &str, header: &Header| {
             cells::is_comment(line) && !labels::may_be_row(line, header)
         };
         let most_rows = text[header.end..].lines().filter(|line| !is_remark(line, header)).count();
-        // Each row later needs its position, its place among the slices and its values.
-        budget.charge(&[most_rows], 100)?;
-        *all = budget.reserve(&[most_rows, width])?;
+        let of_rows = |error: Error| error.at(format_args!("its {most_rows} rows"));
+        budget.charge(&[most_rows], BYTES_PER_ROW).map_err(of_rows)?;
+        *all = budget.reserve(&[most_rows, width]).map_err(of_rows)?;
         let (mut row, mut marked, mut next) = (Vec::new(), Vec::new(), header.end);
         while let Some(line) = text[next..].split_inclusive('\n').next() {
             let start = next;
@@ -74,6 +82,9 @@ impl Table {
             }
             if all.is_empty() && header.take_units(&(0..filled).map(cell).collect::<Vec<_>>()) {
                 continue;
+            }
+            if row.len() > MOST_COLUMNS && filled > width {
+                fail!("{} has more than {MOST_COLUMNS} cells, but the header has {width}", place());
             }
             if row.len() < width || filled > width {
                 let advice = match header.delimiter {
@@ -207,4 +218,15 @@ impl Table {
             _ => Ok(()),
         }
     }
+}
+
+/// The reason why no header was found, if the first line has too many cells to be one.
+fn too_wide(text: &str) -> Option<Error> {
+    let line = text.lines().find(|line| !cells::is_comment(line))?;
+    let is_too_wide = |delimiter| cells::of_line(line, delimiter).len() > MOST_COLUMNS;
+    DELIMITERS.into_iter().any(is_too_wide).then(|| {
+        Error::new(format!(
+            "it has more than {MOST_COLUMNS} columns; keep only those that are needed"
+        ))
+    })
 }
