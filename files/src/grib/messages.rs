@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 use std::fs::File;
-use std::io::{BufRead, BufReader, Seek, SeekFrom};
+use std::io::{BufRead, BufReader, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -13,11 +13,13 @@ use super::product::Product;
 use super::{edition1, edition2};
 use crate::budget::Budget;
 use crate::error::{Error, Result};
+use crate::format::Format;
+use crate::mat::GZIP;
 
-/// What a field's entry, its variable and its coordinates take at most, with room to grow.
+/// The most memory for one field's entry, variable and coordinates, with room for vectors to grow.
 const BYTES_PER_FIELD: usize = 2000;
 
-/// A row's count, its longitudes and their copy that tells grids apart, with room to grow.
+/// The same for one row of a grid: its number of points, and two copies of its longitudes.
 const BYTES_PER_ROW: usize = 128;
 
 /// One slice of one variable. A message of GRIB 2 may hold several.
@@ -74,13 +76,45 @@ impl Index<'_> {
     }
 }
 
-pub(super) fn is_start(bytes: &[u8]) -> bool {
+fn is_start(bytes: &[u8]) -> bool {
     matches!(bytes, [b'G', b'R', b'I', b'B', _, _, _, 1 | 2])
+}
+
+/// Where the first message begins, if the file is GRIB. The file is left at its start.
+///
+/// A bulletin has a short heading of text before it, and NCEP's archives have a binary index.
+pub(super) fn first_start(mut file: &File) -> Result<Option<u64>> {
+    const LONGEST_HEADING: usize = 256;
+    const LONGEST_INDEX: u64 = 1 << 16;
+    let mut head = Vec::new();
+    file.rewind()?;
+    file.take(LONGEST_INDEX).read_to_end(&mut head)?;
+    let is_text = |byte: &u8| byte.is_ascii_graphic() || b"\x01\r\n ".contains(byte);
+    // Another format may hold a message among its data.
+    let is_other = head.starts_with(&GZIP) || !matches!(Format::by_signature(&head), Ok(None));
+    let mut starts = head.windows(8).enumerate().filter(|(_, bytes)| is_start(bytes));
+    let first = starts.find(|&(start, _)| {
+        (start < LONGEST_HEADING && head[..start].iter().all(is_text))
+            || (!is_other && is_whole_message(file, start as u64))
+    });
+    file.rewind()?;
+    Ok(first.map(|(start, _)| start as u64))
+}
+
+/// Whether a message ends where its length says, which bytes that only look like a start do not.
+fn is_whole_message(file: &File, start: u64) -> bool {
+    let read = |at: u64, len: u64| Octets::read(file, at..at.checked_add(len)?, Budget(len)).ok();
+    let last_octets = || {
+        let head = read(start, 16)?;
+        let len = if head.byte(8).ok()? == 1 { head.unsigned(5, 3) } else { head.unsigned(9, 8) };
+        read(start.checked_add(len.ok()?.checked_sub(4)?)?, 4)
+    };
+    last_octets().is_some_and(|octets| octets.0 == b"7777")
 }
 
 pub(super) fn index(file: &File, budget: &mut Budget) -> Result<Vec<Field>> {
     let mut index = Index { file, budget, message: 0, grids: HashSet::new(), fields: Vec::new() };
-    let mut position = 0;
+    let mut position = first_start(file)?.unwrap_or(0);
     loop {
         index.message += 1;
         let place = format!("GRIB message {}", index.message);

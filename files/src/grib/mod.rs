@@ -15,7 +15,6 @@ mod product;
 mod variables;
 
 use std::fs::File;
-use std::io::{Read, Seek};
 
 use crate::array::Array;
 use crate::budget::Budget;
@@ -24,17 +23,9 @@ use crate::error::{Result, fail, quoted};
 /// The attribute that says why a variable cannot be read.
 const REFUSAL: &str = "grib_refusal";
 
-/// Whether the file starts with a message, or with a bulletin's heading and a message.
-pub(crate) fn is_grib(mut file: &File) -> Result<bool> {
-    if !file.metadata()?.is_file() {
-        return Ok(false);
-    }
-    let mut head = Vec::new();
-    file.take(256).read_to_end(&mut head)?;
-    file.rewind()?;
-    let is_heading = |byte: &u8| byte.is_ascii_graphic() || b"\x01\r\n ".contains(byte);
-    let start = head.windows(8).position(messages::is_start);
-    Ok(start.is_some_and(|start| head[..start].iter().all(is_heading)))
+/// Whether the file holds GRIB, whatever its name. It is left at its start.
+pub(crate) fn is_grib(file: &File) -> Result<bool> {
+    Ok(file.metadata()?.is_file() && messages::first_start(file)?.is_some())
 }
 
 pub(crate) fn read(file: File, limit: u64) -> Result<Vec<Array>> {

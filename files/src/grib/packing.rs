@@ -12,7 +12,7 @@ use crate::budget::Budget;
 use crate::error::{Error, Result, fail};
 use crate::guard::guarded;
 
-/// The values, their copy in rows, and the buffers of the JPEG 2000 decoder, which are the largest.
+/// Room for the values, their copy in rows, and the buffers of the hungriest decoder (JPEG 2000).
 pub(super) const BYTES_PER_POINT: usize = 64;
 
 const REPACK: &str = "repack it with `grib_set -r -s packingType=grid_simple in.grib out.grib`";
@@ -114,7 +114,8 @@ fn edition2(mut representation: Octets, data: Octets, count: usize) -> Result<Ve
     let decimal = representation.signed(18, 2)? as i32;
     let scale = scaling(reference, representation.signed(16, 2)?, decimal)?;
     let width = representation.byte(20)?;
-    // Whether the values were once integers makes no difference, but the crate refuses those.
+    // Octet 21 says whether the values were integers. That changes nothing, but the crate refuses
+    // such fields, so it is cleared.
     representation.byte(21)?;
     representation.0[20] = 0;
     let is_constant = match template {
@@ -139,7 +140,12 @@ fn edition2(mut representation: Octets, data: Octets, count: usize) -> Result<Ve
     // With R = E = D = 0, the crate gives the packed integers.
     representation.0[11..19].fill(0);
     guarded(|| {
-        let failure = |error| Error::new(format!("it cannot be unpacked ({error}); {REPACK}"));
+        let failure = |error: grib::GribError| {
+            let cause = error.to_string().split_whitespace().collect::<Vec<_>>().join(" ");
+            Error::new(format!(
+                "it cannot be unpacked ({cause:.200}); download it again, or if it is sound, {REPACK}"
+            ))
+        };
         let no_bitmap = vec![0, 0, 0, 6, 6, 255];
         let decoder = Grib2SubmessageDecoder::new(count, representation.0, no_bitmap, data.0)
             .map_err(failure)?;
