@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
 
+use super::header::Header;
 use super::numbers;
 use super::table::Table;
 use crate::error::{Result, fail, quoted};
@@ -49,6 +50,12 @@ fn kind(name: &str) -> Kind {
     let stems = [&*name, stem.map_or(&*name, |(stem, _)| stem)];
     let found = stems.iter().find_map(|stem| kinds.iter().find(|(list, _)| is_in(list, stem)));
     found.map_or(Kind::Other, |found| found.1)
+}
+
+/// The memory for each row in the [`Groups`] that are held together: one for each time and level.
+pub(super) fn bytes_per_row(header: &Header) -> usize {
+    let held = header.columns.iter().filter(|column| kind(&column.name) != Kind::Other);
+    held.count() * 3 * size_of::<usize>()
 }
 
 /// Rows sorted into groups, which are numbered as they first appear.

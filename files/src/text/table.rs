@@ -5,13 +5,14 @@ use std::ops::Range;
 use super::cells::{self, DELIMITERS, MOST_COLUMNS};
 use super::decode::line_number;
 use super::header::{Header, Heading};
-use super::{labels, numbers};
+use super::{labels, numbers, separation};
 use crate::budget::Budget;
 use crate::error::{Error, Result, fail, quoted};
 use crate::names;
 
-/// What a row later needs for its position, its place among the slices and its values.
-const BYTES_PER_ROW: usize = 100;
+/// What a row later needs beside its cells. Most is for the hash tables that sort the rows by site
+/// and slice, which were measured at up to 220 bytes a row.
+const BYTES_PER_ROW: usize = 250;
 
 pub(super) struct Table {
     pub header: Header,
@@ -51,7 +52,9 @@ impl Table {
         };
         let most_rows = text[header.end..].lines().filter(|line| !is_remark(line, header)).count();
         let of_rows = |error: Error| error.at(format_args!("its {most_rows} rows"));
-        budget.charge(&[most_rows], BYTES_PER_ROW).map_err(of_rows)?;
+        budget
+            .charge(&[most_rows], BYTES_PER_ROW + separation::bytes_per_row(header))
+            .map_err(of_rows)?;
         *all = budget.reserve(&[most_rows, width]).map_err(of_rows)?;
         let (mut row, mut marked, mut next) = (Vec::new(), Vec::new(), header.end);
         while let Some(line) = text[next..].split_inclusive('\n').next() {
