@@ -37,11 +37,9 @@ pub(crate) fn read(file: File, limit: u64) -> Result<Vec<Variable>> {
 
 fn damaged(error: hdf5_reader::error::Error) -> Error {
     let text = error.to_string().replace(char::is_control, " ");
-    let advice = match error {
-        hdf5_reader::error::Error::ResourceLimit(_) => {
-            "if the file is sound, it is too large for this machine's memory"
-        }
-        _ => "this version 7.3 MAT-file is truncated or damaged, so copy or save it again",
+    let advice = match text.contains("resource limit") {
+        true => "if the file is sound, it is too large for this machine's memory",
+        false => "this version 7.3 MAT-file is truncated or damaged, so copy or save it again",
     };
     Error::new(format!("{text:.200}; {advice}"))
 }
