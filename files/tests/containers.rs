@@ -90,3 +90,13 @@ fn gzipped_text_stops_at_the_limit() {
         assert_refused(field(&[path]), &["cut.csv.gz", "again"]);
     });
 }
+
+#[test]
+fn grib_is_found_behind_a_binary_index_but_not_by_a_false_start() {
+    let path = data("grib/winds/simple1.grib");
+    let messages = std::fs::read(&path).unwrap();
+    let index = [&[0xe4; 3000][..], b"GRIB\0\0\x20\x01 7777", &[0; 3000]].concat();
+    let found = with_file("archive", [&index[..], &messages].concat(), |copy| field(&[copy]));
+    assert_eq!(found.unwrap(), field(&[&path]).unwrap());
+    assert_refused(with_file("archive", &index, |copy| field(&[copy])), &["not text"]);
+}

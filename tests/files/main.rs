@@ -1,6 +1,8 @@
 //! The commands that work on files, end to end.
 
 mod helmholtz;
+#[cfg(target_os = "linux")]
+mod limits;
 mod outputs;
 mod pictures;
 mod positions;

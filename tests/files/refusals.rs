@@ -58,31 +58,3 @@ fn no_command_writes_over_an_input() {
         assert_eq!(folder.text("in.csv"), table);
     }
 }
-
-#[cfg(target_os = "linux")]
-#[test]
-fn oversized_work_is_refused_under_a_memory_limit() {
-    let folder = Folder::new();
-    folder.write("huge.csv", "l,m,curl_free,div_free\n15000,0,1,1\n");
-    folder.write("huge.mat", "# name: T\n# type: matrix\n# rows: 3\n# columns: 100000000\n");
-    std::fs::File::create(folder.path("long.csv")).unwrap().set_len(3 << 30).unwrap();
-    for line in [
-        "helmholtz @refused/absurd.nc",
-        "forward huge.mat",
-        "forward long.csv",
-        "adjoint huge.csv --points gl:3",
-        "forward @winds/classic.nc --degree 15000",
-        "fit @winds/classic.nc --degree 15000",
-        "spectrum @written/coefficients.csv --degree 15000",
-        "adjoint @written/coefficients.csv --points healpix:4096",
-        "helmholtz @winds/classic.nc --points regular:9001x18000",
-        "rule healpix:8192 -o points.npz",
-        "plot healpix:8192 -o points.png",
-    ] {
-        let command = folder.command(line);
-        let mut shell = Command::new("sh");
-        shell.args(["-c", "ulimit -v 2000000 && exec \"$@\"", "sh"]).arg(command.get_program());
-        let output = shell.args(command.get_args()).current_dir(folder.0.path()).output().unwrap();
-        assert_says(&printed(line, output, 1).err, &["MB", "memory"]);
-    }
-}
