@@ -59,8 +59,8 @@ impl Axis {
         self.labels.get(index).cloned().unwrap_or_else(number)
     }
 
-    /// The same with the companions of `stored`, unless the coordinate was converted from the
-    /// `values` to which they belong.
+    /// Takes over the companions of `stored`, unless the coordinate differs from the stored
+    /// `values`, to which they belong.
     pub fn with_companions_of(self, stored: &Self, values: &[f64]) -> Self {
         let companions = if self.values == values { stored.companions.clone() } else { Vec::new() };
         Self { companions, ..self }
@@ -175,12 +175,12 @@ impl Layout {
         Self { axes, scalars: self.scalars.clone(), history: self.history.clone(), ..other }
     }
 
-    /// The same with no weights.
+    /// The layout without its weights.
     pub fn without_weights(self) -> Self {
         Self { weights: None, ..self }
     }
 
-    /// The same with positions in degrees. A list that runs through a latitude–longitude grid row
+    /// The layout with positions in degrees. A list that runs through a latitude–longitude grid row
     /// by row, or column by column, gets the grid's two axes.
     pub fn in_degrees(mut self) -> Self {
         if matches!(self.sites, Sites::Grid { .. }) {

@@ -89,7 +89,7 @@ pub(crate) const RADIANS: [Synonyms; 2] = [&["x(1,:)"], &["x(2,:)"]];
 
 /// What a variable gives of a velocity.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Role {
+pub(crate) enum WindRole {
     East,
     North,
     Speed,
@@ -98,7 +98,7 @@ pub(crate) enum Role {
 
 /// A name such as `u`, `v850`, `10u` or `UGRD_10maboveground`, taken apart.
 pub(crate) struct WindName {
-    pub role: Role,
+    pub role: WindRole,
     /// The height or kind of level, if the name has one.
     pub tag: String,
 }
@@ -119,7 +119,7 @@ pub(crate) fn wind(name: &str) -> Option<WindName> {
         "vas" => "v10",
         name => name,
     };
-    let roles = [Role::East, Role::North, Role::Speed, Role::Direction];
+    let roles = [WindRole::East, WindRole::North, WindRole::Speed, WindRole::Direction];
     let lists = roles.into_iter().zip([EAST_NORTH[0], EAST_NORTH[1], SPEED, DIRECTION]);
     let mut stems = lists.flat_map(|(role, list)| list.split(' ').map(move |stem| (role, stem)));
     stems.find_map(|(role, stem)| {
@@ -166,4 +166,10 @@ pub(crate) fn is_component(name: &str) -> bool {
     }
     wind(&stem).is_some()
         || CARTESIAN.iter().chain(&COEFFICIENTS).any(|list| list.contains(&&*stem))
+}
+
+/// Whether this is the name of a position, a weight, a degree or an order.
+pub(crate) fn is_reserved(name: &str) -> bool {
+    let lists = [&[LATITUDE, LONGITUDE, WEIGHT][..], &POSITION, &RADIANS, &HARMONIC];
+    lists.into_iter().flatten().any(|list| is_one_of(name, list))
 }

@@ -40,7 +40,7 @@ fn what_is_no_wind_is_refused() {
     assert_refused(open("u10,v100", Input::field), &["heights", "10 and 100"]);
     assert_refused(open("uas,va", Input::field), &["not one wind"]);
     assert_refused(open("u,vo", Input::field), &["not one wind"]);
-    assert_refused(open("ux (s-1),uy (s-1),uz (s-1)", Input::field), &["no velocity"]);
+    assert_refused(open("ux (s-1),uy (s-1),uz (s-1)", Input::field), &["not a velocity"]);
     assert_refused(open("ua,va,uo,vo", Input::field), &["\"ua\", \"uo\"", "--variables ua,va"]);
     assert_refused(open("u10,v100", |input| input.vector(&["u10", "v100"])), &["heights"]);
     assert_refused(open("vo,d", |input| input.vector(&["vo", "d"])), &["favest wind"]);
@@ -49,10 +49,10 @@ fn what_is_no_wind_is_refused() {
 
 #[test]
 fn scalars_are_found() {
-    let pair = open("d,t,vo", Input::vorticity_and_divergence).unwrap();
-    assert_eq!(names(pair.unwrap()), "vo,d");
-    assert_eq!(names(open("chi,psi", Input::potentials).unwrap().unwrap()), "psi,chi");
-    assert!(open("uo,vo", Input::vorticity_and_divergence).unwrap().is_none());
+    let wind_scalars = |header| open(header, |input| Ok(input.wind_scalars(&[])?.0));
+    assert_eq!(names(wind_scalars("d,t,vo").unwrap()), "vo,d");
+    assert_eq!(names(wind_scalars("chi,psi").unwrap()), "psi,chi");
+    assert_refused(wind_scalars("uo,vo"), &["no vorticity"]);
     assert_eq!(names(open("weight,t2m", Input::scalar).unwrap()), "t2m");
     assert_refused(open("t2m,sp", Input::scalar), &["\"t2m\", \"sp\""]);
 }

@@ -15,7 +15,7 @@ use crate::budget::{Budget, element_count};
 use crate::error::{Error, Result, fail};
 use crate::layout::{Role, angle_attributes};
 
-/// Beyond this the messages do not form a table, and nearly all of an output would be empty.
+/// With more slices than this for each message, nearly all of an output would be missing values.
 const MAX_SLICES_PER_FIELD: usize = 1000;
 
 /// A field's time, step, member and level.
@@ -65,10 +65,11 @@ pub(super) fn arrays(file: File, fields: Vec<Field>, budget: Budget) -> Result<V
     }
 
     let names = naming::names(&variables.keys().collect::<Vec<_>>());
-    let mut builder = Builder { file: Rc::new(file), budget, has_steps, made: Made::default() };
+    let mut builder =
+        Builder { file: Rc::new(file), budget, has_steps, coordinates: Coordinates::default() };
     let mut arrays = Vec::new();
     for ((key, fields), name) in variables.into_iter().zip(names) {
-        let name = builder.made.unique(&name);
+        let name = builder.coordinates.unique(&name);
         let array = match &geometries[key.grid - 1] {
             Ok(grid) => builder.variable(&name, &key, fields, &families[&key.family()], grid),
             Err(cause) => Err(Error::new(cause.to_string())),
@@ -82,11 +83,11 @@ pub(super) fn arrays(file: File, fields: Vec<Field>, budget: Budget) -> Result<V
     {
         check_readable(first)?;
     }
-    arrays.append(&mut builder.made.coordinates);
+    arrays.append(&mut builder.coordinates.arrays);
     Ok(arrays)
 }
 
-/// A variable that stands in the way only of those who ask for it.
+/// A variable that cannot be read. It fails only when it is used, so the others stay readable.
 fn refused(name: &str, cause: &Error) -> Array {
     struct Refused(String);
     impl Source for Refused {
@@ -104,7 +105,7 @@ struct Builder {
     file: Rc<File>,
     budget: Budget,
     has_steps: bool,
-    made: Made,
+    coordinates: Coordinates,
 }
 
 impl Builder {
@@ -144,8 +145,8 @@ impl Builder {
             }
         }
         let mut dimensions: Vec<_> =
-            shown().map(|k| self.made.axis(k, key.kind, &axes.values[k])).collect();
-        let (sites, positions) = self.made.grid(key.grid, grid);
+            shown().map(|k| self.coordinates.axis(k, key.kind, &axes.values[k])).collect();
+        let (sites, positions) = self.coordinates.grid(key.grid, grid);
         dimensions.extend(sites);
         let (file, grid, budget) = (self.file.clone(), grid.clone(), self.budget);
         let mut array = Array::new(name, dimensions, Slices { file, grid, budget, slices });
@@ -154,16 +155,16 @@ impl Builder {
     }
 }
 
-/// The coordinates made so far. Variables share those that are equal.
+/// The coordinates made so far. Variables share equal coordinates.
 #[derive(Default)]
-struct Made {
-    coordinates: Vec<Array>,
+struct Coordinates {
+    arrays: Vec<Array>,
     uses: HashMap<String, usize>,
     axes: HashMap<(String, Vec<u64>), Dimension>,
     grids: HashMap<usize, (Vec<Dimension>, String)>,
 }
 
-impl Made {
+impl Coordinates {
     /// `time`, then `time_2` and so on.
     fn unique(&mut self, name: &str) -> String {
         let uses = self.uses.entry(name.to_owned()).or_default();
@@ -199,7 +200,7 @@ impl Made {
         let dimension = Dimension::new(&self.unique(&identity.0), values.len());
         let mut array = Array::in_memory(&dimension.name, vec![dimension.clone()], values.to_vec());
         array.attributes = attributes.iter().map(|&(k, v)| (k.into(), v.into())).collect();
-        self.coordinates.push(array);
+        self.arrays.push(array);
         self.axes.insert(identity, dimension.clone());
         dimension
     }
@@ -220,7 +221,7 @@ impl Made {
             let along = vec![dimensions[k % dimensions.len()].clone()];
             let mut array = Array::new(&names[k], along, Angles(grid.clone(), role));
             array.attributes = angle_attributes(role);
-            self.coordinates.push(array);
+            self.arrays.push(array);
         }
         self.grids.entry(number).or_insert((dimensions, names.join(" "))).clone()
     }

@@ -1,4 +1,4 @@
-//! From the variables that were found to a reader of them.
+//! Building a reader for the variables that were found.
 
 use super::file::{Contents, Located};
 use super::hints::Hints;
@@ -9,8 +9,8 @@ use crate::budget::Budget;
 use crate::error::{Result, fail};
 use crate::layout::Layout;
 
-/// What a variable is located among.
-pub(super) struct Surroundings<'a> {
+/// What is needed to find a variable's positions, besides its own file.
+pub(super) struct Context<'a> {
     /// The variables that are read together.
     pub components: Vec<&'a Array>,
     /// The files that may hold its positions.
@@ -39,13 +39,13 @@ impl Input {
     pub(super) fn reader(
         &self,
         found: Vec<Found>,
-        locate: fn(&Contents, &Array, &Surroundings) -> Result<Located>,
+        locate: fn(&Contents, &Array, &Context) -> Result<Located>,
     ) -> Result<Reader> {
         // One component's positions need not be the other's, unless the user says so.
         let may_lend = |file: &&Contents| {
             self.hints.positions.is_some() || found.iter().all(|(own, _)| own.path != file.path)
         };
-        let surroundings = Surroundings {
+        let surroundings = Context {
             components: found.iter().map(|(_, parts)| &parts.re).collect(),
             others: self.files.iter().filter(may_lend).collect(),
             hints: &self.hints,
@@ -65,7 +65,7 @@ impl Input {
         let place = first.0.path.display();
         reader.add_notes(first.1.re.notes().iter().map(|note| format!("{place}: {note}")));
         for (before, next) in found.iter().zip(&found[1..]) {
-            let located = (!lie_alike(before, next)).then(|| locate(next)).transpose()?;
+            let located = (!share_positions(before, next)).then(|| locate(next)).transpose()?;
             reader = reader.join(
                 &next.0.path,
                 next.1.clone(),
@@ -78,7 +78,7 @@ impl Input {
 }
 
 /// Whether two variables are sure to have the same positions and slices.
-fn lie_alike((file, a): &Found, (other, b): &Found) -> bool {
+fn share_positions((file, a): &Found, (other, b): &Found) -> bool {
     let is_same = |key: &&str| a.re.attribute(key) == b.re.attribute(key);
     let group = |name: &str| name.rsplit_once('/').map(|(group, _)| group.to_owned());
     file.path == other.path

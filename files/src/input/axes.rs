@@ -6,7 +6,7 @@ use crate::array::{Array, Attributes, Dimension};
 use crate::budget::Budget;
 use crate::error::{Result, fail, quoted, shape_text};
 use crate::layout::{Axis, Role};
-use crate::names::{self, HARMONIC, LATITUDE, LONGITUDE, POSITION, RADIANS, WEIGHT};
+use crate::names;
 
 /// Attributes that stay true of a coordinate when it is copied as plain doubles.
 const KEPT: [&str; 8] = [
@@ -78,12 +78,6 @@ pub(super) fn read_whole(array: &Array, budget: &mut Budget) -> Result<Vec<f64>>
 }
 
 impl Contents {
-    /// What was done to the file so far.
-    pub fn history(&self) -> String {
-        let found = self.attributes.iter().find(|(key, _)| key.eq_ignore_ascii_case("history"));
-        found.map(|(_, text)| text.trim().to_owned()).unwrap_or_default()
-    }
-
     /// The axes of a field. Those in `site_axes` get their role later.
     pub fn axes(
         &self,
@@ -132,12 +126,8 @@ impl Contents {
         if !dimension.name.is_empty() {
             return along.into_iter().find(|array| array.name == dimension.name);
         }
-        let reserved =
-            [&[LATITUDE, LONGITUDE, WEIGHT][..], &POSITION, &RADIANS, &HARMONIC].concat();
-        let free = along.filter(|a| {
-            !names::is_component(&a.name)
-                && !reserved.iter().any(|list| names::is_one_of(&a.name, list))
-        });
+
+        let free = along.filter(|a| !names::is_component(&a.name) && !names::is_reserved(&a.name));
         let is_unique = of_slices.iter().filter(|&&other| other == dimension).count() == 1;
         // Numbers come before labels.
         let (numbers, labels): (Vec<_>, Vec<_>) = free.partition(|array| array.labels.is_empty());

@@ -6,11 +6,10 @@ use crate::array::{Array, Dimension};
 use crate::budget::Budget;
 use crate::companion::Companion;
 use crate::format::Format;
-use crate::names::{self, HARMONIC, LATITUDE, LONGITUDE, POSITION, RADIANS, WEIGHT};
+use crate::names;
 
-/// The output has positions and weights of its own.
+/// Whether an array holds positions or weights, which an output writes anew.
 fn is_position(array: &Array) -> bool {
-    let reserved = [&[LATITUDE, LONGITUDE, WEIGHT][..], &POSITION, &RADIANS, &HARMONIC].concat();
     let name = array.name.to_ascii_lowercase();
     let is_angle =
         array.attribute("units").is_some_and(|u| u.starts_with("deg") || u.starts_with("rad"));
@@ -18,7 +17,7 @@ fn is_position(array: &Array) -> bool {
         && (is_angle
             || name.contains("lat")
             || name.contains("lon")
-            || reserved.iter().any(|list| names::is_one_of(&array.name, list)))
+            || names::is_reserved(&array.name))
 }
 
 impl Contents {

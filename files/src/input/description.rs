@@ -24,7 +24,7 @@ const LEFT_OUT_PREFIXES: [&str; 3] = ["_", "CDI_", "GRIB_"];
 
 /// The attributes that hold on any points. Numbers are not among them, as most are ranges or
 /// packing, and their type is not known.
-pub(super) fn lasting(attributes: &Attributes) -> Attributes {
+pub(super) fn kept_after_regridding(attributes: &Attributes) -> Attributes {
     let lasts = |(name, value): &&(String, String)| {
         // Components along a grid's axes have been turned to east and north.
         let is_along_axes = name == "standard_name"

@@ -1,4 +1,4 @@
-//! Which way two components point, and turning those along a curved grid's axes to east and north.
+//! Which way two components point, and rotating grid-relative ones to east and north.
 
 use super::Input;
 use super::axes::axes_of;
@@ -34,14 +34,14 @@ const COSINE_AND_SINE: [[&str; 2]; 3] =
 /// The degrees by which single precision may move a point off its parallel or meridian.
 const ROUNDING: f64 = 1e-4;
 
-/// The way from a file's components to east and north.
-pub(super) struct Turn {
+/// Rotates a file's components to east and north.
+pub(super) struct ToEastNorth {
     /// The factors that make the components point as the rotation expects.
     signs: [f64; 2],
     rotation: Rotation,
 }
 
-impl Turn {
+impl ToEastNorth {
     pub fn apply<T: Float>(&self, x: &mut Values<T>, y: &mut Values<T>) -> Computed<()> {
         for (x, y) in [(&mut x.re, &mut y.re)].into_iter().chain(x.im.iter_mut().zip(&mut y.im)) {
             let signed = |part: &[T], sign: f64| -> Vec<f64> {
@@ -72,16 +72,16 @@ impl Input {
         let search = Search { file, others, field: Some(u), hints: &self.hints };
         let Sites::Degrees(points) = reader.layout().sites() else { return Ok(reader) };
         let axes = reader.layout().site_axes().map(|axis| axis.dimension.clone()).collect();
-        let mesh = Mesh { search, u, points, axes, site_axes: reader.site_axes() };
-        let (turn, note) = mesh.turn().map_err(|error| error.at(path.display()))?;
+        let field = ListedField { search, u, points, axes, site_axes: reader.site_axes() };
+        let (rotation, note) = field.to_east_north().map_err(|error| error.at(path.display()))?;
         let note = note.map(|note| format!("{}: {note}", path.display()));
-        reader.turn_by(turn, note);
+        reader.set_rotation(rotation, note);
         Ok(reader)
     }
 }
 
 /// A field whose points are listed one by one.
-struct Mesh<'a> {
+struct ListedField<'a> {
     search: Search<'a>,
     u: &'a Array,
     points: &'a [[f64; 2]],
@@ -90,11 +90,11 @@ struct Mesh<'a> {
     site_axes: Vec<usize>,
 }
 
-impl Mesh<'_> {
-    /// The turn, if one is needed, and what to tell the user.
-    fn turn(&self) -> Result<(Option<Turn>, Option<String>)> {
+impl ListedField<'_> {
+    /// The rotation, if one is needed, and what to tell the user.
+    fn to_east_north(&self) -> Result<(Option<ToEastNorth>, Option<String>)> {
         let (name, given) = (quoted(&self.u.name), self.search.hints.components);
-        let directions = given.or_else(|| self.stated());
+        let directions = given.or_else(|| self.stated_directions());
         let shape = match self.axes[..] {
             [.., ref rows, ref columns] if rows.len > 1 && columns.len > 1 => {
                 Some([rows.len, columns.len])
@@ -131,7 +131,7 @@ impl Mesh<'_> {
         let mirror = if directions == Directions::MirroredGrid { -1.0 } else { 1.0 };
         let turned = |signs, rotation, by: &str| {
             let note = format!("{name} lies along the grid's axes, and is rotated to east by {by}");
-            Ok((Some(Turn { signs, rotation }), Some(note)))
+            Ok((Some(ToEastNorth { signs, rotation }), Some(note)))
         };
         if let Some((angles, source)) = self.angles()? {
             let rotation = self.search.hints.geometry()?.rotation_by(&angles);
@@ -154,7 +154,7 @@ impl Mesh<'_> {
         };
         let last = &self.axes[self.axes.len() - 2..];
         let x = usize::from(!self.is_x_axis(&last[0]) || self.is_x_axis(&last[1]));
-        let [x_sign, y_sign] = [self.sense(&last[x])?, self.sense(&last[1 - x])?];
+        let [x_sign, y_sign] = [self.axis_sign(&last[x])?, self.axis_sign(&last[1 - x])?];
         if given.is_none() && (right_handed == (x == 1)) != (x_sign == y_sign) {
             fail!(
                 "{name} lies along the grid's own axes, but the axis {} runs to the right of {}, so \
@@ -169,7 +169,7 @@ impl Mesh<'_> {
     }
 
     /// What the file says of the first component.
-    fn stated(&self) -> Option<Directions> {
+    fn stated_directions(&self) -> Option<Directions> {
         let text = |key| names::plain(self.u.attribute(key).unwrap_or(""));
         let (standard, long) = (text("standard_name"), text("long_name"));
         let name = names::plain(&self.u.name);
@@ -223,7 +223,7 @@ impl Mesh<'_> {
     }
 
     /// −1 if the axis has a coordinate that falls with the index, and else 1.
-    fn sense(&self, axis: &Dimension) -> Result<f64> {
+    fn axis_sign(&self, axis: &Dimension) -> Result<f64> {
         let Some(array) = self.coordinate(axis) else { return Ok(1.0) };
         let values = array.read(&array.whole())?;
         let falls = values.windows(2).filter(|pair| pair[1] < pair[0]).count();

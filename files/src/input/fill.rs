@@ -1,7 +1,19 @@
 //! Fill values that a file does not declare.
 //!
 //! A fill value is one of a slice's few largest values, with a wide gap between it and the data.
-//! The less it looks like a measurement, the narrower the gap may be.
+//! The less it looks like a measurement, the narrower the gap may be. The gap is the ratio of its
+//! size to the largest size among the data, and must exceed these numbers:
+//!
+//! | The value | In a vector, repeated | alone | In a scalar, repeated | alone |
+//! | --- | --- | --- | --- | --- |
+//! | Three nines or more, or an integer's limit | 2 | 3 | 2 | 3 |
+//! | A shorter negative code, such as −99 or −888 | 2 | 10 | 2 | 10 |
+//! | Round, at least 500 and negative | 8 | 100 | 10 | 1000 |
+//! | Round, at least 500 and positive | 8 | 100 | 1000 | 1e7 |
+//! | Any other of at least 500 | 30 | 10,000 | 1000 | 1e7 |
+//!
+//! The numbers are a matter of judgement. The tests below hold fills that must be found, and
+//! extremes that must be kept.
 
 use crate::precision::Float;
 
@@ -12,13 +24,13 @@ const LEAST_PLAIN_FILL: f64 = 500.0;
 
 /// What the values are. A scalar may have spikes that no flow has.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Kind {
+pub(super) enum FieldKind {
     Scalar,
     Component,
 }
 
 /// Makes fill values missing, and returns them.
-pub(super) fn mask_undeclared_fills<T: Float>(values: &mut [T], kind: Kind) -> Vec<T> {
+pub(super) fn mask_undeclared_fills<T: Float>(values: &mut [T], kind: FieldKind) -> Vec<T> {
     let mut largest = largest_distinct(values);
     let size = |k: usize| largest.get(k).map_or(0.0, |&value| value.into().abs());
     let are_fills = |&count: &usize| {
@@ -55,7 +67,7 @@ fn largest_distinct<T: Float>(values: &[T]) -> Vec<T> {
 }
 
 /// Whether `value` stands out from data whose largest size is `peak`, alone or with others.
-fn is_fill<T: Float>(value: T, is_alone: bool, peak: f64, values: &[T], kind: Kind) -> bool {
+fn is_fill<T: Float>(value: T, is_alone: bool, peak: f64, values: &[T], kind: FieldKind) -> bool {
     let (size, is_negative) = (value.into().abs(), value.into() < 0.0);
     let gap = size / peak;
     let digits = format!("{size:.5e}");
@@ -85,14 +97,14 @@ fn is_fill<T: Float>(value: T, is_alone: bool, peak: f64, values: &[T], kind: Ki
         (_, true) if is_nines && is_negative => 5.0,
         (_, false) if is_code && is_negative && size >= 99.0 => 10.0,
         _ if size < LEAST_PLAIN_FILL => return is_repeated && is_round && is_negative && gap > 1e4,
-        (Kind::Component, true) if is_round => 8.0,
-        (Kind::Component, true) => 30.0,
-        (Kind::Component, false) if is_round => 100.0,
-        (Kind::Component, false) => 1e4,
-        (Kind::Scalar, true) if is_round && is_negative => 10.0,
-        (Kind::Scalar, true) => 1e3,
-        (Kind::Scalar, false) if is_round && is_negative => 1e3,
-        (Kind::Scalar, false) => 1e7,
+        (FieldKind::Component, true) if is_round => 8.0,
+        (FieldKind::Component, true) => 30.0,
+        (FieldKind::Component, false) if is_round => 100.0,
+        (FieldKind::Component, false) => 1e4,
+        (FieldKind::Scalar, true) if is_round && is_negative => 10.0,
+        (FieldKind::Scalar, true) => 1e3,
+        (FieldKind::Scalar, false) if is_round && is_negative => 1e3,
+        (FieldKind::Scalar, false) => 1e7,
     };
     gap > least_gap
 }
@@ -102,7 +114,7 @@ mod tests {
     use super::*;
 
     /// How many values are masked once `odd` ones replace some of a wave of this amplitude.
-    fn masked(amplitude: f32, odd: &[f32], kind: Kind) -> usize {
+    fn masked(amplitude: f32, odd: &[f32], kind: FieldKind) -> usize {
         let mut values: Vec<f32> = (0..2000).map(|k| amplitude * (k as f32).sin()).collect();
         values[700..700 + odd.len()].copy_from_slice(odd);
         mask_undeclared_fills(&mut values, kind);
@@ -114,25 +126,25 @@ mod tests {
     fn values_far_beyond_the_data_are_masked() {
         for fill in [1e15, -9.99e8, -1e10, -30000.0, 12345678.0, -888.0, 1e30, -9999.0] {
             for count in [1, 15, 1200] {
-                assert_eq!(masked(30.0, &vec![fill; count], Kind::Component), count, "{fill}");
+                assert_eq!(masked(30.0, &vec![fill; count], FieldKind::Component), count, "{fill}");
             }
         }
-        assert_eq!(masked(30.0, &[-99.0; 5], Kind::Component), 5);
-        assert_eq!(masked(30.0, &[99.0; 5], Kind::Component), 5);
-        assert_eq!(masked(30.0, &[-327.67; 5], Kind::Component), 5);
-        assert_eq!(masked(30.0, &[1e20, -1e20, -30000.0, 9999.0, 1e20], Kind::Component), 5);
-        assert_eq!(masked(1e-5, &[-9.0; 5], Kind::Scalar), 5);
-        assert_eq!(masked(0.0, &[-999.0], Kind::Scalar), 1);
+        assert_eq!(masked(30.0, &[-99.0; 5], FieldKind::Component), 5);
+        assert_eq!(masked(30.0, &[99.0; 5], FieldKind::Component), 5);
+        assert_eq!(masked(30.0, &[-327.67; 5], FieldKind::Component), 5);
+        assert_eq!(masked(30.0, &[1e20, -1e20, -30000.0, 9999.0, 1e20], FieldKind::Component), 5);
+        assert_eq!(masked(1e-5, &[-9.0; 5], FieldKind::Scalar), 5);
+        assert_eq!(masked(0.0, &[-999.0], FieldKind::Scalar), 1);
     }
 
     #[test]
     fn real_extremes_are_kept() {
-        assert_eq!(masked(3.0, &[40.0, 85.0, -85.0, -40.0], Kind::Component), 0);
-        assert_eq!(masked(2.0, &[150.0; 72], Kind::Component), 0);
-        assert_eq!(masked(1.0, &[1e5], Kind::Scalar), 0);
-        assert_eq!(masked(0.0, &[1000.0; 20], Kind::Scalar), 0);
-        assert_eq!(masked(0.0, &[0.1, 0.2, 5000.0, 5000.0, 5000.0], Kind::Component), 0);
-        assert_eq!(masked(1e-14, &[1000.0; 20], Kind::Component), 0);
-        assert_eq!(masked(1e8, &[], Kind::Scalar), 0);
+        assert_eq!(masked(3.0, &[40.0, 85.0, -85.0, -40.0], FieldKind::Component), 0);
+        assert_eq!(masked(2.0, &[150.0; 72], FieldKind::Component), 0);
+        assert_eq!(masked(1.0, &[1e5], FieldKind::Scalar), 0);
+        assert_eq!(masked(0.0, &[1000.0; 20], FieldKind::Scalar), 0);
+        assert_eq!(masked(0.0, &[0.1, 0.2, 5000.0, 5000.0, 5000.0], FieldKind::Component), 0);
+        assert_eq!(masked(1e-14, &[1000.0; 20], FieldKind::Component), 0);
+        assert_eq!(masked(1e8, &[], FieldKind::Scalar), 0);
     }
 }

@@ -1,6 +1,6 @@
 //! The harmonics to which a list of coefficients belongs.
 
-use super::assemble::Surroundings;
+use super::assemble::Context;
 use super::axes::{axes_of, read_whole};
 use super::file::{Contents, Located, Wanted};
 use crate::array::Array;
@@ -14,7 +14,7 @@ use crate::sites::{Sites, harmonic, harmonic_count};
 const BYTES_PER_HARMONIC: usize = 160;
 
 impl Contents {
-    pub fn locate_harmonics(&self, list: &Array, among: &Surroundings) -> Result<Located> {
+    pub fn locate_harmonics(&self, list: &Array, among: &Context) -> Result<Located> {
         let mut budget = among.budget;
         let [l, m] = HARMONIC.map(|names| self.find(Wanted::AnyOf(names)).ok().flatten());
         let along = |array: &Array| axes_of(array, &list.dimensions).filter(|axes| axes.len() == 1);

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-/// What settles the cases in which a file alone is ambiguous.
+/// The user's answers for the cases in which a file alone is ambiguous.
 #[derive(Clone, Default)]
 pub struct Hints {
     /// The names of the latitude and the longitude.
@@ -11,7 +11,7 @@ pub struct Hints {
     pub components: Option<Directions>,
     /// Whether the latitude comes before the longitude among unnamed axes of equal length.
     pub latitude_first: Option<bool>,
-    /// The columns of a text file that part its rows into slices. An empty list makes one field
+    /// The columns of a text file that split its rows into slices. An empty list makes one field
     /// of them, and of positions that change along an axis such as time.
     pub slices_by: Option<Vec<String>>,
     /// The indices that [`Reader::select`](super::Reader::select) will be given, in order.
@@ -68,7 +68,7 @@ pub trait Geometry {
 
 impl Hints {
     pub(super) fn geometry(&self) -> crate::Result<&dyn Geometry> {
-        let cause = "the grid's geometry must be computed, and this reader has no means to";
+        let cause = "the grid's geometry must be computed, but this reader was opened without a way to compute it";
         self.geometry.as_deref().ok_or_else(|| crate::Error::new(cause))
     }
 }

@@ -123,7 +123,9 @@ impl Search<'_> {
             let cell = decoded(index as u64, &scheme, nside);
             let Some((nside, cell)) = cell.filter(|&(n, cell)| is_whole && cell < 12 * n * n)
             else {
-                fail!("{index} is no index of a cell of {name}; correct the indices or the level");
+                fail!(
+                    "{index} is not the index of a cell of {name}; correct the indices or the level"
+                );
             };
             if let Entry::Vacant(entry) = spheres.entry(nside) {
                 let n = nside as usize;
@@ -192,7 +194,7 @@ impl Search<'_> {
         let total: f64 = counts.iter().sum();
         let Some(dimension) = self.dimension_of_length(total as u64).filter(|_| is_sound) else {
             fail!(
-                "{name} does not share out the field's points among the {} latitudes of a reduced \
+                "{name} does not distribute the field's points among the {} latitudes of a reduced \
                  Gaussian grid; give a lat and a lon for each point",
                 lats.len()
             );

@@ -35,7 +35,7 @@ pub(super) fn matching_order(layout: &Layout, other: &Layout) -> Option<Vec<usiz
     (free.is_empty() && same_scalars && same_sites).then_some(order)
 }
 
-/// The same for two latitude–longitude grids that need only agree in their slices.
+/// Like [`matching_order`], for two latitude–longitude grids that need only agree in their slices.
 pub(super) fn staggered_order(layout: &Layout, other: &Layout) -> Option<Vec<usize>> {
     let is_grid = |layout: &Layout| matches!(layout.sites, Sites::Grid { .. });
     (is_grid(layout) && is_grid(other))

@@ -2,13 +2,14 @@
 
 use super::file::Contents;
 use crate::array::Array;
-use crate::names::{self, DIVERGENCE, STREAM_FUNCTION, VELOCITY_POTENTIAL, VORTICITY};
+use crate::error::quoted;
+use crate::names::{self, DIVERGENCE, STREAM_FUNCTION, VELOCITY_POTENTIAL, VORTICITY, WindRole};
 
 /// Units of derivatives, stresses, potentials and angles, as [`bare_units`] spells them.
 const NO_VELOCITY: &str = "s-1 /s 1/s s-2 /s2 1/s2 m-1s-1 1/ms /ms ms-1m-1 m/s/m ms-2 m/s2 m/s/s \
     m2s-1 m2/s m2s-2 m2/s2 pa nm-2 n/m2 nm-2s n/m2s dyne/centimeter2 dyn/cm2 dyne/cm2 kgm-1s-2 \
     km-1 k/m degree degrees";
-/// Words of standard names and long names that tell of something else than a velocity.
+/// Words of standard names and long names that describe something other than a velocity.
 const OTHER_THINGS: [&str; 7] =
     ["vorticity", "divergence", "stress", "derivative", "tendency", "gradient", "shear"];
 
@@ -33,7 +34,7 @@ pub(super) fn has_other_units(array: &Array) -> bool {
     bare_units(array).is_some_and(|units| NO_VELOCITY.split(' ').any(|other| other == units))
 }
 
-/// Whether the file says that this is no velocity.
+/// Whether the file says that this is not a velocity.
 pub(super) fn is_no_velocity(array: &Array) -> bool {
     let said = standard_name(array).or(array.attribute("long_name")).unwrap_or("");
     has_other_units(array) || words(said).iter().any(|word| OTHER_THINGS.contains(&&**word))
@@ -50,7 +51,7 @@ pub(super) fn standard_component(array: &Array) -> Option<(usize, String)> {
     Some((side, words.join("_")))
 }
 
-/// Whether the file says that this is a scalar, and so no component of a vector.
+/// Whether the file says that this is a scalar, and so not a component of a vector.
 pub(super) fn is_scalar(array: &Array) -> bool {
     let scalars = [
         "vorticity",
@@ -87,8 +88,8 @@ fn height_in_words(text: &str) -> Option<f64> {
 }
 
 impl Contents {
-    /// The height or level of a whole variable, as told by a single-valued coordinate, by its name
-    /// and by its long name. Only those of one source can be compared, since their units differ.
+    /// The height or level of a whole variable, according to a single-valued coordinate, its name and
+    /// its long name. Only heights from the same source can be compared, since the units differ.
     pub fn heights(&self, array: &Array) -> [Option<f64>; 3] {
         let listed = array.attribute("coordinates").unwrap_or("");
         let is_height = |other: &&Array| {
@@ -108,4 +109,74 @@ impl Contents {
             array.attribute("long_name").and_then(height_in_words),
         ]
     }
+}
+
+/// The role that a CF standard name gives.
+pub(super) fn role_by_standard_name(array: &Array) -> Option<WindRole> {
+    let name = standard_name(array)?;
+    if let Some((side, of)) = standard_component(array) {
+        let is_velocity = of.ends_with("wind") || of.contains("_velocity");
+        return is_velocity.then_some([WindRole::East, WindRole::North][side]);
+    }
+    let flow = ["wind_", "sea_water_velocity_", "sea_water_", "sea_ice_"];
+    match flow.iter().find_map(|flow| name.strip_prefix(flow)) {
+        Some("speed") => Some(WindRole::Speed),
+        Some("from_direction" | "to_direction") => Some(WindRole::Direction),
+        _ => name.starts_with("direction_of_sea_").then_some(WindRole::Direction),
+    }
+}
+
+/// The role that the standard name gives, or else the name.
+pub(super) fn role_of(array: &Array) -> Option<WindRole> {
+    role_by_standard_name(array).or(names::wind(&array.name).map(|named| named.role))
+}
+
+/// Whether the file says that a component points west or south.
+fn is_reversed(array: &Array) -> bool {
+    let said = standard_name(array).or(array.attribute("long_name")).unwrap_or("");
+    let words = words(said);
+    let says = |any: &[&str]| words.iter().any(|word| any.contains(&word.as_str()));
+    // A long name may explain both signs.
+    says(&["westward", "southward"]) && !says(&["eastward", "northward", "negative"])
+}
+
+/// Why the file says that two variables are not the components of one vector.
+pub(super) fn why_not_a_pair(files: [&Contents; 2], [a, b]: [&Array; 2]) -> Option<String> {
+    if let Some(reversed) = [a, b].into_iter().find(|array| is_reversed(array)) {
+        return Some(format!(
+            "{} points west or south, so its sign must be changed first",
+            quoted(&reversed.name)
+        ));
+    }
+    if let Some(scalar) = [a, b].into_iter().find(|array| is_scalar(array)) {
+        let name = quoted(standard_name(scalar)?);
+        return Some(format!("{} is the scalar {name}", quoted(&scalar.name)));
+    }
+    if let (Some((first, of)), Some((second, other))) =
+        (standard_component(a), standard_component(b))
+        && (of != other || (first, second) != (0, 1))
+    {
+        let [a, b] = [standard_name(a)?, standard_name(b)?].map(quoted);
+        return Some(format!("their standard names are {a} and {b}"));
+    }
+    let heights = files[0].heights(a).into_iter().zip(files[1].heights(b));
+    // Numbers in the names count components, not heights, in a pair such as `u1`, `u2`.
+    let names_count = role_of(a) == role_of(b);
+    let differ = |(k, (a, b)): (usize, (Option<f64>, Option<f64>))| {
+        a.zip(b).filter(|(a, b)| a != b && !(k == 1 && names_count))
+    };
+    let (a, b) = heights.enumerate().find_map(differ)?;
+    Some(format!("they are at different heights, {a} and {b}"))
+}
+
+#[test]
+fn a_component_that_points_backwards_is_recognised() {
+    let described = |key: &str, text: &str| {
+        let mut array = Array::in_memory("u", Vec::new(), vec![1.0]);
+        array.attributes.push((key.into(), text.into()));
+        array
+    };
+    assert!(is_reversed(&described("standard_name", "westward_wind")));
+    assert!(is_reversed(&described("long_name", "Wind, positive southward")));
+    assert!(!is_reversed(&described("long_name", "zonal wind (westward is negative)")));
 }

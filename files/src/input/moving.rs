@@ -21,7 +21,7 @@ pub(super) type Placed = (Array, Vec<usize>);
 impl Search<'_> {
     /// Takes the axes of slices out of the coordinates. Along such an axis they must be constant,
     /// unless the user picks one slice.
-    pub fn hold_slices(
+    pub fn fix_slice_axes(
         &self,
         coordinates: &mut [Placed],
         field: &[Dimension],
@@ -40,7 +40,7 @@ impl Search<'_> {
                 is_constant = is_constant && is_constant_along(array, axis, *budget)?;
             }
             if is_constant {
-                hold(coordinates, k, 0);
+                fix_index(coordinates, k, 0);
             } else if is_of_slices {
                 moving.push(k);
             }
@@ -69,7 +69,7 @@ impl Search<'_> {
                 continue;
             };
             // The reader refuses an index that is too large.
-            hold(coordinates, k, (*index).min(field[k].len - 1));
+            fix_index(coordinates, k, (*index).min(field[k].len - 1));
             moving.retain(|&other| other != k);
         }
         match moving.first() {
@@ -95,7 +95,7 @@ impl Search<'_> {
     }
 }
 
-fn hold(coordinates: &mut [Placed], k: usize, index: usize) {
+fn fix_index(coordinates: &mut [Placed], k: usize, index: usize) {
     for (array, axes) in coordinates {
         if let Some(axis) = axes.iter().position(|&a| a == k) {
             *array = array.at(axis, index);

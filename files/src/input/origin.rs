@@ -1,15 +1,30 @@
-//! Telling our own `.npz` and `.mat` files, which have no attribute to say who wrote them.
+//! Where a file came from: its history, and whether this program wrote it.
 
 use std::fs::File;
 use std::io::{BufReader, Read, Seek};
 
 use zip::{CompressionMethod, DateTime, ZipArchive};
 
+use super::file::Contents;
 use crate::error::Result;
 use crate::format::Format;
 use crate::guard::guarded;
 
-/// Whether the file has the marks of our writers. It is left at its start.
+impl Contents {
+    /// What was done to the file so far.
+    pub fn history(&self) -> String {
+        let found = self.attributes.iter().find(|(key, _)| key.eq_ignore_ascii_case("history"));
+        found.map(|(_, text)| text.trim().to_owned()).unwrap_or_default()
+    }
+
+    /// Whether this program wrote the file, so that it has east and north on fixed sites.
+    pub fn is_ours(&self) -> bool {
+        self.attributes.iter().any(|(key, text)| key == "source" && text.starts_with("favest"))
+    }
+}
+
+/// Whether a `.npz` or `.mat` file, which has no attributes, bears the marks of our writers. The
+/// file is rewound afterwards.
 pub(super) fn has_our_marks(mut file: &File, format: Format) -> Result<bool> {
     let is_ours = match format {
         Format::Mat => {

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 
 use super::file::Contents;
-use super::fill::{Kind, mask_undeclared_fills};
+use super::fill::{FieldKind, mask_undeclared_fills};
 use super::meaning::{standard_name, words};
 use super::{Found, Input, Reader};
 use crate::array::{Array, Parts, Source, blocks};
@@ -15,7 +15,7 @@ struct Component {
     speed: Array,
     direction: Array,
     /// A whole turn in the direction's units.
-    turn: f64,
+    full_circle: f64,
     /// 1 if the flow goes to the direction, and -1 if it comes from there.
     sign: f64,
     is_east: bool,
@@ -24,11 +24,11 @@ struct Component {
 impl Source for Component {
     fn read(&self, block: &[Range<usize>]) -> Result<Vec<f64>> {
         let mut values = self.speed.read(block)?;
-        mask_undeclared_fills(&mut values, Kind::Component);
+        mask_undeclared_fills(&mut values, FieldKind::Component);
         let mut directions = self.direction.read(block)?;
-        mask_negative_code(&mut directions, self.turn);
+        mask_negative_code(&mut directions, self.full_circle);
         for (speed, direction) in values.iter_mut().zip(directions) {
-            let turns = direction / self.turn;
+            let turns = direction / self.full_circle;
             let (east, north) = (TAU * turns).sin_cos();
             *speed = match *speed {
                 // A calm has no direction, so archives put anything there.
@@ -53,11 +53,15 @@ impl Source for Component {
 }
 
 /// Among directions that run past half a turn, a lone negative value such as -99 is a fill code.
-fn mask_negative_code(directions: &mut [f64], turn: f64) {
-    let Some(&code) = directions.iter().find(|&&angle| angle < -0.001 * turn) else { return };
-    let is_lone =
-        directions.iter().all(|&angle| angle == code || angle.is_nan() || angle >= -0.001 * turn);
-    if is_lone && directions.iter().any(|angle| (0.51 * turn..=turn).contains(angle)) {
+fn mask_negative_code(directions: &mut [f64], full_circle: f64) {
+    let Some(&code) = directions.iter().find(|&&angle| angle < -0.001 * full_circle) else {
+        return;
+    };
+    let is_lone = directions
+        .iter()
+        .all(|&angle| angle == code || angle.is_nan() || angle >= -0.001 * full_circle);
+    if is_lone && directions.iter().any(|angle| (0.51 * full_circle..=full_circle).contains(angle))
+    {
         directions.iter_mut().filter(|angle| **angle == code).for_each(|angle| *angle = f64::NAN);
     }
 }
@@ -89,7 +93,7 @@ fn goes_to(speed: &Array, direction: &Array) -> (bool, bool) {
     (all.flat_map(words).any(|word| of_water.contains(&&*word)), false)
 }
 
-fn turn(direction: &Array) -> Result<f64> {
+fn full_circle(direction: &Array) -> Result<f64> {
     let name = quoted(&direction.name);
     let said = words(direction.attribute("long_name").unwrap_or(""));
     if said.iter().any(|word| word.starts_with("counter") || word.starts_with("anti")) {
@@ -98,7 +102,9 @@ fn turn(direction: &Array) -> Result<f64> {
     match direction.attribute("units").map(str::to_lowercase).filter(|units| !units.is_empty()) {
         Some(units) if units.starts_with("rad") => return Ok(TAU),
         Some(units) if units.contains("deg") || units.starts_with('°') => return Ok(360.0),
-        Some(units) => fail!("{name} is in {}, which is no angle; give degrees", quoted(&units)),
+        Some(units) => {
+            fail!("{name} is in {}, which is not an angle; give degrees", quoted(&units))
+        }
         None => {}
     }
     let first = blocks(&direction.shape()).next().unwrap_or_default();
@@ -127,14 +133,14 @@ impl Input {
         if speed.dimensions != direction.dimensions {
             fail!("{}: {pair} do not have the same axes; bring them onto one grid", self.paths());
         }
-        let turn = turn(direction).map_err(|e| e.at(other.path.display()))?;
+        let full_circle = full_circle(direction).map_err(|e| e.at(other.path.display()))?;
         let (goes_to, is_said) = goes_to(speed, direction);
         let component = |file, name: &str, like: &Array| {
             let (sign, is_east) = (if goes_to { 1.0 } else { -1.0 }, name == "u");
             let source = Component {
                 speed: speed.clone(),
                 direction: direction.clone(),
-                turn,
+                full_circle,
                 sign,
                 is_east,
             };
@@ -154,7 +160,7 @@ impl Input {
             self.paths(),
             if is_said { "said to be" } else { "taken as" },
             if goes_to { "goes to" } else { "comes from" },
-            if turn == TAU { "radians" } else { "degrees" },
+            if full_circle == TAU { "radians" } else { "degrees" },
             match (is_said, goes_to) {
                 (true, _) => "",
                 (_, true) => "; for the opposite, name it from_direction",
@@ -181,7 +187,7 @@ fn words_about_the_angle_do_not_reverse_the_wind() {
     ] {
         assert_eq!(goes_to(&speed, &described(text)), expected, "{text}");
     }
-    assert!(turn(&described("direction counterclockwise from east")).is_err());
+    assert!(full_circle(&described("direction counterclockwise from east")).is_err());
 }
 
 #[test]

@@ -2,12 +2,12 @@
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-use super::assemble::Surroundings;
-use super::axes::{axes_of, match_axes, read_whole};
+use super::assemble::Context;
+use super::axes::{axes_of, match_axes};
 use super::file::{Contents, Located};
 use super::moving::Placed;
 use super::search::{ANGLES, Angle, Form, Search, has_degrees_to};
-use super::square::is_latitude_first;
+
 use crate::array::{Array, Dimension, unravel};
 use crate::budget::Budget;
 use crate::error::{Result, fail, quoted, shape_text};
@@ -78,64 +78,8 @@ impl Search<'_> {
             dimensions = own.chain(&dimensions).cloned().collect();
         }
         let mut placed = placed(coordinates, &dimensions)?;
-        self.hold_slices(&mut placed, &dimensions, &mut budget)?;
+        self.fix_slice_axes(&mut placed, &dimensions, &mut budget)?;
         self.file.layout(form, &placed, &dimensions, &mut budget)
-    }
-
-    /// Places the two axes of a square grid whose dimensions have no names, if it is one.
-    fn square(
-        &self,
-        field: &Array,
-        coordinates: &[Array],
-        among: &Surroundings,
-        notes: &mut Vec<String>,
-    ) -> Result<Option<Vec<Placed>>> {
-        let [lon, lat] = coordinates else { return Ok(None) };
-        let is_side = |&k: &usize| {
-            lat.dimensions == field.dimensions[k..=k] && field.dimensions[k].name.is_empty()
-        };
-        let sides: Vec<usize> = (0..field.dimensions.len()).filter(is_side).collect();
-        let (&[.., first, second], true) = (&sides[..], lon.shape() == lat.shape()) else {
-            return Ok(None);
-        };
-        let side = field.dimensions[first].len;
-        if side < 2 || (sides.len() > 2 && first + 2 < field.dimensions.len()) {
-            return Ok(None);
-        }
-        let shown = || {
-            let mut budget = among.budget;
-            let lons = ANGLES[0].in_degrees(lon, read_whole(lon, &mut budget)?);
-            let lats = ANGLES[1].in_degrees(lat, read_whole(lat, &mut budget)?);
-            let mut components = among.components.clone();
-            components.retain(|other| other.dimensions == field.dimensions);
-            let Some(is_first) =
-                is_latitude_first(&components, [first, second], [&lons, &lats], budget)?
-            else {
-                if self.file.is_ours() {
-                    notes.push(format!(
-                        "{}: the square field is taken as lat×lon",
-                        self.file.path.display()
-                    ));
-                    return Ok(true);
-                }
-                fail!(
-                    "the grid is {side}×{side}, and neither names nor values show which axis is the \
-                     latitude; say which comes first with --axis-order lat-lon or --axis-order lon-lat"
-                );
-            };
-            notes.push(format!(
-                "{}: by its values, the square field is taken as {}; --axis-order overrules that",
-                self.file.path.display(),
-                if is_first { "lat×lon" } else { "lon×lat" }
-            ));
-            Ok(is_first)
-        };
-        let axes = if self.hints.latitude_first.map_or_else(shown, Ok)? {
-            [second, first]
-        } else {
-            [first, second]
-        };
-        Ok(Some(coordinates.iter().cloned().zip(axes.map(|k| vec![k])).collect()))
     }
 }
 
@@ -145,7 +89,7 @@ fn placed(coordinates: Vec<Array>, field: &[Dimension]) -> Result<Vec<Placed>> {
 }
 
 impl Contents {
-    pub fn locate(&self, field: &Array, among: &Surroundings) -> Result<Located> {
+    pub fn locate(&self, field: &Array, among: &Context) -> Result<Located> {
         let others = among.others.iter().copied().filter(|other| other.path != self.path).collect();
         let search = Search { file: self, others, field: Some(field), hints: among.hints };
         let (mut budget, mut notes) = (among.budget, Vec::new());
@@ -156,7 +100,7 @@ impl Contents {
             Some(axes) => axes,
             None => placed(coordinates, &field.dimensions)?,
         };
-        search.hold_slices(&mut placed, &field.dimensions, &mut budget)?;
+        search.fix_slice_axes(&mut placed, &field.dimensions, &mut budget)?;
         let mut layout = self.layout(form, &placed, &field.dimensions, &mut budget)?;
         layout.scalars = self.scalars(field, &mut budget)?;
         Ok(Located { layout, site_of_value: None, notes })
@@ -231,7 +175,7 @@ impl Contents {
             || self
                 .arrays
                 .iter()
-                .any(|a| names::wind(&a.name).is_some_and(|w| w.role == names::Role::East));
+                .any(|a| names::wind(&a.name).is_some_and(|w| w.role == names::WindRole::East));
         named(WEIGHT)
             .or_else(|| named(&["w"]).filter(|_| !is_wind && named(&["tx", "tx_re"]).is_some()))
     }
@@ -277,7 +221,7 @@ fn sites(form: Form, mut columns: Vec<Column>) -> Result<Sites> {
         Form::Radians => {
             columns[1].check(
                 |colat| (-1e-6..=PI + 1e-6).contains(&colat),
-                "is no colatitude; x holds longitudes, then colatitudes from 0 to π",
+                "is not a colatitude; x holds longitudes, then colatitudes from 0 to π",
             )?;
             let mut angles: Vec<[f64; 2]> = pairs(&columns);
             angles.iter_mut().for_each(|[_, colat]| *colat = colat.clamp(0.0, PI));
@@ -297,9 +241,9 @@ fn make_degrees(columns: &mut [Column]) -> Result<()> {
     }
     columns[1].check(
         |lat| lat.abs() <= 90.0 + ROUNDING,
-        "is no latitude, which runs from -90 to 90; is it a longitude or a colatitude?",
+        "is out of range, as no latitude lies beyond ±90; is it a longitude or a colatitude?",
     )?;
-    columns[0].check(|lon| lon.abs() <= 720.0, "is no longitude in degrees; correct it")?;
+    columns[0].check(|lon| lon.abs() <= 720.0, "is not a longitude in degrees; correct it")?;
     let ([west, east], [south, north]) = (columns[0].range(), columns[1].range());
     let within = |low: f64, high: f64, bound: f64| low.abs().max(high.abs()) < bound + 1e-3;
     if within(south, north, FRAC_PI_2)

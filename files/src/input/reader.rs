@@ -3,9 +3,9 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::directions::Turn;
+use super::directions::ToEastNorth;
 use super::file::Located;
-use super::fill::{Kind, mask_undeclared_fills};
+use super::fill::{FieldKind, mask_undeclared_fills};
 use super::matching::{matching_order, plain_units, staggered_order};
 use crate::array::{Array, BLOCK, Parts, unravel};
 use crate::error::{Error, Result, fail, quoted};
@@ -17,12 +17,13 @@ use crate::sites::Sites;
 /// Variables on the same sites, such as the components of a field.
 pub struct Reader {
     layout: Layout,
-    /// That of the second variable, if its sites are others.
+    /// The second variable's layout, if it is staggered.
     staggered: Option<Layout>,
     site_of_value: Option<Vec<usize>>,
     notes: Vec<String>,
-    /// Who is told of undeclared fill values, and those that have been told.
+    /// Receives the notes on undeclared fill values.
     listener: Option<fn(&str)>,
+    /// The fill values that have been reported already.
     fills: Vec<f32>,
     variables: Vec<Variable>,
     /// The order that brings the last variable's axes to the layout's, slices first.
@@ -32,15 +33,16 @@ pub struct Reader {
     batch: Range<usize>,
     batch_values: Vec<Values>,
     /// For components that do not point east and north in the file.
-    turn: Option<Turn>,
+    rotation: Option<ToEastNorth>,
 }
 
 struct Variable {
     path: PathBuf,
     /// With the axes of the slices first.
     parts: Parts,
-    /// In the file's order, for messages; and the number there of each axis of `parts`.
+    /// With the axes in the file's order, for messages.
     original: Array,
+    /// For each axis of `parts`, its number in `original`.
     order: Vec<usize>,
     /// The axes of `original` that are held at one index.
     held: Vec<(usize, usize)>,
@@ -61,7 +63,7 @@ impl Reader {
             variables,
             order,
             batch: 0..0,
-            turn: None,
+            rotation: None,
             batch_values,
         }
         .push(path, parts)
@@ -80,7 +82,7 @@ impl Reader {
         self
     }
 
-    /// Adds a variable. Without `located`, it lies as the one before does.
+    /// Adds a variable. Without `located`, it has the layout of the previous one.
     pub(super) fn join(
         mut self,
         path: &Path,
@@ -129,14 +131,14 @@ impl Reader {
         (0..self.layout.axes.len()).filter(|&k| self.layout.axes[k].role != Role::Slice).collect()
     }
 
-    pub(super) fn turn_by(&mut self, turn: Option<Turn>, note: Option<String>) {
-        // What describes the components in the file is no longer true of them.
-        let sides = ["eastward", "northward"].into_iter().filter(|_| turn.is_some());
+    pub(super) fn set_rotation(&mut self, rotation: Option<ToEastNorth>, note: Option<String>) {
+        // The file's descriptions do not apply to the rotated components.
+        let sides = ["eastward", "northward"].into_iter().filter(|_| rotation.is_some());
         for (Variable { original, .. }, side) in self.variables.iter_mut().zip(sides) {
             original.attributes.retain(|(key, _)| key != "standard_name" && key != "long_name");
             original.attributes.push(("long_name".into(), format!("{side} component")));
         }
-        self.turn = turn;
+        self.rotation = rotation;
         self.notes.extend(note);
     }
 
@@ -145,7 +147,7 @@ impl Reader {
         &self.layout
     }
 
-    /// The layout of the second variable, if it has sites of its own. Only they count in it.
+    /// The layout of the second variable, if it is staggered. Only its sites are meaningful.
     pub fn staggered(&self) -> Option<&Layout> {
         self.staggered.as_ref()
     }
@@ -163,7 +165,7 @@ impl Reader {
         self.notes.extend(notes);
     }
 
-    /// Has `listener` told of what is assumed later, while slices are read.
+    /// Sets the receiver of the notes that arise later, while slices are read.
     pub fn tell(&mut self, listener: fn(&str)) {
         self.listener = Some(listener);
     }
@@ -181,7 +183,7 @@ impl Reader {
     /// have been moved to other points.
     pub fn described(&self) -> Vec<Quantity> {
         let describe = |(quantity, variable): (Quantity, &Variable)| Quantity {
-            others: super::description::lasting(&variable.original.attributes),
+            others: super::description::kept_after_regridding(&variable.original.attributes),
             ..quantity
         };
         self.quantities().into_iter().zip(&self.variables).map(describe).collect()
@@ -256,7 +258,11 @@ impl Reader {
                 im.fill(T::default());
             }
             if !matches!(self.layout.sites, Sites::Harmonics(_)) {
-                let kind = if self.variables.len() == 1 { Kind::Scalar } else { Kind::Component };
+                let kind = if self.variables.len() == 1 {
+                    FieldKind::Scalar
+                } else {
+                    FieldKind::Component
+                };
                 for fill in mask_undeclared_fills(&mut values.re, kind) {
                     let fill = fill.into() as f32;
                     if let Some(tell) = self.listener.filter(|_| !self.fills.contains(&fill)) {
@@ -271,8 +277,8 @@ impl Reader {
                 }
             }
         }
-        match (&self.turn, &mut all[..]) {
-            (Some(turn), [x, y]) => turn.apply(x, y).map_err(Error::new),
+        match (&self.rotation, &mut all[..]) {
+            (Some(rotation), [x, y]) => rotation.apply(x, y).map_err(Error::new),
             _ => Ok(()),
         }
     }

@@ -1,38 +1,13 @@
-//! Finding scalar fields: those from which a wind can be made, or the only one.
+//! Finding a file's only scalar field.
 
 use super::file::{Contents, Wanted, listed};
 use super::{Found, Input, Reader};
 use crate::array::{Array, Parts};
 use crate::error::{Result, fail, quoted};
-use crate::names::{
-    self, DIVERGENCE, LATITUDE, LONGITUDE, POSITION, RADIANS, STREAM_FUNCTION, Synonyms,
-    VELOCITY_POTENTIAL, VORTICITY, WEIGHT,
-};
+use crate::names::{self, LATITUDE, LONGITUDE, POSITION, RADIANS, WEIGHT};
 
 impl Input {
-    /// The vorticity and the divergence, in this order, or nothing if there is neither.
-    pub fn vorticity_and_divergence(&self) -> Result<Option<Reader>> {
-        self.scalar_pair([VORTICITY, DIVERGENCE])
-    }
-
-    /// The stream function and the velocity potential, in this order, or nothing if there is
-    /// neither.
-    pub fn potentials(&self) -> Result<Option<Reader>> {
-        self.scalar_pair([STREAM_FUNCTION, VELOCITY_POTENTIAL])
-    }
-
-    fn scalar_pair(&self, lists: [Synonyms; 2]) -> Result<Option<Reader>> {
-        // A lone `d` or `vo` may be anything, such as a depth or a current.
-        let found = lists.map(|list| self.find(Wanted::AnyOf(list)));
-        if let [Ok(Some((_, lone))), Ok(None)] | [Ok(None), Ok(Some((_, lone)))] = &found
-            && lone.re.name.len() <= 2
-        {
-            return Ok(None);
-        }
-        self.all_of(&lists)?.map(|found| self.reader(found, Contents::locate)).transpose()
-    }
-
-    /// The only variable that lies on the points and is no coordinate.
+    /// The only variable that lies on the points and is not a coordinate.
     pub fn scalar(&self) -> Result<Reader> {
         let mut found: Vec<Found> = Vec::new();
         for file in &self.files {

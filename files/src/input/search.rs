@@ -9,14 +9,14 @@ use crate::error::{Result, fail, quoted};
 use crate::format::Format;
 use crate::names::{self, LATITUDE, LONGITUDE, POSITION, RADIANS, Synonyms};
 
-/// How one of the two angles is known.
+/// How to recognise the longitude or the latitude.
 pub(super) struct Angle {
     usual: Synonyms,
     /// The names that models give to the centres of their cells.
     centres: Synonyms,
     /// The names that models give to their other points.
     others: Synonyms,
-    /// The names about a rotated pole.
+    /// The names on a grid with a rotated pole.
     pub rotated: Synonyms,
     pub standard_name: &'static str,
     /// The positive direction and the negative one, as units name them.
@@ -89,7 +89,7 @@ impl Angle {
         }
     }
 
-    /// The same among the arrays that a `coordinates` attribute lists, where names count less.
+    /// Like `rank`, for the arrays that a `coordinates` attribute lists, where names count less.
     fn listed_rank(&self, array: &Array) -> Option<u8> {
         let is_loose = !self.is_rotated(array) && self.sounds_like(&array.name);
         self.rank(array, true).map(|_| 0).or(is_loose.then_some(1))
@@ -126,7 +126,10 @@ impl<'a> Search<'a> {
             Some([lat, lon]) => Some((Form::Degrees, vec![self.named(lon)?, self.named(lat)?])),
             None => match self.listed_pair()? {
                 Some(pair) => Some((Form::Degrees, pair)),
-                None => self.usual(self.file)?.map(|own| self.in_lieu(own, notes)).transpose()?,
+                None => self
+                    .usual(self.file)?
+                    .map(|own| self.check_substitute(own, notes))
+                    .transpose()?,
             },
         };
         if let Some(pair) = self.mapped(found.as_ref(), budget)? {
@@ -164,7 +167,7 @@ impl<'a> Search<'a> {
         Ok(found.pop().map(|(_, array)| array))
     }
 
-    /// The same in the first file that has one.
+    /// Like [`best`](Self::best), in the first file that has a match.
     pub fn anywhere(&self, rank: impl Fn(&Array) -> Option<u8>) -> Result<Option<Array>> {
         self.files().find_map(|file| self.best(file, &rank).transpose()).transpose()
     }
@@ -223,7 +226,7 @@ impl<'a> Search<'a> {
 
     /// Positions other than those which the field names may belong to other points of the model.
     /// Under the usual names, they were most likely renamed by a tool that left the attribute.
-    fn in_lieu(&self, found: Coordinates, notes: &mut Vec<String>) -> Result<Coordinates> {
+    fn check_substitute(&self, found: Coordinates, notes: &mut Vec<String>) -> Result<Coordinates> {
         let is_absent = |name: &&str| {
             ANGLES[1].sounds_like(name) && self.file.arrays.iter().all(|a| a.name != **name)
         };
@@ -271,11 +274,6 @@ impl<'a> Search<'a> {
 }
 
 impl Contents {
-    /// Whether this program wrote the file, so that it has east and north on fixed sites.
-    pub fn is_ours(&self) -> bool {
-        self.attributes.iter().any(|(key, text)| key == "source" && text.starts_with("favest"))
-    }
-
     pub fn has_only_cartesian_positions(&self) -> bool {
         let search =
             Search { file: self, others: Vec::new(), field: None, hints: &Hints::default() };

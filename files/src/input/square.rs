@@ -1,12 +1,16 @@
 //! Which of two unnamed axes of equal length is the longitude. The values tell: they run on
 //! smoothly from the last longitude to the first, and a pole has one speed at all longitudes.
 
+use super::assemble::Context;
+use super::axes::read_whole;
+use super::moving::Placed;
+use super::search::{ANGLES, Search};
 use crate::array::Array;
 use crate::budget::Budget;
-use crate::error::Result;
+use crate::error::{Result, fail};
 
 /// The second differences across the seam of a periodic axis are like those beside it, so their
-/// ratio is near 1. This factor, once for that and once between the axes, leaves room for noise.
+/// ratio is near 1. It must be below this along one axis, and this many times larger along the other.
 const CLEAR_RATIO: f64 = 3.0;
 /// The spread of the speed along a pole's row, against that along the first and last meridians.
 /// Packed values leave about 1e-3.
@@ -20,8 +24,66 @@ struct Squares {
     side: usize,
 }
 
+impl Search<'_> {
+    /// Places the two axes of a square grid whose dimensions have no names, if it is one.
+    pub fn square(
+        &self,
+        field: &Array,
+        coordinates: &[Array],
+        among: &Context,
+        notes: &mut Vec<String>,
+    ) -> Result<Option<Vec<Placed>>> {
+        let [lon, lat] = coordinates else { return Ok(None) };
+        let is_side = |&k: &usize| {
+            lat.dimensions == field.dimensions[k..=k] && field.dimensions[k].name.is_empty()
+        };
+        let sides: Vec<usize> = (0..field.dimensions.len()).filter(is_side).collect();
+        let (&[.., first, second], true) = (&sides[..], lon.shape() == lat.shape()) else {
+            return Ok(None);
+        };
+        let side = field.dimensions[first].len;
+        if side < 2 || (sides.len() > 2 && first + 2 < field.dimensions.len()) {
+            return Ok(None);
+        }
+        let shown = || {
+            let mut budget = among.budget;
+            let lons = ANGLES[0].in_degrees(lon, read_whole(lon, &mut budget)?);
+            let lats = ANGLES[1].in_degrees(lat, read_whole(lat, &mut budget)?);
+            let mut components = among.components.clone();
+            components.retain(|other| other.dimensions == field.dimensions);
+            let Some(is_first) =
+                is_latitude_first(&components, [first, second], [&lons, &lats], budget)?
+            else {
+                if self.file.is_ours() {
+                    notes.push(format!(
+                        "{}: the square field is taken as lat×lon",
+                        self.file.path.display()
+                    ));
+                    return Ok(true);
+                }
+                fail!(
+                    "the grid is {side}×{side}, and neither names nor values show which axis is the \
+                     latitude; say which comes first with --axis-order lat-lon or --axis-order lon-lat"
+                );
+            };
+            notes.push(format!(
+                "{}: by its values, the square field is taken as {}; --axis-order overrules that",
+                self.file.path.display(),
+                if is_first { "lat×lon" } else { "lon×lat" }
+            ));
+            Ok(is_first)
+        };
+        let axes = if self.hints.latitude_first.map_or_else(shown, Ok)? {
+            [second, first]
+        } else {
+            [first, second]
+        };
+        Ok(Some(coordinates.iter().cloned().zip(axes.map(|k| vec![k])).collect()))
+    }
+}
+
 /// Whether the first of the two `axes` is the latitude, if the values show it.
-pub(super) fn is_latitude_first(
+fn is_latitude_first(
     components: &[&Array],
     axes: [usize; 2],
     [lons, lats]: [&[f64]; 2],
@@ -51,7 +113,7 @@ fn rms(values: impl Iterator<Item = f64>) -> f64 {
 }
 
 impl Squares {
-    /// A value, were the latitude first or not.
+    /// The value at these indices, for either order of the axes.
     fn at(&self, values: &[f64], latitude_first: bool, lat: usize, lon: usize) -> f64 {
         values[if latitude_first { lat * self.side + lon } else { lon * self.side + lat }]
     }
@@ -63,7 +125,7 @@ impl Squares {
             return None;
         }
         let floor = ROUNDING * rms(self.components.iter().flatten().copied());
-        let bends = |first: bool, lons: &[usize]| {
+        let second_differences = |first: bool, lons: &[usize]| {
             let mut all = Vec::new();
             for (values, lat) in
                 self.components.iter().flat_map(|c| (0..self.side).map(move |j| (c, j)))
@@ -73,8 +135,10 @@ impl Squares {
             }
             rms(all.into_iter()) + floor
         };
-        let ratio =
-            |first| bends(first, &[0, period - 1]) / bends(first, &[1, 2, period - 3, period - 2]);
+        let ratio = |first| {
+            second_differences(first, &[0, period - 1])
+                / second_differences(first, &[1, 2, period - 3, period - 2])
+        };
         let is_clear = |&first: &bool| {
             ratio(first) < CLEAR_RATIO && ratio(!first) > CLEAR_RATIO * ratio(first).max(1.0)
         };

@@ -59,7 +59,7 @@ impl Input {
             )),
             [_] => Ok(lone),
             [(_, first), (_, second), ..] => fail!(
-                "{}: {} and {} are no pair; choose one with --variables",
+                "{}: {} and {} are not a pair; choose one with --variables",
                 self.paths(),
                 quoted(&first.re.name),
                 quoted(&second.re.name)

@@ -37,9 +37,9 @@ fn numbers_in(text: &str) -> Vec<f64> {
     words.filter_map(|word| bare(word).parse().ok()).collect()
 }
 
-/// Whether the valid range is in other units than the stored values. Older reanalyses state that
-/// of packed integers unpacked, and xarray leaves that of the integers on unpacked values.
-fn has_foreign_range(variable: &NcVariable) -> bool {
+/// Whether the valid range is in other units than the stored values. Older reanalyses give a
+/// packed variable's range in unpacked units, and xarray keeps the packed range after unpacking.
+fn has_range_in_other_units(variable: &NcVariable) -> bool {
     use NcAttrValue::{Bytes, Chars, Doubles, Floats, Shorts, Strings, UBytes, UShorts};
     let mut bounds = variable.attributes.iter().filter(|a| a.name.starts_with("valid_"));
     match (matches!(variable.dtype, NcType::Float | NcType::Double), is_packed(variable)) {
@@ -91,7 +91,10 @@ impl Mask {
         let range = [least.unwrap_or(f64::NEG_INFINITY), greatest.unwrap_or(f64::INFINITY)];
         Self {
             fills,
-            range: least.or(greatest).filter(|_| !has_foreign_range(variable)).map(|_| range),
+            range: least
+                .or(greatest)
+                .filter(|_| !has_range_in_other_units(variable))
+                .map(|_| range),
         }
     }
 

@@ -88,7 +88,7 @@ impl Header {
             for cell in cells::of_line(comment.unwrap_or(line), delimiter) {
                 let heading = Heading::new(cell);
                 match columns.last_mut() {
-                    // Spaces have parted units from their name.
+                    // Spaces have separated the units from their name.
                     Some(last)
                         if delimiter == b' ' && heading.name.is_empty() && !cell.is_empty() =>
                     {
