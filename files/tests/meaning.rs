@@ -76,3 +76,20 @@ fn speed_and_direction_become_east_and_north() {
         assert!(!wind[0].is_present(3));
     }
 }
+
+#[test]
+fn components_share_one_true_spelling_of_their_units() {
+    for (header, units) in [
+        ("u (meter second-1),v (m/s)", "m s-1"),
+        ("u (centimeter/s),v (cm s-1)", "cm s-1"),
+        ("u (kph),v (km/h)", "km h-1"),
+        ("speed (kn),direction (deg)", "knots"),
+        ("u,v (knots)", "knots"),
+    ] {
+        let reader = open(header, Input::field).unwrap();
+        assert!(reader.quantities().iter().all(|q| q.units.as_deref() == Some(units)), "{header}");
+    }
+    assert!(open("u,v (knots)", Input::field).unwrap().notes()[0].contains("both are taken"));
+    assert_refused(open("u (cm/s),v (m/s)", Input::field), &["cm/s", "convert"]);
+    assert_refused(open("tx,ty (cm/s),tz (m/s)", Input::field), &["cm/s", "convert"]);
+}

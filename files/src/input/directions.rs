@@ -5,6 +5,7 @@ use super::axes::axes_of;
 use super::hints::{Computed, Directions, Rotation};
 use super::reader::Reader;
 use super::search::Search;
+use super::units;
 use crate::array::{Array, Dimension};
 use crate::error::{Error, Result, fail, quoted};
 use crate::format::Format;
@@ -254,9 +255,9 @@ impl ListedField<'_> {
             _ => array.name.eq_ignore_ascii_case("angle").then_some(2),
         };
         let Some(array) = self.search.anywhere(rank).ok().flatten() else { return Ok(None) };
-        let convert = match array.attribute("units").map(str::to_ascii_lowercase) {
-            Some(units) if units.starts_with("rad") => std::convert::identity,
-            Some(units) if units.starts_with("deg") => f64::to_radians,
+        let convert = match units::of(&array) {
+            Some(units) if units::are_radians(units) => std::convert::identity,
+            Some(units) if units::are_degrees(units) => f64::to_radians,
             _ => return Ok(None),
         };
         let angles = self.on_sites(&array)?.filter(|all| all.iter().all(|a| a.is_finite()));

@@ -41,8 +41,3 @@ pub(super) fn staggered_order(layout: &Layout, other: &Layout) -> Option<Vec<usi
     (is_grid(layout) && is_grid(other))
         .then(|| matching_order(&layout.on_sites_of(other.clone()), other))?
 }
-
-/// Units without the differences of spelling between `m/s`, `m s-1` and `m s**-1`.
-pub(super) fn plain_units(units: &str) -> String {
-    units.replace([' ', '*', '^', '.'], "").replace("s-1", "/s").to_lowercase()
-}

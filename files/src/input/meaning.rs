@@ -1,11 +1,12 @@
 //! What a variable's name and attributes say that it is.
 
 use super::file::Contents;
+use super::units;
 use crate::array::Array;
 use crate::error::quoted;
 use crate::names::{self, DIVERGENCE, STREAM_FUNCTION, VELOCITY_POTENTIAL, VORTICITY, WindRole};
 
-/// Units of derivatives, stresses, potentials and angles, as [`bare_units`] spells them.
+/// Units of derivatives, stresses, potentials and angles, as [`units::compact`] spells them.
 const NO_VELOCITY: &str = "s-1 /s 1/s s-2 /s2 1/s2 m-1s-1 1/ms /ms ms-1m-1 m/s/m ms-2 m/s2 m/s/s \
     m2s-1 m2/s m2s-2 m2/s2 pa nm-2 n/m2 nm-2s n/m2s dyne/centimeter2 dyn/cm2 dyne/cm2 kgm-1s-2 \
     km-1 k/m degree degrees";
@@ -24,14 +25,11 @@ pub(super) fn words(text: &str) -> Vec<String> {
     words.filter(|word| !word.is_empty()).map(str::to_lowercase).collect()
 }
 
-fn bare_units(array: &Array) -> Option<String> {
-    let units = array.attribute("units")?;
-    Some(units.replace([' ', '*', '^', '.', '(', ')', '{', '}'], "").to_lowercase())
-}
-
 /// Whether the units are known not to be those of a velocity.
 pub(super) fn has_other_units(array: &Array) -> bool {
-    bare_units(array).is_some_and(|units| NO_VELOCITY.split(' ').any(|other| other == units))
+    units::of(array)
+        .map(units::compact)
+        .is_some_and(|units| NO_VELOCITY.split(' ').any(|other| other == units))
 }
 
 /// Whether the file says that this is not a velocity.

@@ -23,6 +23,7 @@ mod scalars;
 mod search;
 mod square;
 mod uncertainty;
+mod units;
 mod wind_scalars;
 
 use std::path::Path;

@@ -5,7 +5,7 @@ use super::meaning::{
     has_other_units, is_named_as_scalar, is_no_velocity, is_scalar, role_by_standard_name, role_of,
     why_not_a_pair,
 };
-use super::{Found, Input, Reader};
+use super::{Found, Input, Reader, units};
 use crate::array::Array;
 use crate::error::{Result, fail, quoted};
 use crate::names::{self, CARTESIAN, WindRole};
@@ -96,8 +96,8 @@ impl Input {
                 );
             }
             let is_angle = |array: &Array| {
-                let units = array.attribute("units").unwrap_or("").to_lowercase();
-                let is_angle = ["deg", "rad", "°"].iter().any(|unit| units.starts_with(unit));
+                let units = units::of(array).unwrap_or("");
+                let is_angle = units::are_degrees(units) || units::are_radians(units);
                 role_of(array) == Some(WindRole::Direction)
                     || names::plain(&array.name).contains("dir")
                     || (is_angle && !units.contains(['/', '-']))

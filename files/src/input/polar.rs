@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::file::Contents;
 use super::fill::{FieldKind, mask_undeclared_fills};
 use super::meaning::{standard_name, words};
-use super::{Found, Input, Reader};
+use super::{Found, Input, Reader, units};
 use crate::array::{Array, Parts, Source, blocks};
 use crate::error::{Result, fail, quoted};
 
@@ -99,11 +99,11 @@ fn full_circle(direction: &Array) -> Result<f64> {
     if said.iter().any(|word| word.starts_with("counter") || word.starts_with("anti")) {
         fail!("{name} does not run clockwise from north; convert the wind to u and v first");
     }
-    match direction.attribute("units").map(str::to_lowercase).filter(|units| !units.is_empty()) {
-        Some(units) if units.starts_with("rad") => return Ok(TAU),
-        Some(units) if units.contains("deg") || units.starts_with('°') => return Ok(360.0),
+    match units::of(direction) {
+        Some(units) if units::are_radians(units) => return Ok(TAU),
+        Some(units) if units::are_degrees(units) => return Ok(360.0),
         Some(units) => {
-            fail!("{name} is in {}, which is not an angle; give degrees", quoted(&units))
+            fail!("{name} is in {}, which is not an angle; give degrees", quoted(units))
         }
         None => {}
     }

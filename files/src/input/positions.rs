@@ -7,6 +7,7 @@ use super::axes::{axes_of, match_axes};
 use super::file::{Contents, Located};
 use super::moving::Placed;
 use super::search::{ANGLES, Angle, Form, Search, has_degrees_to};
+use super::units;
 
 use crate::array::{Array, Dimension, unravel};
 use crate::budget::Budget;
@@ -184,8 +185,8 @@ impl Contents {
 impl Angle {
     /// An array's values in degrees to the east or north.
     pub fn in_degrees(&self, array: &Array, mut angles: Vec<f64>) -> Vec<f64> {
-        let are_radians = match array.attribute("units").filter(|units| !units.is_empty()) {
-            Some(units) => units.to_ascii_lowercase().starts_with("rad"),
+        let are_radians = match units::of(array) {
+            Some(units) => units::are_radians(units),
             None => {
                 names::is_one_of(&array.name, IN_RADIANS)
                     && angles.iter().all(|angle| angle.abs() < TAU + ROUNDING)

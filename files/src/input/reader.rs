@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use super::directions::ToEastNorth;
 use super::file::Located;
 use super::fill::{FieldKind, mask_undeclared_fills};
-use super::matching::{matching_order, plain_units, staggered_order};
+use super::matching::{matching_order, staggered_order};
+use super::units;
 use crate::array::{Array, BLOCK, Parts, unravel};
 use crate::error::{Error, Result, fail, quoted};
 use crate::layout::{Axis, Layout, Role};
@@ -113,12 +114,22 @@ impl Reader {
             };
             self.order = order;
         }
-        if let (Some(a), Some(b)) = (first.original.attribute("units"), parts.re.attribute("units"))
-            && plain_units(a) != plain_units(b)
-        {
-            fail!("{pair} have the units {} and {}; convert one", quoted(a), quoted(b));
+        match (self.units(), units::of(&parts.re)) {
+            (Some(a), Some(b)) if !units::are_same(a, b) => {
+                fail!("{pair} have the units {} and {}; convert one", quoted(a), quoted(b))
+            }
+            (Some(stated), None) | (None, Some(stated)) => self.notes.push(format!(
+                "only one of {pair} has units, so both are taken to be in {}",
+                quoted(stated)
+            )),
+            _ => {}
         }
         Ok(self.push(path, parts))
+    }
+
+    /// The units that the variables share, if any of them states some.
+    fn units(&self) -> Option<&str> {
+        self.variables.iter().find_map(|variable| units::of(&variable.original))
     }
 
     /// Each variable's file, and the variable as it is there.
@@ -174,7 +185,7 @@ impl Reader {
     pub fn quantities(&self) -> Vec<Quantity> {
         let quantity = |Variable { original, .. }: &Variable| Quantity {
             long_name: original.attribute("long_name").map(str::to_owned),
-            ..Quantity::new(&original.name, original.attribute("units"))
+            ..Quantity::new(&original.name, self.units().map(units::for_output).as_deref())
         };
         self.variables.iter().map(quantity).collect()
     }

@@ -1,7 +1,7 @@
 //! Finding the standard errors of a field.
 
 use super::file::{Contents, Wanted};
-use super::matching::plain_units;
+use super::units;
 use super::{Found, Input, Reader};
 use crate::array::{Array, Parts};
 use crate::error::{Result, fail, quoted};
@@ -31,7 +31,7 @@ impl Input {
         }
         for ((_, error), (_, component)) in found.iter().zip(&components) {
             if let (Some(a), Some(b)) = (error.re.attribute("units"), component.attribute("units"))
-                && plain_units(a) != plain_units(b)
+                && !units::are_same(a, b)
             {
                 let (name, a, b) = (quoted(&error.re.name), quoted(a), quoted(b));
                 fail!("{path}: {name} has the units {a}, but its field has {b}; convert one");

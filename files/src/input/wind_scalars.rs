@@ -1,7 +1,7 @@
 //! Finding the scalars from which a wind is made, and telling which is which.
 
 use super::file::{Contents, Wanted};
-use super::{Found, Input, Reader};
+use super::{Found, Input, Reader, units};
 use crate::array::Array;
 use crate::error::{Result, fail, quoted};
 use crate::names::{
@@ -69,8 +69,7 @@ impl Input {
 }
 
 fn has_units(array: &Array, spellings: [&str; 2]) -> bool {
-    let plain = |units: &str| units.replace([' ', '*', '^', '.'], "");
-    array.attribute("units").is_some_and(|units| spellings.contains(&plain(units).as_str()))
+    units::of(array).is_some_and(|stated| spellings.iter().any(|si| units::are_same(stated, si)))
 }
 
 /// What each array is, if they are one pair or one of a pair. Names count first, and then units
