@@ -10,7 +10,17 @@ pub(super) struct Mask {
     pub fills: Vec<f64>,
     /// The least and the greatest valid value, if either is stated.
     pub range: Option<[f64; 2]>,
+    /// The scale and the offset, if only the values can tell whether the range is in packed units.
+    packing: Option<[f64; 2]>,
 }
+
+/// A range in packed units spans a good part of the integers. One whose ends stay within this
+/// may be in unpacked units, such as −150 to 150 m/s.
+const NARROW_RANGE: f64 = 1000.0;
+/// A file marks what is missing with at most this many different codes.
+const MOST_CODES: usize = 6;
+/// How many values are looked at to tell the units of a range.
+const SAMPLE_SIZE: usize = 4096;
 
 pub(super) const PACKING: [&str; 2] = ["scale_factor", "add_offset"];
 
@@ -89,16 +99,40 @@ impl Mask {
         fills.sort_by(f64::total_cmp);
         fills.dedup();
         let range = [least.unwrap_or(f64::NEG_INFINITY), greatest.unwrap_or(f64::INFINITY)];
-        Self {
-            fills,
-            range: least
-                .or(greatest)
-                .filter(|_| !has_range_in_other_units(variable))
-                .map(|_| range),
-        }
+        let range =
+            least.or(greatest).filter(|_| !has_range_in_other_units(variable)).map(|_| range);
+        let is_narrow = range.is_some_and(|range| {
+            range.iter().all(|end| end.is_infinite() || end.abs() <= NARROW_RANGE)
+        });
+        let number = |key| variable.attribute(key).and_then(|attribute| attribute.value.as_f64());
+        let [scale, offset] = PACKING.map(number);
+        let packing = (is_narrow && is_packed(variable))
+            .then(|| [scale.unwrap_or(1.0), offset.unwrap_or(0.0)]);
+        Self { fills, range, packing }
     }
 
-    /// Makes those values NaN. `T` must hold the variable's numbers exactly.
+    /// The valid range in the units of these stored values.
+    ///
+    /// CF wants it in packed units, but people also write integers that mean unpacked ones. Then
+    /// many different values, not just a few codes or outliers, are valid only after unpacking.
+    fn stored_range<T: Float>(&self, values: &[T]) -> Option<[f64; 2]> {
+        let stated = self.range?;
+        let Some([scale, offset]) = self.packing else { return Some(stated) };
+        let [a, b] = stated.map(|end| (end - offset) / scale);
+        let converted = [a.min(b), a.max(b)];
+        let present =
+            || values.iter().map(|&value| value.into()).filter(|value: &f64| !value.is_nan());
+        let mut sample: Vec<f64> = present().step_by(1 + present().count() / SAMPLE_SIZE).collect();
+        sample.sort_by(f64::total_cmp);
+        sample.dedup();
+        let holds = |[least, greatest]: [f64; 2], value: f64| (least..=greatest).contains(&value);
+        let valid = sample.iter().filter(|&&value| holds(stated, value)).count();
+        let gained =
+            sample.iter().filter(|&&value| holds(converted, value) && !holds(stated, value));
+        Some(if gained.count() > MOST_CODES.max(valid / 10) { converted } else { stated })
+    }
+
+    /// Makes the missing values NaN. `T` must hold the variable's numbers exactly.
     pub fn apply<T: Float>(&self, values: &mut [T]) {
         fn mask<T: Float>(values: &mut [T], is_missing: impl Fn(T) -> bool) {
             let nan = T::nearest(f64::NAN);
@@ -107,7 +141,9 @@ impl Mask {
         for fill in self.fills.iter().map(|&fill| T::nearest(fill)) {
             mask(values, |value| value == fill);
         }
-        if let Some([least, greatest]) = self.range.map(|range| range.map(T::nearest)) {
+        if let Some([least, greatest]) =
+            self.stored_range(values).map(|range| range.map(T::nearest))
+        {
             mask(values, |value| (value < least) | (value > greatest));
         }
     }
@@ -118,4 +154,21 @@ fn numbers_are_found_in_text() {
     assert_eq!(numbers_in("-99"), [-99.0]);
     assert_eq!(numbers_in("[1.e+20f, -1.0D30]"), [1e20, -1e30]);
     assert!(numbers_in("none").is_empty());
+}
+
+#[test]
+fn the_values_tell_whether_a_narrow_range_is_in_packed_units() {
+    let count_missing = |range, scale, mut values: Vec<f64>| {
+        Mask { fills: Vec::new(), range: Some(range), packing: Some([scale, 0.0]) }
+            .apply(&mut values);
+        values.iter().filter(|value| value.is_nan()).count()
+    };
+    // Winds up to 30 m/s with a range in m/s, and one code that is invalid in either units.
+    for scale in [0.1, 0.01] {
+        let winds = (-300..=300).map(|k| (f64::from(k) * 0.1 / scale).round());
+        assert_eq!(count_missing([-100.0, 100.0], scale, winds.chain([32000.0]).collect()), 1);
+    }
+    // Speeds in tenths with a packed range, and mostly codes that would be valid once unpacked.
+    let speeds = (0..300).map(f64::from).chain([999.0; 900]).chain([510.0, 998.0]);
+    assert_eq!(count_missing([0.0, 500.0], 0.1, speeds.collect()), 902);
 }
