@@ -53,6 +53,9 @@ fn scalars_are_found() {
     assert_eq!(names(wind_scalars("d,t,vo").unwrap()), "vo,d");
     assert_eq!(names(wind_scalars("chi,psi").unwrap()), "psi,chi");
     assert_refused(wind_scalars("uo,vo"), &["no vorticity"]);
+    assert_refused(wind_scalars("zeta (m),d (m)"), &["no vorticity"]);
+    let named = |input: &Input| input.wind_scalars(&["absv".into(), "d".into()]);
+    assert_refused(open("absv (s-1),d (s-1)", named), &["absolute", "relative"]);
     assert_eq!(names(open("weight,t2m", Input::scalar).unwrap()), "t2m");
     assert_refused(open("t2m,sp", Input::scalar), &["\"t2m\", \"sp\""]);
 }
@@ -92,4 +95,12 @@ fn components_share_one_true_spelling_of_their_units() {
     assert!(open("u,v (knots)", Input::field).unwrap().notes()[0].contains("both are taken"));
     assert_refused(open("u (cm/s),v (m/s)", Input::field), &["cm/s", "convert"]);
     assert_refused(open("tx,ty (cm/s),tz (m/s)", Input::field), &["cm/s", "convert"]);
+}
+
+#[test]
+fn a_slices_directions_do_not_depend_on_other_slices() {
+    // The first time counts from 0 to 360, and the second from -180 to 180.
+    let text = "time,lat,lon,speed,direction\n1,0,0,2,270\n1,0,9,2,0\n2,0,0,2,-90\n2,0,9,2,0\n";
+    let (_, slices) = with_file("a.csv", text, |path| common::field(&[path])).unwrap();
+    assert_eq!([slices[0][0].re[0], slices[1][0].re[0]], [2.0; 2]);
 }

@@ -2,6 +2,8 @@
 
 use super::axes::{kept_attributes, read_whole};
 use super::file::Contents;
+use super::search::ANGLES;
+use super::units;
 use crate::array::{Array, Dimension};
 use crate::budget::Budget;
 use crate::companion::Companion;
@@ -10,13 +12,11 @@ use crate::names;
 
 /// Whether an array holds positions or weights, which an output writes anew.
 fn is_position(array: &Array) -> bool {
-    let name = array.name.to_ascii_lowercase();
     let is_angle =
-        array.attribute("units").is_some_and(|u| u.starts_with("deg") || u.starts_with("rad"));
+        array.attribute("units").is_some_and(|u| units::are_degrees(u) || units::are_radians(u));
     array.labels.is_empty()
         && (is_angle
-            || name.contains("lat")
-            || name.contains("lon")
+            || ANGLES.iter().any(|angle| angle.sounds_like(&array.name))
             || names::is_reserved(&array.name))
 }
 

@@ -1,65 +1,56 @@
 //! East and north from a speed and a direction.
 
 use std::f64::consts::TAU;
-use std::ops::Range;
 
 use super::file::Contents;
-use super::fill::{FieldKind, mask_undeclared_fills};
+
 use super::meaning::{standard_name, words};
 use super::{Found, Input, Reader, units};
-use crate::array::{Array, Parts, Source, blocks};
+use crate::array::{Array, Parts, blocks};
 use crate::error::{Result, fail, quoted};
+use crate::precision::{Float, Precision};
 
-#[derive(Clone)]
-struct Component {
-    speed: Array,
-    direction: Array,
-    /// A whole turn in the direction's units.
+/// The share of a full circle by which rounding may put a direction beyond its range.
+const ROUNDING: f64 = 0.001;
+
+/// How a file states its directions.
+pub(super) struct Polar {
+    /// A full circle in the direction's units.
     full_circle: f64,
     /// 1 if the flow goes to the direction, and -1 if it comes from there.
     sign: f64,
-    is_east: bool,
 }
 
-impl Source for Component {
-    fn read(&self, block: &[Range<usize>]) -> Result<Vec<f64>> {
-        let mut values = self.speed.read(block)?;
-        mask_undeclared_fills(&mut values, FieldKind::Component);
-        let mut directions = self.direction.read(block)?;
-        mask_negative_code(&mut directions, self.full_circle);
-        for (speed, direction) in values.iter_mut().zip(directions) {
-            let turns = direction / self.full_circle;
+impl Polar {
+    /// Replaces one slice's speeds and directions by its eastward and northward components.
+    pub fn to_east_north<T: Float>(&self, speeds: &mut [T], directions: &mut [T]) {
+        let mut angles: Vec<f64> = directions.iter().map(|&angle| angle.into()).collect();
+        mask_negative_code(&mut angles, self.full_circle);
+        for ((first, second), angle) in speeds.iter_mut().zip(directions).zip(angles) {
+            let turns = angle / self.full_circle;
             let (east, north) = (TAU * turns).sin_cos();
-            *speed = match *speed {
+            let components = match (*first).into() {
                 // A calm has no direction, so archives put anything there.
-                0.0 => 0.0,
-                // Codes such as 990 for a variable wind lie beyond a turn.
-                speed if speed > 0.0 && turns.abs() < 1.001 => {
-                    self.sign * speed * if self.is_east { east } else { north }
+                0.0 => [0.0; 2],
+                // Codes such as 990 for a variable wind lie beyond a full circle.
+                speed if speed > 0.0 && turns.abs() < 1.0 + ROUNDING => {
+                    [east, north].map(|part| self.sign * speed * part)
                 }
-                _ => f64::NAN,
+                _ => [f64::NAN; 2],
             };
+            [*first, *second] = components.map(T::nearest);
         }
-        Ok(values)
-    }
-
-    fn notes(&self) -> Vec<String> {
-        self.speed.notes()
-    }
-
-    fn line(&self, index: &[usize]) -> Option<usize> {
-        self.speed.line_of(index)
     }
 }
 
-/// Among directions that run past half a turn, a lone negative value such as -99 is a fill code.
+/// Among directions that run past half a circle, a lone negative value such as -99 is a fill code.
 fn mask_negative_code(directions: &mut [f64], full_circle: f64) {
-    let Some(&code) = directions.iter().find(|&&angle| angle < -0.001 * full_circle) else {
+    let Some(&code) = directions.iter().find(|&&angle| angle < -ROUNDING * full_circle) else {
         return;
     };
     let is_lone = directions
         .iter()
-        .all(|&angle| angle == code || angle.is_nan() || angle >= -0.001 * full_circle);
+        .all(|&angle| angle == code || angle.is_nan() || angle >= -ROUNDING * full_circle);
     if is_lone && directions.iter().any(|angle| (0.51 * full_circle..=full_circle).contains(angle))
     {
         directions.iter_mut().filter(|angle| **angle == code).for_each(|angle| *angle = f64::NAN);
@@ -135,25 +126,19 @@ impl Input {
         }
         let full_circle = full_circle(direction).map_err(|e| e.at(other.path.display()))?;
         let (goes_to, is_said) = goes_to(speed, direction);
-        let component = |file, name: &str, like: &Array| {
-            let (sign, is_east) = (if goes_to { 1.0 } else { -1.0 }, name == "u");
-            let source = Component {
-                speed: speed.clone(),
-                direction: direction.clone(),
-                full_circle,
-                sign,
-                is_east,
-            };
-            let mut array = Array::new(name, speed.dimensions.clone(), source);
-            array.attributes = like.attributes.clone();
+        // The arrays are described as the components into which the reader converts their values.
+        let component = |file, name: &str, stored: &Array| {
+            let mut array = stored.renamed(name);
+            array.precision = Precision::Double;
             array.attributes.retain(|(key, _)| key == "coordinates" || key == "grid_mapping");
             array.attributes.extend(speed.attribute("units").map(|u| ("units".into(), u.into())));
-            let side = if is_east { "eastward" } else { "northward" };
+            let side = if name == "u" { "eastward" } else { "northward" };
             array.attributes.push(("long_name".into(), format!("{side} component")));
             (file, Parts::real(array))
         };
         let components = vec![component(*file, "u", speed), component(*other, "v", direction)];
         let mut reader = self.reader(components, Contents::locate)?;
+        reader.set_polar(Polar { full_circle, sign: if goes_to { 1.0 } else { -1.0 } });
         reader.add_notes([format!(
             "{}: {pair} are converted to u and v; the direction is {} where the flow {}, in {} \
              clockwise from north, and a speed of 0 is a calm{}",

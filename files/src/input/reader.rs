@@ -7,6 +7,7 @@ use super::directions::ToEastNorth;
 use super::file::Located;
 use super::fill::{FieldKind, mask_undeclared_fills};
 use super::matching::{matching_order, staggered_order};
+use super::polar::Polar;
 use super::units;
 use crate::array::{Array, BLOCK, Parts, unravel};
 use crate::error::{Error, Result, fail, quoted};
@@ -35,6 +36,10 @@ pub struct Reader {
     batch_values: Vec<Values>,
     /// For components that do not point east and north in the file.
     rotation: Option<ToEastNorth>,
+    /// For a field that the file holds as a speed and a direction.
+    polar: Option<Polar>,
+    /// Whether the variables are the components of a vector.
+    are_components: bool,
 }
 
 struct Variable {
@@ -65,6 +70,8 @@ impl Reader {
             order,
             batch: 0..0,
             rotation: None,
+            polar: None,
+            are_components: false,
             batch_values,
         }
         .push(path, parts)
@@ -124,7 +131,17 @@ impl Reader {
             )),
             _ => {}
         }
+        self.are_components = true;
         Ok(self.push(path, parts))
+    }
+
+    /// Marks the variables as scalars, which may have spikes that no component has.
+    pub(super) fn of_scalars(self) -> Self {
+        Self { are_components: false, ..self }
+    }
+
+    pub(super) fn set_polar(&mut self, polar: Polar) {
+        self.polar = Some(polar);
     }
 
     /// The units that the variables share, if any of them states some.
@@ -268,29 +285,41 @@ impl Reader {
             if let (Some(im), None) = (&mut values.im, &variable.parts.im) {
                 im.fill(T::default());
             }
-            if !matches!(self.layout.sites, Sites::Harmonics(_)) {
-                let kind = if self.variables.len() == 1 {
-                    FieldKind::Scalar
-                } else {
-                    FieldKind::Component
-                };
-                for fill in mask_undeclared_fills(&mut values.re, kind) {
-                    let fill = fill.into() as f32;
-                    if let Some(tell) = self.listener.filter(|_| !self.fills.contains(&fill)) {
-                        self.fills.push(fill);
-                        tell(&format!(
-                            "{}: {fill:?} in {} lies far beyond all other values, so it is taken \
-                             as a fill value, which marks what is missing",
-                            variable.path.display(),
-                            quoted(&variable.original.name)
-                        ));
-                    }
-                }
-            }
+        }
+        if !matches!(self.layout.sites, Sites::Harmonics(_)) {
+            self.mask_fills(all);
+        }
+        if let (Some(polar), [speed, direction]) = (&self.polar, &mut all[..]) {
+            polar.to_east_north(&mut speed.re, &mut direction.re);
         }
         match (&self.rotation, &mut all[..]) {
             (Some(rotation), [x, y]) => rotation.apply(x, y).map_err(Error::new),
             _ => Ok(()),
+        }
+    }
+
+    /// Makes a slice's undeclared fill values missing, and reports each value once.
+    fn mask_fills<T: Float>(&mut self, all: &mut [Values<T>]) {
+        let kind = if self.are_components { FieldKind::Component } else { FieldKind::Scalar };
+        // Directions have rules of their own.
+        let count = if self.polar.is_some() { 1 } else { all.len() };
+        for (values, Variable { path, original, .. }) in
+            all[..count].iter_mut().zip(&self.variables)
+        {
+            for fill in mask_undeclared_fills(&mut values.re, kind) {
+                let fill = fill.into() as f32;
+                let Some(tell) = self.listener.filter(|_| !self.fills.contains(&fill)) else {
+                    continue;
+                };
+                self.fills.push(fill);
+                let name =
+                    if self.polar.is_some() { "the speed".into() } else { quoted(&original.name) };
+                tell(&format!(
+                    "{}: {fill:?} in {name} lies far beyond all other values, so it is taken as a \
+                     fill value, which marks what is missing",
+                    path.display()
+                ));
+            }
         }
     }
 

@@ -72,7 +72,8 @@ impl Angle {
                 && !self.is_of_a_model(&array.name))
     }
 
-    fn sounds_like(&self, name: &str) -> bool {
+    /// Whether a name suggests this angle.
+    pub fn sounds_like(&self, name: &str) -> bool {
         let name = names::plain(name);
         let is_at_an_end = |word: &&str| name.starts_with(word) || name.ends_with(word);
         self.is_of_a_model(&name) || self.usual.iter().any(is_at_an_end)

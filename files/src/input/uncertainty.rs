@@ -41,7 +41,7 @@ impl Input {
         if reader.is_complex() || reader.layout().sites() != field.layout().sites() {
             fail!("{path}: {name} must be real, and lie on the points of its field");
         }
-        Ok(Some(reader))
+        Ok(Some(reader.of_scalars()))
     }
 
     fn error_of(&self, component: &Array) -> Option<Found<'_>> {

@@ -5,7 +5,7 @@ use super::{Found, Input, Reader, units};
 use crate::array::Array;
 use crate::error::{Result, fail, quoted};
 use crate::names::{
-    DIVERGENCE, STREAM_FUNCTION, Synonyms, VELOCITY_POTENTIAL, VORTICITY, is_one_of,
+    DIVERGENCE, STREAM_FUNCTION, Synonyms, VELOCITY_POTENTIAL, VORTICITY, is_one_of, plain,
 };
 
 /// The derivatives and the potentials, each with the spellings of their SI units.
@@ -23,6 +23,14 @@ impl Input {
     pub fn wind_scalars(&self, names: &[String]) -> Result<(Reader, Vec<&'static str>)> {
         let found = if names.is_empty() { self.usual_wind_scalars()? } else { self.named(names)? };
         let arrays: Vec<&Array> = found.iter().map(|(_, parts)| &parts.re).collect();
+        if let Some(other) = arrays.iter().find(|array| is_other_vorticity(array)) {
+            fail!(
+                "{}: {} is an absolute or a potential vorticity, but a wind is made from the \
+                 relative one; choose that with --variables, or compute it first",
+                self.paths(),
+                quoted(&other.name)
+            );
+        }
         let Some(kinds) = kinds(&arrays) else {
             let names: Vec<_> =
                 arrays.iter().map(|array| quoted(&array.name).to_string()).collect();
@@ -34,7 +42,7 @@ impl Input {
                 names.join(" and ")
             );
         };
-        Ok((self.reader(found, Contents::locate)?, kinds))
+        Ok((self.reader(found, Contents::locate)?.of_scalars(), kinds))
     }
 
     fn usual_wind_scalars(&self) -> Result<Vec<Found<'_>>> {
@@ -47,7 +55,8 @@ impl Input {
                 Some(_) => parts.re.name.len() > 4 || has_units(&parts.re, si),
                 None => parts.re.name.len() > 2,
             };
-            if found.len() == 2 {
+            let is_length = |(_, parts): &Found| has_units(&parts.re, ["m", "meter"]);
+            if found.len() == 2 && !found.iter().any(is_length) {
                 return Ok(found);
             }
             lone.extend(found.into_iter().filter(is_plausible));
@@ -66,6 +75,15 @@ impl Input {
             ),
         }
     }
+}
+
+/// Whether the file says that this is an absolute or a potential vorticity.
+fn is_other_vorticity(array: &Array) -> bool {
+    let said = ["standard_name", "long_name"].into_iter().filter_map(|key| array.attribute(key));
+    is_one_of(&array.name, &["absv", "avo", "pv", "pvo"])
+        || said
+            .map(plain)
+            .any(|text| text.contains("absolute_vort") || text.contains("potential_vort"))
 }
 
 fn has_units(array: &Array, spellings: [&str; 2]) -> bool {
