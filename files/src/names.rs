@@ -33,10 +33,10 @@ pub(crate) const WEIGHT: Synonyms = &["weight", "weights", "wgt"];
 const EAST_NORTH: [&str; 2] = [
     "u uwnd uwind u_wind wind_u ua ugrd uo uvel u_component u_component_of_wind east eastward \
      eastward_wind zonal_wind x_wind eastward_sea_water_velocity ureconstructzonal uzonal \
-     velocityzonal vozocrtx uoce ssu umet water_u u_east ucur ucurr uogrd",
+     velocityzonal vozocrtx uoce ssu umet water_u u_east ucur ucurr uogrd u_grd",
     "v vwnd vwind v_wind wind_v va vgrd vo vvel v_component v_component_of_wind north northward \
      northward_wind meridional_wind y_wind northward_sea_water_velocity ureconstructmeridional \
-     umeridional velocitymeridional vomecrty voce ssv vmet water_v v_north vcur vcurr vogrd",
+     umeridional velocitymeridional vomecrty voce ssv vmet water_v v_north vcur vcurr vogrd v_grd",
 ];
 const SPEED: &str = "speed wind_speed windspeed wspd wspeed ws spd ff sknt sped si sfcwind wind \
     current_speed sea_water_speed cspd";

@@ -29,6 +29,7 @@ fn the_wind_is_found_among_other_variables() {
         ("vozocrtx,vomecrty", "vozocrtx,vomecrty"),
         ("U50M,V50M,speed,direction", "U50M,V50M"),
         ("uwnd,v", "uwnd,v"),
+        ("U_GRD_6_ISBL,V_GRD_6_ISBL", "U_GRD_6_ISBL,V_GRD_6_ISBL"),
         ("YY,MM,DD,WDIR,WSPD", "u,v"),
     ] {
         assert_eq!(names(open(header, Input::field).unwrap()), wind, "{header}");

@@ -40,7 +40,11 @@ pub(super) fn is_no_velocity(array: &Array) -> bool {
 
 /// Which component a standard name means (0 east, 1 north), and of what.
 pub(super) fn standard_component(array: &Array) -> Option<(usize, String)> {
-    let mut words = words(standard_name(array)?);
+    // CROCO appends the place in the cell, as in `sea_water_x_velocity_at_u_location`.
+    let name = standard_name(array)?;
+    let mut words = words(
+        name.strip_suffix("_at_u_location").or(name.strip_suffix("_at_v_location")).unwrap_or(name),
+    );
     let sides = [["eastward", "x"], ["northward", "y"]];
     let side_of = |word: &String| sides.iter().position(|side| side.contains(&&**word));
     let at = words.iter().position(|word| side_of(word).is_some())?;
@@ -122,6 +126,21 @@ pub(super) fn role_by_standard_name(array: &Array) -> Option<WindRole> {
         Some("from_direction" | "to_direction") => Some(WindRole::Direction),
         _ => name.starts_with("direction_of_sea_").then_some(WindRole::Direction),
     }
+}
+
+/// The role that a long name such as "Zonal Velocity" or "U component of wind" gives to a
+/// variable in the units of a speed.
+pub(super) fn role_by_long_name(array: &Array) -> Option<WindRole> {
+    units::speed(units::of(array)?)?;
+    let words = words(array.attribute("long_name")?);
+    let says = |any: &[&str]| words.iter().any(|word| any.contains(&word.as_str()));
+    let role = match (says(&["zonal", "eastward", "u"]), says(&["meridional", "northward", "v"])) {
+        (true, false) => WindRole::East,
+        (false, true) => WindRole::North,
+        _ => return None,
+    };
+    let is_statistic = says(&["error", "deviation", "uncertainty", "spread", "gust", "maximum"]);
+    (says(&["wind", "velocity", "current"]) && !is_statistic).then_some(role)
 }
 
 /// The role that the standard name gives, or else the name.

@@ -2,8 +2,8 @@
 
 use super::file::{Contents, Wanted};
 use super::meaning::{
-    has_other_units, is_named_as_scalar, is_no_velocity, is_scalar, role_by_standard_name, role_of,
-    why_not_a_pair,
+    has_other_units, is_named_as_scalar, is_no_velocity, is_scalar, role_by_long_name,
+    role_by_standard_name, role_of, why_not_a_pair,
 };
 use super::{Found, Input, Reader, units};
 use crate::array::Array;
@@ -43,6 +43,12 @@ impl<'a> Candidate<'a> {
         let ending = name.strip_prefix("u_").or(name.strip_prefix("v_")).map(str::to_owned);
         let tag = named.map(|named| named.tag).or(ending);
         (!is_other).then_some(Self { file, array, name, role, tag })
+    }
+
+    /// Long names are free text, so they count only if no variable has a known name.
+    fn by_long_name(file: &'a Contents, array: &'a Array) -> Option<Self> {
+        let role = role_by_long_name(array).filter(|_| !is_no_velocity(array))?;
+        Some(Self { file, array, name: &array.name, role, tag: None })
     }
 
     /// Whether the names differ in one letter alone.
@@ -185,6 +191,13 @@ impl Input {
                 }
             }
         }
+        if candidates.is_empty() {
+            for file in &self.files {
+                candidates.extend(
+                    file.arrays.iter().filter_map(|array| Candidate::by_long_name(file, array)),
+                );
+            }
+        }
         // Variables in groups count only if there are none above them.
         let depth = |candidate: &Candidate| candidate.name.matches('/').count();
         let top = candidates.iter().map(depth).min();
@@ -247,7 +260,9 @@ impl Input {
                 self.paths(),
                 joined(pair)
             )),
-            false => (all > 1).then(|| self.note_of_choice(&found)),
+            false => {
+                (all > 1 || role_of(pair[0].array).is_none()).then(|| self.note_of_choice(&found))
+            }
         };
         Ok(Some(Choice { found, is_polar: roles[0] == WindRole::Speed, note }))
     }
