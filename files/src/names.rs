@@ -173,3 +173,12 @@ pub(crate) fn is_reserved(name: &str) -> bool {
     let lists = [&[LATITUDE, LONGITUDE, WEIGHT][..], &POSITION, &RADIANS, &HARMONIC];
     lists.into_iter().flatten().any(|list| is_one_of(name, list))
 }
+
+/// The side that a name such as `lon_west` or `latitude_N` counts to.
+pub(crate) fn side(name: &str) -> Option<&'static str> {
+    let name = plain(name);
+    let (stem, ending) = name.rsplit_once('_')?;
+    let sides = [(LONGITUDE, ["east", "west"]), (LATITUDE, ["north", "south"])];
+    let (_, sides) = sides.into_iter().find(|(names, _)| names.contains(&stem))?;
+    sides.into_iter().find(|side| [side, &side[..1]].contains(&ending))
+}

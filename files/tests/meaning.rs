@@ -105,3 +105,26 @@ fn a_slices_directions_do_not_depend_on_other_slices() {
     let (_, slices) = with_file("a.csv", text, |path| common::field(&[path])).unwrap();
     assert_eq!([slices[0][0].re[0], slices[1][0].re[0]], [2.0; 2]);
 }
+
+fn points(text: &str) -> Result<Vec<[f64; 2]>> {
+    Ok(with_file("a.csv", text, |path| common::field(&[path]))?.0.sites().degrees())
+}
+
+#[test]
+fn headings_may_say_to_which_side_an_angle_counts() {
+    for header in ["lat_south,lon_west", "Latitude (S),Longitude (°W)", "lat_S,lon (degrees_west)"]
+    {
+        assert_eq!(points(&format!("{header},u,v\n10,75,1,2\n")).unwrap(), [[-75.0, -10.0]]);
+    }
+    assert_eq!(points("lat_n,lon_east,u,v\n10,75,1,2\n").unwrap(), [[75.0, 10.0]]);
+    assert_refused(points("lat,lon_west,u,v\n10,-75,1,2\n"), &["in doubt", "degrees_east"]);
+    assert_eq!(points("lat,lon_west (degrees_east),u,v\n10,-75,1,2\n").unwrap(), [[-75.0, 10.0]]);
+    assert_refused(points("lat,lon_west,lon_east,u,v\n10,74,75,1,2\n"), &["ambiguous"]);
+}
+
+#[test]
+fn a_tiny_region_is_in_degrees_if_it_says_so() {
+    let rows = "u,v\n-1.5,0,1,2\n1.5,5,1,2\n";
+    assert_refused(points(&format!("lat,lon,{rows}")), &["radians", "lat (degrees)"]);
+    assert_eq!(points(&format!("lat (degrees),lon,{rows}")).unwrap(), [[0.0, -1.5], [5.0, 1.5]]);
+}

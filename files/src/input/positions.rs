@@ -6,7 +6,7 @@ use super::assemble::Context;
 use super::axes::{axes_of, match_axes};
 use super::file::{Contents, Located};
 use super::moving::Placed;
-use super::search::{ANGLES, Angle, Form, Search, has_degrees_to};
+use super::search::{ANGLES, Angle, Form, Search, has_degrees_to, is_headed};
 use super::units;
 
 use crate::array::{Array, Dimension, unravel};
@@ -194,7 +194,7 @@ impl Angle {
         };
         if are_radians {
             angles.iter_mut().for_each(|angle| *angle = angle.to_degrees());
-        } else if has_degrees_to(array, self.sides[1]) {
+        } else if has_degrees_to(array, self.sides[1]) || is_headed(array, self.sides[1]) {
             angles.iter_mut().for_each(|angle| *angle = 0.0 - *angle);
         }
         angles
@@ -238,6 +238,16 @@ fn sites(form: Form, mut columns: Vec<Column>) -> Result<Sites> {
 /// Checks longitudes and latitudes, and brings them to degrees within their range.
 fn make_degrees(columns: &mut [Column]) -> Result<()> {
     for (column, angle) in columns.iter_mut().zip(&ANGLES) {
+        let ([least, greatest], [positive, negative]) = (column.range(), angle.sides);
+        // People write -75 under "lon (W)" for 75°W at least as often as for 75°E.
+        if is_headed(&column.array, negative) && least < 0.0 && greatest <= 0.0 {
+            fail!(
+                "{} is said to count to the {negative}, but its values are negative, so their \
+                 side is in doubt; give it the units degrees_{positive} if they lie to the \
+                 {negative}, or else degrees_{negative}",
+                quoted(&column.array.name)
+            );
+        }
         column.values = angle.in_degrees(&column.array, std::mem::take(&mut column.values));
     }
     columns[1].check(
@@ -247,13 +257,19 @@ fn make_degrees(columns: &mut [Column]) -> Result<()> {
     columns[0].check(|lon| lon.abs() <= 720.0, "is not a longitude in degrees; correct it")?;
     let ([west, east], [south, north]) = (columns[0].range(), columns[1].range());
     let within = |low: f64, high: f64, bound: f64| low.abs().max(high.abs()) < bound + 1e-3;
-    if within(south, north, FRAC_PI_2)
+    // In radians, a good part of the globe fits into what would be a tiny box at 0°N 0°E.
+    let has_units = |column: &Column| {
+        units::of(&column.array).is_some() || names::plain(&column.array.name).ends_with("_deg")
+    };
+    if !columns.iter().any(has_units)
+        && within(south, north, FRAC_PI_2)
         && within(west, east, TAU)
         && north - south > 2.0
         && east - west > 4.0
     {
         fail!(
-            "the latitudes and longitudes look like radians; give them in degrees, or the units \"radians\""
+            "the latitudes and longitudes have no units and look like radians; give them the units \
+             \"radians\" or \"degrees\", as in a heading \"lat (degrees)\""
         );
     }
     columns[1].values.iter_mut().for_each(|lat| *lat = lat.clamp(-90.0, 90.0));

@@ -48,6 +48,15 @@ pub(super) const ANGLES: [Angle; 2] = [
     },
 ];
 
+/// Whether a table's heading names this side, as `lon_west`, `lon (W)` and `lat (°S)` do.
+pub(super) fn is_headed(array: &Array, side: &str) -> bool {
+    let units = array.attribute("units").unwrap_or("").to_ascii_lowercase();
+    match units.trim_start_matches(['°', ' ']) {
+        "" | "deg" | "degree" | "degrees" => names::side(&array.name) == Some(side),
+        word => [side, &side[..1]].contains(&word),
+    }
+}
+
 /// Whether units such as `degrees_west` or `degreeW` name this side.
 pub(super) fn has_degrees_to(array: &Array, side: &str) -> bool {
     let units = array.attribute("units").unwrap_or("").to_ascii_lowercase();
@@ -86,7 +95,10 @@ impl Angle {
             _ if self.is_rotated(array) => None,
             name if names::is_one_of(name, self.usual) => Some(0),
             name if !has_field && names::is_one_of(name, self.centres) => Some(1),
-            name => (self.is_of_a_model(name) || self.is_marked(array)).then_some(2),
+            name => {
+                let has_side = names::side(name).is_some_and(|side| self.sides.contains(&side));
+                (self.is_of_a_model(name) || self.is_marked(array) || has_side).then_some(2)
+            }
         }
     }
 

@@ -102,9 +102,21 @@ impl Header {
             let named = |name: &String| {
                 columns.iter().position(|c| names::plain(&c.name) == names::plain(name))
             };
-            let usual = [&[LONGITUDE, LATITUDE][..], &POSITION, &HARMONIC];
+            let angle = |list: Synonyms, sides: [&str; 2]| {
+                let has_side =
+                    |c: &Heading| names::side(&c.name).is_some_and(|side| sides.contains(&side));
+                column(&list).or_else(|| columns.iter().position(has_side))
+            };
+            let angles = || {
+                Some(vec![
+                    angle(LONGITUDE, ["east", "west"])?,
+                    angle(LATITUDE, ["north", "south"])?,
+                ])
+            };
+            let others = [&POSITION[..], &HARMONIC];
             let keys = (positions.and_then(|pair| pair.iter().rev().map(named).collect()))
-                .or_else(|| usual.iter().find_map(|lists| lists.iter().map(column).collect()))?;
+                .or_else(angles)
+                .or_else(|| others.iter().find_map(|lists| lists.iter().map(column).collect()))?;
             let commented = comment.is_some();
             (columns.len() <= MOST_COLUMNS).then_some(Self {
                 columns,
