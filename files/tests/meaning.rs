@@ -128,3 +128,19 @@ fn a_tiny_region_is_in_degrees_if_it_says_so() {
     assert_refused(points(&format!("lat,lon,{rows}")), &["radians", "lat (degrees)"]);
     assert_eq!(points(&format!("lat (degrees),lon,{rows}")).unwrap(), [[0.0, -1.5], [5.0, 1.5]]);
 }
+
+#[test]
+fn points_without_a_position_are_left_out_with_a_note() {
+    let text = "lat,lon,u,v,weight\n,,9,9,9\n10,20,1,2,5\n11,NA,9,9,9\n30,40,3,,6\n";
+    with_file("a.csv", text, |path| {
+        let mut reader = Input::open(&[path], LIMIT).unwrap().field().unwrap();
+        assert!(reader.notes()[0].contains("2 of 4 points have no position"));
+        assert_eq!(reader.layout().sites().degrees(), [[20.0, 10.0], [40.0, 30.0]]);
+        assert_eq!(reader.layout().weights().unwrap(), [5.0, 6.0]);
+        assert_eq!(reader.read(0).unwrap()[0].re, [1.0, 3.0]);
+        assert!(reader.place(1, 0, 1).contains("line 5"));
+        // A list of points for results must be whole.
+        assert_refused(Input::open(&[path], LIMIT).unwrap().points(), &["line 2", "missing"]);
+    });
+    assert_refused(points("lat,lon,u,v\n1,2,3,4\n,,3,4\n99,2,3,4\n"), &["line 4", "no latitude"]);
+}

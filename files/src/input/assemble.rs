@@ -26,8 +26,8 @@ impl Input {
         self.hints.latitude_first.get_or_insert(true);
         // A field's shape tells a square grid from a list.
         let layout = match self.field() {
-            Ok(reader) => reader.layout().clone(),
-            Err(_) => {
+            Ok(reader) if !reader.omits_points() => reader.layout().clone(),
+            _ => {
                 let (file, hints) = (&self.files[0], &self.hints);
                 let search = Search { file, others: Vec::new(), field: None, hints };
                 search.points(Budget(self.limit)).map_err(|e| e.at(file.path.display()))?

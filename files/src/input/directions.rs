@@ -267,6 +267,17 @@ impl ListedField<'_> {
     /// An array's values at the points, in the slice whose positions were taken.
     fn on_sites(&self, array: &Array) -> Result<Option<Vec<f64>>> {
         let Some(axes) = axes_of(array, &self.u.dimensions) else { return Ok(None) };
+        if self
+            .site_axes
+            .iter()
+            .zip(&self.axes)
+            .any(|(&k, axis)| self.u.dimensions[k].len != axis.len)
+        {
+            fail!(
+                "some positions are missing, so {} cannot be matched to the points; remove those points",
+                quoted(&array.name)
+            );
+        }
         let (mut array, mut among_sites) = (array.clone(), Vec::new());
         for (own, axis) in axes.iter().enumerate().rev() {
             match self.site_axes.iter().position(|site| site == axis) {

@@ -23,10 +23,14 @@ pub(super) struct Contents {
     pub attributes: Attributes,
 }
 
+/// Stands for the site of a value whose position is missing.
+pub(super) const NO_SITE: usize = usize::MAX;
+
 /// How an array lies on its sites.
 pub(super) struct Located {
     pub layout: Layout,
-    /// For each value of a slice its site, unless they are in order.
+    /// For each value of a slice its site, unless they are in order. A value that has none is
+    /// marked [`NO_SITE`].
     pub site_of_value: Option<Vec<usize>>,
     /// What was assumed, for the user to know.
     pub notes: Vec<String>,

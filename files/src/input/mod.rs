@@ -24,6 +24,7 @@ mod search;
 mod square;
 mod uncertainty;
 mod units;
+mod unplaced;
 mod wind_scalars;
 
 use std::path::Path;

@@ -8,6 +8,7 @@ use super::file::{Contents, Located};
 use super::moving::Placed;
 use super::search::{ANGLES, Angle, Form, Search, has_degrees_to, is_headed};
 use super::units;
+use super::unplaced::Kept;
 
 use crate::array::{Array, Dimension, unravel};
 use crate::budget::Budget;
@@ -80,8 +81,12 @@ impl Search<'_> {
         }
         let mut placed = placed(coordinates, &dimensions)?;
         self.fix_slice_axes(&mut placed, &dimensions, &mut budget)?;
-        self.file.layout(form, &placed, &dimensions, &mut budget)
+        self.file.layout(form, &placed, &dimensions, None, &mut budget)
     }
+}
+
+fn is_one_place(sites: &Sites) -> bool {
+    matches!(sites, Sites::Degrees(all) if all.len() > 1 && all.iter().all(|point| *point == all[0]))
 }
 
 fn placed(coordinates: Vec<Array>, field: &[Dimension]) -> Result<Vec<Placed>> {
@@ -102,9 +107,21 @@ impl Contents {
             None => placed(coordinates, &field.dimensions)?,
         };
         search.fix_slice_axes(&mut placed, &field.dimensions, &mut budget)?;
-        let mut layout = self.layout(form, &placed, &field.dimensions, &mut budget)?;
+        let kept = Kept::find(&mut placed, budget)?;
+        notes.extend(kept.iter().map(|kept| format!("{}: {}", self.path.display(), kept.note())));
+        let mut layout =
+            self.layout(form, &placed, &field.dimensions, kept.as_ref(), &mut budget)?;
+        if self.format == Format::NetCdf && is_one_place(&layout.sites) {
+            fail!(
+                "{} and {} are the same at all {} points, so they were probably never filled in; \
+                 name other positions with --positions LAT,LON",
+                quoted(&placed[1].0.name),
+                quoted(&placed[0].0.name),
+                layout.site_count()
+            );
+        }
         layout.scalars = self.scalars(field, &mut budget)?;
-        Ok(Located { layout, site_of_value: None, notes })
+        Ok(Located { layout, site_of_value: kept.map(|kept| kept.site_of_value()), notes })
     }
 
     fn layout(
@@ -112,6 +129,7 @@ impl Contents {
         form: Form,
         placed: &[Placed],
         field: &[Dimension],
+        kept: Option<&Kept>,
         budget: &mut Budget,
     ) -> Result<Layout> {
         let (coordinates, along): (Vec<&Array>, Vec<&Vec<usize>>) =
@@ -122,6 +140,11 @@ impl Contents {
             .charge(&site_axes.iter().map(|(_, d)| d.len).collect::<Vec<_>>(), BYTES_PER_POINT)?;
         let numbers: Vec<usize> = site_axes.iter().map(|(k, _)| *k).collect();
         let mut axes = self.axes(field, &numbers, budget)?;
+        let mut kept_axes = site_axes.clone();
+        if let Some(kept) = kept {
+            kept.shorten(&mut axes[kept.axis]);
+            kept_axes[0].1 = kept.shortened();
+        }
         let sites = if let (Form::Degrees, &[lon], &[lat]) = (form, &along[0][..], &along[1][..])
             && lon != lat
         {
@@ -144,7 +167,7 @@ impl Contents {
             Sites::Grid { lats, lons, by_rows: lat < lon }
         } else {
             let columns =
-                coordinates.iter().zip(&along).map(|(c, axes)| Column::read(c, axes, &site_axes));
+                coordinates.iter().zip(&along).map(|(c, axes)| Column::read(c, axes, &kept_axes));
             sites(form, columns.collect::<Result<_>>()?)?
         };
         let weights = match self.weights() {
@@ -156,7 +179,8 @@ impl Contents {
                 {
                     Some(own) => {
                         let own: Vec<usize> = own.iter().map(|&k| numbers[k]).collect();
-                        Some(Column::read(array, &own, &site_axes)?.values)
+                        let all = Column::read(array, &own, &site_axes)?.values;
+                        Some(kept.map(|kept| kept.entries(&all)).unwrap_or(all))
                     }
                     None => fail!(
                         "{} ({}) does not have one weight for each point; correct or remove it",

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::directions::ToEastNorth;
-use super::file::Located;
+use super::file::{Located, NO_SITE};
 use super::fill::{FieldKind, mask_undeclared_fills};
 use super::matching::{matching_order, staggered_order};
 use super::polar::Polar;
@@ -152,6 +152,11 @@ impl Reader {
     /// Each variable's file, and the variable as it is there.
     pub(super) fn originals(&self) -> Vec<(&Path, &Array)> {
         self.variables.iter().map(|variable| (&*variable.path, &variable.original)).collect()
+    }
+
+    /// Whether points are left out because their positions are missing.
+    pub(super) fn omits_points(&self) -> bool {
+        self.site_of_value.as_ref().is_some_and(|sites| sites.contains(&NO_SITE))
     }
 
     /// The axes of the first variable along which its sites lie.
@@ -358,7 +363,8 @@ impl Reader {
                     None => part.iter_mut().zip(values).for_each(|(to, value)| *to = value),
                     Some(sites) => {
                         part.fill(T::default());
-                        sites.iter().zip(values).for_each(|(&site, value)| part[site] = value);
+                        let placed = sites.iter().zip(values).filter(|(site, _)| **site != NO_SITE);
+                        placed.for_each(|(&site, value)| part[site] = value);
                     }
                 }
             }
@@ -371,7 +377,9 @@ impl Reader {
         let mut block = self.block_of(slice);
         let mut count = 1;
         if let (Some(last), Some(len)) = (block.last_mut(), shape.last()) {
-            last.end = (*len).min(last.start + (4 * BLOCK / self.layout.site_count()).max(1));
+            let stored =
+                self.site_of_value.as_ref().map_or(0, Vec::len).max(self.layout.site_count());
+            last.end = (*len).min(last.start + (4 * BLOCK / stored).max(1));
             count = last.len();
         }
         (self.batch, self.batch_values) = (0..0, Vec::new());
