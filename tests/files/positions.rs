@@ -48,6 +48,10 @@ fn doubtful_directions_are_refused_and_the_advice_settles_them() {
     assert_refused("@ocean_left_handed.nc", &["--components mirrored-grid"]);
     assert_is_the_wind("@ocean_left_handed.nc --components grid", 1);
     assert_is_the_wind("@ocean_mirrored.nc --components mirrored-grid", 1);
+    assert_says(&assert_is_the_wind("@ocean_both_falling.nc", 1), &["growing coordinate"]);
+    assert_refused("@ocean_upside_down.nc", &["both signs", "--components grid"]);
+    let notes = assert_is_the_wind("@ocean_upside_down.nc --components grid", 1);
+    assert_says(&notes, &["growing index", "westward"]);
     assert_refused("@cube_along_grid.nc", &["right angles"]);
 }
 

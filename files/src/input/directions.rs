@@ -34,6 +34,11 @@ const COSINE_AND_SINE: [[&str; 2]; 3] =
     [["cosalpha", "sinalpha"], ["anglecs", "anglesn"], ["cs", "sn"]];
 /// The degrees by which single precision may move a point off its parallel or meridian.
 const ROUNDING: f64 = 1e-4;
+/// A grid looks upside down if the eastward part of its x axis has a mean below this. The mean is
+/// near 1 in most models, and near 0 around a pole.
+const UPSIDE_DOWN: f64 = -0.25;
+/// How far a stored cosine and sine may lie off the unit circle.
+const OFF_CIRCLE: f64 = 0.01;
 
 /// Rotates a file's components to east and north.
 pub(super) struct ToEastNorth {
@@ -130,13 +135,12 @@ impl ListedField<'_> {
             };
         };
         let mirror = if directions == Directions::MirroredGrid { -1.0 } else { 1.0 };
-        let turned = |signs, rotation, by: &str| {
-            let note = format!("{name} lies along the grid's axes, and is rotated to east by {by}");
-            Ok((Some(ToEastNorth { signs, rotation }), Some(note)))
-        };
+
         if let Some((angles, source)) = self.angles()? {
             let rotation = self.search.hints.geometry()?.rotation_by(&angles);
-            return turned([1.0, mirror], rotation, &source);
+            let note =
+                format!("{name} lies along the grid's axes, and is rotated to east by {source}");
+            return Ok((Some(ToEastNorth { signs: [1.0, mirror], rotation }), Some(note)));
         }
         let is_mapped = self
             .search
@@ -153,20 +157,59 @@ impl ListedField<'_> {
                  name angle_of_rotation_from_east_to_x, or rotate the field first"
             );
         };
+        self.along_geometry(shape, right_handed, mirror)
+            .map(|(rotation, note)| (Some(rotation), Some(note)))
+    }
+
+    /// The rotation for components along the rows and columns, and a note on what it assumes.
+    fn along_geometry(
+        &self,
+        shape: [usize; 2],
+        right_handed: bool,
+        mirror: f64,
+    ) -> Result<(ToEastNorth, String)> {
+        let (name, is_given) = (quoted(&self.u.name), self.search.hints.components.is_some());
         let last = &self.axes[self.axes.len() - 2..];
         let x = usize::from(!self.is_x_axis(&last[0]) || self.is_x_axis(&last[1]));
+        let [x_name, y_name] = [x, 1 - x].map(|k| quoted(&last[k].name));
         let [x_sign, y_sign] = [self.axis_sign(&last[x])?, self.axis_sign(&last[1 - x])?];
-        if given.is_none() && (right_handed == (x == 1)) != (x_sign == y_sign) {
+        if !is_given && (right_handed == (x == 1)) != (x_sign == y_sign) {
             fail!(
-                "{name} lies along the grid's own axes, but the axis {} runs to the right of {}, so \
-                 the sign of the second component is in doubt; say --components grid if it points \
-                 to the left of the first, as north does of east, or else --components mirrored-grid",
-                quoted(&last[1 - x].name),
-                quoted(&last[x].name)
+                "{name} lies along the grid's own axes, but the axis {y_name} runs to the right of \
+                 {x_name}, so the sign of the second component is in doubt; say --components grid \
+                 if it points to the left of the first, as north does of east, or else \
+                 --components mirrored-grid"
             );
         }
-        let rotation = self.search.hints.geometry()?.rotation_along(self.points, shape, x);
-        turned([x_sign, x_sign * mirror], rotation.map_err(Error::new)?, "the grid's geometry")
+        let geometry = self.search.hints.geometry()?;
+        let rotation = geometry.rotation_along(self.points, shape, x).map_err(Error::new)?;
+        // A coordinate that merely counts the points cannot show that the axis was reversed.
+        let has_units = |array: &Array| units::of(array).is_some_and(|units| units != "1");
+        let has_coordinate = x_sign < 0.0 || self.coordinate(&last[x]).is_some_and(has_units);
+        let is_upside_down = !has_coordinate && self.mean_eastward(&rotation)? < UPSIDE_DOWN;
+        if is_upside_down && !is_given {
+            fail!(
+                "{name} lies along the grid's own axes, but the index of {x_name} grows mostly to \
+                 the west, so both signs are in doubt; say --components grid if {name} points to \
+                 the growing index, or if the model's axes were reversed, reverse both back"
+            );
+        }
+        let note = format!(
+            "{name} lies along the grid's axes, and is rotated to east by the grid's geometry; it \
+             is taken to point to the growing {} of {x_name}{}, and the second component to its {}",
+            if has_coordinate { "coordinate" } else { "index" },
+            if is_upside_down { ", which is mostly westward" } else { "" },
+            if mirror > 0.0 { "left" } else { "right" },
+        );
+        Ok((ToEastNorth { signs: [x_sign, x_sign * mirror], rotation }, note))
+    }
+
+    /// The mean over the points of the eastward part of a unit vector along x.
+    fn mean_eastward(&self, rotation: &Rotation) -> Result<f64> {
+        let count = self.points.len();
+        let (mut east, mut north) = (vec![1.0; count], vec![0.0; count]);
+        rotation(&mut east, &mut north).map_err(Error::new)?;
+        Ok(east.iter().filter(|part| part.is_finite()).sum::<f64>() / count as f64)
     }
 
     /// What the file says of the first component.
@@ -238,7 +281,7 @@ impl ListedField<'_> {
         for [cosine, sine] in COSINE_AND_SINE {
             if let (Some(cosine), Some(sine)) = (named(cosine)?, named(sine)?)
                 && let (Some(x), Some(y)) = (self.on_sites(&cosine)?, self.on_sites(&sine)?)
-                && x.iter().zip(&y).all(|(x, y)| (x.hypot(*y) - 1.0).abs() < 0.01)
+                && x.iter().zip(&y).all(|(x, y)| (x.hypot(*y) - 1.0).abs() < OFF_CIRCLE)
             {
                 let angles = x.iter().zip(y).map(|(x, y)| y.atan2(*x)).collect();
                 return Ok(Some((

@@ -63,6 +63,10 @@ def curved_grids():
     save("ocean_falling_y", ("y", "x"), y=("y", LAT[::-1], {}), **flipped)
     save("ocean_left_handed", ("j", "i"), **flipped)
     save("ocean_mirrored", ("j", "i"), **flipped | {"vo": (-y[::-1], Y)})
+    both = {"uo": (np.flip(x), X), "vo": (np.flip(y), Y), "lat": np.flip(lat), "lon": np.flip(lon)}
+    save("ocean_both_falling", ("y", "x"), y=("y", LAT[::-1], {}), x=("x", LON[::-1], {}), **both)
+    against = {"uo": (-np.flip(x), X), "vo": (-np.flip(y), Y)}
+    save("ocean_upside_down", ("j", "i"), **both | against)
     save("unsaid_along_grid", ("j", "i"), u=x, v=y, **where)
     save("unsaid_eastward", ("j", "i"), u=u, v=v, **where)
     save("eastward", ("j", "i"), u=(u, {"standard_name": "eastward_wind"}), v=v, **where)
