@@ -103,3 +103,16 @@ impl Sites {
         }
     }
 }
+
+/// The direction of the sum of some points, all as longitude and latitude in degrees.
+pub(crate) fn centre(points: impl IntoIterator<Item = [f64; 2]>) -> [f64; 2] {
+    let add = |sum: [f64; 3], vector: [f64; 3]| [0, 1, 2].map(|k| sum[k] + vector[k]);
+    let [x, y, z] = points.into_iter().map(unit_vector).fold([0.0; 3], add);
+    [y.atan2(x), z.atan2(x.hypot(y))].map(f64::to_degrees)
+}
+
+/// The point at a longitude and a latitude in degrees.
+pub(crate) fn unit_vector(degrees: [f64; 2]) -> [f64; 3] {
+    let [lon, lat] = degrees.map(f64::to_radians);
+    [lat.cos() * lon.cos(), lat.cos() * lon.sin(), lat.sin()]
+}

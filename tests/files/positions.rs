@@ -93,6 +93,7 @@ fn positions_come_from_their_description() {
     }
     assert_refused("@healpix_no_order.nc", &["indexing_scheme"]);
     assert_is_the_wind("@cdo_reduced.nc", 1);
+    assert_is_the_wind("@ugrid.nc", 1);
     assert_is_the_wind("@south_west.nc", 1);
 }
 
@@ -105,6 +106,20 @@ fn a_mesh_may_be_in_another_file() {
     let folder = Folder::new();
     assert_says(&folder.quiet("rule @positions/mpas.nc"), &[" 72\n"]);
     assert_says(&folder.quiet("rule @positions/mpas.nc --positions latEdge,lonEdge"), &[" 9\n"]);
+}
+
+#[test]
+fn nominal_axes_give_way_to_true_positions() {
+    assert_is_the_wind("@mom6.nc @mom_grid.nc", 1);
+    assert_is_the_wind("@mom5.nc @mom_grid.nc", 1);
+    assert_refused("@mom5.nc", &["geolat", "tripolar", "--positions yh,xh"]);
+    assert_says(&Folder::new().run("helmholtz @positions/mom6.nc").err, &["tripolar"]);
+    assert_refused("@never_filled.nc", &["the same at all", "--positions"]);
+}
+
+#[test]
+fn long_names_show_a_wind_whose_names_are_unknown() {
+    assert_says(&assert_is_the_wind("@long_names.nc --components east-north", 1), &["urot"]);
 }
 
 #[test]

@@ -21,7 +21,8 @@ fn number(mapping: &Array, key: &str) -> Option<f64> {
     mapping.attribute(key)?.parse().ok().filter(|x: &f64| x.is_finite())
 }
 
-fn pair_on(dimensions: &[Dimension], points: Vec<[f64; 2]>) -> Vec<Array> {
+/// The longitudes and the latitudes of points, as arrays with these dimensions.
+pub(super) fn pair_on(dimensions: &[Dimension], points: Vec<[f64; 2]>) -> Vec<Array> {
     let array = |(k, name)| {
         Array::in_memory(name, dimensions.to_vec(), points.iter().map(|point| point[k]).collect())
     };

@@ -22,6 +22,8 @@ mod reader;
 mod scalars;
 mod search;
 mod square;
+mod substitutes;
+mod ugrid;
 mod uncertainty;
 mod units;
 mod unplaced;

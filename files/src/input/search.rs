@@ -31,7 +31,7 @@ pub(super) const ANGLES: [Angle; 2] = [
         centres: &["loncell", "clon", "grid_center_lon", "grid_lont", "xlong_m", "tlong", "tlon",
             "lon_rho", "geolon", "glamt"],
         others: &["lonvertex", "lonedge", "vlon", "elon", "xlong_u", "xlong_v", "ulong", "ulon",
-            "lon_u", "lon_v", "geolon_u", "geolon_v", "glamu", "glamv"],
+            "lon_u", "lon_v", "geolon_u", "geolon_v", "geolon_c", "glamu", "glamv"],
         rotated: &["rlon", "grid_longitude"],
         standard_name: "longitude",
         sides: ["east", "west"],
@@ -41,7 +41,7 @@ pub(super) const ANGLES: [Angle; 2] = [
         centres: &["latcell", "clat", "grid_center_lat", "grid_latt", "xlat_m", "tlat", "lat_rho",
             "geolat", "gphit"],
         others: &["latvertex", "latedge", "vlat", "elat", "xlat_u", "xlat_v", "ulat", "lat_u",
-            "lat_v", "geolat_u", "geolat_v", "gphiu", "gphiv"],
+            "lat_v", "geolat_u", "geolat_v", "geolat_c", "gphiu", "gphiv"],
         rotated: &["rlat", "grid_latitude"],
         standard_name: "latitude",
         sides: ["north", "south"],
@@ -70,7 +70,7 @@ impl Angle {
             || self.sides.iter().any(|side| has_degrees_to(array, side))
     }
 
-    fn is_of_a_model(&self, name: &str) -> bool {
+    pub fn is_of_a_model(&self, name: &str) -> bool {
         names::is_one_of(name, self.centres) || names::is_one_of(name, self.others)
     }
 
@@ -103,7 +103,7 @@ impl Angle {
     }
 
     /// Like `rank`, for the arrays that a `coordinates` attribute lists, where names count less.
-    fn listed_rank(&self, array: &Array) -> Option<u8> {
+    pub fn listed_rank(&self, array: &Array) -> Option<u8> {
         let is_loose = !self.is_rotated(array) && self.sounds_like(&array.name);
         self.rank(array, true).map(|_| 0).or(is_loose.then_some(1))
     }
@@ -139,17 +139,20 @@ impl<'a> Search<'a> {
             Some([lat, lon]) => Some((Form::Degrees, vec![self.named(lon)?, self.named(lat)?])),
             None => match self.listed_pair()? {
                 Some(pair) => Some((Form::Degrees, pair)),
-                None => self
-                    .usual(self.file)?
-                    .map(|own| self.check_substitute(own, notes))
-                    .transpose()?,
+                None => match self.usual(self.file)? {
+                    Some(own) => {
+                        Some(self.instead_of_nominal(self.check_substitute(own, notes)?, notes)?)
+                    }
+                    None => None,
+                },
             },
         };
         if let Some(pair) = self.mapped(found.as_ref(), budget)? {
             return Ok((Form::Degrees, pair));
         }
         let beside = || self.others.iter().find_map(|file| self.usual(file).transpose());
-        match found.map(Ok).or_else(beside) {
+        let centres = || self.face_centres(budget).transpose();
+        match found.map(Ok).or_else(beside).or_else(centres) {
             Some(coordinates) => coordinates,
             None => fail!(
                 "there are no positions for the values among {}; name them with --positions \
@@ -224,7 +227,7 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn listed_names(&self) -> impl Iterator<Item = &str> {
+    pub fn listed_names(&self) -> impl Iterator<Item = &str> {
         let list = self.field.and_then(|field| field.attribute("coordinates")).unwrap_or("");
         list.split_whitespace()
     }
@@ -237,30 +240,8 @@ impl<'a> Search<'a> {
         self.files().find_map(|file| self.pair(file, rank).transpose()).transpose()
     }
 
-    /// Positions other than those which the field names may belong to other points of the model.
-    /// Under the usual names, they were most likely renamed by a tool that left the attribute.
-    fn check_substitute(&self, found: Coordinates, notes: &mut Vec<String>) -> Result<Coordinates> {
-        let is_absent = |name: &&str| {
-            ANGLES[1].sounds_like(name) && self.file.arrays.iter().all(|a| a.name != **name)
-        };
-        if let (Some(absent), (Form::Degrees, [lon, lat])) =
-            (self.listed_names().find(is_absent), (found.0, &found.1[..]))
-            && lat.dimensions == lon.dimensions
-            && lat.name != absent
-        {
-            let cause =
-                format!("the field names {} as its latitude, which is absent", quoted(absent));
-            if !names::is_one_of(&lat.name, LATITUDE) {
-                fail!("{cause}; give its file too, or choose others with --positions LAT,LON");
-            }
-            let path = self.file.path.display();
-            notes.push(format!("{path}: {cause}, so {} is taken", quoted(&lat.name)));
-        }
-        Ok(found)
-    }
-
     /// The array on the field's dimensions, if it fits them. Another file may name them otherwise.
-    fn fitted(&self, file: &Contents, mut array: Array) -> Option<Array> {
+    pub fn fitted(&self, file: &Contents, mut array: Array) -> Option<Array> {
         let is_own = std::ptr::eq(file, self.file);
         let is_named = |array: &Array| array.dimensions.iter().all(|d| !d.name.is_empty());
         let Some(field) = self.field.filter(|_| !is_own || file.format == Format::NetCdf) else {

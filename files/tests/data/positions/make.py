@@ -6,10 +6,12 @@ Run it in this folder. The HEALPix centres are ducc0's, and the rotations SciPy'
 import ducc0
 import numpy as np
 import xarray as xr
+from scipy.spatial import ConvexHull
 from scipy.spatial.transform import Rotation
 
 NORTH, EAST = {"units": "degrees_north"}, {"units": "degrees_east"}
 X, Y = ({"standard_name": f"sea_water_{axis}_velocity"} for axis in "xy")
+SIDES = "Zonal", "Meridional"
 LAT, LON = np.linspace(-90, 90, 7), np.arange(8) * 45.0
 
 
@@ -67,6 +69,14 @@ def curved_grids():
     save("ocean_both_falling", ("y", "x"), y=("y", LAT[::-1], {}), x=("x", LON[::-1], {}), **both)
     against = {"uo": (-np.flip(x), X), "vo": (-np.flip(y), Y)}
     save("ocean_upside_down", ("j", "i"), **both | against)
+    nominal = {"yh": ("yh", LAT, NORTH | {"long_name": "nominal latitude"}), "xh": ("xh", LON, EAST)}
+    save("mom6", ("yh", "xh"), uo=(x, X), vo=(y, Y), **nominal)
+    listed = {"coordinates": "geolon geolat"}
+    save("mom5", ("yh", "xh"), u=(x, X | listed), v=(y, Y | listed), **nominal)
+    save("mom_grid", ("yh", "xh"), geolat=lat, geolon=lon, **nominal)
+    zonal, meridional = ({"long_name": f"{s} Velocity", "units": "cm/s"} for s in SIDES)
+    save("long_names", ("j", "i"), urot=(u, zonal), vrot=(v, meridional), **where)
+    save("never_filled", ("j", "i"), u=u, v=v, lat=0 * lat, lon=0 * lon)
     save("unsaid_along_grid", ("j", "i"), u=x, v=y, **where)
     save("unsaid_eastward", ("j", "i"), u=u, v=v, **where)
     save("eastward", ("j", "i"), u=(u, {"standard_name": "eastward_wind"}), v=v, **where)
@@ -138,6 +148,15 @@ def lists():
     save("mpas", "nCells", latCell=p, lonCell=q, latEdge=("e", p[:9], {}), lonEdge=("e", q[:9], {}))
     icon = [{"units": "radian", "standard_name": f"grid_{x}itude"} for x in ("lat", "long")]
     save("icon", "cell", clat=(p, icon[0]), clon=(q, icon[1]))
+
+    nodes = frame(lat, lon)[0]
+    corners = ConvexHull(nodes).simplices
+    on_faces = {"mesh": "mesh", "location": "face"}
+    u, v = ((c, on_faces) for c in wind(*degrees(nodes[corners].sum(1))))
+    topology = {"node_coordinates": "lon lat", "face_node_connectivity": "faces"}
+    faces = ("corner", "face"), corners.T + 1, {"start_index": 1}
+    where = {"lat": ("node", lat, NORTH), "lon": ("node", lon, EAST)}
+    save("ugrid", "face", u=u, v=v, mesh=((), 0, topology), faces=faces, **where)
 
     a, b = mesh(*[np.tan(np.linspace(-0.6, 0.6, 4))] * 2)
     faces = [np.roll(np.stack([s + 0 * a, a, s * b], -1), k, -1) for s in (1, -1) for k in range(3)]
