@@ -156,6 +156,37 @@ fn components_at_different_points_are_never_taken_as_collocated() {
     Folder::new().refuses("plot @positions/c_grid_in_one_file.nc -o a.png", &["same points"]);
 }
 
+/// Runs `helmholtz` with `-o out.nc`, and checks that the two parts add up to the wind at the
+/// points of the result. Returns the number of points, and of missing ones.
+#[track_caller]
+fn assert_parts_add_up(words: &str, tolerance: f64) -> [usize; 2] {
+    let folder = Folder::new();
+    folder.run(&format!("helmholtz {} -o out.nc", words.replace('@', "@positions/")));
+    let (layout, slices) = folder.variables("out.nc", &OUTPUTS[4..]);
+    let (parts, mut missing) = (slices.last().unwrap(), 0);
+    for (site, point) in layout.sites().degrees().into_iter().enumerate() {
+        let expected = &closed_forms(point)[4..];
+        let error =
+            |k: usize| parts[k].re[site] + parts[k + 2].re[site] - expected[k] - expected[k + 2];
+        match error(0).is_nan() {
+            true => missing += 1,
+            false => assert!(error(0).hypot(error(1)) < tolerance, "{words} at {point:?}"),
+        }
+    }
+    [layout.site_count(), missing]
+}
+
+#[test]
+fn a_c_grid_is_averaged_onto_the_centres_of_its_cells() {
+    // Averaging over 0.1° errs by about 1e-6, while a shift by half a cell would give 1e-3.
+    let fit = "-L 2 --smoothness 0 --tolerance 1e-12";
+    let check = |words: &str| assert_parts_add_up(words, 2e-5);
+    assert_eq!(check(&format!("@c_outer_faces.nc {fit}")), [81, 0]);
+    assert_eq!(check(&format!("@c_inner_faces.nc {fit}"))[0], 49);
+    assert_eq!(check(&format!("@c_east_faces.nc @c_north_faces.nc {fit}")), [64, 0]);
+    assert_eq!(check("@c_region.nc"), [64, 0]);
+}
+
 #[test]
 #[ignore = "needs real/mpas_mesh.nc in FAVEST_SHARED, which the project may not hold"]
 fn a_real_mpas_mesh_gives_its_cells() {

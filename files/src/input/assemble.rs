@@ -3,10 +3,10 @@
 use super::file::{Contents, Located};
 use super::hints::Hints;
 use super::search::Search;
-use super::{Found, Input, Reader};
+use super::{Found, Input, Reader, c_grid};
 use crate::array::Array;
 use crate::budget::Budget;
-use crate::error::{Result, fail};
+use crate::error::{Result, fail, quoted};
 use crate::layout::Layout;
 
 /// What is needed to find a variable's positions, besides its own file.
@@ -18,6 +18,9 @@ pub(super) struct Context<'a> {
     pub hints: &'a Hints,
     pub budget: Budget,
 }
+
+/// Finds how a variable lies on its sites.
+type Locate = fn(&Contents, &Array, &Context) -> Result<Located>;
 
 impl Input {
     /// The points alone, with their weights if they have any.
@@ -36,16 +39,42 @@ impl Input {
         Ok(Layout::list(layout.sites.clone(), None).on_sites_of(layout))
     }
 
-    pub(super) fn reader(
-        &self,
-        found: Vec<Found>,
-        locate: fn(&Contents, &Array, &Context) -> Result<Located>,
-    ) -> Result<Reader> {
+    /// A reader of variables that lie on the same sites.
+    pub(super) fn reader(&self, found: Vec<Found>, locate: Locate) -> Result<Reader> {
+        let located = self.locate_all(&found, locate)?;
+        self.joined(found, located)
+    }
+
+    /// A reader of a vector's components, which may lie on a C grid.
+    pub(super) fn vector_reader(&self, mut found: Vec<Found>) -> Result<Reader> {
+        let mut located = self.locate_all(&found, Contents::locate)?;
+        let mut note = None;
+        if let ([(file, u), (_, v)], [Some(first), Some(second)]) =
+            (&mut found[..], &mut located[..])
+            && self.hints.staggered
+            && c_grid::average([u, v], [first, second])
+        {
+            note = Some(format!(
+                "{}: {} and {} lie on the faces of cells (a C grid), so each is averaged onto the \
+                 centres, which smooths the finest scales; the results are on those points",
+                file.path.display(),
+                quoted(&u.re.name),
+                quoted(&v.re.name)
+            ));
+        }
+        let mut reader = self.joined(found, located)?;
+        reader.is_from_c_grid = note.is_some();
+        reader.add_notes(note);
+        Ok(reader)
+    }
+
+    /// How each variable lies, or `None` for one that lies as the previous one does.
+    fn locate_all(&self, found: &[Found], locate: Locate) -> Result<Vec<Option<Located>>> {
         // One component's positions need not be the other's, unless the user says so.
         let may_lend = |file: &&Contents| {
             self.hints.positions.is_some() || found.iter().all(|(own, _)| own.path != file.path)
         };
-        let surroundings = Context {
+        let context = Context {
             components: found.iter().map(|(_, parts)| &parts.re).collect(),
             others: self.files.iter().filter(may_lend).collect(),
             hints: &self.hints,
@@ -55,23 +84,26 @@ impl Input {
             let seen = file.seen_from(&parts.re);
             let (file, field) =
                 seen.as_ref().map_or((*file, &parts.re), |(file, field)| (file, field));
-            locate(file, field, &surroundings).map_err(|e| e.at(file.path.display()))
+            locate(file, field, &context).map_err(|e| e.at(file.path.display()))
         };
-        for (file, parts) in &found {
+        for (file, parts) in found {
             crate::grib::check_readable(&parts.re).map_err(|e| e.at(file.path.display()))?;
         }
-        let Some(first) = found.first() else { fail!("no variable is named") };
-        let mut reader = Reader::new(&first.0.path, first.1.clone(), locate(first)?);
-        let place = first.0.path.display();
-        reader.add_notes(first.1.re.notes().iter().map(|note| format!("{place}: {note}")));
-        for (before, next) in found.iter().zip(&found[1..]) {
-            let located = (!share_positions(before, next)).then(|| locate(next)).transpose()?;
-            reader = reader.join(
-                &next.0.path,
-                next.1.clone(),
-                located,
-                self.hints.staggered && found.len() == 2,
-            )?;
+        let is_new = |k: usize| k == 0 || !share_positions(&found[k - 1], &found[k]);
+        (0..found.len()).map(|k| is_new(k).then(|| locate(&found[k])).transpose()).collect()
+    }
+
+    fn joined(&self, found: Vec<Found>, located: Vec<Option<Located>>) -> Result<Reader> {
+        let may_be_staggered = self.hints.staggered && found.len() == 2;
+        let mut variables = found.into_iter().zip(located);
+        let Some(((file, first), Some(located))) = variables.next() else {
+            fail!("no variable is named")
+        };
+        let (notes, place) = (first.re.notes(), file.path.display());
+        let mut reader = Reader::new(&file.path, first, located);
+        reader.add_notes(notes.iter().map(|note| format!("{place}: {note}")));
+        for ((file, parts), located) in variables {
+            reader = reader.join(&file.path, parts, located, may_be_staggered)?;
         }
         Ok(reader)
     }

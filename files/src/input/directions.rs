@@ -78,7 +78,14 @@ impl Input {
         let search = Search { file, others, field: Some(u), hints: &self.hints };
         let Sites::Degrees(points) = reader.layout().sites() else { return Ok(reader) };
         let axes = reader.layout().site_axes().map(|axis| axis.dimension.clone()).collect();
-        let field = ListedField { search, u, points, axes, site_axes: reader.site_axes() };
+        let field = ListedField {
+            search,
+            u,
+            points,
+            axes,
+            site_axes: reader.site_axes(),
+            is_from_c_grid: reader.is_from_c_grid,
+        };
         let (rotation, note) = field.to_east_north().map_err(|error| error.at(path.display()))?;
         let note = note.map(|note| format!("{}: {note}", path.display()));
         reader.set_rotation(rotation, note);
@@ -94,13 +101,16 @@ struct ListedField<'a> {
     axes: Vec<Dimension>,
     /// The numbers of those axes in `u`.
     site_axes: Vec<usize>,
+    is_from_c_grid: bool,
 }
 
 impl ListedField<'_> {
     /// The rotation, if one is needed, and what to tell the user.
     fn to_east_north(&self) -> Result<(Option<ToEastNorth>, Option<String>)> {
         let (name, given) = (quoted(&self.u.name), self.search.hints.components);
-        let directions = given.or_else(|| self.stated_directions());
+        // A C grid holds the component that crosses each face.
+        let implied = self.is_from_c_grid.then_some(Directions::Grid);
+        let directions = given.or_else(|| self.stated_directions()).or(implied);
         let shape = match self.axes[..] {
             [.., ref rows, ref columns] if rows.len > 1 && columns.len > 1 => {
                 Some([rows.len, columns.len])
@@ -251,7 +261,10 @@ impl ListedField<'_> {
     }
 
     fn coordinate(&self, axis: &Dimension) -> Option<&Array> {
-        let is_its = |a: &&Array| a.name == axis.name && a.dimensions == std::slice::from_ref(axis);
+        // The cells of a C grid may be fewer than the entries of the coordinate.
+        let is_its = |a: &&Array| {
+            a.name == axis.name && matches!(&a.dimensions[..], [own] if own.name == axis.name)
+        };
         self.search.file.arrays.iter().find(is_its)
     }
 

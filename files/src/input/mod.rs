@@ -2,6 +2,7 @@
 
 mod assemble;
 mod axes;
+mod c_grid;
 mod companions;
 mod description;
 mod directions;

@@ -128,7 +128,7 @@ impl Input {
     pub(super) fn chosen(&self, Choice { found, is_polar, note }: Choice) -> Result<Reader> {
         let mut reader = match is_polar {
             true => self.polar(found)?,
-            false => self.reader(found, Contents::locate)?,
+            false => self.vector_reader(found)?,
         };
         reader.add_notes(note);
         Ok(reader)

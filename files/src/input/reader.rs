@@ -40,6 +40,8 @@ pub struct Reader {
     polar: Option<Polar>,
     /// Whether the variables are the components of a vector.
     are_components: bool,
+    /// Whether the components were averaged from the faces of cells.
+    pub(super) is_from_c_grid: bool,
 }
 
 struct Variable {
@@ -71,6 +73,7 @@ impl Reader {
             batch: 0..0,
             rotation: None,
             polar: None,
+            is_from_c_grid: false,
             are_components: false,
             batch_values,
         }

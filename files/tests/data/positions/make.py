@@ -38,10 +38,10 @@ def degrees(points):
     return np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)])
 
 
-def rotated(pole_lat, pole_lon, twist=0.0, shift=0.0):
+def rotated(pole_lat, pole_lon, twist=0.0, shift=0.0, lats=LAT, lons=LON):
     """Latitude, longitude, the wind along x and y, and the angle from east to x."""
     turn = Rotation.from_euler("ZYZ", [pole_lon, 90 - pole_lat, 180 - twist], degrees=True)
-    up, x, y = (a @ turn.as_matrix().T for a in frame(*mesh(lon=LON + shift)))
+    up, x, y = (a @ turn.as_matrix().T for a in frame(*mesh(lats, lons + shift)))
     lat, lon = degrees(up)
     (_, east, north), (u, v) = frame(lat, lon), wind(lat, lon)
     vector = u[..., None] * east + v[..., None] * north
@@ -111,6 +111,40 @@ def curved_grids():
     for name, lat, lon in ("rotated_pole", "rlat", "rlon"), ("rotated_as_lat_lon", "lat", "lon"):
         axes = {lat: (lat, LAT, {}), lon: (lon, LON, {})}
         save(name, (lat, lon), pole=((), np.bytes_(""), pole), **along, **axes)
+
+
+def c_grids():
+    """Cells of 0.1°, with each model's numbering of their faces."""
+    centres, faces = 20 + 0.1 * np.arange(9), 19.95 + 0.1 * np.arange(10)
+
+    def curved(letter, axes, lats, lons, attributes):
+        lat, lon, x, y, _ = rotated(55, 20, lats=lats, lons=lons)
+        listed = attributes | {"coordinates": f"lon_{letter} lat_{letter}"}
+        where = {f"lat_{letter}": (axes, lat, {}), f"lon_{letter}": (axes, lon, {})}
+        return where | {letter: (axes, x if letter == "u" else y, listed)}
+
+    u = curved("u", ("y", "x_stag"), centres, faces, {})
+    save("c_outer_faces", (), **u, **curved("v", ("y_stag", "x"), faces, centres, {}))
+    at_u, at_v = (
+        {"standard_name": f"sea_water_{axis}_velocity_at_{letter}_location"}
+        for axis, letter in ("xu", "yv")
+    )
+    u = curved("u", ("eta_rho", "xi_u"), centres, faces[1:-1], at_u)
+    v = curved("v", ("eta_v", "xi_rho"), faces[1:-1], centres, at_v)
+    u["u"][1][4, 4] = -999
+    save("c_inner_faces", (), **u, **v)
+    save("c_east_faces", (), **curved("u", ("y", "x"), centres, faces[1:], X))
+    save("c_north_faces", (), **curved("v", ("y", "x"), faces[1:], centres, Y))
+    save(
+        "c_region",
+        (),
+        u=(("time", "y", "xu"), np.stack([wind(*mesh(centres, faces[:-1]))[0]] * 2), {}),
+        v=(("time", "yv", "x"), np.stack([wind(*mesh(faces[:-1], centres))[1]] * 2), {}),
+        y=("y", centres, NORTH),
+        xu=("xu", faces[:-1], EAST),
+        yv=("yv", faces[:-1], NORTH),
+        x=("x", centres, EAST),
+    )
 
 
 def healpix():
@@ -204,3 +238,4 @@ curved_grids()
 healpix()
 lists()
 plain_grids()
+c_grids()
