@@ -99,7 +99,7 @@ fn heights_and_kinds_of_level_stay_apart() {
 #[test]
 fn what_cannot_be_read_is_refused_only_if_it_is_asked_for() {
     assert_refused(field(&[path("spectral")]), &["spectral", "sp2gp"]);
-    assert_refused(field(&[path("rotated")]), &["rotated grid"]);
+    assert_refused(field(&[path("twisted")]), &["angle of rotation"]);
     with_file("mixed", [bytes("spectral"), bytes("winds/simple1")].concat(), |path| {
         assert_eq!(field(&[path]).unwrap().1.len(), 2);
         assert_refused(variables(path, &["vo"]), &["\"vo\" is spectral"]);
@@ -132,7 +132,7 @@ fn a_huge_grid_is_refused_before_it_is_unpacked() {
 #[test]
 fn seeded_damage_never_causes_a_panic() {
     let mut random = fastrand::Rng::with_seed(5);
-    for path in files_in("grib/winds") {
+    for path in files_in("grib/winds").into_iter().chain(files_in("grib/maps")) {
         let original = std::fs::read(&path).unwrap();
         let is_refused = |_: &usize| {
             let mut bytes = original.clone();

@@ -188,6 +188,20 @@ fn a_c_grid_is_averaged_onto_the_centres_of_its_cells() {
 }
 
 #[test]
+fn projected_and_rotated_grib_gives_the_wind() {
+    let mut count = 0;
+    for entry in fixture("grib/maps").read_dir().unwrap() {
+        let name = entry.unwrap().file_name().into_string().unwrap();
+        let words = format!(
+            "@../grib/maps/{name} --slice time=0 --fit -L 2 --smoothness 0 --tolerance 1e-12"
+        );
+        assert_eq!(assert_parts_add_up(&words, 2e-5), [56, 0]);
+        count += 1;
+    }
+    assert_eq!(count, 14);
+}
+
+#[test]
 #[ignore = "needs real/mpas_mesh.nc in FAVEST_SHARED, which the project may not hold"]
 fn a_real_mpas_mesh_gives_its_cells() {
     let mesh = std::env::var("FAVEST_SHARED").unwrap() + "/real/mpas_mesh.nc";

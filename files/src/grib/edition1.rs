@@ -8,6 +8,7 @@ use super::octets::{Octets, damaged};
 use super::packing::{Packed, Packing};
 use super::parameters::{ECMWF, Parameter};
 use super::product::{self, Date, HEIGHT, HYBRID, Level, ONLY_EDITION_1, PRESSURE, Product};
+use super::projection::{IAU_1965, Kind, OLD_SPHERE, Projected};
 use crate::error::Result;
 
 /// Adds the field of the message at `start`, and returns the end of its data.
@@ -46,15 +47,45 @@ pub(super) fn add_message(index: &mut Index, start: u64) -> Result<u64> {
     Ok(end)
 }
 
+/// The bits of the resolution and component flags (code table 7).
+const OBLATE: u8 = 0x40;
+const GRID_RELATIVE: u8 = 0x08;
+/// The latitude at which a polar stereographic grid has its stated step, in millionths of a degree.
+const POLAR_TRUE_SCALE: i64 = 60_000_000;
+
+fn projected(section: &Octets) -> Result<Grid> {
+    let angle = |first| Ok::<_, crate::Error>(1000 * section.signed(first, 3)?);
+    let (kind, steps) = match section.byte(6)? {
+        1 => (Kind::Mercator { parallel: angle(24)? }, 29),
+        3 => (Kind::Lambert { meridian: angle(18)?, parallels: [angle(29)?, angle(32)?] }, 21),
+        _ => {
+            let is_south = section.byte(27)? & 0x80 != 0;
+            (Kind::Polar { meridian: angle(18)?, parallel: POLAR_TRUE_SCALE, is_south }, 21)
+        }
+    };
+    let flags = section.byte(17)?;
+    Ok(Grid::Projected(Projected {
+        kind,
+        earth: if flags & OBLATE == 0 { OLD_SPHERE } else { IAU_1965 },
+        counts: [section.unsigned(7, 2)?, section.unsigned(9, 2)?],
+        // Some centres give a step the sign of its direction, which the scanning mode has too.
+        steps: [section.signed(steps, 3)?, section.signed(steps + 3, 3)?]
+            .map(|metres| 1000 * metres.unsigned_abs()),
+        first: [angle(14)?, angle(11)?],
+        scanning: section.byte(28)? & 0xe0,
+        is_grid_relative: flags & GRID_RELATIVE != 0,
+    }))
+}
+
 fn grid(section: &Octets) -> Result<Grid> {
-    let gaussian = match section.byte(6)? {
-        0 => None,
-        4 => Some(section.unsigned(26, 2)?),
+    let kind = section.byte(6)?;
+    let gaussian = match kind {
+        0 | 10 => None,
+        4 | 14 => Some(section.unsigned(26, 2)?),
         50 | 60 | 70 | 80 => return Ok(Grid::Spectral),
-        1 => return Ok(Grid::Other("a Mercator grid")),
-        3 | 13 => return Ok(Grid::Other("a Lambert grid")),
-        5 => return Ok(Grid::Other("a polar stereographic grid")),
-        10 | 14 | 30 | 34 => return Ok(Grid::Other("a rotated grid")),
+        1 | 3 | 5 => return projected(section),
+        13 => return Ok(Grid::Other("an oblique Lambert grid")),
+        20 | 24 | 30 | 34 => return Ok(Grid::Other("a stretched grid")),
         _ => return Ok(Grid::UNKNOWN),
     };
     let Some(height) = section.optional(9, 2)? else { return Ok(Grid::UNKNOWN) };
@@ -66,7 +97,7 @@ fn grid(section: &Octets) -> Result<Grid> {
         counts = (0..height as usize).map(count).collect::<Result<_>>()?;
     }
     let has_increments = section.byte(17)? & 0x80 != 0;
-    Ok(Grid::Rows(Rows {
+    let rows = Rows {
         width: width.unwrap_or(0),
         height,
         counts,
@@ -77,7 +108,16 @@ fn grid(section: &Octets) -> Result<Grid> {
         lons: [section.signed(14, 3)?, section.signed(21, 3)?],
         increment: section.optional(24, 2)?.filter(|_| has_increments),
         scanning: section.byte(28)? & 0xe0,
-    }))
+    };
+    Ok(match kind {
+        0 | 4 => Grid::Rows(rows),
+        _ if section.unsigned(40, 3)? != 0 => Grid::TWISTED,
+        _ => Grid::Rotated {
+            rows,
+            south_pole: [section.signed(36, 3)?, section.signed(33, 3)?],
+            is_grid_relative: section.byte(17)? & GRID_RELATIVE != 0,
+        },
+    })
 }
 
 fn product(section: &Octets) -> Result<Product> {

@@ -6,6 +6,7 @@ use super::octets::{Octets, damaged};
 use super::packing::{Packed, Packing};
 use super::parameters::Parameter;
 use super::product::{self, Date, Level, PRESSURE, Product, SURFACE, TO_NETCDF};
+use super::projection::{Earth, IAU_1965, Kind, OLD_SPHERE, Projected};
 use crate::error::Result;
 
 /// Adds the fields of the message at `start`, and returns the end of its data.
@@ -57,15 +58,77 @@ fn read_date(section: &Octets, first: usize) -> Result<Date> {
     Date::read(section.unsigned(first, 2)? as i64, section, first + 2, section.byte(first + 6)?)
 }
 
+/// The bit of the component flags (code table 3.3) for vectors along the grid's axes.
+const GRID_RELATIVE: u8 = 0x08;
+
+/// Code table 3.2.
+fn earth(section: &Octets) -> Result<Option<Earth>> {
+    let length = |first: usize, unit: f64| -> Result<Option<u64>> {
+        let scale = 10_f64.powi(section.byte(first)?.into());
+        let millimetres = section
+            .optional(first + 1, 4)?
+            .map(|value| (value as f64 * unit / scale).round() as u64);
+        Ok(millimetres.filter(|&length| length > 0))
+    };
+    let radii = |unit| Ok(length(21, unit)?.zip(length(26, unit)?).map(Earth::from));
+    Ok(match section.byte(15)? {
+        0 => Some(OLD_SPHERE),
+        1 => length(16, 1e3)?.map(|radius| [radius; 2]),
+        2 => Some(IAU_1965),
+        3 => return radii(1e6),
+        4 | 5 | 10 => Some([6_378_137_000, 6_356_752_314]),
+        6 => Some([6_371_229_000; 2]),
+        7 => return radii(1e3),
+        8 => Some([6_371_200_000; 2]),
+        9 => Some([6_377_563_396, 6_356_256_909]),
+        _ => None,
+    })
+}
+
+/// The templates 3.10, 3.20 and 3.30.
+fn projected(template: u64, section: &Octets) -> Result<Grid> {
+    let angle = |first| section.signed(first, 4);
+    // The first octets of the steps and of the scanning mode.
+    let (kind, steps, scanning) = match template {
+        10 if !matches!(section.optional(61, 4)?, None | Some(0)) => {
+            return Ok(Grid::Other("an oblique Mercator grid"));
+        }
+        10 => (Kind::Mercator { parallel: angle(48)? }, 65, 60),
+        20 => {
+            let is_south = section.byte(64)? & 0x80 != 0;
+            (Kind::Polar { meridian: angle(52)?, parallel: angle(48)?, is_south }, 56, 65)
+        }
+        _ => (Kind::Lambert { meridian: angle(52)?, parallels: [angle(66)?, angle(70)?] }, 56, 65),
+    };
+    let Some(earth) = earth(section)? else {
+        return Ok(Grid::Other("a map of an Earth of unknown size"));
+    };
+    let counts = [section.unsigned(31, 4)?, section.unsigned(35, 4)?];
+    if counts[0] * counts[1] != section.unsigned(7, 4)? {
+        return Ok(Grid::UNKNOWN);
+    }
+    Ok(Grid::Projected(Projected {
+        kind,
+        earth,
+        counts,
+        steps: [section.signed(steps, 4)?, section.signed(steps + 4, 4)?].map(i64::unsigned_abs),
+        first: [angle(43)?, angle(39)?],
+        scanning: section.byte(scanning)?,
+        is_grid_relative: section.byte(47)? & GRID_RELATIVE != 0,
+    }))
+}
+
 fn grid(section: &Octets) -> Result<Grid> {
-    let gaussian = match section.unsigned(13, 2)? {
-        0 => None,
-        40 => Some(section.unsigned(68, 4)?),
+    let template = section.unsigned(13, 2)?;
+    let gaussian = match template {
+        0 | 1 => None,
+        40 | 41 => Some(section.unsigned(68, 4)?),
         50..=53 => return Ok(Grid::Spectral),
-        1 | 3 | 41 | 43 | 32768 | 32769 => return Ok(Grid::Other("a rotated grid")),
-        10 | 12 => return Ok(Grid::Other("a Mercator grid")),
-        20 => return Ok(Grid::Other("a polar stereographic grid")),
-        30 | 140 => return Ok(Grid::Other("a Lambert grid")),
+        10 | 20 | 30 => return projected(template, section),
+        2 | 3 | 42 | 43 => return Ok(Grid::Other("a stretched grid")),
+        32768 | 32769 => return Ok(Grid::Other("a rotated grid of NCEP's own kind")),
+        12 => return Ok(Grid::Other("a transverse Mercator grid")),
+        140 => return Ok(Grid::Other("a Lambert equal-area grid")),
         90 => return Ok(Grid::Other("a satellite's view")),
         100 | 101 => return Ok(Grid::Other("an icosahedral or unstructured grid")),
         150 => return Ok(Grid::Other("a HEALPix grid")),
@@ -85,7 +148,7 @@ fn grid(section: &Octets) -> Result<Grid> {
         _ => [1, 1_000_000],
     };
     let has_increment = section.byte(55)? & 0x20 != 0;
-    Ok(Grid::Rows(Rows {
+    let rows = Rows {
         width: section.optional(31, 4)?.unwrap_or(0),
         height,
         counts,
@@ -96,7 +159,16 @@ fn grid(section: &Octets) -> Result<Grid> {
         lons: [section.signed(51, 4)?, section.signed(60, 4)?],
         increment: section.optional(64, 4)?.filter(|_| has_increment),
         scanning: section.byte(72)?,
-    }))
+    };
+    Ok(match template {
+        0 | 40 => Grid::Rows(rows),
+        _ if section.signed(81, 4)? != 0 => Grid::TWISTED,
+        _ => Grid::Rotated {
+            rows,
+            south_pole: [section.signed(77, 4)?, section.signed(73, 4)?],
+            is_grid_relative: section.byte(55)? & GRID_RELATIVE != 0,
+        },
+    })
 }
 
 fn product(discipline: u8, date: Date, section: &Octets) -> Result<Product> {

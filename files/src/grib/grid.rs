@@ -3,6 +3,7 @@
 use std::f64::consts::PI;
 
 use super::octets::damaged;
+use super::projection::{Projected, Projection};
 use crate::error::{Result, fail};
 
 // The bits of the scanning mode.
@@ -24,8 +25,16 @@ const REGRID: &str = "bring it onto a latitude–longitude grid first, with wind
 #[derive(PartialEq, Eq, Hash)]
 pub(super) enum Grid {
     Rows(Rows),
+    /// Rows about a rotated pole.
+    Rotated {
+        rows: Rows,
+        /// The true longitude and latitude of the grid's south pole, in the unit of the rows.
+        south_pole: [i64; 2],
+        is_grid_relative: bool,
+    },
+    Projected(Projected),
     Spectral,
-    /// One that is not supported, as a message names it.
+    /// A grid that is not supported, as a message names it.
     Other(&'static str),
 }
 
@@ -41,10 +50,10 @@ pub(super) struct Rows {
     pub gaussian: Option<u64>,
     /// The unit of the angles, as a fraction of a degree.
     pub unit: [u64; 2],
-    /// Of the first and the last point.
+    /// The latitudes and the longitudes of the first and the last point.
     pub lats: [i64; 2],
     pub lons: [i64; 2],
-    /// Between longitudes.
+    /// The step between longitudes.
     pub increment: Option<u64>,
     pub scanning: u8,
 }
@@ -69,26 +78,51 @@ impl Run {
     }
 }
 
+/// What the coordinates of a grid's rows and columns mean.
+#[derive(Clone, Copy)]
+pub(super) enum Mapping {
+    /// True latitudes and longitudes.
+    Plain,
+    /// Latitudes and longitudes about a north pole at this true longitude and latitude.
+    Rotated([f64; 2]),
+    /// Metres along y and x.
+    Projected(Projection),
+}
+
 /// A grid that has been checked.
 pub(super) struct Geometry {
-    /// Degrees, or on a Gaussian grid the numbers of the rings from the north.
+    /// Degrees, metres, or on a Gaussian grid the numbers of the rings from the north.
     lats: Run,
     ring_count: Option<usize>,
     /// One for all rows, or on a reduced grid one for each.
     lons: Vec<Run>,
     scanning: u8,
     pub is_reduced: bool,
+    pub mapping: Mapping,
+    /// Whether vectors have their components along axes that do not point east and north.
+    pub is_grid_relative: bool,
     /// Latitudes and longitudes, or the points of a reduced grid.
     pub shape: Vec<usize>,
 }
 
 impl Grid {
     pub const UNKNOWN: Self = Self::Other("a grid of an uncommon kind");
+    /// Centres disagree on the sense of this angle, which is nearly always zero.
+    pub const TWISTED: Self = Self::Other("a rotated grid with an angle of rotation");
 
     /// An error is the rest of a sentence about a variable on this grid.
     pub fn geometry(&self) -> Result<Geometry> {
         match self {
             Self::Rows(rows) => rows.geometry(),
+            Self::Rotated { rows, .. } if !rows.counts.is_empty() => {
+                Self::Other("a reduced rotated grid").geometry()
+            }
+            Self::Rotated { rows, south_pole, is_grid_relative } => {
+                let [lon, lat] = south_pole.map(|angle| rows.degrees(angle));
+                let mapping = Mapping::Rotated([lon - 180.0, -lat]);
+                Ok(Geometry { mapping, is_grid_relative: *is_grid_relative, ..rows.geometry()? })
+            }
+            Self::Projected(grid) => grid.geometry(),
             Self::Spectral => fail!(
                 "is spectral (spherical harmonic coefficients), which is not supported; bring it \
                  onto a grid with `cdo sp2gp`, after `cdo dv2uv` if winds are wanted from \
@@ -96,6 +130,34 @@ impl Grid {
             ),
             Self::Other(name) => fail!("lies on {name}, which is not supported in GRIB; {REGRID}"),
         }
+    }
+}
+
+impl Projected {
+    fn geometry(&self) -> Result<Geometry> {
+        let Self { scanning, is_grid_relative, .. } = *self;
+        if scanning & STAGGERED != 0 {
+            fail!("has the scanning mode {scanning}, which is not supported; {REGRID}");
+        }
+        if self.counts.contains(&0) || self.steps.contains(&0) {
+            return Err(damaged("has a grid without points, or without a distance between them"));
+        }
+        let (projection, first) = Projection::of(self)?;
+        let grows = [scanning & WESTWARD == 0, scanning & NORTHWARD != 0];
+        let [x, y] = [0, 1].map(|k| {
+            let step = self.steps[k] as f64 / 1e3;
+            Run::new(first[k], if grows[k] { step } else { -step }, 1, self.counts[k] as usize)
+        });
+        Ok(Geometry {
+            lats: y,
+            ring_count: None,
+            lons: vec![x],
+            scanning,
+            is_reduced: false,
+            mapping: Mapping::Projected(projection),
+            is_grid_relative,
+            shape: vec![y.len, x.len],
+        })
     }
 }
 
@@ -122,7 +184,16 @@ impl Rows {
             return Err(damaged("has a grid whose rows do not add up to its number of points"));
         }
         let ring_count = self.gaussian.map(|n| 2 * n as usize);
-        Ok(Geometry { lats, ring_count, lons, scanning: self.scanning, is_reduced, shape })
+        Ok(Geometry {
+            lats,
+            ring_count,
+            lons,
+            scanning: self.scanning,
+            is_reduced,
+            mapping: Mapping::Plain,
+            is_grid_relative: false,
+            shape,
+        })
     }
 
     fn latitudes(&self) -> Result<Run> {
@@ -231,11 +302,20 @@ impl Geometry {
     pub fn identity(&self) -> Vec<u64> {
         let runs = [&self.lats].into_iter().chain(&self.lons);
         let numbers = runs.flat_map(|run| [run.first + 0.0, run.span, run.parts, run.len as f64]);
-        let kind = [self.ring_count.unwrap_or(0) as u64, self.scanning.into()];
-        kind.into_iter().chain(numbers.map(f64::to_bits)).collect()
+        let kind = [
+            self.ring_count.unwrap_or(0) as u64,
+            self.scanning.into(),
+            self.is_grid_relative.into(),
+        ];
+        let mapping = match self.mapping {
+            Mapping::Plain => Vec::new(),
+            Mapping::Rotated(pole) => pole.to_vec(),
+            Mapping::Projected(projection) => projection.parameters().to_vec(),
+        };
+        kind.into_iter().chain(numbers.chain(mapping).map(f64::to_bits)).collect()
     }
 
-    /// Of each row, or on a reduced grid of each point.
+    /// The coordinate of each row, or on a reduced grid of each point.
     pub fn latitudes(&self) -> Vec<f64> {
         let rows = (0..self.lats.len).map(|row| match self.ring_count {
             Some(count) => gaussian_latitude(self.lats.at(row) as usize, count),
@@ -247,7 +327,12 @@ impl Geometry {
         }
     }
 
-    /// Of each column, or on a reduced grid of each point.
+    /// The coordinates of one column and one row of a projected grid.
+    pub fn metres(&self, column: usize, row: usize) -> [f64; 2] {
+        [self.lons[0].at(column), self.lats.at(row)]
+    }
+
+    /// The coordinate of each column, or on a reduced grid of each point.
     pub fn longitudes(&self) -> Vec<f64> {
         self.lons.iter().flat_map(|run| (0..run.len).map(|k| run.at(k))).collect()
     }

@@ -3,6 +3,7 @@
 //!
 //! Octets are numbered from 1 within their section, as in the WMO's Manual on Codes, volume I.2.
 
+mod coordinates;
 mod edition1;
 mod edition2;
 mod grid;
@@ -12,6 +13,7 @@ mod octets;
 mod packing;
 mod parameters;
 mod product;
+mod projection;
 mod variables;
 
 use std::fs::File;

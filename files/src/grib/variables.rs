@@ -1,10 +1,11 @@
-//! Fields become arrays along time, step, member and level, with their coordinates.
+//! Sorting fields into arrays along time, step, member and level.
 
 use std::collections::{BTreeMap, HashMap};
 use std::fs::File;
 use std::ops::Range;
 use std::rc::Rc;
 
+use super::coordinates::Coordinates;
 use super::grid::Geometry;
 use super::messages::Field;
 use super::naming::{self, Key};
@@ -13,7 +14,6 @@ use super::{REFUSAL, check_readable};
 use crate::array::{Array, Dimension, Source, Strided, row_major_strides, unravel};
 use crate::budget::{Budget, element_count};
 use crate::error::{Error, Result, fail};
-use crate::layout::{Role, angle_attributes};
 
 /// With more slices than this for each message, nearly all of an output would be missing values.
 const MAX_SLICES_PER_FIELD: usize = 1000;
@@ -146,94 +146,12 @@ impl Builder {
         }
         let mut dimensions: Vec<_> =
             shown().map(|k| self.coordinates.axis(k, key.kind, &axes.values[k])).collect();
-        let (sites, positions) = self.coordinates.grid(key.grid, grid);
+        let (sites, attributes) = self.coordinates.grid(key.grid, grid);
         dimensions.extend(sites);
         let (file, grid, budget) = (self.file.clone(), grid.clone(), self.budget);
         let mut array = Array::new(name, dimensions, Slices { file, grid, budget, slices });
-        array.attributes.push(("coordinates".to_owned(), positions));
+        array.attributes = attributes;
         Ok(array)
-    }
-}
-
-/// The coordinates made so far. Variables share equal coordinates.
-#[derive(Default)]
-struct Coordinates {
-    arrays: Vec<Array>,
-    uses: HashMap<String, usize>,
-    axes: HashMap<(String, Vec<u64>), Dimension>,
-    grids: HashMap<usize, (Vec<Dimension>, String)>,
-}
-
-impl Coordinates {
-    /// `time`, then `time_2` and so on.
-    fn unique(&mut self, name: &str) -> String {
-        let uses = self.uses.entry(name.to_owned()).or_default();
-        *uses += 1;
-        match *uses {
-            1 => name.to_owned(),
-            number => self.unique(&format!("{name}_{number}")),
-        }
-    }
-
-    /// The axis for entry `which` of a [`place`].
-    fn axis(&mut self, which: usize, level_kind: u16, values: &[f64]) -> Dimension {
-        let (name, attributes) = match which {
-            0 => (
-                "time".to_owned(),
-                vec![
-                    ("standard_name", "forecast_reference_time"),
-                    ("units", "seconds since 1970-01-01 00:00:00"),
-                    ("calendar", "proleptic_gregorian"),
-                    ("axis", "T"),
-                ],
-            ),
-            1 => {
-                ("step".to_owned(), vec![("standard_name", "forecast_period"), ("units", "hours")])
-            }
-            2 => ("member".to_owned(), vec![("standard_name", "realization")]),
-            _ => naming::level_axis(level_kind),
-        };
-        let identity = (name, values.iter().map(|value| value.to_bits()).collect());
-        if let Some(known) = self.axes.get(&identity) {
-            return known.clone();
-        }
-        let dimension = Dimension::new(&self.unique(&identity.0), values.len());
-        let mut array = Array::in_memory(&dimension.name, vec![dimension.clone()], values.to_vec());
-        array.attributes = attributes.iter().map(|&(k, v)| (k.into(), v.into())).collect();
-        self.arrays.push(array);
-        self.axes.insert(identity, dimension.clone());
-        dimension
-    }
-
-    /// The dimensions of a grid, and the names of its positions.
-    fn grid(&mut self, number: usize, grid: &Rc<Geometry>) -> (Vec<Dimension>, String) {
-        if let Some(known) = self.grids.get(&number) {
-            return known.clone();
-        }
-        let names = [self.unique("lat"), self.unique("lon")];
-        let dimensions = match grid.shape[..] {
-            [rows, columns] => {
-                vec![Dimension::new(&names[0], rows), Dimension::new(&names[1], columns)]
-            }
-            _ => vec![Dimension::new(&self.unique("point"), grid.point_count())],
-        };
-        for (k, role) in [Role::Latitude, Role::Longitude].into_iter().enumerate() {
-            let along = vec![dimensions[k % dimensions.len()].clone()];
-            let mut array = Array::new(&names[k], along, Angles(grid.clone(), role));
-            array.attributes = angle_attributes(role);
-            self.arrays.push(array);
-        }
-        self.grids.entry(number).or_insert((dimensions, names.join(" "))).clone()
-    }
-}
-
-/// Positions, which are computed only for the grids that are used.
-struct Angles(Rc<Geometry>, Role);
-
-impl Source for Angles {
-    fn read(&self, block: &[Range<usize>]) -> Result<Vec<f64>> {
-        let all = if self.1 == Role::Latitude { self.0.latitudes() } else { self.0.longitudes() };
-        Ok(all[block[0].clone()].to_vec())
     }
 }
 

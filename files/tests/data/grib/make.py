@@ -8,6 +8,7 @@ from typing import Any
 
 import eccodes
 import numpy as np
+import pyproj
 
 Keys = dict[str, Any]
 
@@ -38,7 +39,8 @@ OCTAHEDRAL = np.array([20, 24, 28, 32, 32, 28, 24, 20])
 
 
 def message(sample: str, keys: Keys, name: str, factor: int = 1, **options: Any) -> bytes:
-    """The options are the `positions` of the values, a `hole`, and keys to set at the end."""
+    """The options are the `positions` of the values, the `angle` from east to the first
+    component, a `hole`, and keys to set at the end."""
     handle = eccodes.codes_grib_new_from_samples(sample)
     for key, value in (keys | {"shortName": name}).items():
         (eccodes.codes_set_array if key == "pl" else eccodes.codes_set)(handle, key, value)
@@ -48,6 +50,8 @@ def message(sample: str, keys: Keys, name: str, factor: int = 1, **options: Any)
     p, q = np.radians(lat).ravel(), np.radians(lon).ravel()
     u = np.cos(p) + 0.5 * np.cos(p) * np.sin(p) * np.sin(2 * q) + 0.3 * np.cos(q)
     v = 0.5 * np.cos(p) * np.cos(2 * q) - 0.3 * np.sin(p) * np.sin(q)
+    angle = np.ravel(options.pop("angle", 0.0))
+    u, v = u * np.cos(angle) + v * np.sin(angle), v * np.cos(angle) - u * np.sin(angle)
     values = factor * (v if "v" in name else u)
     if options.pop("hole", False):
         eccodes.codes_set(handle, "bitmapPresent", 1)
@@ -100,6 +104,61 @@ def grids(edition: int) -> None:
     wind(f"winds/reduced_region{edition}", thin, keys, positions=reduced(slice(1, 5), -45, 100))
 
 
+def on_map(name: str, edition: int, keys: Keys, proj: str, first: list[float], step: float) -> None:
+    """A grid of 7 by 8 points from `first` on, whose positions and directions are PROJ's."""
+    crs, keys = pyproj.CRS(proj), dict(keys)
+    flags = 64 * keys.pop("earthIsOblate", 0)
+    inverse = pyproj.Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True).transform
+    if "ob_tran" in proj:
+        inverse = pyproj.Transformer.from_crs(crs, "+proj=longlat +R=1", always_xy=True).transform
+    else:
+        first = list(pyproj.Proj(crs)(*first))
+    signs = 2 * keys["jScansPositively"] - 1, 1 - 2 * keys.get("iScansNegatively", 0)
+    y, x = mesh(
+        first[1] + signs[0] * step * np.arange(7), first[0] + signs[1] * step * np.arange(8)
+    )
+    (lon, lat), (a, b), (c, d) = (inverse(x + k * 1e-4 * step, y) for k in (0, 1, -1))
+    angle = np.arctan2(b - d, ((a - c + 180) % 360 - 180) * np.cos(np.radians(lat)))
+    options = {"positions": [lat, lon], "angle": angle * keys["uvRelativeToGrid"]}
+    # ecCodes does not name this flag in every template.
+    keys["resolutionAndComponentFlags"] = 8 * keys.pop("uvRelativeToGrid") + flags
+    wind(f"maps/{name}{edition}", f"GRIB{edition}", keys, **options)
+
+
+def maps(edition: int) -> None:
+    def grid(kind: str, lon: float, lat: float, **more: float) -> Keys:
+        size = ("Di", "Dj") if kind == "mercator" else ("Dx", "Dy")
+        keys = {"gridType": kind, "Ni": 8, "Nj": 7, "jScansPositively": 1, "uvRelativeToGrid": 1}
+        keys |= {
+            "latitudeOfFirstGridPointInDegrees": lat,
+            "longitudeOfFirstGridPointInDegrees": lon,
+        }
+        return keys | {f"{name}InMetres": 5e4 for name in size} | more
+
+    sphere = "+R=6367470"
+    keys = grid("lambert", 230, 30, LoVInDegrees=265, Latin1InDegrees=25, Latin2InDegrees=25)
+    proj = f"+proj=lcc +lon_0=265 +lat_1=25 +lat_2=25 {sphere}"
+    on_map("lambert", edition, keys, proj, [230, 30], 5e4)
+    keys = grid("lambert", 150, -20, LoVInDegrees=135, Latin1InDegrees=-10, Latin2InDegrees=-40)
+    keys |= {"jScansPositively": 0, "iScansNegatively": 1}
+    keys |= {"earthIsOblate": 1} if edition == 1 else {"shapeOfTheEarth": 2}
+    proj = "+proj=lcc +lon_0=135 +lat_1=-10 +lat_2=-40 +a=6378160 +b=6356775"
+    on_map("southern_secant", edition, keys, proj, [150, -20], 5e4)
+    for name, sign, lon in ("arctic", 1, 210), ("antarctic", -1, 120):
+        keys = grid("polar_stereographic", lon, 88 * sign, orientationOfTheGridInDegrees=250)
+        keys |= {"projectionCentreFlag": 64 - 64 * sign}
+        keys |= {"LaDInDegrees": 60 * sign} if edition == 2 else {}
+        proj = f"+proj=stere +lat_0={90 * sign} +lat_ts={60 * sign} +lon_0=250 {sphere}"
+        on_map(name, edition, keys, proj, [lon, 88 * sign], 5e4)
+    keys = grid("mercator", 178, 15, LaDInDegrees=20)
+    on_map("mercator", edition, keys, f"+proj=merc +lon_0=180 +lat_ts=20 {sphere}", [178, 15], 5e4)
+    proj = "+proj=ob_tran +o_proj=longlat +o_lat_p=40 +lon_0=10 +R=1"
+    for name, flag in ("rotated", 1), ("rotated_eastward", 0):
+        keys = {"gridType": "rotated_ll", "jScansPositively": 1} | regular(7, 8, -10, 20, -15, 20)
+        keys |= {"latitudeOfSouthernPoleInDegrees": -40, "longitudeOfSouthernPoleInDegrees": 10}
+        on_map(name, edition, keys | {"uvRelativeToGrid": flag}, proj, [-15, -10], 5)
+
+
 def sections(whole: bytes) -> dict[int, bytes]:
     found, start = {}, 16
     while start < len(whole) - 4:
@@ -119,6 +178,8 @@ def main() -> None:
     ll = "regular_ll_pl_grib2"
     grids(1)
     grids(2)
+    maps(1)
+    maps(2)
     for packing in "complex", "complex_spatial_differencing", "ccsds", "jpeg", "ieee":
         wind(f"winds/{packing}", ll, packingType=f"grid_{packing}")
     # ecCodes writes no PNG image that is larger than the plain values.
@@ -150,7 +211,8 @@ def main() -> None:
         eccodes.codes_set(spectral, key, 20)
     eccodes.codes_set_values(spectral, np.ones(21 * 22))
     save("spectral", [eccodes.codes_get_message(spectral)])
-    save("rotated", [message("rotated_ll_pl_grib2", GLOBE, c) for c in "uv"])
+    twisted = GLOBE | {"angleOfRotationInDegrees": 30}
+    save("twisted", [message("rotated_ll_pl_grib2", twisted, c) for c in "uv"])
 
 
 if __name__ == "__main__":
