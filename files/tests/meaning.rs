@@ -116,6 +116,7 @@ fn headings_may_say_to_which_side_an_angle_counts() {
     {
         assert_eq!(points(&format!("{header},u,v\n10,75,1,2\n")).unwrap(), [[-75.0, -10.0]]);
     }
+    assert_eq!(points("lat (degs),lon (degs),u,v\n10,75,1,2\n").unwrap(), [[75.0, 10.0]]);
     assert_eq!(points("lat_n,lon_east,u,v\n10,75,1,2\n").unwrap(), [[75.0, 10.0]]);
     assert_refused(points("lat,lon_west,u,v\n10,-75,1,2\n"), &["in doubt", "degrees_east"]);
     assert_eq!(points("lat,lon_west (degrees_east),u,v\n10,-75,1,2\n").unwrap(), [[-75.0, 10.0]]);

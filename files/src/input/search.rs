@@ -52,7 +52,7 @@ pub(super) const ANGLES: [Angle; 2] = [
 pub(super) fn is_headed(array: &Array, side: &str) -> bool {
     let units = array.attribute("units").unwrap_or("").to_ascii_lowercase();
     match units.trim_start_matches(['°', ' ']) {
-        "" | "deg" | "degree" | "degrees" => names::side(&array.name) == Some(side),
+        "" | "deg" | "degs" | "degree" | "degrees" => names::side(&array.name) == Some(side),
         word => [side, &side[..1]].contains(&word),
     }
 }
@@ -60,7 +60,8 @@ pub(super) fn is_headed(array: &Array, side: &str) -> bool {
 /// Whether units such as `degrees_west` or `degreeW` name this side.
 pub(super) fn has_degrees_to(array: &Array, side: &str) -> bool {
     let units = array.attribute("units").unwrap_or("").to_ascii_lowercase();
-    let rest = ["degrees", "degree", "deg", "°"].iter().find_map(|word| units.strip_prefix(word));
+    let rest =
+        ["degrees", "degree", "degs", "deg", "°"].iter().find_map(|word| units.strip_prefix(word));
     rest.is_some_and(|rest| [side, &side[..1]].contains(&rest.trim_start_matches(['_', ' '])))
 }
 
