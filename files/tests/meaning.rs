@@ -144,4 +144,6 @@ fn points_without_a_position_are_left_out_with_a_note() {
         assert_refused(Input::open(&[path], LIMIT).unwrap().points(), &["line 2", "missing"]);
     });
     assert_refused(points("lat,lon,u,v\n1,2,3,4\n,,3,4\n99,2,3,4\n"), &["line 4", "no latitude"]);
+    let stations: String = (0..100).map(|k| format!("1,{k},3,4\n")).collect();
+    assert_eq!(points(&format!("lat,lon,u,v\n1,-790,3,4\n{stations}")).unwrap().len(), 100);
 }

@@ -22,6 +22,8 @@ use crate::sites::Sites;
 pub(super) const BYTES_PER_POINT: usize = 200;
 /// How far single precision may put an angle in degrees beyond its range.
 const ROUNDING: f64 = 1e-4;
+/// The largest size of a longitude and of a latitude, in degrees.
+pub(super) const LIMITS: [f64; 2] = [720.0, 90.0 + ROUNDING];
 /// The positions that MPAS and ICON give in radians, often without saying so.
 const IN_RADIANS: Synonyms = &[
     "latcell",
@@ -107,14 +109,14 @@ impl Contents {
             None => placed(coordinates, &field.dimensions)?,
         };
         search.fix_slice_axes(&mut placed, &field.dimensions, &mut budget)?;
-        let kept = Kept::find(&mut placed, budget)?;
+        let kept = Kept::find(form, &mut placed, budget)?;
         notes.extend(kept.iter().map(|kept| format!("{}: {}", self.path.display(), kept.note())));
         let mut layout =
             self.layout(form, &placed, &field.dimensions, kept.as_ref(), &mut budget)?;
         if self.format == Format::NetCdf && is_one_place(&layout.sites) {
             fail!(
                 "{} and {} are the same at all {} points, so they were probably never filled in; \
-                 name other positions with --positions LAT,LON",
+                 restore them, or name others on the same axes with --positions LAT,LON",
                 quoted(&placed[1].0.name),
                 quoted(&placed[0].0.name),
                 layout.site_count()
@@ -275,10 +277,10 @@ fn make_degrees(columns: &mut [Column]) -> Result<()> {
         column.values = angle.in_degrees(&column.array, std::mem::take(&mut column.values));
     }
     columns[1].check(
-        |lat| lat.abs() <= 90.0 + ROUNDING,
+        |lat| lat.abs() <= LIMITS[1],
         "is out of range, as no latitude lies beyond ±90; is it a longitude or a colatitude?",
     )?;
-    columns[0].check(|lon| lon.abs() <= 720.0, "is not a longitude in degrees; correct it")?;
+    columns[0].check(|lon| lon.abs() <= LIMITS[0], "is not a longitude in degrees; correct it")?;
     let ([west, east], [south, north]) = (columns[0].range(), columns[1].range());
     let within = |low: f64, high: f64, bound: f64| low.abs().max(high.abs()) < bound + 1e-3;
     // In radians, a good part of the globe fits into what would be a tiny box at 0°N 0°E.

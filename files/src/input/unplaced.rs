@@ -1,14 +1,19 @@
 //! Lists in which some points have no position, as station reports often do.
 
+use std::ops::Range;
+
 use super::file::NO_SITE;
 use super::moving::Placed;
+use super::positions::{BYTES_PER_POINT, LIMITS};
+use super::search::Form;
 use crate::array::{Array, Dimension, Source};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::layout::Axis;
-use std::ops::Range;
 
-use super::positions::BYTES_PER_POINT;
+/// Up to one angle in this many may be out of range, and counts as a corrupt record. More of them
+/// suggest a wrong column or wrong units, which are refused.
+const POINTS_PER_CORRUPT: usize = 100;
 
 /// The points of a list that have a position.
 pub(super) struct Kept {
@@ -22,7 +27,11 @@ pub(super) struct Kept {
 impl Kept {
     /// `None` unless the coordinates are one list in which some positions, but not all, are
     /// missing. Coordinates that were read are replaced by their values, to be parsed only once.
-    pub fn find(coordinates: &mut [Placed], mut budget: Budget) -> Result<Option<Self>> {
+    pub fn find(
+        form: Form,
+        coordinates: &mut [Placed],
+        mut budget: Budget,
+    ) -> Result<Option<Self>> {
         let &[axis] = &coordinates[0].1[..] else { return Ok(None) };
         if coordinates.iter().any(|(_, axes)| axes[..] != [axis]) {
             return Ok(None);
@@ -30,9 +39,14 @@ impl Kept {
         let dimension = coordinates[0].0.dimensions[0].clone();
         let mut is_placed = vec![true; budget.charge(&[dimension.len], BYTES_PER_POINT)?];
         let mut columns = Vec::new();
-        for (array, _) in coordinates.iter() {
+        for (k, (array, _)) in coordinates.iter().enumerate() {
             let values = array.read(&array.whole())?;
-            is_placed.iter_mut().zip(&values).for_each(|(is, value)| *is &= !value.is_nan());
+            let is_impossible = |angle: f64| form == Form::Degrees && angle.abs() > LIMITS[k];
+            let impossible = values.iter().filter(|&&angle| is_impossible(angle)).count();
+            let are_corrupt = impossible <= values.len() / POINTS_PER_CORRUPT;
+            for (is_placed, &angle) in is_placed.iter_mut().zip(&values) {
+                *is_placed &= !(angle.is_nan() || (are_corrupt && is_impossible(angle)));
+            }
             columns.push(values);
         }
         let mut indices: Vec<usize> = (0..dimension.len).filter(|&k| is_placed[k]).collect();
@@ -89,7 +103,10 @@ impl Kept {
 
     pub fn note(&self) -> String {
         let all = self.dimension.len;
-        format!("{} of {all} points have no position, and are left out", all - self.indices.len())
+        format!(
+            "{} of {all} points have no position or an impossible one, and are left out",
+            all - self.indices.len()
+        )
     }
 }
 
