@@ -378,12 +378,16 @@ impl Reader {
     fn read_batch(&mut self, slice: usize) -> Result<()> {
         let shape = self.layout.slice_shape();
         let mut block = self.block_of(slice);
-        let mut count = 1;
-        if let (Some(last), Some(len)) = (block.last_mut(), shape.last()) {
-            let stored =
-                self.site_of_value.as_ref().map_or(0, Vec::len).max(self.layout.site_count());
-            last.end = (*len).min(last.start + (4 * BLOCK / stored).max(1));
-            count = last.len();
+        let stored = self.site_of_value.as_ref().map_or(0, Vec::len).max(self.layout.site_count());
+        let (most, mut count) = ((4 * BLOCK / stored).max(1), 1);
+        // A batch is one block of the file, so it spans an axis only if it holds all of the axes
+        // after it.
+        for (range, &len) in block.iter_mut().zip(&shape).rev() {
+            range.end = len.min(range.start + most / count);
+            count *= range.len();
+            if range.len() < len {
+                break;
+            }
         }
         (self.batch, self.batch_values) = (0..0, Vec::new());
         for Variable { path, parts, .. } in &self.variables {
