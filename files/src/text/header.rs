@@ -64,15 +64,19 @@ impl Header {
         else {
             fail!("the file holds no table");
         };
+        let subject = match text.lines().nth(MOST_LINES) {
+            Some(_) => format!("no line among the first {MOST_LINES}"),
+            None => "no line".to_owned(),
+        };
         if let Some([lat, lon]) = positions {
             fail!(
-                "no line names the columns {} and {}; correct --positions",
+                "{subject} names the columns {} and {}; correct --positions",
                 quoted(lat),
                 quoted(lon)
             );
         }
         fail!(
-            "no line names the columns (line {} is {}); give the names of the positions with \
+            "{subject} names the columns (line {} is {}); give the names of the positions with \
              --positions LAT,LON, or add a header such as lat,lon,u,v or \
              x,y,z,tx,ty,tz, or for coefficients \
              l,m,curl_free_re,curl_free_im,div_free_re,div_free_im",
