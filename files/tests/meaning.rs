@@ -132,13 +132,13 @@ fn a_tiny_region_is_in_degrees_if_it_says_so() {
 
 #[test]
 fn points_without_a_position_are_left_out_with_a_note() {
-    let text = "lat,lon,u,v,weight\n,,9,9,9\n10,20,1,2,5\n11,NA,9,9,9\n30,40,3,,6\n";
+    let text = "lat,lon,u,v,weight\n,,9,9,9\n10,20,1,2,5\n11,NA,9,9,9\n30,40,3,,6\n50,60,4,4,7\n";
     with_file("a.csv", text, |path| {
         let mut reader = Input::open(&[path], LIMIT).unwrap().field().unwrap();
-        assert!(reader.notes()[0].contains("2 of 4 points have no position"));
-        assert_eq!(reader.layout().sites().degrees(), [[20.0, 10.0], [40.0, 30.0]]);
-        assert_eq!(reader.layout().weights().unwrap(), [5.0, 6.0]);
-        assert_eq!(reader.read(0).unwrap()[0].re, [1.0, 3.0]);
+        assert!(reader.notes()[0].contains("2 of 5 points have no position"));
+        assert_eq!(reader.layout().sites().degrees(), [[20.0, 10.0], [40.0, 30.0], [60.0, 50.0]]);
+        assert_eq!(reader.layout().weights().unwrap(), [5.0, 6.0, 7.0]);
+        assert_eq!(reader.read(0).unwrap()[0].re, [1.0, 3.0, 4.0]);
         assert!(reader.place(1, 0, 1).contains("line 5"));
         // A list of points for results must be whole.
         assert_refused(Input::open(&[path], LIMIT).unwrap().points(), &["line 2", "missing"]);

@@ -25,8 +25,8 @@ pub(super) struct Kept {
 }
 
 impl Kept {
-    /// `None` unless the coordinates are one list in which some positions, but not all, are
-    /// missing. Coordinates that were read are replaced by their values, to be parsed only once.
+    /// `None` unless the coordinates are one list in which some positions, but fewer than half,
+    /// are missing. Coordinates that were read are replaced by their values, to be parsed only once.
     pub fn find(
         form: Form,
         coordinates: &mut [Placed],
@@ -50,8 +50,8 @@ impl Kept {
             columns.push(values);
         }
         let mut indices: Vec<usize> = (0..dimension.len).filter(|&k| is_placed[k]).collect();
-        if indices.is_empty() {
-            // The caller refuses the first missing position.
+        if 2 * indices.len() <= dimension.len {
+            // So many suggest a wrong column. The caller refuses the first of them.
             indices = (0..dimension.len).collect();
         }
         let kept = Self { axis, dimension, indices };
