@@ -188,6 +188,11 @@ fn a_c_grid_is_averaged_onto_the_centres_of_its_cells() {
 }
 
 #[test]
+fn a_valid_range_in_unpacked_units_masks_no_wind() {
+    assert_eq!(assert_parts_add_up("@unpacked_range.nc", 2e-4), [56, 0]);
+}
+
+#[test]
 fn projected_and_rotated_grib_gives_the_wind() {
     let mut count = 0;
     for entry in fixture("grib/maps").read_dir().unwrap() {

@@ -203,6 +203,9 @@ def lists():
 def plain_grids():
     u, v = wind(*mesh())
     east = wind(*mesh(LAT[1:] - 15, LON + 22.5))[0]
+    packing = {"scale_factor": 1e-4, "valid_range": np.int16([-2, 2])}
+    packed = {k: (np.int16(np.round(1e4 * c)), packing) for k, c in zip("uv", (u, v), strict=True)}
+    save("unpacked_range", ("lat", "lon"), lat=("lat", LAT, {}), lon=("lon", LON, {}), **packed)
     south, west = {"units": "degrees_south"}, {"units": "degreeW"}
     save("south_west", ("y", "x"), u=u, v=v, y=("y", -LAT, south), x=("x", -LON % 360, west))
     save(
