@@ -69,7 +69,10 @@ def curved_grids():
     save("ocean_both_falling", ("y", "x"), y=("y", LAT[::-1], {}), x=("x", LON[::-1], {}), **both)
     against = {"uo": (-np.flip(x), X), "vo": (-np.flip(y), Y)}
     save("ocean_upside_down", ("j", "i"), **both | against)
-    nominal = {"yh": ("yh", LAT, NORTH | {"long_name": "nominal latitude"}), "xh": ("xh", LON, EAST)}
+    nominal = {
+        "yh": ("yh", LAT, NORTH | {"long_name": "nominal latitude"}),
+        "xh": ("xh", LON, EAST),
+    }
     save("mom6", ("yh", "xh"), uo=(x, X), vo=(y, Y), **nominal)
     listed = {"coordinates": "geolon geolat"}
     save("mom5", ("yh", "xh"), u=(x, X | listed), v=(y, Y | listed), **nominal)
