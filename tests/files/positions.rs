@@ -120,6 +120,8 @@ fn nominal_axes_give_way_to_true_positions() {
 #[test]
 fn long_names_show_a_wind_whose_names_are_unknown() {
     assert_says(&assert_is_the_wind("@long_names.nc --components east-north", 1), &["urot"]);
+    let scalar = Folder::new().run("regrid @positions/one_long_name.nc -L 2 --points gl:2").out;
+    assert_says(scalar.lines().next().unwrap(), &["urot"]);
 }
 
 #[test]

@@ -197,6 +197,10 @@ impl Input {
                     file.arrays.iter().filter_map(|array| Candidate::by_long_name(file, array)),
                 );
             }
+            // One alone is a scalar like any other.
+            if candidates.iter().all(|candidate| candidate.role == candidates[0].role) {
+                candidates.clear();
+            }
         }
         // Variables in groups count only if there are none above them.
         let depth = |candidate: &Candidate| candidate.name.matches('/').count();

@@ -79,6 +79,7 @@ def curved_grids():
     save("mom_grid", ("yh", "xh"), geolat=lat, geolon=lon, **nominal)
     zonal, meridional = ({"long_name": f"{s} Velocity", "units": "cm/s"} for s in SIDES)
     save("long_names", ("j", "i"), urot=(u, zonal), vrot=(v, meridional), **where)
+    save("one_long_name", ("j", "i"), urot=(u, zonal), **where)
     save("never_filled", ("j", "i"), u=u, v=v, lat=0 * lat, lon=0 * lon)
     save("unsaid_along_grid", ("j", "i"), u=x, v=y, **where)
     save("unsaid_eastward", ("j", "i"), u=u, v=v, **where)
