@@ -7,7 +7,10 @@ use super::messages::Index;
 use super::octets::{Octets, damaged};
 use super::packing::{Packed, Packing};
 use super::parameters::{ECMWF, Parameter};
-use super::product::{self, Date, HEIGHT, HYBRID, Level, ONLY_EDITION_1, PRESSURE, Product};
+use super::product::{
+    self, ALTITUDE, Date, HEIGHT, HYBRID, Level, ONLY_EDITION_1, PRESSURE, PV_SURFACE, Product,
+    SEA_LEVEL, SIGMA, SOIL, THETA,
+};
 use super::projection::{IAU_1965, Kind, OLD_SPHERE, Projected};
 use crate::error::Result;
 
@@ -176,17 +179,17 @@ fn level(section: &Octets) -> Result<Level> {
     };
     let (kind, value) = match u16::from(section.byte(10)?) {
         kind @ (1..=9 | 100 | 160 | 200) => (kind, value),
-        102 => (101, value),
-        103 => (102, value),
+        102 => (SEA_LEVEL, value),
+        103 => (ALTITUDE, value),
         105 => (HEIGHT, value),
-        107 => (104, value / 1e4),
+        107 => (SIGMA, value / 1e4),
         109 => (HYBRID, value),
-        111 => (106, value / 100.0),
-        113 => (107, value),
-        117 => (109, value / 1e9),
+        111 => (SOIL, value / 100.0),
+        113 => (THETA, value),
+        117 => (PV_SURFACE, value / 1e9),
         210 if section.byte(5)? == ECMWF => (PRESSURE, value / 100.0),
         110 => return layer(HYBRID, 1.0),
-        112 => return layer(106, 100.0),
+        112 => return layer(SOIL, 100.0),
         kind @ (101 | 104 | 106 | 108 | 114 | 116 | 120 | 121 | 128 | 141) => {
             return layer(ONLY_EDITION_1 + kind, 1.0);
         }

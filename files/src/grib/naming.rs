@@ -3,10 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::parameters::Parameter;
-use super::product::{GENERALISED, HEIGHT, HYBRID, ONLY_EDITION_1, PRESSURE, Product, SURFACE};
+use super::product::{
+    ABOVE_GROUND, ALTITUDE, ATMOSPHERE, DEPTH, GENERALISED, HEIGHT, HYBRID, ONLY_EDITION_1,
+    PRESSURE, PV_SURFACE, Product, SEA_LEVEL, SIGMA, SOIL, SURFACE, THETA, WHOLE_COLUMN,
+};
 use crate::array::Attributes;
 
-/// Processes that leave a wind a wind. A name shows them only where it must.
+/// Statistics after which a wind is still a wind. A name shows them only to avoid a clash.
 const MEANS: [&str; 6] = ["", "_avg", "_mean", "_avg_mean", "_area_avg", "_range"];
 
 /// What the fields of one variable have in common.
@@ -51,7 +54,9 @@ impl Key {
     }
 
     fn is_on_plain_levels(&self) -> bool {
-        self.place.is_empty() && (self.has_level || [SURFACE, 10, 101, 200].contains(&self.kind))
+        self.place.is_empty()
+            && (self.has_level
+                || [SURFACE, ATMOSPHERE, SEA_LEVEL, WHOLE_COLUMN].contains(&self.kind))
     }
 
     /// The name with its level. `is_alone` says that no other kind of level claims the plain one.
@@ -64,7 +69,7 @@ impl Key {
             ("dpt", _) if is_height => format!("d{place}m"),
             _ if is_height => format!("{name}_{place}m"),
             ("pres", SURFACE) => "sp".into(),
-            ("pres", 101) | ("prmsl", SURFACE | 101) => "msl".into(),
+            ("pres", SEA_LEVEL) | ("prmsl", SURFACE | SEA_LEVEL) => "msl".into(),
             _ if !place.is_empty() => format!("{name}_{}_{place}", level_name(self.kind)),
             _ if self.is_on_plain_levels() && (is_alone || self.kind == PRESSURE) => name,
             _ => format!("{name}_{}", level_name(self.kind)),
@@ -120,19 +125,19 @@ fn level_name(kind: u16) -> String {
         6 => "max_wind",
         7 => "tropopause",
         8 => "top",
-        10 | 200 => "atmosphere",
+        ATMOSPHERE | WHOLE_COLUMN => "atmosphere",
         PRESSURE => "level",
-        101 => "sea_level",
-        102 => "altitude",
+        SEA_LEVEL => "sea_level",
+        ALTITUDE => "altitude",
         HEIGHT => "height",
-        104 => "sigma",
+        SIGMA => "sigma",
         HYBRID => "hybrid",
-        106 => "soil",
-        107 => "theta",
-        108 => "above_ground",
-        109 => "pv_level",
+        SOIL => "soil",
+        THETA => "theta",
+        ABOVE_GROUND => "above_ground",
+        PV_SURFACE => "pv_level",
         GENERALISED => "model_level",
-        160 => "depth",
+        DEPTH => "depth",
         ONLY_EDITION_1.. => return format!("grib1_type{}", kind - ONLY_EDITION_1),
         _ => return format!("type{kind}"),
     };
@@ -143,12 +148,12 @@ fn level_name(kind: u16) -> String {
 pub(super) fn level_axis(kind: u16) -> (String, Vec<(&'static str, &'static str)>) {
     let values: &[&str] = match kind {
         PRESSURE => &["air_pressure", "hPa", "down"],
-        102 => &["altitude", "m", "up"],
+        ALTITUDE => &["altitude", "m", "up"],
         HEIGHT => &["height", "m", "up"],
         HYBRID | GENERALISED => &["model_level_number", "1"],
-        106 | 160 => &["depth", "m", "down"],
-        107 => &["air_potential_temperature", "K", "up"],
-        109 => &["ertel_potential_vorticity", "K m2 kg-1 s-1"],
+        SOIL | DEPTH => &["depth", "m", "down"],
+        THETA => &["air_potential_temperature", "K", "up"],
+        PV_SURFACE => &["ertel_potential_vorticity", "K m2 kg-1 s-1"],
         _ => &[],
     };
     let keys = ["standard_name", "units", "positive"].into_iter();

@@ -1,4 +1,4 @@
-//! What a field is of, and where it belongs in time and height, alike for both editions.
+//! A field's parameter, time and level, in the same terms for both editions.
 
 use super::octets::{Octets, damaged};
 use super::parameters::Parameter;
@@ -6,10 +6,20 @@ use crate::error::Result;
 
 // Kinds of level, by their numbers in code table 4.5 of GRIB 2.
 pub(super) const SURFACE: u16 = 1;
+pub(super) const ATMOSPHERE: u16 = 10;
 pub(super) const PRESSURE: u16 = 100;
+pub(super) const SEA_LEVEL: u16 = 101;
+pub(super) const ALTITUDE: u16 = 102;
 pub(super) const HEIGHT: u16 = 103;
+pub(super) const SIGMA: u16 = 104;
 pub(super) const HYBRID: u16 = 105;
+pub(super) const SOIL: u16 = 106;
+pub(super) const THETA: u16 = 107;
+pub(super) const ABOVE_GROUND: u16 = 108;
+pub(super) const PV_SURFACE: u16 = 109;
 pub(super) const GENERALISED: u16 = 150;
+pub(super) const DEPTH: u16 = 160;
+pub(super) const WHOLE_COLUMN: u16 = 200;
 /// Added to the number of a kind of level that only GRIB 1 has.
 pub(super) const ONLY_EDITION_1: u16 = 1000;
 
@@ -25,7 +35,7 @@ pub(super) struct Level {
 impl Level {
     pub fn new(kind: u16, value: Option<f64>) -> Self {
         // The kinds below 20 and mean sea level are single surfaces, whatever value they carry.
-        let has_value = kind >= 20 && ![101, 200].contains(&kind);
+        let has_value = kind >= 20 && ![SEA_LEVEL, WHOLE_COLUMN].contains(&kind);
         Self { kind, value: value.filter(|_| has_value), other_side: None }
     }
 }
