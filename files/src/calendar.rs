@@ -1,4 +1,4 @@
-//! Dates, and times as the CF conventions count them. The crates for dates know one calendar only.
+//! Dates, and times as the CF conventions count them. Crates for dates know only one calendar.
 
 const DAY: i64 = 86_400;
 const MONTHS: [i64; 12] = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
@@ -33,7 +33,7 @@ impl Calendar {
         })
     }
 
-    /// The day's number. It counts from the same day in the three calendars of real time.
+    /// The day's number. The three real-world calendars count from the same day.
     fn day(self, date @ [year, month, day]: Date) -> i64 {
         // A leap day counts from March on.
         let last = if month > 2 { year } else { year - 1 };
@@ -101,7 +101,7 @@ fn clock(text: &str) -> Option<f64> {
     (parts.next().is_none() && seconds <= DAY as f64).then_some(seconds)
 }
 
-/// What the units and the calendar of a time say.
+/// The meaning of a time coordinate: its unit, its origin and its calendar.
 pub(crate) struct Clock {
     calendar: Calendar,
     origin: (i64, f64),

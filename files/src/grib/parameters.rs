@@ -1,6 +1,6 @@
 //! The parameters that have usual names.
 
-/// A parameter, whichever edition and table it came by.
+/// A parameter, independent of the edition and the table that named it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Parameter {
     /// An index of [`KNOWN`].
@@ -58,7 +58,7 @@ impl Parameter {
         KNOWN.iter().position(is_meant).map(Self::Known)
     }
 
-    /// With the height in metres, where ECMWF's number implies one.
+    /// The parameter, and its height in metres where ECMWF's number implies one.
     pub fn of_edition1(centre: u8, table: u8, number: u8) -> (Self, Option<f64>) {
         let named = |name: &str| Self::find(|entry| entry.0 == name);
         let (known, height) = match (centre, table, number) {

@@ -24,7 +24,8 @@ fn is_named(dimensions: &[Dimension]) -> bool {
     dimensions.iter().all(|dimension| !dimension.name.is_empty())
 }
 
-/// The axes of `field` along which `array` lies. By length they are its last, or else its first.
+/// The axes of `field` along which `array` lies. Unnamed axes are matched by length, at the
+/// end of the field if possible, and else at its start.
 pub(super) fn axes_of(array: &Array, field: &[Dimension]) -> Option<Vec<usize>> {
     let own = &array.dimensions;
     if is_named(own) {

@@ -21,8 +21,8 @@ fn is_position(array: &Array) -> bool {
 }
 
 impl Contents {
-    /// The companions whose first axis is `dimension`. They lie along `alike` only, which are all
-    /// the field's axes of slices, or all its axes of sites.
+    /// The companions whose first axis is `dimension`. They may only have the axes in `alike`,
+    /// which holds either the field's axes of slices or its axes of sites.
     pub fn companions(
         &self,
         dimension: &Dimension,

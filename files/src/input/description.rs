@@ -2,7 +2,7 @@
 
 use crate::array::Attributes;
 
-/// These are written anew, or speak of packing, of the grid or of other variables.
+/// These are written anew, or describe the packing, the grid or other variables.
 const LEFT_OUT: [&str; 14] = [
     "units",
     "long_name",
@@ -26,7 +26,7 @@ const LEFT_OUT_PREFIXES: [&str; 3] = ["_", "CDI_", "GRIB_"];
 /// packing, and their type is not known.
 pub(super) fn kept_after_regridding(attributes: &Attributes) -> Attributes {
     let lasts = |(name, value): &&(String, String)| {
-        // Components along a grid's axes have been turned to east and north.
+        // Components along a grid's axes have been rotated to east and north.
         let is_along_axes = name == "standard_name"
             && value.split('_').any(|word| matches!(word, "x" | "y" | "grid"));
         !LEFT_OUT.contains(&name.as_str())

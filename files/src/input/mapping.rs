@@ -49,7 +49,7 @@ impl Search<'_> {
         budget: &mut Budget,
     ) -> Result<Option<Vec<Array>>> {
         let axes = found.filter(|(form, _)| *form == Form::Degrees).map(|(_, pair)| pair);
-        // True positions about a rotated pole are never two axes.
+        // On a rotated grid, two separate axes can only hold rotated coordinates.
         let axes = axes.filter(|pair| pair[0].dimensions != pair[1].dimensions);
         let says_rotated = self.mapping_name().is_some_and(|name| name.contains("rotated"));
         match (self.mapping(), found, axes) {

@@ -3,6 +3,11 @@
 use crate::layout::{Axis, Layout, Role};
 use crate::sites::Sites;
 
+/// How far two variables' positions may differ by rounding to single precision, in degrees and in
+/// radians.
+const SAME_DEGREES: f64 = 1e-4;
+const SAME_RADIANS: f64 = 1e-6;
+
 /// The order that brings the axes of `other` to those of `layout`, slices first, if they agree.
 pub(super) fn matching_order(layout: &Layout, other: &Layout) -> Option<Vec<usize>> {
     let close = |a: &[f64], b: &[f64], tolerance: f64| {
@@ -13,7 +18,7 @@ pub(super) fn matching_order(layout: &Layout, other: &Layout) -> Option<Vec<usiz
     };
     let agree = |a: &Axis, b: &Axis| {
         let units = |axis: &Axis| axis.attributes.iter().find(|(key, _)| key == "units").cloned();
-        let tolerance = if a.role == Role::Slice { 0.0 } else { 1e-4 };
+        let tolerance = if a.role == Role::Slice { 0.0 } else { SAME_DEGREES };
         (a.role, a.dimension.len, &a.labels) == (b.role, b.dimension.len, &b.labels)
             && close(&a.values, &b.values, tolerance)
             && units(a) == units(b)
@@ -31,7 +36,11 @@ pub(super) fn matching_order(layout: &Layout, other: &Layout) -> Option<Vec<usiz
         .iter()
         .all(|a| other.scalars.iter().all(|b| a.dimension.name != b.dimension.name || agree(a, b)));
     let same_sites = layout.site_axes().all(|axis| axis.role != Role::Site)
-        || close(layout.sites.radians().as_flattened(), other.sites.radians().as_flattened(), 1e-6);
+        || close(
+            layout.sites.radians().as_flattened(),
+            other.sites.radians().as_flattened(),
+            SAME_RADIANS,
+        );
     (free.is_empty() && same_scalars && same_sites).then_some(order)
 }
 

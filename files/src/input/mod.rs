@@ -39,7 +39,7 @@ use file::{Contents, Wanted};
 pub use hints::{Computed, Directions, Geometry, Hints, Rotation};
 pub use reader::Reader;
 
-/// Open files, of which nothing large has been read yet unless they are text or `.mat`.
+/// Open files. Text and `.mat` are in memory; of other formats only the headers have been read.
 pub struct Input {
     files: Vec<Contents>,
     limit: u64,

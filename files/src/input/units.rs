@@ -11,7 +11,7 @@ const LENGTHS: [(&str, &[&str]); 6] = [
     ("ft", &["foot", "feet"]),
     ("mile", &["mi"]),
 ];
-/// The same for time.
+/// For each unit of time, its symbol and its other names in the singular.
 const TIMES: [(&str, &[&str]); 2] = [("s", &["sec", "second"]), ("h", &["hr", "hour"])];
 /// Speeds that are written as one word. UDUNITS refuses most of these, or reads something else.
 const ABBREVIATIONS: [(&str, &[&str]); 4] = [

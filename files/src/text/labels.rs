@@ -1,4 +1,4 @@
-//! Labels that a spreadsheet would run, or that look like comments.
+//! Labels that a spreadsheet would run as formulas, or that look like comments.
 
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
