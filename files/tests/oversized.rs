@@ -27,12 +27,13 @@ fn gzipped(head: &str, unit: &str, megabytes: usize) -> Vec<u8> {
 
 #[test]
 fn hdf5_stops_at_the_limit() {
-    let cases: [(&str, &[&str]); 7] = [
+    let cases: [(&str, &[&str]); 8] = [
         ("huge_chunk.h5", &["\"u\"", "2147483648 bytes", "nccopy"]),
         ("huge_chunk.mat", &["\"u\"", "2147483648 bytes", "too large"]),
         ("swelling_chunk.h5", &["\"u\"", "Zstandard chunk unpacks to over"]),
         ("swelling_chunk.mat", &["\"u\"", "Zstandard chunk unpacks to over"]),
         ("long_times.nc", &["\"t2\"", "memory"]),
+        ("long_labels.nc", &["no field"]),
         ("group_cycle.h5", &["contains itself"]),
         ("shared_groups.h5", &["links between its groups"]),
     ];

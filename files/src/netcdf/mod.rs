@@ -3,6 +3,7 @@
 mod contiguous;
 mod filters;
 mod groups;
+mod labels;
 mod mask;
 mod read;
 mod variables;

@@ -9,7 +9,7 @@ use std::path::Path;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use hdf5_reader::Hdf5File;
+use hdf5_reader::{Hdf5File, OpenOptions};
 use netcdf_reader::unpack::{SignParams, UnpackParams};
 use netcdf_reader::{
     FileStorage, NcFile, NcFormat, NcMetadataMode, NcOpenOptions, NcSliceInfo, NcSliceInfoElem,
@@ -19,6 +19,7 @@ use netcdf_reader::{
 use super::contiguous::{Bytes, Extent};
 use super::filters::{cache_size, filters};
 use super::groups::check_links;
+use super::labels::has_small_labels;
 use super::mask::{Mask, PACKING, is_packed};
 use super::variables::{as_text, long_times, with_paths, without_numbers};
 use crate::array::{Array, Attributes, Dimension, Source};
@@ -30,9 +31,6 @@ use crate::precision::{Buffer, Precision};
 /// Enough slots that the size of the cache limits it, not the number of chunks.
 const CACHE_SLOTS: usize = 1 << 14;
 
-/// A text coordinate with more entries is passed over, since even an empty label takes memory.
-const MOST_LABELS: u64 = 1 << 20;
-
 /// The variables, and the attributes of the file itself.
 pub(crate) fn read(path: &Path, file: File, limit: u64) -> Result<(Vec<Array>, Attributes)> {
     let length = file.metadata()?.len();
@@ -40,8 +38,12 @@ pub(crate) fn read(path: &Path, file: File, limit: u64) -> Result<(Vec<Array>, A
     guarded(|| {
         let handle = file.try_clone()?;
         let storage = Arc::new(FileStorage::from_file(file).map_err(|e| unreadable(e.into()))?);
+        let limited = OpenOptions::default()
+            .with_chunk_cache_bytes(0)
+            .with_max_chunk_bytes(share)
+            .with_filter_registry(filters(share));
         let hdf5 = has_no_classic_header(&handle)?
-            .then(|| Hdf5File::from_storage(storage.clone()).ok())
+            .then(|| Hdf5File::from_storage_with_options(storage.clone(), limited).ok())
             .flatten();
         hdf5.iter().try_for_each(check_links)?;
         let cache = hdf5.as_ref().map_or(0, cache_size).min(share);
@@ -84,7 +86,7 @@ pub(crate) fn read(path: &Path, file: File, limit: u64) -> Result<(Vec<Array>, A
         for (path, variable) in &variables {
             let place = |error: Error| error.at(format_args!("variable {}", quoted(path)));
             if default_fill(&variable.dtype).is_none() {
-                if label_count(variable) <= MOST_LABELS
+                if has_small_labels(variable, path, bytes.hdf5.as_ref())
                     && let Some(array) =
                         without_numbers(&file, path, variable, listed.contains(&*variable.name))
                 {
@@ -104,12 +106,6 @@ pub(crate) fn read(path: &Path, file: File, limit: u64) -> Result<(Vec<Array>, A
         }
         Ok((arrays, as_text(file.global_attributes().map_err(unreadable)?)))
     })
-}
-
-/// The number of strings in a variable of text. The last axis of characters is their length.
-fn label_count(variable: &NcVariable) -> u64 {
-    let axes = variable.dimensions.iter().rev().skip((variable.dtype == NcType::Char).into());
-    axes.fold(1, |count, axis| count.saturating_mul(axis.size))
 }
 
 fn has_no_classic_header(mut file: &File) -> Result<bool> {

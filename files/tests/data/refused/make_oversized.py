@@ -33,6 +33,11 @@ with netCDF4.Dataset("long_times.nc", "w") as file:
         times = file.createVariable(f"t{k}", "i8", ["time"], chunksizes=[64], fill_value=2**60)
         times.units = "seconds since 2000-01-01"
 
+# The labels are never written, so each is the long fill value.
+with netCDF4.Dataset("long_labels.nc", "w") as file:
+    file.createDimension("member", 2**12)
+    file.createVariable("member", str, ["member"], chunksizes=[64], fill_value="x" * 8000)
+
 with h5py.File("group_cycle.h5", "w", libver="latest") as file:
     group = file.create_group("member")
     group["itself"] = group
