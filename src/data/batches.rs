@@ -18,6 +18,9 @@ const ENOUGH_BYTES: usize = 16_000_000;
 /// The bytes beyond which a batch stops growing with the threads. They hold two slices of 721×1440
 /// with all their results in double precision.
 const MOST_BYTES: usize = 170_000_000;
+/// Room for what a read takes in passing: the copies of a block while it is decoded, and more
+/// chunks for the cache.
+const READING_BYTES: usize = 100_000_000;
 /// Slices may be small and yet slow to fit, and their notes should not wait long.
 const MOST_SLICES_A_THREAD: usize = 32;
 /// One batch is worked on while the other is written and filled again.
@@ -72,8 +75,15 @@ impl Job {
         let slices = self.reader.layout().slice_count();
         let bytes = I::bytes(&self.reader).saturating_add(result_bytes);
         let size = batch_size(bytes, self.threads);
-        require_memory("a batch of slices", bytes.saturating_mul(slices.min(BATCHES * size)))?;
+        let input_bytes = I::bytes(&self.reader);
+        let needed = bytes
+            .saturating_mul(slices.min(BATCHES * size))
+            .saturating_add(input_bytes.saturating_mul(slices - 1).min(READING_BYTES));
+        require_memory("a batch of slices", needed)?;
         self.progress.restart_estimate();
+        // With its first slice the reader takes memory to read ahead, so what is left is checked.
+        let mut first_slice = Some(I::read(&mut self.reader, 0, None)?);
+        require_memory("a batch of slices", needed - input_bytes)?;
         thread::scope(|scope| {
             let (to_worker, filled) = mpsc::channel::<Batch<I, O>>();
             let (to_writer, done) = mpsc::channel();
@@ -92,7 +102,9 @@ impl Job {
                 let Some(first) = firsts.next() else { return Ok(()) };
                 let mut old = old.into_iter();
                 let inputs = (first..slices.min(first + size))
-                    .map(|slice| I::read(reader, slice, old.next()))
+                    .map(|slice| {
+                        first_slice.take().map_or_else(|| I::read(reader, slice, old.next()), Ok)
+                    })
                     .collect::<Result<Vec<I>>>()?;
                 // A worker that has stopped has sent the reason.
                 let _ = to_worker.send(Batch { first, inputs, outputs });
