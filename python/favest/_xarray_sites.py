@@ -62,12 +62,22 @@ class Angle:
         if given is not None:
             raise TypeError(f"for DataArrays, the {self.standard_name} needs named axes; {advice}")
         ranks = {name: self.rank(holder[name]) for name in names if holder[name].ndim}
+        # xarray attaches every position on the same axes, such as those of POP's tracers.
+        listed = _listed_coordinates(holder)
+        if any(ranks.get(name) is not None for name in listed):
+            ranks = {name: rank for name, rank in ranks.items() if name in listed}
         best = min((rank for rank in ranks.values() if rank is not None), default=None)
         if best is None:
             raise ValueError(f"found no {self.standard_name} among {list(ranks)}; {advice}")
         found = [name for name, rank in ranks.items() if rank == best]
         if len(found) > 1:
             raise ValueError(f"each of {found} may be the {self.standard_name}; {advice}")
+        absent = [n for n in listed if n not in names and self.of_models.fullmatch(n.lower())]
+        if absent and not self.usual.fullmatch(str(found[0]).lower()):
+            raise ValueError(
+                f"the field names {absent[0]!r} as its {self.standard_name}, which is absent, and "
+                f"{found[0]!r} may be only a nominal one; give the right one as {self.keyword}="
+            )
         return holder[found[0]]
 
     def in_degrees(self, coordinate: xr.DataArray) -> xr.Variable:
@@ -187,6 +197,13 @@ def is_x_axis(holder: xr.DataArray | xr.Dataset, dim: Hashable) -> bool:
         or attrs.get("axis") == "X"
         or attrs.get("standard_name") in ("grid_longitude", "projection_x_coordinate")
     )
+
+
+def _listed_coordinates(holder: xr.DataArray | xr.Dataset) -> list[str]:
+    """The names in CF's attribute `coordinates`, which xarray moves to the encoding."""
+    if isinstance(holder, xr.Dataset):
+        return []
+    return str(holder.attrs.get("coordinates") or holder.encoding.get("coordinates") or "").split()
 
 
 def _units(coordinate: xr.DataArray) -> str:
