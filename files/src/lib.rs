@@ -9,6 +9,7 @@
 
 mod budget;
 mod error;
+pub mod fill;
 pub mod mat;
 mod number;
 

@@ -3,6 +3,7 @@
 import math
 import operator
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import dask.array
@@ -45,7 +46,7 @@ def lazy_results(job: Job, fields: Mapping[str, Any], site_axes: int) -> dict[st
 
     if job.options.get("threads") is None:
         # Dask already runs a task on every core.
-        job = Job(job.function, {**job.options, "threads": 1})
+        job = replace(job, options={**job.options, "threads": 1})
     # The job is a node of its own, so that the graph holds the positions only once.
     node = delayed(job, name=f"favest-options-{tokenize(job)}", traverse=False)
     together = _array.blockwise(

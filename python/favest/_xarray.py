@@ -40,7 +40,7 @@ def apply(function: str, fields: dict[str, Any], options: dict[str, Any]) -> Any
         name: field.variable.transpose(*batch, *own.dims).data
         for (name, field), own in zip(fields.items(), sites, strict=True)
     }
-    job = Job(function, options)
+    job = Job(function, options, len(sites[0].dims))
     if any(map(is_lazy, arrays.values())):
         from ._dask import lazy_results
 

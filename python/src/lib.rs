@@ -4,6 +4,7 @@
 mod analysis;
 mod arrays;
 mod boundary;
+mod fills;
 mod fit;
 mod plan;
 mod positions;
@@ -17,6 +18,7 @@ mod _core {
     use crate::{
         analysis::{Analysis, describe_output, field_units, output_names},
         boundary::require_memory,
+        fills::undeclared_fills,
         fit::fit,
         plan::{Plan, are_real},
         positions::{Positions, is_right_handed, rotate_to_east_north},

@@ -238,7 +238,7 @@ def test_labelled_weights_follow_their_points() -> None:
     ds = on_grid()
     weights = xr.ones_like(ds.u[0]).where(ds.lon != 30, 0).T
     check_vorticity(
-        ds.assign(u=ds.u.where(ds.lon != 30, 99)), 1e-5, degree=3, fit=True, weights=weights
+        ds.assign(u=ds.u.where(ds.lon != 30, 2.5)), 1e-5, degree=3, fit=True, weights=weights
     )
 
 
@@ -249,3 +249,51 @@ def test_arrays_import_neither_xarray_nor_dask() -> None:
         "assert not {'xarray', 'dask'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", program], check=True)
+
+
+@pytest.mark.parametrize("lazy", [False, True])
+@pytest.mark.parametrize("fill", [-999.0, 9.969209968386869e36])
+def test_an_undeclared_fill_value_is_missing(fill: float, lazy: bool) -> None:
+    wind = on_grid().astype(np.float32)
+    holed, filled = wind.copy(deep=True), wind.copy(deep=True)
+    holed.u[1, 5, 3:7], filled.u[1, 5, 3:7] = np.nan, fill
+    given = filled.chunk(time=1) if lazy else filled
+    with pytest.warns(favest.FavestWarning) as told:
+        expected = favest.helmholtz(holed.u, holed.v, radius=1).vorticity
+        found = favest.helmholtz(given.u, given.v, radius=1).vorticity.compute()
+    assert any("taken as missing" in str(warning.message) for warning in told)
+    xr.testing.assert_equal(found, expected)
+    assert int(found.isnull().sum()) == 4 and int((filled.u == np.float32(fill)).sum()) == 4
+
+
+def test_the_coordinates_that_a_field_lists_are_its_positions() -> None:
+    wind = on_mesh().rename(lat="ULAT", lon="ULONG")
+    marked = {"units": "degrees_north"}, {"units": "degrees_east"}
+    wind = wind.assign_coords(
+        TLAT=("cell", wind.ULAT.values / 2, marked[0]), TLONG=("cell", wind.ULONG.values, marked[1])
+    )
+    for component in wind.u, wind.v:
+        component.encoding["coordinates"] = "ULONG ULAT"
+    found = favest.helmholtz(wind.u, wind.v, radius=1, degree=2).vorticity
+    np.testing.assert_allclose(found, wind.vorticity, atol=1e-9)
+
+
+def test_nominal_axes_do_not_stand_in_for_absent_positions() -> None:
+    wind = on_grid().rename(lat="yh", lon="xh")
+    wind.yh.attrs["units"], wind.xh.attrs["units"] = "degrees_north", "degrees_east"
+    for component in wind.u, wind.v:
+        component.encoding["coordinates"] = "geolon geolat"
+    with pytest.raises(ValueError, match="'geolat' as its latitude, which is absent"):
+        favest.helmholtz(wind.u, wind.v)
+    found = favest.helmholtz(wind.u, wind.v, lat="yh", lon="xh", radius=1).vorticity
+    np.testing.assert_allclose(found, wind.vorticity, atol=1e-12)
+
+
+def test_a_curved_region_is_decomposed_on_its_own_grid() -> None:
+    y, x = np.meshgrid(np.linspace(0, 1, 21), np.linspace(0, 1, 31), indexing="ij")
+    lat, lon = 30 + 15 * y - 4 * x * x, 350 + 25 * x + 6 * y
+    mesh = xr.Dataset(coords={"lat": (("y", "x"), lat), "lon": (("y", "x"), lon % 360)})
+    wind = rotation(mesh.lat, mesh.lon)
+    with pytest.warns(favest.FavestWarning, match="regional"):
+        found = favest.helmholtz(wind.u, wind.v, radius=1, components="east-north").vorticity
+    np.testing.assert_allclose(found, wind.vorticity, atol=1e-5)

@@ -6,9 +6,9 @@
 use std::ops::Range;
 
 use super::file::Located;
-use super::fill::{FieldKind, mask_undeclared_fills};
 use crate::array::{Array, Parts, Source};
 use crate::error::Result;
+use crate::fill::{FieldKind, mask_undeclared_fills};
 use crate::layout::{Axis, Layout, Role};
 use crate::sites::{Sites, centre, unit_vector};
 

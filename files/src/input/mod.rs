@@ -7,7 +7,6 @@ mod companions;
 mod description;
 mod directions;
 mod file;
-mod fill;
 mod groups;
 mod harmonics;
 mod hints;

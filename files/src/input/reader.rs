@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 
 use super::directions::ToEastNorth;
 use super::file::{Located, NO_SITE};
-use super::fill::{FieldKind, mask_undeclared_fills};
 use super::matching::{matching_order, staggered_order};
 use super::polar::Polar;
 use super::units;
 use crate::array::{Array, BLOCK, Parts, unravel};
 use crate::error::{Error, Result, fail, quoted};
+use crate::fill::{FieldKind, Real, mask_undeclared_fills};
 use crate::layout::{Axis, Layout, Role};
 use crate::precision::{Float, Precision};
 use crate::quantity::{Quantity, Values};
@@ -273,7 +273,11 @@ impl Reader {
     }
 
     /// Like [`read`](Self::read), in either precision and into the memory of an earlier slice.
-    pub fn read_into<T: Float>(&mut self, slice: usize, all: &mut Vec<Values<T>>) -> Result<()> {
+    pub fn read_into<T: Float + Real>(
+        &mut self,
+        slice: usize,
+        all: &mut Vec<Values<T>>,
+    ) -> Result<()> {
         if slice >= self.layout.slice_count() {
             fail!("there is no slice {slice}");
         }
@@ -307,7 +311,7 @@ impl Reader {
     }
 
     /// Makes a slice's undeclared fill values missing, and reports each value once.
-    fn mask_fills<T: Float>(&mut self, all: &mut [Values<T>]) {
+    fn mask_fills<T: Float + Real>(&mut self, all: &mut [Values<T>]) {
         let kind = if self.are_components { FieldKind::Component } else { FieldKind::Scalar };
         // Directions have rules of their own.
         let count = if self.polar.is_some() { 1 } else { all.len() };

@@ -15,7 +15,13 @@
 //! The numbers are a matter of judgement. The tests below hold fills that must be found, and
 //! extremes that must be kept.
 
-use crate::precision::Float;
+use std::ops::Neg;
+
+/// `f32` or `f64`.
+pub trait Real: Copy + Default + PartialOrd + Neg<Output = Self> + From<f32> + Into<f64> {}
+
+impl Real for f32 {}
+impl Real for f64 {}
 
 /// The most different fill values in one slice.
 const MOST_FILLS: usize = 6;
@@ -24,13 +30,24 @@ const LEAST_PLAIN_FILL: f64 = 500.0;
 
 /// What the values are. A scalar may have spikes that no flow has.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum FieldKind {
+pub enum FieldKind {
+    /// Any scalar field.
     Scalar,
+    /// A component of a wind or a current.
     Component,
 }
 
-/// Makes fill values missing, and returns them.
-pub(super) fn mask_undeclared_fills<T: Float>(values: &mut [T], kind: FieldKind) -> Vec<T> {
+/// Makes the fill values of one slice missing, and returns them.
+pub fn mask_undeclared_fills<T: Real>(values: &mut [T], kind: FieldKind) -> Vec<T> {
+    let fills = undeclared_fills(values, kind);
+    for &fill in &fills {
+        values.iter_mut().filter(|v| **v == fill).for_each(|value| *value = f32::NAN.into());
+    }
+    fills
+}
+
+/// The fill values among those of one slice.
+pub fn undeclared_fills<T: Real>(values: &[T], kind: FieldKind) -> Vec<T> {
     let mut largest = largest_distinct(values);
     let size = |k: usize| largest.get(k).map_or(0.0, |&value| value.into().abs());
     let are_fills = |&count: &usize| {
@@ -41,25 +58,23 @@ pub(super) fn mask_undeclared_fills<T: Float>(values: &mut [T], kind: FieldKind)
     };
     let count = (1..=largest.len().min(MOST_FILLS)).rev().find(are_fills).unwrap_or(0);
     largest.truncate(count);
-    for &fill in &largest {
-        values.iter_mut().filter(|v| **v == fill).for_each(|value| *value = T::nearest(f64::NAN));
-    }
     largest
 }
 
 /// The different finite values that are largest in size, from the largest down.
-fn largest_distinct<T: Float>(values: &[T]) -> Vec<T> {
+fn largest_distinct<T: Real>(values: &[T]) -> Vec<T> {
     let (mut largest, mut least) = (Vec::<T>::new(), T::default());
+    let abs = |value: T| if value < T::default() { -value } else { value };
     for chunk in values.chunks(64) {
         // This test is vectorised, and soon passes over nearly every chunk.
-        if !chunk.iter().fold(false, |found, value| found | (value.abs() > least)) {
+        if !chunk.iter().fold(false, |found, &value| found | (value > least) | (value < -least)) {
             continue;
         }
         for &value in chunk {
-            if value.abs() > least && value.is_finite() && !largest.contains(&value) {
-                largest.insert(largest.partition_point(|v| v.abs() >= value.abs()), value);
+            if abs(value) > least && value.into().is_finite() && !largest.contains(&value) {
+                largest.insert(largest.partition_point(|&v| abs(v) >= abs(value)), value);
                 largest.truncate(MOST_FILLS + 1);
-                least = largest.get(MOST_FILLS).map_or(least, |value| value.abs());
+                least = largest.get(MOST_FILLS).map_or(least, |&value| abs(value));
             }
         }
     }
@@ -67,7 +82,7 @@ fn largest_distinct<T: Float>(values: &[T]) -> Vec<T> {
 }
 
 /// Whether `value` stands out from data whose largest size is `peak`, alone or with others.
-fn is_fill<T: Float>(value: T, is_alone: bool, peak: f64, values: &[T], kind: FieldKind) -> bool {
+fn is_fill<T: Real>(value: T, is_alone: bool, peak: f64, values: &[T], kind: FieldKind) -> bool {
     let (size, is_negative) = (value.into().abs(), value.into() < 0.0);
     let gap = size / peak;
     let digits = format!("{size:.5e}");
