@@ -6,6 +6,11 @@ const MONTHS: [i64; 12] = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
 /// The units of the times that [`seconds_of`] gives.
 pub(crate) const UNIX_SECONDS: &str = "seconds since 1970-01-01 00:00:00";
 
+/// The seconds from 1970 to the start of a month, in the proleptic Gregorian calendar.
+pub(crate) fn start_of_month(year: i64, month: i64) -> i64 {
+    (Calendar::Gregorian.day([year, month, 1]) - Calendar::Gregorian.day([1970, 1, 1])) * DAY
+}
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Calendar {
     /// Julian until 4 October 1582, and then Gregorian.

@@ -45,7 +45,7 @@ impl Coordinates {
                 "time".to_owned(),
                 vec![
                     ("standard_name", "forecast_reference_time"),
-                    ("units", "seconds since 1970-01-01 00:00:00"),
+                    ("units", crate::calendar::UNIX_SECONDS),
                     ("calendar", "proleptic_gregorian"),
                     ("axis", "T"),
                 ],

@@ -74,12 +74,8 @@ impl Date {
 
     /// Seconds since 1970 in the proleptic Gregorian calendar.
     pub fn seconds(self) -> i64 {
-        // Years that start in March have their leap day last.
-        let (year, month) = ((self.months - 2).div_euclid(12), (self.months - 2).rem_euclid(12));
-        let leap_days = year.div_euclid(4) - year.div_euclid(100) + year.div_euclid(400);
-        const DAYS_TO_1970: i64 = 719_468;
-        let days = 365 * year + leap_days + (153 * month + 2) / 5 - DAYS_TO_1970;
-        days * 86_400 + self.seconds_into_month
+        let (year, month) = (self.months.div_euclid(12), self.months.rem_euclid(12) + 1);
+        crate::calendar::start_of_month(year, month) + self.seconds_into_month
     }
 
     /// The seconds in `count` units of code table 4.4 from this date on.
