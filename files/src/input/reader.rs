@@ -247,7 +247,10 @@ impl Reader {
         let Some(k) = self.layout.slice_axes().position(is_meant) else {
             let names: Vec<String> =
                 self.layout.slice_axes().map(|a| quoted(&a.dimension.name)).collect();
-            fail!("there is no such axis of slices; those left are [{}]", names.join(", "));
+            if names.is_empty() {
+                fail!("the field has no further axis of slices, so there is nothing to select");
+            }
+            fail!("there is no such axis of slices; choose from {}", names.join(", "));
         };
         let position = self.layout.slices_first()[k];
         let Axis { dimension, .. } = &self.layout.axes[position];
