@@ -9,7 +9,7 @@ use favest_files::{Quantity, Target};
 use super::batches::Job;
 use super::coefficients::{degree_of, holds_complex_field};
 use super::messages::Messages;
-use super::points::{Components, Points};
+use super::points::{Frame, Points};
 use super::samples::{Samples, Shape};
 use super::source::Source;
 use super::store::{self, PrecisionOption};
@@ -33,7 +33,7 @@ pub struct Arguments {
     /// The components to write [default: east-north for NetCDF, and for latitude–longitude points
     /// in CSV and .npz; else cartesian]
     #[arg(long)]
-    frame: Option<Components>,
+    frame: Option<Frame>,
     /// Write only the real part, even if the coefficients are those of a complex field
     #[arg(long)]
     real: bool,
@@ -55,8 +55,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         layout = layout.without_weights();
     }
     let units = reader.quantities().swap_remove(0).units;
-    let names: &[&str] =
-        if frame == Components::Cartesian { &["tx", "ty", "tz"] } else { &["u", "v"] };
+    let names: &[&str] = if frame == Frame::Cartesian { &["tx", "ty", "tz"] } else { &["u", "v"] };
     let quantities = names.iter().map(|name| Quantity::new(name, units.as_deref())).collect();
     let (slices, complex) = (layout.slice_count(), !real && holds_complex_field(&mut reader)?);
     let sites = layout.site_count();

@@ -15,7 +15,7 @@ const BYTES_PER_POINT: usize = 200;
 
 /// How an output gives its points and vectors.
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-pub enum Components {
+pub enum Frame {
     /// x, y, z and tx, ty, tz
     Cartesian,
     /// lat, lon and u, v
@@ -50,7 +50,7 @@ pub struct Points {
 
 impl Points {
     /// For a command whose `positions` are meant for its input, and count here if they fit.
-    pub fn beside(text: &str, positions: &PositionsOption) -> Result<Self> {
+    pub fn named_or_default(text: &str, positions: &PositionsOption) -> Result<Self> {
         match Self::named(text, positions) {
             Err(_) if positions.positions.is_some() => Self::named(text, &Default::default()),
             outcome => outcome,
@@ -89,29 +89,29 @@ impl Points {
     }
 
     /// The form in which such points are usually kept in this format.
-    pub fn usual_components(&self, format: Format) -> Components {
+    pub fn usual_components(&self, format: Format) -> Frame {
         let in_degrees = match &self.layout {
             Some(layout) => layout.sites().are_degrees(),
             None => matches!(self.rule.grid(), Some(Grid::Regular { .. })),
         };
         match format {
-            Format::NetCdf => Components::EastNorth,
-            Format::Text | Format::Npz if in_degrees => Components::EastNorth,
-            _ => Components::Cartesian,
+            Format::NetCdf => Frame::EastNorth,
+            Format::Text | Format::Npz if in_degrees => Frame::EastNorth,
+            _ => Frame::Cartesian,
         }
     }
 
     /// The layout of an output on these points, with their weights.
-    pub fn layout_in(&self, components: Components) -> Result<Layout> {
+    pub fn layout_in(&self, components: Frame) -> Result<Layout> {
         require_memory("a list of these points", self.rule.len().saturating_mul(BYTES_PER_POINT))?;
         let layout = self.layout.clone().unwrap_or_else(|| {
             let sites = match components {
-                Components::Cartesian => Sites::Cartesian(self.rule.points().collect()),
-                Components::EastNorth => Sites::Radians(self.rule.angles().collect()),
+                Frame::Cartesian => Sites::Cartesian(self.rule.points().collect()),
+                Frame::EastNorth => Sites::Radians(self.rule.angles().collect()),
             };
             Layout::list(sites, self.rule.weights().map(Iterator::collect))
         });
-        Ok(if components == Components::EastNorth { layout.in_degrees() } else { layout })
+        Ok(if components == Frame::EastNorth { layout.in_degrees() } else { layout })
     }
 }
 

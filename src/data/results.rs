@@ -8,7 +8,7 @@ use favest_files::{Layout, Reader, Target};
 
 use super::batches::Job;
 use super::messages::Messages;
-use super::points::{Components, Points};
+use super::points::{Frame, Points};
 use super::source::Source;
 
 /// `--radius`.
@@ -50,7 +50,7 @@ impl PointsOption {
         let points = self
             .points
             .as_deref()
-            .map(|text| Points::beside(text, &source.positions))
+            .map(|text| Points::named_or_default(text, &source.positions))
             .transpose()?;
         options.points = points.as_ref().map(Points::positions).transpose()?;
         Ok((target, points))
@@ -60,7 +60,7 @@ impl PointsOption {
 /// The input's slices, on the given points or else on its own.
 pub fn layout(reader: &Reader, points: Option<&Points>) -> Result<Layout> {
     let layout = match points {
-        Some(points) => reader.layout().on_sites_of(points.layout_in(Components::EastNorth)?),
+        Some(points) => reader.layout().on_sites_of(points.layout_in(Frame::EastNorth)?),
         None => reader.layout().clone(),
     };
     Ok(layout.without_weights())

@@ -8,7 +8,7 @@ use anyhow::Result;
 use favest_files::Target;
 
 use super::hints::PositionsOption;
-use super::points::{Components, Points};
+use super::points::{Frame, Points};
 use super::store::{self, PrecisionOption};
 use crate::progress::Progress;
 
@@ -23,7 +23,7 @@ pub struct Arguments {
     output: Option<PathBuf>,
     /// The positions to write [default: as for adjoint]
     #[arg(long, requires = "output")]
-    frame: Option<Components>,
+    frame: Option<Frame>,
     #[command(flatten)]
     positions: PositionsOption,
     #[command(flatten)]
