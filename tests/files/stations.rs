@@ -114,3 +114,30 @@ fn a_missing_standard_error_is_taken_to_be_the_largest() {
     assert_eq!(out, whole);
     assert_says(&err, &["standard error is missing at 7 points"]);
 }
+
+#[test]
+fn cf_links_a_component_to_its_standard_error() {
+    use favest_files::{Precision, Quantity, Target, Writer};
+    let folder = Folder::new();
+    let errors = |k: usize| if k.is_multiple_of(2) { [0.01, 1.0] } else { [1.0, 0.01] };
+    folder.write("in.csv", stations(-90.0, "a,b", errors));
+    let (layout, slices) = folder.variables("in.csv", &["u", "v", "a", "b"]);
+    let attributes = [
+        ("u", "ancillary_variables", "a"),
+        ("v", "ancillary_variables", "b"),
+        ("a", "standard_name", "eastward_wind standard_error"),
+        ("b", "standard_name", "northward_wind standard_error"),
+    ];
+    let quantities = attributes.map(|(name, key, value)| Quantity {
+        others: vec![(key.into(), value.into())],
+        ..Quantity::new(name, None)
+    });
+    let target = Target::new(Some(&folder.path("in.nc")), &["in.csv"]).unwrap();
+    let mut writer =
+        Writer::new(target, layout, quantities.into(), false, Precision::Double, 1 << 30).unwrap();
+    writer.push(&slices[0]).unwrap();
+    writer.finish().unwrap();
+    let weighted = folder.quiet("fit in.csv -L 3 --errors a,b");
+    assert_eq!(folder.quiet("fit in.nc -L 3"), weighted);
+    assert_ne!(folder.quiet("fit in.nc -L 3 --errors none"), weighted);
+}
