@@ -129,7 +129,14 @@ impl Contents {
         }
 
         let free = along.filter(|a| !names::is_component(&a.name) && !names::is_reserved(&a.name));
-        let is_unique = of_slices.iter().filter(|&&other| other == dimension).count() == 1;
+        let alike: Vec<_> = of_slices.iter().filter(|&&other| other == dimension).collect();
+        let is_unique = alike.len() == 1;
+        // We write the coordinates in the order of their axes.
+        if !is_unique && self.is_ours() && free.clone().count() == alike.len() {
+            return free
+                .clone()
+                .nth(alike.iter().position(|&&axis| std::ptr::eq(axis, dimension))?);
+        }
         // Numbers come before labels.
         let (numbers, labels): (Vec<_>, Vec<_>) = free.partition(|array| array.labels.is_empty());
         match (&numbers[..], &labels[..]) {
