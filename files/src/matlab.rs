@@ -15,6 +15,10 @@ use crate::sites::{harmonic, harmonic_count};
 pub(crate) const TABLES: [[&str; 2]; 2] = [["F1", "alm"], ["F2", "blm"]];
 
 pub(crate) fn read(mut file: BufReader<File>, limit: u64) -> Result<Vec<Array>> {
+    let labels = match mat::is_ours(file.fill_buf()?) {
+        true => mat::labels::read(&mut file)?,
+        false => Vec::new(),
+    };
     // Rearranging a variable takes a second copy of it.
     let variables = match mat::is_version_7_3(file.fill_buf()?) {
         true => mat::hdf5::read(file.into_inner(), limit / 2)?,
@@ -45,6 +49,14 @@ pub(crate) fn read(mut file: BufReader<File>, limit: u64) -> Result<Vec<Array>> 
             _ => vec![vector(parts(variable))],
         };
         arrays.extend(found.iter().flat_map(Parts::split));
+    }
+    for (name, labels) in labels {
+        let is_axis = |array: &&mut Array| {
+            mat::labels::name_of(&array.name) == name && array.shape() == [labels.len()]
+        };
+        if let Some(axis) = arrays.iter_mut().find(is_axis) {
+            *axis = Array::of_labels(&axis.name, axis.dimensions.clone(), labels);
+        }
     }
     Ok(arrays)
 }
@@ -136,7 +148,18 @@ pub(crate) fn write(out: &mut dyn Write, arrays: &[Parts]) -> Result<()> {
             false => variable(parts),
         });
     let is_single = arrays.iter().map(|parts| parts.re.precision == Precision::Single);
-    mat::write_classes(out, variables.collect::<Result<Vec<_>>>()?.iter().zip(is_single))
+    mat::write_classes(&mut *out, variables.collect::<Result<Vec<_>>>()?.iter().zip(is_single))?;
+    for Parts { re: axis, .. } in arrays.iter().filter(|parts| !parts.re.labels.is_empty()) {
+        let name = mat::labels::name_of(&axis.name);
+        if arrays.iter().any(|other| other.re.name == name) {
+            fail!(
+                "the labels of {} need the name {name}, which is taken; write .npz or .nc instead",
+                axis.name
+            );
+        }
+        mat::labels::write(out, &axis.name, &axis.labels)?;
+    }
+    Ok(())
 }
 
 fn variable(Parts { re, im }: &Parts) -> Result<Variable> {

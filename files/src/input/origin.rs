@@ -30,7 +30,7 @@ pub(super) fn has_our_marks(mut file: &File, format: Format) -> Result<bool> {
         Format::Mat => {
             let mut header = Vec::new();
             file.take(116).read_to_end(&mut header)?;
-            header.trim_ascii_end().ends_with(b"written by favest")
+            crate::mat::is_ours(&header)
         }
         Format::Npz => guarded(|| Ok(is_our_archive(file) == Some(true)))?,
         Format::Text | Format::NetCdf => return Ok(false),

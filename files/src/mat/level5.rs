@@ -11,12 +11,12 @@ use crate::number::{Number, Stored};
 
 pub(super) const HEADER_LENGTH: usize = 128;
 
-const INT8: u32 = 1;
-const INT32: u32 = 5;
-const UINT32: u32 = 6;
+pub(super) const INT8: u32 = 1;
+pub(super) const INT32: u32 = 5;
+pub(super) const UINT32: u32 = 6;
 const SINGLE: u32 = 7;
 const DOUBLE: u32 = 9;
-const MATRIX: u32 = 14;
+pub(super) const MATRIX: u32 = 14;
 const COMPRESSED: u32 = 15;
 
 const DOUBLE_CLASS: u32 = 6;

@@ -12,6 +12,8 @@
 
 #[cfg(feature = "all-formats")]
 pub(crate) mod hdf5;
+#[cfg(feature = "all-formats")]
+pub(crate) mod labels;
 mod level5;
 mod octave;
 mod variable;
@@ -61,6 +63,12 @@ pub fn read(mut source: impl Read, limit: u64) -> Result<Vec<Variable>> {
 /// Whether a file that starts with these bytes is HDF5 behind Matlab's header.
 pub(crate) fn is_version_7_3(head: &[u8]) -> bool {
     matches!(head.get(VERSION_OFFSET..), Some([0, 2, b'I', b'M', ..] | [2, 0, b'M', b'I', ..]))
+}
+
+/// Whether a file that starts with these bytes has the header of our writer.
+#[cfg(feature = "all-formats")]
+pub(crate) fn is_ours(head: &[u8]) -> bool {
+    head.get(..116).is_some_and(|text| text.trim_ascii_end().ends_with(b"written by favest"))
 }
 
 fn read_head(source: &mut dyn Read) -> Result<Vec<u8>> {
