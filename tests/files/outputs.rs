@@ -155,3 +155,57 @@ fn an_interrupted_command_leaves_the_old_file_and_nothing_else() {
         assert_eq!(folder.0.path().read_dir().unwrap().count(), 3);
     }
 }
+
+/// The command wrote these files from the wind of [`closed_forms`], and they must never change.
+#[test]
+fn each_kind_of_file_that_was_written_is_read() {
+    let wind = |degrees| {
+        let [.., u_div_free, v_div_free, u_curl_free, v_curl_free] = closed_forms(degrees);
+        [u_div_free + u_curl_free, v_div_free + v_curl_free]
+    };
+    for extension in ["csv", "npz", "mat", "nc"] {
+        let stored = |kind: &str| open(&fixture(&format!("written/{kind}.{extension}")));
+        let kinds = [
+            ("single", 24, &[1.0][..], 1e-7),
+            ("reduced", 28, &[1.0], 1e-14),
+            ("labelled", 24, &[1.0, 2.0, 3.0, 4.0], 1e-14),
+            ("missing", 24, &[1.0, f64::NAN], 1e-14),
+        ];
+        for (kind, points, factors, tolerance) in kinds {
+            let (layout, slices) = slices(stored(kind).field().unwrap());
+            let winds: Vec<[f64; 2]> = layout.sites().degrees().into_iter().map(wind).collect();
+            assert_eq!((winds.len(), slices.len()), (points, factors.len()));
+            for (factor, slice) in factors.iter().zip(slices) {
+                let found = numbers(&[slice]);
+                let component = |k: usize| winds.iter().map(move |wind| factor * wind[k]);
+                let expected = Vec::from_iter(component(0).chain(component(1)));
+                match factor.is_nan() {
+                    true => assert!(found.iter().all(|value| value.is_nan())),
+                    false => {
+                        assert_close(&found, &expected, tolerance, &format!("{kind}.{extension}"))
+                    }
+                }
+            }
+        }
+        let labelled = stored("labelled").field().unwrap();
+        let labels = |slice| {
+            Vec::from_iter(
+                labelled
+                    .layout()
+                    .slice_coordinates(slice)
+                    .into_iter()
+                    .map(|(name, label)| format!("{name} {label}")),
+            )
+        };
+        assert_eq!(labels(0)[..2], ["time 0", "member #1"], "{extension}");
+        assert_eq!(labels(3)[..2], ["time 31.5", "member =A1"], "{extension}");
+
+        for (index, name) in OUTPUTS.iter().enumerate().take(2) {
+            let (layout, slices) = slices(stored("region").variables(&[name]).unwrap());
+            let sites = layout.sites().degrees();
+            assert_eq!((sites.len(), sites[7]), (30, [10.375, 40.625]));
+            let expected = Vec::from_iter(sites.into_iter().map(|site| closed_forms(site)[index]));
+            assert_close(&slices[0][0].re, &expected, 1e-6, name);
+        }
+    }
+}
