@@ -49,6 +49,8 @@ fn octaves_text_stops_at_the_limit() {
     assert_refused(read_within("a.mat", matrix, LIMIT), &["1000×1000", "memory"]);
     let scalars = gzipped("#\n", "# name: u\n# type: scalar\n1\n", 1);
     assert_refused(read_within("a.mat", scalars, LIMIT), &["memory"]);
+    let blank_lines = gzipped("#", "\n", 1);
+    assert_refused(read_within("a.mat", blank_lines, LIMIT), &["over 131072 lines"]);
     let endless_line = gzipped("#", "x", 10);
     assert_refused(read_within("a.mat", endless_line, LIMIT), &["unpacks to more than 8 MB"]);
 }

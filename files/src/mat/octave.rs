@@ -11,6 +11,9 @@ use crate::error::{Error, Result, fail, quoted};
 
 /// The longest header line or number that is kept.
 const LONGEST: u64 = 1024;
+/// What an entry of a sparse matrix takes in Octave's memory. It has a line to itself, so a file
+/// with more lines than such entries would fit in memory is refused, and not read for minutes.
+const BYTES_PER_LINE: u64 = 16;
 
 pub(super) fn read(source: &mut dyn BufRead, mut budget: Budget) -> Result<Vec<Variable>> {
     let mut text = Text(source);
@@ -18,7 +21,15 @@ pub(super) fn read(source: &mut dyn BufRead, mut budget: Budget) -> Result<Vec<V
     let mut members_to_come: usize = 0;
     let mut name = String::new();
     let mut kind = String::new();
+    let (mut line_count, most_lines) = (0, budget.0 / BYTES_PER_LINE);
     while let Some(line) = text.line()? {
+        line_count += 1;
+        if line_count > most_lines {
+            fail!(
+                "it has over {most_lines} lines beside its full matrices, which is too many for \
+                 the memory that is free; save only the variables that are needed"
+            );
+        }
         let mut members = 0;
         match keyword(&line) {
             Some(("name", value)) => value.clone_into(&mut name),
