@@ -60,7 +60,7 @@ pub use {
     format::Format,
     input::{Computed, Directions, Geometry, Hints, Input, Reader, Rotation},
     layout::Layout,
-    output::{Target, Writer},
+    output::{Description, Target, Writer},
     precision::{Float, Precision},
     quantity::{Quantity, Values},
     sites::{Sites, harmonic_count},

@@ -5,7 +5,7 @@ mod common;
 use std::path::{Path, PathBuf};
 
 use common::{LIMIT, assert_refused, data, field, with_file};
-use favest_files::{Layout, Precision, Quantity, Sites, Target, Values, Writer};
+use favest_files::{Description, Layout, Precision, Quantity, Sites, Target, Values, Writer};
 use netcdf_reader::NcFile;
 
 fn target(path: &Path) -> Target {
@@ -20,7 +20,7 @@ fn quantities() -> Vec<Quantity> {
 fn copy(input: &Path, folder: &Path, name: &str) -> PathBuf {
     let ((layout, slices), path) = (field(&[input]).unwrap(), folder.join(name));
     let mut writer =
-        Writer::new(target(&path), layout, quantities(), false, Precision::Double, LIMIT).unwrap();
+        Writer::new(Description::new(target(&path), layout, quantities()), LIMIT).unwrap();
     slices.iter().for_each(|slice| writer.push(slice).unwrap());
     writer.finish().unwrap();
     assert_eq!(field(&[&path]).unwrap().1, slices, "{name}");
@@ -93,12 +93,12 @@ fn missing_values_are_marked_and_infinities_refused() {
         let path = folder.path().join(name);
         let layout =
             Layout::list(Sites::Degrees(vec![[0.0, 10.0], [20.0, 30.0], [50.0, 0.0]]), None);
-        let mut writer = Writer::with_missing_values(
-            target(&path),
-            layout,
-            quantities(),
-            false,
-            Precision::Single,
+        let mut writer = Writer::new(
+            Description {
+                precision: Precision::Single,
+                may_lack_values: true,
+                ..Description::new(target(&path), layout, quantities())
+            },
             LIMIT,
         )?;
         writer.push(&vec![Values { re: vec![1.0, f64::NAN, value], im: None }; 2])?;

@@ -27,11 +27,9 @@ fn seeded_mutations_of_each_format() {
     let mut random = fastrand::Rng::with_seed(4);
     let mut containers = files_in("containers");
     containers.retain(|path| !path.ends_with("zarr.zip") && !path.ends_with("masks.nc"));
-    // These hold no field under the usual names, or one that cannot be copied whole.
+    // The results of `helmholtz` hold no field under the usual names.
     let mut written = files_in("written");
-    written.retain(|path| {
-        !["region", "missing"].iter().any(|kind| path.file_stem().unwrap() == *kind)
-    });
+    written.retain(|path| path.file_stem().unwrap() != "region");
     for path in [files_in("winds"), written, containers].concat() {
         let (original, name) = (std::fs::read(&path).unwrap(), path.file_name().unwrap());
         let mut refused = 0;

@@ -5,7 +5,9 @@ mod common;
 use std::path::Path;
 
 use common::{LIMIT, assert_refused, data, field, files_in, slices, with_file};
-use favest_files::{Input, Layout, Precision, Quantity, Sites, Target, Values, Writer};
+use favest_files::{
+    Description, Input, Layout, Precision, Quantity, Sites, Target, Values, Writer,
+};
 
 const EXTENSIONS: [&str; 4] = ["csv", "npz", "mat", "nc"];
 const NO_INPUTS: &[&Path] = &[];
@@ -24,8 +26,11 @@ fn write_in(
     let quantities = names.iter().map(|name| Quantity::new(name, Some("m s-1"))).collect();
     let target = Target::new(Some(path), NO_INPUTS).unwrap();
     let complex = slices[0][0].im.is_some();
-    let mut writer =
-        Writer::new(target, layout.clone(), quantities, complex, precision, LIMIT).unwrap();
+    let mut writer = Writer::new(
+        Description { complex, precision, ..Description::new(target, layout.clone(), quantities) },
+        LIMIT,
+    )
+    .unwrap();
     slices.iter().for_each(|slice| writer.push(slice).unwrap());
     writer.finish().unwrap();
 }
@@ -122,8 +127,14 @@ fn a_number_too_large_for_single_precision_is_refused() {
     with_file("out.nc", "old", |path| {
         let layout = Layout::list(Sites::Degrees(vec![[0.0, 0.0]]), None);
         let (target, u) = (Target::new(Some(path), NO_INPUTS).unwrap(), Quantity::new("u", None));
-        let mut writer =
-            Writer::new(target, layout, vec![u], false, Precision::Single, LIMIT).unwrap();
+        let mut writer = Writer::new(
+            Description {
+                precision: Precision::Single,
+                ..Description::new(target, layout, vec![u])
+            },
+            LIMIT,
+        )
+        .unwrap();
         assert_refused(
             writer.push(&[Values { re: vec![1e39], im: None }]),
             &["u overflows single"],
@@ -187,8 +198,7 @@ fn an_unfinished_output_leaves_the_old_file() {
     with_file("out.nc", "old", |path| {
         let quantities = vec![Quantity::new("u", None), Quantity::new("v", None)];
         let target = Target::new(Some(path), NO_INPUTS).unwrap();
-        let mut writer =
-            Writer::new(target, layout, quantities, false, Precision::Double, LIMIT).unwrap();
+        let mut writer = Writer::new(Description::new(target, layout, quantities), LIMIT).unwrap();
         writer.push(&slices[0]).unwrap();
         assert_refused(writer.finish(), &["1 of its 2 slices"]);
         assert_eq!(std::fs::read(path).unwrap(), b"old");

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use favest::{Coefficients, Engine, Grid};
-use favest_files::{Quantity, Target};
+use favest_files::{Description, Quantity, Target};
 
 use super::batches::Job;
 use super::coefficients::{degree_of, holds_complex_field};
@@ -60,7 +60,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let (slices, complex) = (layout.slice_count(), !real && holds_complex_field(&mut reader)?);
     let sites = layout.site_count();
     let shape = Shape { quantities: names.len(), sites, precision: precision.get(), complex };
-    let mut writer = precision.writer(target, layout, quantities, complex)?;
+    let mut writer = precision
+        .writer(Description { complex, ..Description::new(target, layout, quantities) })?;
     let degree = degree_of(&reader).unwrap_or_default();
     let plan = engine.plan(&points.rule, degree, Engine::Nfft, slices)?;
     let mut job = Job::new(reader, Messages::new(source.name()), engine.threads);

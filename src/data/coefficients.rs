@@ -4,7 +4,7 @@ use anyhow::{Result, bail};
 use favest::analysis::Analysis;
 use favest::front_end::is_complex_field;
 use favest::{Coefficients, Complex64, require_memory};
-use favest_files::{Layout, Quantity, Reader, Sites, Target, Writer};
+use favest_files::{Description, Layout, Quantity, Reader, Sites, Target, Writer};
 
 use super::analysis::each_slice;
 use super::batches::{Job, Loaded};
@@ -71,7 +71,8 @@ pub fn write_all(
     let units = job.reader.quantities().swap_remove(0).units;
     let quantities = ["curl_free", "div_free"].map(|name| Quantity::new(name, units.as_deref()));
     let layout = job.reader.layout().on_sites_of(Layout::list(Sites::Harmonics(degree), None));
-    let mut writer = precision.writer(target, layout, quantities.into(), true)?;
+    let description = Description::new(target, layout, quantities.into());
+    let mut writer = precision.writer(Description { complex: true, ..description })?;
     each_slice(job, analysis, |_, _, coefficients| {
         let (curl_free, div_free) = coefficients.try_to_vecs()?;
         Ok(writer.push(&[curl_free, div_free].map(|list| split_complex(&list)))?)

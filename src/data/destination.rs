@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use favest::analysis::Notice;
-use favest_files::{Quantity, Target};
+use favest_files::{Description, Quantity, Target};
 
 use super::batches::{Job, Loaded};
 use super::points::Points;
@@ -30,7 +30,10 @@ impl Destination {
         let layout = results::layout(&job.reader, self.points.as_ref())?;
         let (sites, precision) = (layout.site_count(), self.precision.get());
         let shape = Shape { quantities: quantities.len(), sites, precision, complex };
-        let mut writer = self.precision.results_writer(self.target, layout, quantities, complex)?;
+        // Results are missing where their input is.
+        let description = Description::new(self.target, layout, quantities);
+        let mut writer =
+            self.precision.writer(Description { complex, may_lack_values: true, ..description })?;
         job.run(
             shape.bytes(),
             |batch, out| {

@@ -31,7 +31,7 @@ impl RadiusOption {
 #[derive(clap::Args)]
 pub struct PointsOption {
     /// Give the results on these points, not on the input's: a file, or gl:L, regular:NLATxNLON,
-    /// octahedral:N, healpix:NSIDE or design:T
+    /// octahedral:N, reduced:N1,N2,…, healpix:NSIDE or design:T
     #[arg(long, value_name = "FILE|RULE")]
     points: Option<String>,
 }

@@ -5,7 +5,7 @@ use std::io::{Write, stdout};
 use std::path::PathBuf;
 
 use anyhow::Result;
-use favest_files::Target;
+use favest_files::{Description, Target};
 
 use super::hints::PositionsOption;
 use super::points::{Frame, Points};
@@ -35,7 +35,7 @@ pub fn run(Arguments { rule, output, frame, positions, precision }: &Arguments) 
     let points = Points::named(rule, positions)?;
     if let Some(target) = target {
         let layout = points.layout_in(frame.unwrap_or(points.usual_components(target.format())))?;
-        let writer = precision.writer(target, layout, Vec::new(), false)?;
+        let writer = precision.writer(Description::new(target, layout, Vec::new()))?;
         let stdout_is_free = writer.writes_a_file();
         store::finish(writer)?;
         if !stdout_is_free {

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use favest::available_memory;
-use favest_files::{Layout, Precision, Quantity, Target, Writer};
+use favest_files::{Description, Precision, Writer};
 
 use crate::progress::Progress;
 
@@ -29,26 +29,8 @@ impl PrecisionOption {
     }
 
     /// Begins an output in this precision.
-    pub fn writer(
-        self,
-        target: Target,
-        layout: Layout,
-        quantities: Vec<Quantity>,
-        complex: bool,
-    ) -> Result<Writer> {
-        Ok(Writer::new(target, layout, quantities, complex, self.get(), available_memory())?)
-    }
-
-    /// Begins an output of results at points, which are missing where their input is.
-    pub fn results_writer(
-        self,
-        target: Target,
-        layout: Layout,
-        quantities: Vec<Quantity>,
-        complex: bool,
-    ) -> Result<Writer> {
-        let limit = available_memory();
-        Ok(Writer::with_missing_values(target, layout, quantities, complex, self.get(), limit)?)
+    pub fn writer(self, description: Description) -> Result<Writer> {
+        Ok(Writer::new(Description { precision: self.get(), ..description }, available_memory())?)
     }
 }
 

@@ -1,6 +1,6 @@
 //! `--outputs`, `--precision`, many slices, and what an interrupted command leaves.
 
-use favest_files::{Precision, Quantity, Sites, Target, Writer};
+use favest_files::{Description, Precision, Quantity, Sites, Target, Writer};
 
 use super::*;
 
@@ -18,8 +18,14 @@ fn write_slices(folder: &Folder, slices: usize, change: impl Fn(usize, &mut [Val
         times.layout().on_sites_of(Layout::list(Sites::Degrees(angles), None).in_degrees());
     let target = Target::new(Some(&folder.path("wind.nc")), &[""]).unwrap();
     let quantities = ["u", "v"].map(|name| Quantity::new(name, None)).into();
-    let mut writer =
-        Writer::new(target, layout, quantities, false, Precision::Single, 1 << 30).unwrap();
+    let mut writer = Writer::new(
+        Description {
+            precision: Precision::Single,
+            ..Description::new(target, layout, quantities)
+        },
+        1 << 30,
+    )
+    .unwrap();
     for slice in 0..slices {
         let mut wind = [4, 5].map(|k| Values {
             re: forms.iter().map(|at| (slice + 1) as f64 * (at[k] + at[k + 2])).collect(),

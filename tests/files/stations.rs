@@ -117,7 +117,7 @@ fn a_missing_standard_error_is_taken_to_be_the_largest() {
 
 #[test]
 fn cf_links_a_component_to_its_standard_error() {
-    use favest_files::{Precision, Quantity, Target, Writer};
+    use favest_files::{Description, Quantity, Target, Writer};
     let folder = Folder::new();
     let errors = |k: usize| if k.is_multiple_of(2) { [0.01, 1.0] } else { [1.0, 0.01] };
     folder.write("in.csv", stations(-90.0, "a,b", errors));
@@ -134,7 +134,7 @@ fn cf_links_a_component_to_its_standard_error() {
     });
     let target = Target::new(Some(&folder.path("in.nc")), &["in.csv"]).unwrap();
     let mut writer =
-        Writer::new(target, layout, quantities.into(), false, Precision::Double, 1 << 30).unwrap();
+        Writer::new(Description::new(target, layout, quantities.into()), 1 << 30).unwrap();
     writer.push(&slices[0]).unwrap();
     writer.finish().unwrap();
     let weighted = folder.quiet("fit in.csv -L 3 --errors a,b");

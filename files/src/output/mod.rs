@@ -36,13 +36,20 @@ pub struct Writer {
 }
 
 /// What an output is to hold, and where.
-struct Description {
-    target: Target,
-    layout: Layout,
-    quantities: Vec<Quantity>,
-    complex: bool,
-    precision: Precision,
-    may_lack_values: bool,
+pub struct Description {
+    /// Where it goes.
+    pub target: Target,
+    /// Its sites and slices. Coordinates are written in double precision.
+    pub layout: Layout,
+    /// Its variables. With none, it holds the sites alone, in the chosen precision.
+    pub quantities: Vec<Quantity>,
+    /// Whether the values have imaginary parts.
+    pub complex: bool,
+    /// The precision of the values.
+    pub precision: Precision,
+    /// Whether NaN marks a missing value. NetCDF declares it as `_FillValue`, and text has `NaN`.
+    /// Infinities are always refused.
+    pub may_lack_values: bool,
 }
 
 enum Route {
@@ -53,43 +60,12 @@ enum Route {
 }
 
 impl Writer {
-    /// Begins an output of these quantities in this precision, with coordinates in double
-    /// precision. With no quantities, it holds the sites alone, in this precision.
+    /// Begins an output.
     ///
     /// `tx`, `ty` and `tz`, or `curl_free` and `div_free`, are stored as the format's own arrays
     /// of samples or coefficients. Fails if the output does not fit the format, the disk or
     /// `limit` bytes of memory.
-    pub fn new(
-        target: Target,
-        layout: Layout,
-        quantities: Vec<Quantity>,
-        complex: bool,
-        precision: Precision,
-        limit: u64,
-    ) -> Result<Self> {
-        Self::begin(
-            Description { target, layout, quantities, complex, precision, may_lack_values: false },
-            limit,
-        )
-    }
-
-    /// Like [`new`](Self::new), for results in which NaN marks a missing value. NetCDF declares
-    /// it as `_FillValue`, and text has `NaN`. Infinities are still refused.
-    pub fn with_missing_values(
-        target: Target,
-        layout: Layout,
-        quantities: Vec<Quantity>,
-        complex: bool,
-        precision: Precision,
-        limit: u64,
-    ) -> Result<Self> {
-        Self::begin(
-            Description { target, layout, quantities, complex, precision, may_lack_values: true },
-            limit,
-        )
-    }
-
-    fn begin(mut description: Description, limit: u64) -> Result<Self> {
+    pub fn new(mut description: Description, limit: u64) -> Result<Self> {
         let format = description.target.format();
         // An output has no groups, so `member/u` becomes `member_u`.
         for Quantity { name, .. } in
@@ -166,6 +142,18 @@ impl Writer {
 }
 
 impl Description {
+    /// Real values in double precision, of which none is missing.
+    pub fn new(target: Target, layout: Layout, quantities: Vec<Quantity>) -> Self {
+        Self {
+            target,
+            layout,
+            quantities,
+            complex: false,
+            precision: Precision::Double,
+            may_lack_values: false,
+        }
+    }
+
     /// The real numbers that a slice has at each site.
     fn columns(&self) -> usize {
         self.quantities.len() * (1 + usize::from(self.complex))

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use favest_files::{Input, Quantity, Reader, Result, Target, Writer};
+use favest_files::{Description, Input, Quantity, Reader, Result, Target, Writer};
 
 const LIMIT: u64 = 1 << 26;
 
@@ -24,8 +24,15 @@ fn copy(mut reader: Reader, path: &Path) -> Result<()> {
     let extension = ["csv", "npz", "mat", "nc"][path.metadata()?.len() as usize % 4];
     let target = Target::new(Some(&path.with_file_name(format!("copy.{extension}"))), &[path])?;
     let quantities: Vec<Quantity> = reader.quantities();
-    let mut writer =
-        Writer::new(target, layout, quantities, reader.is_complex(), reader.precision(), LIMIT)?;
+    let mut writer = Writer::new(
+        Description {
+            complex: reader.is_complex(),
+            precision: reader.precision(),
+            may_lack_values: true,
+            ..Description::new(target, layout, quantities)
+        },
+        LIMIT,
+    )?;
     for slice in 0..slices {
         let values = reader.read(slice)?;
         assert!(values.iter().all(|values| values.re.len() == sites));
