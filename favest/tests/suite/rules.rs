@@ -155,7 +155,7 @@ fn design_text_is_read_or_refused_with_its_place() {
     assert_eq!((rule.len(), rule.exact_degree(5).unwrap()), (6, 1));
     assert!(read("ss003.00008", text).unwrap_err().contains("promises 00008"));
     assert!(read("a.txt", "1 0 0\n0 1\n").unwrap_err().contains("line 2"));
-    assert!(read("a.txt", "1 0 0\n0 1 0\n").unwrap_err().contains("no design"));
+    assert!(read("a.txt", "1 0 0\n0 1 0\n").unwrap_err().contains("not a complete design"));
     assert!(read("a.txt", "1 0 0\nnan 1 0\n").unwrap_err().contains("point 1"));
     assert!(read("a.txt", "").unwrap_err().contains("at least one point"));
 }
