@@ -75,9 +75,9 @@ def speed(settings: Settings, cases: list[tuple[str, int]], with_nfft: bool) -> 
     times, details, costs = [], [], []
     for points, degree in cases:
         peers = ["ducc0", "shtns"] if points == "gl" and with_shtns else ["ducc0"]
-        runs = [("native", threads), ("native cartesian", threads), ("native", 1)]
+        runs = [("native", threads), ("native", 1)]
         runs += [(peer, threads) for peer in peers]
-        ours, cartesian, single, *theirs = compare(settings, runs, points, degree)
+        ours, single, *theirs = compare(settings, runs, points, degree)
         nfft = None
         if with_nfft and degree <= 1000:
             nfft = measure(settings, "nfft once", points, degree, threads)
@@ -90,12 +90,11 @@ def speed(settings: Settings, cases: list[tuple[str, int]], with_nfft: bool) -> 
         operations = 2 * 5 * degree**2 / 2 * pairs
         share = " / ".join(f"{100 * operations / peak / ours[d]:.0f}%" for d in DIRECTIONS)
         plan = f"{2 * ours['plan_s'] / sum(ours[d] for d in DIRECTIONS):.1f}"
-        slower = [ratios(DIRECTIONS, other, ours) for other in (cartesian, single)]
-        details.append(row(case, *slower, plan, share))
+        details.append(row(case, ratios(DIRECTIONS, single, ours), plan, share))
         costs.append(row(case, *[cost(result) if result else "" for result in all_four]))
     engines = ["Native", "NFFT3", "ducc0", "SHTns"]
     table(["Forward / adjoint, ms", *engines, "Native ÷ fastest peer"], times)
-    heads = ["Native", "Cartesian ÷ east–north", f"1 thread ÷ {threads}", "Plan ÷ transform"]
+    heads = ["Native", f"1 thread ÷ {threads}", "Plan ÷ transform"]
     table([*heads, f"Share of {peak / 1e9:.0f} GFLOP/s"], details)
     table(["Peak memory, round trip", *engines], costs)
 

@@ -9,6 +9,7 @@ import resource
 import sys
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -90,6 +91,14 @@ def time_shtns(degree: int, threads: int) -> Result:
     return {"forward_s": forward_s, "adjoint_s": best(adjoint), "round_trip": error}
 
 
+def peak_megabytes() -> float:
+    """Linux's own figure where there is one, as `getrusage` inherits the parent's peak."""
+    status = Path("/proc/self/status")
+    if status.exists():
+        return int(status.read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
+
+
 def main() -> None:
     peer, degree, points, threads = sys.argv[1:]
     os.environ["OMP_NUM_THREADS"] = threads
@@ -97,7 +106,7 @@ def main() -> None:
         result = time_ducc0(int(degree), points, int(threads))
     else:
         result = time_shtns(int(degree), int(threads))
-    result["peak_mb"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
+    result["peak_mb"] = peak_megabytes()
     print(json.dumps(result))
 
 
