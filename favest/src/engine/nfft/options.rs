@@ -26,7 +26,7 @@ pub struct Options {
     /// The stabilisation threshold of the fast polynomial transform, from 1 to 1e12. Default 1000.
     pub threshold: f64,
     /// Whether to build the table of the fast polynomial transform. It shortens each transform by
-    /// up to a third, but takes 20 s to build at degree 1000 and hours past 2047. The default,
+    /// up to half, but takes 20 s to build at degree 1000 and hours past 2047. The default,
     /// `None`, builds it up to degree 255.
     pub fast_table: Option<bool>,
     /// Whether to run the paper's own sequence of scalar transforms, three forward and nine in the
