@@ -109,6 +109,19 @@ impl ScalarCoefficients {
         Ok(Coefficients { tables: [curl_free, Table::zeros(self.degree())?] })
     }
 
+    /// The Laplacian on a sphere of that radius.
+    pub fn laplacian(&self, radius: f64) -> Result<Self> {
+        let table = by_wavenumber(&self.table, self.degree(), radius, |k| -k * k)?;
+        Ok(ScalarCoefficients { table })
+    }
+
+    /// The field of zero mean that has this Laplacian. The global mean is ignored, since it is zero
+    /// for any Laplacian.
+    pub fn inverse_laplacian(&self, radius: f64) -> Result<Self> {
+        let table = by_wavenumber(&self.table, self.degree(), radius, |k| -1.0 / (k * k))?;
+        Ok(ScalarCoefficients { table })
+    }
+
     /// A copy that is truncated to `degree`, or padded with zeros.
     pub fn with_degree(&self, degree: usize) -> Result<Self> {
         Ok(ScalarCoefficients { table: self.table.scaled(degree, |_| 1.0)? })
