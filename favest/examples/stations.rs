@@ -10,9 +10,7 @@ fn main() -> favest::Result<()> {
     let measure = |point| Field::B.at(point).map(|value| value + 0.02 * (rng.f64() - 0.5));
     let measured: Vec<[f64; 3]> = stations.points().map(measure).collect();
 
-    let mut options = FitOptions::default();
-    options.smoothness = 1e-6;
-    let found = fit(&stations, &measured, 24, &options)?;
+    let found = fit(&stations, &measured, 24, &FitOptions::default().smoothness(1e-6))?;
     println!("{} iterations, misfit {:.2e}", found.iterations, found.residual);
     if !found.converged || found.underdetermined {
         eprintln!("the stations do not determine degree 24");

@@ -67,6 +67,7 @@ mod regional;
 mod rule;
 mod rule_names;
 mod sample;
+mod setters;
 mod solver;
 mod workers;
 
@@ -87,3 +88,8 @@ pub use sample::{Sample, Scalar, to_cartesian, to_east_north};
 pub mod nfft {
     pub use crate::engine::nfft::{Info, Options, free_table, info};
 }
+
+/// Makes the examples of the manual's page into tests.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/rust.md")]
+struct Manual;

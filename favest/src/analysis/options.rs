@@ -33,8 +33,8 @@ pub enum Method {
     Regional,
 }
 
-/// The choices of an [`Analysis`](super::Analysis). Start from `Options::default()` and set
-/// fields.
+/// The choices of an [`Analysis`](super::Analysis). Start from `Options::default()`, and set its
+/// fields or chain the methods of the same names, as in `Options::default().degree(42).radius(1.0)`.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
@@ -90,6 +90,21 @@ impl Default for Options {
         }
     }
 }
+
+crate::setters::setters!(Options {
+    degree: usize,
+    method: Method,
+    missing: Missing,
+    engine: Engine,
+    threads: usize,
+    radius: f64,
+    points: Positions,
+    smoothness: Smoothness,
+    standard_errors: Vec<[f64; 2]>,
+    tolerance: f64,
+    max_iterations: usize,
+    progress: Progress,
+});
 
 impl Options {
     pub(super) fn asks_for_fit(&self) -> bool {

@@ -41,7 +41,8 @@ impl Roughness {
     }
 }
 
-/// The choices of [`fit`]. Start from `FitOptions::default()` and set fields.
+/// The choices of [`fit`]. Start from `FitOptions::default()`, and set its fields or chain the
+/// methods of the same names.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct FitOptions {
@@ -75,6 +76,15 @@ impl Default for FitOptions {
         }
     }
 }
+
+crate::setters::setters!(FitOptions {
+    weights: Vec<f64>,
+    smoothness: f64,
+    tolerance: f64,
+    max_iterations: usize,
+    engine: Engine,
+    threads: usize,
+});
 
 /// What [`fit`] found.
 #[derive(Clone, Debug)]

@@ -13,8 +13,7 @@ const QUICK_TABLE_DEGREE: usize = 256;
 /// ```
 /// use favest::{Plan, Rule, nfft};
 ///
-/// let mut options = nfft::Options::default();
-/// options.cutoff = 8;
+/// let options = nfft::Options::default().cutoff(8);
 /// let plan = Plan::builder(&Rule::gauss_legendre(20)?, 20).nfft(options).build()?;
 /// # Ok::<(), favest::Error>(())
 /// ```
@@ -41,6 +40,13 @@ impl Default for Options {
         Options { cutoff: 6, threshold: 1000.0, fast_table: None, paper_sequence: false }
     }
 }
+
+crate::setters::setters!(Options {
+    cutoff: usize,
+    threshold: f64,
+    fast_table: bool,
+    paper_sequence: bool,
+});
 
 impl Options {
     pub(crate) fn check(&self) -> Result<()> {
