@@ -43,16 +43,27 @@ pub fn helmholtz<T: Number>(
     outputs: &[Output],
     options: &Options,
 ) -> Result<Helmholtz<T>> {
-    let positions = Positions::grid(latitudes, longitudes)?;
-    let wind = Fields::east_north(u, v);
-    let slices = wind.split(positions.len())?.len();
-    let analysis = Analysis::new(&positions, options)?;
+    let (positions, wind) = (Positions::grid(latitudes, longitudes)?, Fields::east_north(u, v));
+    // A wrong length is refused before the plan is made.
+    wind.split(positions.len())?;
+    Analysis::new(&positions, options)?.decompose(&wind, outputs)
+}
 
-    let len = slices.saturating_mul(options.points.as_ref().unwrap_or(&positions).len());
-    memory::require("the results", len.saturating_mul(outputs.len() * size_of::<T>()))?;
-    let allocate = |&output: &Output| Ok((output, memory::zeroed("the results", len)?));
-    let mut outputs: Vec<(Output, Vec<T>)> = outputs.iter().map(allocate).collect::<Result<_>>()?;
-    let arrays = outputs.iter_mut().map(|(output, values)| (*output, FieldsMut::scalar(values)));
-    let notices = [analysis.notices(), &analysis.helmholtz(&wind, arrays)?].concat();
-    Ok(Helmholtz { outputs, degree: analysis.degree(), notices })
+impl Analysis {
+    /// [`helmholtz`](Self::helmholtz), into new arrays. The result has the analysis's own notices
+    /// as well as the batch's.
+    pub fn decompose<T: Number>(&self, winds: &Fields, outputs: &[Output]) -> Result<Helmholtz<T>> {
+        let slices = match self.analyzer() {
+            Ok(analyzer) => analyzer.vectors(winds)?.len(),
+            Err(_) => winds.split(self.positions.len())?.len(),
+        };
+        let points = self.options.points.as_ref().unwrap_or(&self.positions);
+        let len = slices.saturating_mul(points.len());
+        memory::require("the results", len.saturating_mul(outputs.len() * size_of::<T>()))?;
+        let allocate = |&output: &Output| Ok((output, memory::zeroed("the results", len)?));
+        let mut outputs: Vec<(_, Vec<T>)> = outputs.iter().map(allocate).collect::<Result<_>>()?;
+        let arrays = outputs.iter_mut().map(|(output, to)| (*output, FieldsMut::scalar(to)));
+        let notices = [self.notices(), &self.helmholtz(winds, arrays)?].concat();
+        Ok(Helmholtz { outputs, degree: self.degree(), notices })
+    }
 }

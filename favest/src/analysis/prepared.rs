@@ -32,8 +32,7 @@ use std::sync::OnceLock;
 /// use favest::{Fields, FieldsMut, Rule};
 ///
 /// let rule = Rule::gauss_legendre(8)?;
-/// let mut options = Options::default();
-/// options.radius = 1.0;
+/// let options = Options::default().radius(1.0);
 /// let analysis = Analysis::new(&Positions::from(rule.clone()), &options)?;
 ///
 /// // A solid rotation, whose stream function is -z.
@@ -46,7 +45,7 @@ use std::sync::OnceLock;
 /// # Ok::<(), favest::Error>(())
 /// ```
 pub struct Analysis {
-    positions: Positions,
+    pub(super) positions: Positions,
     pub(super) options: Options,
     pub(super) domain: Domain,
     notices: Vec<Notice>,

@@ -4,8 +4,9 @@ use super::Plan;
 use crate::coefficients::{Coefficients, ScalarCoefficients, Table};
 use crate::engine::{Expansion, Weights};
 use crate::error::{Error, Result};
-use crate::fields::{Fields, FieldsMut};
+use crate::fields::{Fields, FieldsMut, Number};
 use crate::limits::check_length;
+use crate::memory;
 use crate::sample::{Basis, Form};
 use std::slice;
 
@@ -21,12 +22,19 @@ mod sealed {
 
     pub trait Tables {
         const SCALAR: bool;
+        fn of_degree(degree: usize) -> Result<Self>
+        where
+            Self: Sized;
         fn tables(&self) -> &[Table];
         fn tables_mut(&mut self) -> &mut [Table];
     }
 
     impl Tables for Coefficients {
         const SCALAR: bool = false;
+
+        fn of_degree(degree: usize) -> Result<Self> {
+            Self::zeros(degree)
+        }
 
         fn tables(&self) -> &[Table] {
             &self.tables
@@ -39,6 +47,10 @@ mod sealed {
 
     impl Tables for ScalarCoefficients {
         const SCALAR: bool = true;
+
+        fn of_degree(degree: usize) -> Result<Self> {
+            Self::zeros(degree)
+        }
 
         fn tables(&self) -> &[Table] {
             slice::from_ref(&self.table)
@@ -79,6 +91,49 @@ impl Plan {
     /// the precision of `out`.
     pub fn adjoint_batch<C: Harmonics>(&self, coefficients: &[C], out: FieldsMut) -> Result<()> {
         self.evaluate_batch(coefficients.iter().map(C::tables).collect(), C::SCALAR, out)
+    }
+
+    /// [`forward_batch`](Self::forward_batch), into new coefficients.
+    pub fn forward_many<C: Harmonics>(&self, fields: &Fields) -> Result<Vec<C>> {
+        let mut out = self.new_sets(fields)?;
+        self.forward_batch(fields, &mut out).map(|()| out)
+    }
+
+    /// [`analyze_batch`](Self::analyze_batch), into new coefficients.
+    pub fn analyze_many<C: Harmonics>(&self, fields: &Fields) -> Result<Vec<C>> {
+        let mut out = self.new_sets(fields)?;
+        self.analyze_batch(fields, &mut out).map(|()| out)
+    }
+
+    /// [`adjoint_batch`](Self::adjoint_batch), into a new array that has the fields end to end, as
+    /// `[east, north]` or `[x, y, z]` at each point.
+    pub fn adjoint_many<T: Number, const N: usize>(
+        &self,
+        coefficients: &[Coefficients],
+    ) -> Result<Vec<[T; N]>> {
+        let mut out = self.new_fields(coefficients.len())?;
+        self.adjoint_batch(coefficients, FieldsMut::interleaved(&mut out)).map(|()| out)
+    }
+
+    /// [`adjoint_many`](Self::adjoint_many) for scalar fields.
+    pub fn adjoint_scalar_many<T: Number>(
+        &self,
+        coefficients: &[ScalarCoefficients],
+    ) -> Result<Vec<T>> {
+        let mut out = self.new_fields(coefficients.len())?;
+        self.adjoint_batch(coefficients, FieldsMut::scalar(&mut out)).map(|()| out)
+    }
+
+    fn new_sets<C: Harmonics>(&self, fields: &Fields) -> Result<Vec<C>> {
+        let count = fields.split(self.rule().len())?.len();
+        // Untouched pages do not count as used, so each set alone would always seem to fit.
+        let each = Table::half_bytes(self.degree()) * if C::SCALAR { 1 } else { 2 };
+        memory::require("the coefficients", each.saturating_mul(count))?;
+        (0..count).map(|_| C::of_degree(self.degree())).collect()
+    }
+
+    fn new_fields<V: bytemuck::Pod>(&self, count: usize) -> Result<Vec<V>> {
+        memory::zeroed("the fields", count.saturating_mul(self.rule().len()))
     }
 
     fn sum_batch(

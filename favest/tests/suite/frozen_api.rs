@@ -429,3 +429,44 @@ mod analysis {
         Ok(())
     }
 }
+
+#[allow(dead_code, clippy::type_complexity)]
+fn allocating_twins_and_setters<T: favest::Number, H: favest::Harmonics>() {
+    use favest::Fields;
+    use favest::analysis::{
+        Analysis, Helmholtz, Method, Missing, Options, Output, Positions, Progress, Smoothness,
+    };
+    type Sc = ScalarCoefficients;
+    signatures! {
+        Plan::forward_many => fn(&Plan, &Fields) -> Result<Vec<H>>;
+        Plan::analyze_many => fn(&Plan, &Fields) -> Result<Vec<H>>;
+        Plan::adjoint_many => fn(&Plan, &[Coefficients]) -> Result<Vec<[T; 2]>>;
+        Plan::adjoint_many => fn(&Plan, &[Coefficients]) -> Result<Vec<[T; 3]>>;
+        Plan::adjoint_scalar_many => fn(&Plan, &[Sc]) -> Result<Vec<T>>;
+        Analysis::decompose => fn(&Analysis, &Fields, &[Output]) -> Result<Helmholtz<T>>;
+        Sc::laplacian => fn(&Sc, f64) -> Result<Sc>;
+        Sc::inverse_laplacian => fn(&Sc, f64) -> Result<Sc>;
+        Options::degree => fn(Options, usize) -> Options;
+        Options::method => fn(Options, Method) -> Options;
+        Options::missing => fn(Options, Missing) -> Options;
+        Options::engine => fn(Options, Engine) -> Options;
+        Options::threads => fn(Options, usize) -> Options;
+        Options::radius => fn(Options, f64) -> Options;
+        Options::points => fn(Options, Positions) -> Options;
+        Options::smoothness => fn(Options, Smoothness) -> Options;
+        Options::standard_errors => fn(Options, Vec<[f64; 2]>) -> Options;
+        Options::tolerance => fn(Options, f64) -> Options;
+        Options::max_iterations => fn(Options, usize) -> Options;
+        Options::progress => fn(Options, Progress) -> Options;
+        FitOptions::weights => fn(FitOptions, Vec<f64>) -> FitOptions;
+        FitOptions::smoothness => fn(FitOptions, f64) -> FitOptions;
+        FitOptions::tolerance => fn(FitOptions, f64) -> FitOptions;
+        FitOptions::max_iterations => fn(FitOptions, usize) -> FitOptions;
+        FitOptions::engine => fn(FitOptions, Engine) -> FitOptions;
+        FitOptions::threads => fn(FitOptions, usize) -> FitOptions;
+        nfft::Options::cutoff => fn(nfft::Options, usize) -> nfft::Options;
+        nfft::Options::threshold => fn(nfft::Options, f64) -> nfft::Options;
+        nfft::Options::fast_table => fn(nfft::Options, bool) -> nfft::Options;
+        nfft::Options::paper_sequence => fn(nfft::Options, bool) -> nfft::Options;
+    }
+}

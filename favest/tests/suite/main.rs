@@ -1,5 +1,6 @@
 //! The library through its public API.
 
+mod allocating;
 mod analysis;
 mod batches;
 mod closed_forms;
