@@ -14,4 +14,7 @@ SIGNATURE(nfsft_precompute, void (*)(int, double, unsigned, unsigned))
 SIGNATURE(nfsft_init_guru, void (*)(nfsft_plan *, int, int, unsigned, unsigned, int))
 SIGNATURE(nfsft_trafo, void (*)(nfsft_plan *))
 SIGNATURE(nfsft_adjoint, void (*)(nfsft_plan *))
+SIGNATURE(nfft_get_num_threads, ptrdiff_t (*)(void))
+#if HAS_THREAD_FUNCTIONS
 SIGNATURE(nfft_set_num_threads, void (*)(ptrdiff_t))
+#endif

@@ -1,6 +1,6 @@
 //! Runs bindgen, on the system's header or else on our own declarations.
 
-use crate::names::{CONSTANTS, FUNCTIONS};
+use crate::names::{CONSTANTS, FUNCTIONS, THREAD_FUNCTIONS};
 use std::path::{Path, PathBuf};
 
 pub fn bindings(header_folders: Option<&[PathBuf]>, out: &Path) -> Result<(), String> {
@@ -11,7 +11,8 @@ pub fn bindings(header_folders: Option<&[PathBuf]>, out: &Path) -> Result<(), St
             .clang_args(folders.iter().map(|folder| format!("-I{}", folder.display()))),
         None => bindgen::builder().header("include/nfsft.h"),
     };
-    for name in FUNCTIONS.iter().chain(CONSTANTS.iter().map(|(name, _)| name)) {
+    let constants = CONSTANTS.iter().map(|(name, _)| name);
+    for name in FUNCTIONS.iter().chain(THREAD_FUNCTIONS).chain(constants) {
         builder = builder.allowlist_item(name);
     }
     builder

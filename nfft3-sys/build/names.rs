@@ -7,6 +7,7 @@ use std::mem::offset_of;
 #[path = "../src/bindings.rs"]
 mod ours;
 
+/// Those that every accepted release has.
 pub const FUNCTIONS: &[&str] = &[
     "nfsft_precompute",
     "nfsft_forget",
@@ -20,10 +21,11 @@ pub const FUNCTIONS: &[&str] = &[
     "nfsft_adjoint_direct",
     "nfsft_finalize",
     "nfft_get_num_threads",
-    "nfft_set_num_threads",
-    "nfft_has_threads_enabled",
     "nfft_get_version",
 ];
+
+/// Those that came with 3.5.3. For earlier releases the crate has its own.
+pub const THREAD_FUNCTIONS: &[&str] = &["nfft_set_num_threads", "nfft_has_threads_enabled"];
 
 macro_rules! constants {
     ($($name:ident)*) => { &[$((stringify!($name), ours::$name as usize)),*] };

@@ -23,6 +23,13 @@ mod bindings {
 }
 #[cfg(not(nfft3_system))]
 mod embedded;
+#[cfg(nfft3_system)]
+mod system;
+
+#[cfg(not(nfft3_system))]
+use bindings as symbols;
+#[cfg(nfft3_system)]
+use system as symbols;
 
 pub use affinity::keeping_affinity;
 pub use bindings::{
@@ -47,7 +54,7 @@ pub enum Source {
     Embedded(&'static str),
 }
 
-/// Why the embedded library could not be loaded.
+/// Why the library could not be loaded.
 #[derive(Clone, Debug)]
 pub struct LoadError(String);
 
@@ -60,7 +67,8 @@ fn with_causes(error: &dyn std::error::Error) -> String {
 
 impl fmt::Display for LoadError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "cannot load the embedded NFFT3: {}", self.0)
+        let source = if cfg!(nfft3_system) { "system" } else { "embedded" };
+        write!(f, "cannot load the {source} NFFT3: {}", self.0)
     }
 }
 
@@ -82,7 +90,7 @@ macro_rules! functions {
         #[cfg_attr(not(nfft3_system), allow(dead_code))]
         #[inline(always)]
         fn linked(library: &'static str) -> Api {
-            Api { source: Source::System(library), $($name: bindings::$name,)* }
+            Api { source: Source::System(library), $($name: symbols::$name,)* }
         }
 
         #[cfg(not(nfft3_system))]
@@ -122,19 +130,20 @@ functions! {
     nfsft_finalize(*mut nfsft_plan);
     /// Starts an OpenMP team from the calling thread, and returns its size.
     nfft_get_num_threads() -> isize;
-    /// Sets the OpenMP thread count of the calling thread.
+    /// Sets the OpenMP thread count of the calling thread. Before 3.5.3, this crate supplies it.
     nfft_set_num_threads(isize);
-    /// Not zero if the library was built with OpenMP.
+    /// Not zero if the library was built with OpenMP. Before 3.5.3, this crate supplies it.
     nfft_has_threads_enabled() -> isize;
     /// Writes the major, minor and patch version.
     nfft_get_version(*mut c_uint, *mut c_uint, *mut c_uint);
 }
 
-/// NFFT3's functions. The first call loads the embedded build, which is all that can fail.
+/// NFFT3's functions. The first call loads the embedded build, or finds the OpenMP of a system
+/// library before 3.5.3, which is all that can fail.
 pub fn api() -> Result<&'static Api, LoadError> {
     static API: OnceLock<Result<Api, LoadError>> = OnceLock::new();
     #[cfg(nfft3_system)]
-    let find = || Ok(linked(env!("NFFT3_SYS_LIBRARY")));
+    let find = || system::prepare().map(|()| linked(env!("NFFT3_SYS_LIBRARY")));
     #[cfg(not(nfft3_system))]
     let find = || load().map_err(|error| LoadError(with_causes(&*error)));
     API.get_or_init(find).as_ref().map_err(Clone::clone)

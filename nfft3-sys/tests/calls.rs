@@ -35,6 +35,22 @@ fn a_plan_sums_a_known_harmonic() {
     assert!((value[1] - size * longitude.sin()).abs() < 1e-10, "{value:?}");
 }
 
+#[test]
+#[cfg_attr(nfft3_none, ignore = "needs NFFT3")]
+fn the_thread_count_can_be_set_exactly_if_there_are_threads() {
+    let api = api().unwrap();
+    // SAFETY: the calls touch only this thread's OpenMP state.
+    let (threaded, teams) = unsafe {
+        let team_of = |threads| {
+            (api.nfft_set_num_threads)(threads);
+            (api.nfft_get_num_threads)()
+        };
+        ((api.nfft_has_threads_enabled)() != 0, [3, 1, 2].map(team_of))
+    };
+    assert_eq!(teams, if threaded { [3, 1, 2] } else { [1; 3] });
+    println!("threaded: {threaded}");
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 #[cfg_attr(nfft3_none, ignore = "needs NFFT3")]
