@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 const ADVICE: &str = "To get NFFT3, do one of these:
   - install NFFT3 configured with --enable-nfsft --enable-openmp, and let pkg-config find it
     (PKG_CONFIG_PATH) or set NFFT3_DIR to its prefix;
-  - install Python's pip, so that the build can download the official build;
+  - install Python's pip or uv, so that the build can download the official build;
   - set NFFT3_WHEEL to a copy of that wheel, fetched on another machine.
 Or set NFFT3_SOURCE=none, to build with the native engine and no NFFT3.";
 
