@@ -5,6 +5,11 @@ function build(options)
 if nargin < 1
     options = '--release';
 end
+% The library stays in memory once it has been used, and Windows cannot replace its file then.
+loaded = isappdata(0, 'favest_loaded');
+if loaded && ispc
+    error('favest:loaded', 'favest is in use. Restart, and run build before using it.');
+end
 here = fileparts(mfilename('fullpath'));
 capi = fullfile(fileparts(here), 'capi');
 [status, report] = run_outside_matlab(sprintf(['cargo build --manifest-path "%s" %s ' ...
@@ -46,7 +51,14 @@ elseif exist('OCTAVE_VERSION', 'builtin')
 else
     flags = [flags, {'-lfavest_c', ['LDFLAGS=$LDFLAGS ' rpath]}];
 end
+if ~exist('OCTAVE_VERSION', 'builtin')
+    % The gateway needs separate real and imaginary parts, which Matlab will not always default to.
+    flags = [{'-R2017b'}, flags];
+end
 mex(flags{:});
+if loaded
+    warning('favest:loaded', 'The old library may still be in memory. Restart to use the new one.');
+end
 fprintf('Built. Use it with: addpath(''%s'')\n', here);
 end
 

@@ -5,7 +5,7 @@
  *   [w, x_sph, x_ca] = favest_mex('rule',    engine, threads, sequence, QN, L)
  *   [w, x_sph, x_ca] = favest_mex('design',  engine, threads, sequence, file)
  *
- * It uses the API with separate real and imaginary parts, which every Octave and Matlab has. The
+ * It uses the API with separate real and imaginary parts, which Matlab's mex calls -R2017b. The
  * host frees what mxMalloc gives, also after an error.
  */
 #include "favest.h"
@@ -13,6 +13,13 @@
 
 #include <stdio.h>
 #include <string.h>
+#ifdef _WIN32
+#include <windows.h>
+#endif
+
+#if MX_HAS_INTERLEAVED_COMPLEX
+#error "the gateway needs separate real and imaginary parts: build it with -R2017b"
+#endif
 
 #define REQUIRE(claim, ...) ((claim) ? (void)0 : mexErrMsgIdAndTxt("favest:input", __VA_ARGS__))
 #define TRY(succeeded) REQUIRE(succeeded, "%s", favest_error())
@@ -21,19 +28,46 @@ static favest_session *session;
 static char session_engine[16];
 static size_t session_threads;
 
+/* The rule being copied out. If the host runs out of memory meanwhile, it never returns to us. */
+static favest_rule *rule;
+
+static void release_rule(void) {
+    favest_rule_free(rule);
+    rule = NULL;
+}
+
+/* It runs when the gateway is cleared, where raising an error would crash Matlab. */
 static void release(void) {
+    release_rule();
     favest_session_free(session);
     session = NULL;
     favest_free_table();
 }
 
+/* Idle threads run the library's code, so it must outlive the gateway. On Unix it sees to that
+ * itself. Locking the gateway is the last resort, as "clear" then frees nothing. */
+static void keep_library_loaded(void) {
+#ifdef _WIN32
+    HMODULE library;
+    if (!GetModuleHandleExA(GET_MODULE_HANDLE_EX_FLAG_PIN, "favest_c.dll", &library) &&
+        !mexIsLocked())
+        mexLock();
+#endif
+}
+
 static const char *text(const mxArray *array, const char *name) {
     REQUIRE(mxIsChar(array) && mxGetM(array) <= 1, "%s must be text", name);
+    if (mxIsEmpty(array)) return "";
 #ifdef HAVE_OCTAVE
-    return mxArrayToString(array);
+    char *converted = mxArrayToString(array);
 #else
-    return mxArrayToUTF8String(array);
+    char *converted = mxArrayToUTF8String(array);
 #endif
+    REQUIRE(converted, "%s cannot be converted to UTF-8", name);
+    /* The host promises to free only what mxMalloc gives. */
+    char *copy = strcpy(mxMalloc(strlen(converted) + 1), converted);
+    mxFree(converted);
+    return copy;
 }
 
 static void require_shape(const mxArray *array, const char *name, size_t rows, size_t columns,
@@ -101,7 +135,6 @@ static void choose_session(const char *engine, size_t threads) {
     TRY(session = favest_session_new(engine, threads));
     snprintf(session_engine, sizeof session_engine, "%s", engine);
     session_threads = threads;
-    mexAtExit(release);
 }
 
 static void choose_sequence(const char *name) {
@@ -142,19 +175,19 @@ static void adjoint(mxArray *out[], const mxArray *in[]) {
     out[0] = separated(field, count, 3, 3, 1);
 }
 
-static void unpack(mxArray *out[], favest_rule *rule) {
-    TRY(rule);
+static void unpack(mxArray *out[], favest_rule *made) {
+    TRY(made);
+    release_rule();
+    rule = made;
     for (int i = 0; i < 3; i++) out[i] = mxCreateDoubleMatrix(i + 1, favest_rule_count(rule), mxREAL);
     int failed = favest_rule_copy(rule, mxGetPr(out[0]), mxGetPr(out[1]), mxGetPr(out[2]));
-    favest_rule_free(rule);
+    release_rule();
     TRY(!failed);
 }
 
 void mexFunction(int outputs, mxArray *out[], int inputs, const mxArray *in[]) {
-#ifndef __linux__
-    /* Idle threads run the library's code. Only on Linux does it keep itself from being unloaded. */
-    if (!mexIsLocked()) mexLock();
-#endif
+    keep_library_loaded();
+    mexAtExit(release);
     REQUIRE(inputs >= 5, "too few arguments");
     const char *action = text(in[0], "the action");
     choose_session(text(in[1], "FAVEST_ENGINE"), whole_number(in[2], "FAVEST_THREADS", 0, 1024));

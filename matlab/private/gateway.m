@@ -3,6 +3,8 @@ function varargout = gateway(action, varargin)
 if ~isfile([fileparts(mfilename('fullpath')) filesep 'favest_mex.' mexext])
     error('favest:notBuilt', 'favest is not built yet: run build.m, which lies beside QpS2.m.');
 end
+% For build.m. Unlike a variable, this mark survives "clear all", as the library does.
+setappdata(0, 'favest_loaded', true);
 for k = 1:numel(varargin)
     if isnumeric(varargin{k}) || islogical(varargin{k})
         varargin{k} = full(double(varargin{k}));
