@@ -63,6 +63,8 @@ fn the_embedded_fftw_and_openmp_stay_private() {
         Source::Embedded(_) => {
             assert!(![c"fftw_execute", c"GOMP_parallel", c"nfsft_trafo"].into_iter().any(visible));
         }
+        // A program does not export what it links statically.
+        Source::System(file) if file.ends_with(".a") => {}
         _ => assert!(visible(c"nfsft_trafo")),
     }
 }
