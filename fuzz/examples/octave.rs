@@ -2,5 +2,5 @@
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let _ = favest_files::mat::read(&[b"#", bytes].concat()[..], 1 << 24);
+    let _ = favest_mat::read(&[b"#", bytes].concat()[..], 1 << 24);
 });

@@ -1,6 +1,6 @@
 //! What the fuzz targets share.
 
-#[path = "../../files/tests/common/exercise.rs"]
+#[path = "../../crates/files/tests/common/exercise.rs"]
 mod exercise;
 
 use std::path::PathBuf;

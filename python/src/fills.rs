@@ -2,7 +2,7 @@
 
 use crate::arrays::{Array, read, with_number};
 use crate::boundary::run;
-use favest_files::fill::{self, FieldKind, Real};
+use favest_meaning::vocabulary::fill::{self, FieldKind, Real};
 use pyo3::prelude::*;
 
 /// The number of a slice, and a fill value in it.

@@ -1,11 +1,7 @@
 //! The options that say where a file's values stand and which way they point.
 
-use std::rc::Rc;
-
 use anyhow::{Result, bail};
 use favest_files::{Directions, Hints};
-
-use super::geometry::Library;
 
 /// The names of the positions.
 #[derive(clap::Args, Default)]
@@ -24,8 +20,7 @@ fn parse_positions(text: &str) -> Result<[String; 2]> {
 
 impl PositionsOption {
     pub fn hints(&self) -> Hints {
-        let (positions, geometry) = (self.positions.clone(), Rc::new(Library));
-        Hints { positions, geometry: Some(geometry), ..Hints::default() }
+        Hints { positions: self.positions.clone(), ..Hints::default() }
     }
 }
 

@@ -7,7 +7,6 @@ mod coefficients;
 mod destination;
 mod fit;
 mod forward;
-mod geometry;
 mod helmholtz;
 mod hints;
 mod messages;

@@ -68,7 +68,7 @@ impl Points {
             "{text} is neither a file nor a rule ({})",
             favest::front_end::RULE_NAMES
         );
-        match Input::open_with(&[path], available_memory(), positions.hints())
+        match favest_files::open_with(&[path], available_memory(), positions.hints())
             .and_then(Input::points)
         {
             Ok(layout) => {

@@ -53,7 +53,7 @@ impl Source {
             slices: self.slice.clone(),
             ..self.positions.hints()
         };
-        Ok(Input::open_with(&self.files, available_memory(), hints)?)
+        Ok(favest_files::open_with(&self.files, available_memory(), hints)?)
     }
 
     /// The files as a message names them.

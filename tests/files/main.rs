@@ -26,7 +26,7 @@ struct Printed {
 }
 
 fn fixture(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("files/tests/data").join(name)
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("crates/files/tests/data").join(name)
 }
 
 impl Folder {
@@ -102,7 +102,7 @@ fn assert_says(message: &str, words: &[&str]) {
 }
 
 fn open(path: &Path) -> Input {
-    Input::open(&[path], 1 << 30).unwrap()
+    favest_files::open(&[path], 1 << 30).unwrap()
 }
 
 fn slices(mut reader: Reader) -> (Layout, Vec<Vec<Values>>) {

@@ -1,4 +1,4 @@
-//! The grids of models, from `files/tests/data/positions`, against the wind's closed forms.
+//! The grids of models, from `crates/files/tests/data/positions`, against the wind's closed forms.
 
 use super::*;
 

@@ -52,8 +52,7 @@ fn the_matlab_packages_files_are_reproduced() {
         folder.quiet(&format!("forward {name} --degree 10 -o c.mat"));
         assert_close(&folder.coefficients("c.mat"), &folder.coefficients(name), 1e-10, name);
         folder.quiet(&format!("adjoint {name} --points {name} -o field.npz"));
-        let variables =
-            favest_files::mat::read(&std::fs::read(folder.path(name)).unwrap()[..], 1 << 20);
+        let variables = favest_mat::read(&std::fs::read(folder.path(name)).unwrap()[..], 1 << 20);
         let expected = variables.unwrap().into_iter().find(|v| v.name == "Trec").unwrap();
         assert_close(
             &numbers(&folder.variables("field.npz", &["tx", "ty", "tz"]).1),

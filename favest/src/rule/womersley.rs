@@ -65,7 +65,7 @@ fn from_text(bytes: &[u8]) -> Points {
 
 #[cfg(feature = "mat")]
 fn from_mat(bytes: &[u8]) -> Points {
-    let variables = favest_files::mat::read(bytes, byte_limit()).map_err(|e| e.to_string())?;
+    let variables = favest_mat::read(bytes, byte_limit()).map_err(|e| e.to_string())?;
     let y = variables.iter().find(|variable| variable.name == "y");
     match y.map(|y| (&y.shape[..], &y.re, &y.im)) {
         Some((&[n, 3], y, None)) => Ok((0..n).map(|i| [y[i], y[n + i], y[2 * n + i]]).collect()),

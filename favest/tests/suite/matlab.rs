@@ -3,7 +3,7 @@
 use crate::common::*;
 use favest::matlab::{FaVeST_adj, FaVeST_fwd, QpS2, Session};
 use favest::{Complex64, Engine, Rule, nfft, paper};
-use favest_files::mat::{self, Variable};
+use favest_mat::{self as mat, Variable};
 use std::f64::consts::PI;
 use std::path::Path;
 

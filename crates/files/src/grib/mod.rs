@@ -1,0 +1,33 @@
+//! GRIB 1 and 2. Opening a file reads the headers of its messages and sorts them into arrays as
+//! NetCDF would hold them. A message is unpacked when its slice is read.
+//!
+//! Octets are numbered from 1 within their section, as in the WMO's Manual on Codes, volume I.2.
+
+mod coordinates;
+mod edition1;
+mod edition2;
+mod grid;
+mod messages;
+mod naming;
+mod octets;
+mod packing;
+mod parameters;
+mod product;
+mod projection;
+mod variables;
+
+use std::fs::File;
+
+use favest_io::{Budget, Result};
+use favest_meaning::array::Array;
+
+/// Whether the file holds GRIB, whatever its name. It is left at its start.
+pub(crate) fn is_grib(file: &File) -> Result<bool> {
+    Ok(file.metadata()?.is_file() && messages::first_start(file)?.is_some())
+}
+
+pub(crate) fn read(file: File, limit: u64) -> Result<Vec<Array>> {
+    let mut budget = Budget(limit);
+    let index = messages::index(&file, &mut budget)?;
+    variables::arrays(file, index, budget)
+}

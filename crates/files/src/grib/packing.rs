@@ -1,0 +1,220 @@
+//! Unpacking the values of a field. The `grib` crate undoes the compressions. It trusts the sizes
+//! in them and scales in single precision, so the checks and the scaling are done here.
+
+use std::fs::File;
+use std::ops::Range;
+
+use grib::Grib2SubmessageDecoder;
+
+use super::grid::Geometry;
+use super::octets::{Octets, damaged, integers};
+use crate::guard::guarded;
+use favest_io::{Budget, Error, Result, fail};
+
+/// Room for the values, their copy in rows, and the buffers of the hungriest decoder (JPEG 2000).
+pub(super) const BYTES_PER_POINT: usize = 64;
+
+const REPACK: &str = "repack it with `grib_set -r -s packingType=grid_simple in.grib out.grib`";
+
+pub(super) enum Packing {
+    Edition1 { decimal_scale: i32 },
+    Edition2 { representation: Range<u64> },
+}
+
+/// Where the sections of a field lie in the file.
+pub(super) struct Packed {
+    pub packing: Packing,
+    pub bitmap: Option<Range<u64>>,
+    pub data: Range<u64>,
+}
+
+impl Packed {
+    /// A value for each point in the message's order. Missing ones are NaN.
+    pub fn unpack(&self, file: &File, grid: &Geometry, mut budget: Budget) -> Result<Vec<f64>> {
+        let points = budget.charge(&grid.shape, BYTES_PER_POINT)?;
+        // The decoder of complex packing copies the data.
+        budget.charge(&[(self.data.end - self.data.start) as usize], 1)?;
+        let read = |range: &Range<u64>| Octets::read(file, range.clone(), budget);
+        let mut is_present = None;
+        if let Some(bitmap) = self.bitmap.as_ref().map(read).transpose()? {
+            let is_first = matches!(self.packing, Packing::Edition1 { .. });
+            if bitmap.byte(6)? != 0 || (is_first && bitmap.byte(5)? != 0) {
+                fail!("its bitmap is one that the file names but does not hold");
+            }
+            let bits = integers(bitmap.tail(7, 0)?, 1, points)?;
+            is_present = Some(bits.map(|bit| bit == 1).collect::<Vec<_>>());
+        }
+        let count = is_present.as_ref().map_or(points, |all| all.iter().filter(|&&x| x).count());
+        let values = match &self.packing {
+            _ if count == 0 => Vec::new(),
+            Packing::Edition1 { decimal_scale } => {
+                edition1(&read(&self.data)?, *decimal_scale, count, grid.is_reduced)?
+            }
+            Packing::Edition2 { representation } => {
+                edition2(read(representation)?, read(&self.data)?, count)?
+            }
+        };
+        if values.len() != count {
+            return Err(miscounted());
+        }
+        let Some(is_present) = is_present else { return Ok(values) };
+        let mut values = values.into_iter();
+        let next = |present: bool| present.then(|| values.next()).flatten().unwrap_or(f64::NAN);
+        Ok(is_present.into_iter().map(next).collect())
+    }
+}
+
+fn miscounted() -> Error {
+    damaged("the number of its values is not that of its points")
+}
+
+/// The function (R + X·2ᴱ) / 10ᴰ of a packed integer X.
+fn scaling(reference: f64, binary: i64, decimal: i32) -> Result<impl Fn(f64) -> f64> {
+    let (step, factor) = (2_f64.powi(binary as i32), 10_f64.powi(-decimal));
+    if !(reference.is_finite() && step.is_normal() && factor.is_normal()) {
+        return Err(damaged("its scale is not a finite number"));
+    }
+    Ok(move |packed: f64| (reference + packed * step) * factor)
+}
+
+fn edition1(data: &Octets, decimal: i32, count: usize, is_reduced: bool) -> Result<Vec<f64>> {
+    let (flags, width) = (data.byte(4)?, data.byte(11)?);
+    if flags & 0xd0 != 0 {
+        fail!("second-order packing is not supported; {REPACK}");
+    }
+    // The reference is in IBM's hexadecimal floating point.
+    let (head, fraction) = (data.byte(7)?, data.unsigned(8, 3)? as f64);
+    let size = fraction * 16_f64.powi(i32::from(head & 0x7f) - 70);
+    let reference = if head & 0x80 == 0 { size } else { -size };
+    if width == 0 {
+        return Ok(vec![reference; count]);
+    }
+    // GRIB 1 states no number of points, so only this shows that a reduced grid was understood.
+    let bytes = data.tail(12, 0)?;
+    let held = (8 * bytes.len()).saturating_sub(usize::from(flags & 0x0f)) / usize::from(width);
+    let is_padded = bytes.len() > 1 << 22;
+    if is_reduced && !is_padded && held > count + 7 / usize::from(width) {
+        return Err(miscounted());
+    }
+    let scale = scaling(reference, data.signed(5, 2)?, decimal)?;
+    Ok(integers(bytes, width, count)?.map(|packed| scale(packed as f64)).collect())
+}
+
+fn edition2(mut representation: Octets, data: Octets, count: usize) -> Result<Vec<f64>> {
+    if representation.unsigned(6, 4)? != count as u64 {
+        return Err(miscounted());
+    }
+    let template = match representation.unsigned(10, 2)? {
+        4 => return floats(representation.byte(12)?, &data, count),
+        known @ (0 | 2 | 3 | 40 | 41 | 42) => known,
+        other => fail!("the packing of template 5.{other} is not supported; {REPACK}"),
+    };
+    let reference = f64::from(f32::from_bits(representation.unsigned(12, 4)? as u32));
+    let decimal = representation.signed(18, 2)? as i32;
+    let scale = scaling(reference, representation.signed(16, 2)?, decimal)?;
+    let width = representation.byte(20)?;
+    // Octet 21 says whether the values were integers. That changes nothing, but the crate refuses
+    // such fields, so it is cleared.
+    representation.byte(21)?;
+    representation.0[20] = 0;
+    let is_constant = match template {
+        2 | 3 => representation.unsigned(32, 4)? == 0,
+        _ => width == 0,
+    };
+    match template {
+        // The writers of constant fields do not scale the reference.
+        _ if is_constant => return Ok(vec![reference; count]),
+        0 => {
+            let packed = integers(data.tail(6, 0)?, width, count)?;
+            return Ok(packed.map(|packed| scale(packed as f64)).collect());
+        }
+        2 | 3 => check_groups(&representation, &data, count)?,
+        40 => check_jpeg(&data, count)?,
+        41 => representation.0[19] = png_depth(&data, count)?,
+        _ => {
+            // These options only lay out the decoder's output: three bytes, the highest first.
+            representation.0[21] = representation.byte(22)? | 0x06;
+        }
+    }
+    // With R = E = D = 0, the crate gives the packed integers.
+    representation.0[11..19].fill(0);
+    guarded(|| {
+        let failure = |error: grib::GribError| {
+            let cause = error.to_string().split_whitespace().collect::<Vec<_>>().join(" ");
+            Error::new(format!(
+                "it cannot be unpacked ({cause:.200}); download it again, or if it is sound, {REPACK}"
+            ))
+        };
+        let no_bitmap = vec![0, 0, 0, 6, 6, 255];
+        let decoder = Grib2SubmessageDecoder::new(count, representation.0, no_bitmap, data.0)
+            .map_err(failure)?;
+        let packed = decoder.dispatch().map_err(failure)?;
+        Ok(packed.map(|packed| scale(packed.into())).collect())
+    })
+}
+
+fn floats(precision: u8, data: &Octets, count: usize) -> Result<Vec<f64>> {
+    let bytes = data.tail(6, 0)?;
+    Ok(match precision {
+        1 => {
+            bytes.as_chunks().0.iter().take(count).map(|&x| f32::from_be_bytes(x).into()).collect()
+        }
+        2 => bytes.as_chunks().0.iter().take(count).map(|&x| f64::from_be_bytes(x)).collect(),
+        _ => fail!("numbers of more than 64 bits are not supported; {REPACK}"),
+    })
+}
+
+/// The groups of complex packing must hold `count` values in all.
+fn check_groups(representation: &Octets, data: &Octets, count: usize) -> Result<()> {
+    let groups = representation.unsigned(32, 4)? as usize;
+    if groups > count + 1 {
+        return Err(miscounted());
+    }
+    let octet = |number| representation.byte(number).map(usize::from);
+    let mut first = 6 + (groups * octet(20)?).div_ceil(8) + (groups * octet(37)?).div_ceil(8);
+    if representation.unsigned(10, 2)? == 3 {
+        first += (octet(48)? + 1) * octet(49)?;
+    }
+    let (least, step) = (representation.unsigned(38, 4)?, representation.unsigned(42, 1)?);
+    let lengths = integers(data.tail(first, 0)?, representation.byte(47)?, groups - 1)?;
+    let last = representation.unsigned(43, 4)?;
+    let total = lengths.fold(last, |sum, length| sum.saturating_add(least + length * step));
+    if total == count as u64 { Ok(()) } else { Err(miscounted()) }
+}
+
+/// The code stream, which starts at octet 6, must be one grey image of `count` pixels.
+fn check_jpeg(data: &Octets, count: usize) -> Result<()> {
+    // The decoder's wavelet transform is in single precision.
+    const MAX_DEPTH: u8 = 24;
+    // Each tile costs memory however small it is. The usual writers make one.
+    const MAX_TILES: u64 = 1024;
+    let number = |offset: usize| data.unsigned(6 + offset, 4);
+    if number(0)? != 0xff4f_ff51 {
+        fail!("its JPEG 2000 image is not a bare code stream; {REPACK}");
+    }
+    let (width, height) = (number(8)?, number(12)?);
+    if width * height != count as u64 || data.unsigned(46, 2)? != 1 {
+        return Err(miscounted());
+    }
+    let tiles = width.div_ceil(number(24)?.max(1)) * height.div_ceil(number(28)?.max(1));
+    if tiles > MAX_TILES || data.byte(48)? >= MAX_DEPTH {
+        fail!("JPEG 2000 is read to {MAX_DEPTH} unsigned bits and {MAX_TILES} tiles; {REPACK}");
+    }
+    Ok(())
+}
+
+/// The bits of a pixel, which may be more than those of a value.
+fn png_depth(data: &Octets, count: usize) -> Result<u8> {
+    let (width, height) = (data.unsigned(22, 4)?, data.unsigned(26, 4)?);
+    if width * height != count as u64 {
+        return Err(miscounted());
+    }
+    match (data.byte(30)?, data.byte(31)?) {
+        (depth @ (1 | 2 | 4 | 8 | 16), 0) if height == 1 || width * u64::from(depth) % 8 == 0 => {
+            Ok(depth)
+        }
+        (8, 2) => Ok(24),
+        (8, 6) => Ok(32),
+        _ => fail!("its kind of PNG image is not supported; {REPACK}"),
+    }
+}

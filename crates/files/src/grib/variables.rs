@@ -1,0 +1,190 @@
+//! Sorting fields into arrays along time, step, member and level.
+
+use std::collections::{BTreeMap, HashMap};
+use std::fs::File;
+use std::ops::Range;
+use std::rc::Rc;
+
+use super::coordinates::Coordinates;
+use super::grid::Geometry;
+use super::messages::Field;
+use super::naming::{self, Key};
+use super::packing::BYTES_PER_POINT;
+use favest_io::{Budget, Error, Result, element_count, fail};
+use favest_meaning::array::{Array, Dimension, Source, Strided, row_major_strides, unravel};
+
+/// With more slices than this for each message, nearly all of an output would be missing values.
+const MAX_SLICES_PER_FIELD: usize = 1000;
+
+/// A field's time, step, member and level.
+fn place(Field { product, .. }: &Field) -> [f64; 4] {
+    let (member, level) = (product.member.unwrap_or(0), product.level.value.unwrap_or(0.0));
+    [product.time as f64, product.step as f64 / 3600.0, member as f64, level]
+}
+
+/// The axes of slices that the components of a field share.
+#[derive(Default)]
+struct Axes {
+    values: [Vec<f64>; 4],
+    has_members: bool,
+    field_count: usize,
+}
+
+pub(super) fn arrays(file: File, fields: Vec<Field>, budget: Budget) -> Result<Vec<Array>> {
+    let has_steps = fields.iter().any(|field| field.product.step != 0);
+    let (mut grid_numbers, mut geometries) = (HashMap::new(), Vec::new());
+    let mut identities = HashMap::new();
+    let mut variables: BTreeMap<Key, Vec<Field>> = BTreeMap::new();
+    let mut families: BTreeMap<Key, Axes> = BTreeMap::new();
+    for field in fields {
+        let grid = *grid_numbers.entry(Rc::as_ptr(&field.grid)).or_insert_with(|| {
+            // ERA5 mixes the editions, which describe one grid in two ways.
+            let geometry = field.grid.geometry();
+            let next = geometries.len() + 1;
+            let number = match &geometry {
+                Ok(geometry) => *identities.entry(geometry.identity()).or_insert(next),
+                Err(_) => next,
+            };
+            if number == next {
+                geometries.push(geometry.map(Rc::new));
+            }
+            number
+        });
+        let key = Key::new(&field.product, grid);
+        let axes = families.entry(key.family()).or_default();
+        axes.values.iter_mut().zip(place(&field)).for_each(|(all, value)| all.push(value));
+        axes.has_members |= field.product.member.is_some();
+        axes.field_count += 1;
+        variables.entry(key).or_default().push(field);
+    }
+    for values in families.values_mut().flat_map(|axes| &mut axes.values) {
+        values.sort_by(f64::total_cmp);
+        values.dedup();
+    }
+
+    let names = naming::names(&variables.keys().collect::<Vec<_>>());
+    let mut builder =
+        Builder { file: Rc::new(file), budget, has_steps, coordinates: Coordinates::default() };
+    let mut arrays = Vec::new();
+    for ((key, fields), name) in variables.into_iter().zip(names) {
+        let name = builder.coordinates.unique(&name);
+        let array = match &geometries[key.grid - 1] {
+            Ok(grid) => builder.variable(&name, &key, fields, &families[&key.family()], grid),
+            Err(cause) => Err(Error::new(cause.to_string())),
+        };
+        let mut array = array.unwrap_or_else(|cause| refused(&name, &cause));
+        array.attributes.extend(key.attributes());
+        arrays.push(array);
+    }
+    if let Some(first) = arrays.first()
+        && arrays.iter().all(|array| array.check_readable().is_err())
+    {
+        first.check_readable()?;
+    }
+    arrays.append(&mut builder.coordinates.arrays);
+    Ok(arrays)
+}
+
+/// A variable that cannot be read. It fails only when it is used, so the others stay readable.
+fn refused(name: &str, cause: &Error) -> Array {
+    struct Refused(String);
+    impl Source for Refused {
+        fn read(&self, _: &[Range<usize>]) -> Result<Vec<f64>> {
+            fail!("{}", self.0)
+        }
+    }
+    let source = Refused(format!("{name} {cause}"));
+    let mut array = Array::new(name, vec![Dimension::new("unreadable", 1)], source);
+    array.refusal = Some(cause.to_string());
+    array
+}
+
+struct Builder {
+    file: Rc<File>,
+    budget: Budget,
+    has_steps: bool,
+    coordinates: Coordinates,
+}
+
+impl Builder {
+    /// An error is the rest of a sentence about the variable.
+    fn variable(
+        &mut self,
+        name: &str,
+        key: &Key,
+        fields: Vec<Field>,
+        axes: &Axes,
+        grid: &Rc<Geometry>,
+    ) -> Result<Array> {
+        if let Some(cause) = fields.iter().find_map(|field| field.product.refusal.as_ref()) {
+            fail!("{cause}");
+        }
+        { self.budget }.charge(&grid.shape, BYTES_PER_POINT).map_err(|e| e.at("is too large"))?;
+        let lens = axes.values.each_ref().map(Vec::len);
+        if !element_count(&lens).is_ok_and(|count| count <= MAX_SLICES_PER_FIELD * axes.field_count)
+        {
+            fail!(
+                "has messages for fewer than one in {MAX_SLICES_PER_FIELD} of the combinations of \
+                 its times, steps, members and levels; split the file with grib_copy"
+            );
+        }
+        let is_shown = [true, self.has_steps, axes.has_members, key.has_level];
+        let shown = || (0..4).filter(|&k| is_shown[k]);
+        let mut slices = HashMap::new();
+        for field in fields {
+            let (place, message) = (place(&field), field.message);
+            let index = shown().map(|k| axes.values[k].partition_point(|&value| value < place[k]));
+            if let Some(earlier) = slices.insert(index.collect(), field) {
+                fail!(
+                    "is there twice for one time, step, member and level, in the messages {} and \
+                     {message}; keep one of them, as with `grib_copy -w count!={message}`",
+                    earlier.message
+                );
+            }
+        }
+        let mut dimensions: Vec<_> =
+            shown().map(|k| self.coordinates.axis(k, key.kind, &axes.values[k])).collect();
+        let (sites, attributes) = self.coordinates.grid(key.grid, grid);
+        dimensions.extend(sites);
+        let (file, grid, budget) = (self.file.clone(), grid.clone(), self.budget);
+        let mut array = Array::new(name, dimensions, Slices { file, grid, budget, slices });
+        array.attributes = attributes;
+        Ok(array)
+    }
+}
+
+/// The fields of a variable, by their indices on its axes of slices.
+struct Slices {
+    file: Rc<File>,
+    grid: Rc<Geometry>,
+    budget: Budget,
+    slices: HashMap<Vec<usize>, Field>,
+}
+
+impl Source for Slices {
+    fn read(&self, block: &[Range<usize>]) -> Result<Vec<f64>> {
+        let (outer, sites) = block.split_at(block.len() - self.grid.shape.len());
+        let shape: Vec<usize> = outer.iter().map(Range::len).collect();
+        let site_count: usize = sites.iter().map(Range::len).product();
+        let slice_count: usize = shape.iter().product();
+        let mut values = Vec::with_capacity(slice_count * site_count);
+        for slice in 0..slice_count {
+            let mut index = unravel(slice, &shape);
+            index.iter_mut().zip(outer).for_each(|(k, range)| *k += range.start);
+            let Some(field) = self.slices.get(&index) else {
+                values.resize(values.len() + site_count, f64::NAN);
+                continue;
+            };
+            let unpacked = field.packed.unpack(&self.file, &self.grid, self.budget);
+            let unpacked = unpacked.map_err(|e| e.at(format!("GRIB message {}", field.message)))?;
+            let whole = self.grid.in_rows(unpacked);
+            if site_count == whole.len() {
+                values.extend(whole);
+            } else {
+                let strides = row_major_strides(self.grid.shape.iter().copied());
+                values.extend(Strided { flat: Rc::new(whole), start: 0, strides }.read(sites)?);
+            }
+        }
+        Ok(values)
+    }
+}

@@ -1,0 +1,95 @@
+//! The crate's error: a message for the user.
+
+use std::{fmt, io};
+
+/// Why a file could not be read or written: the place, the cause and what to do.
+///
+/// The message is complete. The [source](std::error::Error::source) is any I/O error behind it.
+#[derive(Debug)]
+pub struct Error {
+    message: String,
+    source: Option<io::Error>,
+}
+
+/// A result with this crate's [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+impl Error {
+    /// An error with this message.
+    pub fn new(message: impl Into<String>) -> Self {
+        Self { message: message.into(), source: None }
+    }
+
+    /// The error for a file that ends too early.
+    pub fn truncated() -> Self {
+        Self::new("the file ends too early; it is truncated, so copy or save it again")
+    }
+
+    /// Puts the place (a path, a variable, a line) before the message.
+    pub fn at(self, place: impl fmt::Display) -> Self {
+        Self { message: format!("{place}: {}", self.message), ..self }
+    }
+
+    /// An error of the file system while `path` was written. Any other is returned as it is.
+    pub fn while_writing(self, path: &std::path::Path) -> Self {
+        let Some(cause) = &self.source else { return self };
+        Self { message: format!("cannot write {}: {cause}", path.display()), ..self }
+    }
+
+    /// Like [`while_writing`](Self::while_writing), for a file in the system's temporary folder.
+    pub fn while_spooling(self) -> Self {
+        let Some(cause) = &self.source else { return self };
+        let message = format!(
+            "cannot write a temporary file in {}: {cause}; TMPDIR chooses another folder",
+            std::env::temp_dir().display()
+        );
+        Self { message, ..self }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        self.source.as_ref().map(|cause| cause as _)
+    }
+}
+
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Self {
+        let message = match error.kind() {
+            io::ErrorKind::UnexpectedEof => Self::truncated().message,
+            io::ErrorKind::InvalidData | io::ErrorKind::InvalidInput => {
+                format!("{error}; the file is damaged, so copy or save it again")
+            }
+            _ => error.to_string(),
+        };
+        Self { message, source: Some(error) }
+    }
+}
+
+/// Returns an [`Error`] with a formatted message.
+#[macro_export]
+macro_rules! fail {
+    ($($message:tt)*) => {
+        return Err($crate::Error::new(format!($($message)*)))
+    };
+}
+
+/// Text from a file as a message may show it: quoted, escaped and short.
+pub fn quoted(text: &str) -> String {
+    let start: String = text.chars().take(40).collect();
+    format!("{start:?}{}", if start.len() < text.len() { "…" } else { "" })
+}
+
+/// A shape as in `3×100`.
+pub fn shape_text(shape: &[usize]) -> String {
+    if shape.is_empty() {
+        return "a single number".to_owned();
+    }
+    shape.iter().map(usize::to_string).collect::<Vec<_>>().join("×")
+}

@@ -1,0 +1,11 @@
+//! Which variables make up the field, and how they become east and north.
+
+pub(crate) mod assemble;
+pub(crate) mod c_grid;
+pub(crate) mod directions;
+pub(crate) mod matching;
+pub(crate) mod pairing;
+pub(crate) mod polar;
+pub(crate) mod scalars;
+pub(crate) mod uncertainty;
+pub(crate) mod wind_scalars;

@@ -1,0 +1,135 @@
+//! Finding positions, fields and coefficients among the arrays of one or more datasets.
+
+use favest_io::{Error, Result, fail, quoted};
+
+use crate::array::Parts;
+use crate::dataset::{Dataset, Wanted, listed};
+use crate::hints::Hints;
+use crate::reader::Reader;
+use crate::vocabulary::names::{COEFFICIENTS, Synonyms};
+
+/// Datasets that belong together, such as a file of `u` and one of `v`.
+pub struct Input {
+    pub(crate) files: Vec<Dataset>,
+    pub(crate) limit: u64,
+    pub(crate) hints: Hints,
+}
+
+/// A variable and the dataset that holds it.
+pub(crate) type Found<'a> = (&'a Dataset, Parts);
+
+impl Input {
+    /// Whatever would take more than `limit` bytes of memory will be refused.
+    pub fn new(files: Vec<Dataset>, limit: u64, hints: Hints) -> Result<Self> {
+        if files.is_empty() {
+            fail!("no file is given");
+        }
+        Ok(Self { files, limit, hints })
+    }
+
+    /// Whether there is a variable of this name, real or complex.
+    pub fn holds(&self, name: &str) -> bool {
+        !matches!(self.find(Wanted::Named(name)), Ok(None))
+    }
+
+    /// Whether there are coefficients, beside or in place of samples.
+    pub fn holds_coefficients(&self) -> bool {
+        COEFFICIENTS.iter().any(|names| self.holds(names[0]))
+    }
+
+    /// Whether there is a vector field under one of the usual names.
+    pub fn holds_field(&self) -> bool {
+        !matches!(self.usual_field(), Ok(None))
+    }
+
+    /// The vector field: east and north, which may come from a speed and a direction, or three
+    /// Cartesian components.
+    pub fn field(&self) -> Result<Reader> {
+        let Some(choice) = self.usual_field()? else {
+            match self.holds_coefficients() {
+                true => fail!("{}: these are coefficients, but samples are needed", self.paths()),
+                false => {
+                    return Err(self.lacks(
+                        "there is no field under the usual names (u, v or tx, ty, tz)",
+                        "name its components with --variables",
+                    ));
+                }
+            }
+        };
+        self.chosen(choice)
+    }
+
+    /// The variables with these names, which must lie on the same points.
+    pub fn variables(&self, names: &[impl AsRef<str>]) -> Result<Reader> {
+        self.reader(self.named(names)?, Dataset::locate)
+    }
+
+    pub(crate) fn named(&self, names: &[impl AsRef<str>]) -> Result<Vec<Found<'_>>> {
+        let find = |name: &str| {
+            let cause = format!("there is no variable {}", quoted(name));
+            self.find(Wanted::Named(name))?.ok_or_else(|| self.lacks(&cause, "name one of these"))
+        };
+        names.iter().map(|name| find(name.as_ref())).collect()
+    }
+
+    /// The curl-free and the divergence-free coefficients.
+    pub fn coefficients(&self) -> Result<Reader> {
+        let Some(found) = self.all_of(&COEFFICIENTS)? else {
+            return Err(self.lacks(
+                "there are no coefficients (curl_free and div_free, or F1 and F2)",
+                "make them with `favest forward` or `favest fit`",
+            ));
+        };
+        self.reader(found, Dataset::locate_harmonics)
+    }
+
+    /// A variable for each list of names, or none at all.
+    pub(crate) fn all_of(&self, lists: &[Synonyms]) -> Result<Option<Vec<Found<'_>>>> {
+        let found = lists.iter().map(|&list| self.find(Wanted::AnyOf(list)));
+        let found = found.collect::<Result<Vec<_>>>()?;
+        match (found.iter().flatten().next(), found.iter().position(Option::is_none)) {
+            (Some((_, there)), Some(absent)) => {
+                let (there, absent) = (quoted(&there.re.name), lists[absent][0]);
+                Err(self.lacks(
+                    &format!("there is {there} but no {absent}"),
+                    "give the file that holds it too, or name the components with --variables",
+                ))
+            }
+            _ => Ok(found.into_iter().collect()),
+        }
+    }
+
+    pub(crate) fn find(&self, wanted: Wanted) -> Result<Option<Found<'_>>> {
+        let mut found: Option<Found> = None;
+        for file in &self.files {
+            let Some(parts) = file.find(wanted).map_err(|e| e.at(file.path.display()))? else {
+                continue;
+            };
+            if let Some((first, earlier)) = found {
+                fail!(
+                    "{} holds {} and {} holds {}; give one file for each component, \
+                     and files of further times one by one",
+                    first.path.display(),
+                    quoted(&earlier.re.name),
+                    file.path.display(),
+                    quoted(&parts.re.name)
+                );
+            }
+            found = Some((file, parts));
+        }
+        Ok(found)
+    }
+
+    pub(crate) fn paths(&self) -> String {
+        let paths = self.files.iter().map(|file| file.path.display().to_string());
+        paths.collect::<Vec<_>>().join(", ")
+    }
+
+    pub(crate) fn lacks(&self, cause: &str, advice: &str) -> Error {
+        let arrays = self
+            .files
+            .iter()
+            .flat_map(|file| if file.grouped.is_empty() { &file.arrays } else { &file.grouped });
+        Error::new(format!("{}: {cause} among {}; {advice}", self.paths(), listed(arrays)))
+    }
+}

@@ -1,0 +1,32 @@
+//! What data mean: names, axes and attributes go in, and out come the field, its positions, its
+//! units and its directions. The command and Python both ask here, and decide nothing themselves.
+//!
+//! A [`Dataset`] is a list of named arrays, whose values come from an [`array::Source`] only when
+//! they are needed. An [`Input`] finds a field among datasets, and its [`Reader`] gives one slice
+//! (a time, a level) after another. This crate is internal: its API may change in any release.
+
+#![forbid(unsafe_code)]
+
+pub mod array;
+mod dataset;
+mod field;
+mod hints;
+mod input;
+pub mod layout;
+mod positions;
+pub mod quantity;
+mod reader;
+pub mod vocabulary;
+
+pub use dataset::Dataset;
+pub use hints::{Directions, Hints};
+pub use input::Input;
+pub use layout::Layout;
+pub use layout::sites::{Sites, harmonic_count};
+pub use quantity::{Quantity, Values};
+pub use reader::Reader;
+
+/// The library's refusal of positions or sizes that came from a dataset.
+fn refused(error: favest::Error) -> favest_io::Error {
+    favest_io::Error::new(error.to_string())
+}

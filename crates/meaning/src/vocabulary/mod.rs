@@ -1,0 +1,7 @@
+//! The words, units and numbers by which people mark what their data are.
+
+pub(crate) mod attributes;
+pub mod fill;
+pub mod names;
+pub(crate) mod roles;
+pub(crate) mod units;

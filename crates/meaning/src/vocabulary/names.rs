@@ -1,0 +1,202 @@
+//! The names under which people keep positions and fields. The first of each list is ours.
+
+/// Names of one thing, in lower case.
+pub type Synonyms = &'static [&'static str];
+
+/// A latitude.
+pub const LATITUDE: Synonyms = &[
+    "lat",
+    "latitude",
+    "lats",
+    "latitudes",
+    "lat_0",
+    "lat_deg",
+    "latitude_deg",
+    "nav_lat",
+    "xlat",
+];
+/// A longitude.
+pub const LONGITUDE: Synonyms = &[
+    "lon",
+    "longitude",
+    "lons",
+    "longitudes",
+    "long",
+    "lng",
+    "lon_0",
+    "lon_deg",
+    "longitude_deg",
+    "nav_lon",
+    "xlong",
+];
+/// A Cartesian position.
+pub const POSITION: [Synonyms; 3] = [&["x"], &["y"], &["z"]];
+/// The weight of a point.
+pub const WEIGHT: Synonyms = &["weight", "weights", "wgt"];
+
+/// The names of eastward and northward components, without any height.
+const EAST_NORTH: [&str; 2] = [
+    "u uwnd uwind u_wind wind_u ua ugrd uo uvel u_component u_component_of_wind east eastward \
+     eastward_wind zonal_wind x_wind eastward_sea_water_velocity ureconstructzonal uzonal \
+     velocityzonal vozocrtx uoce ssu umet water_u u_east ucur ucurr uogrd u_grd",
+    "v vwnd vwind v_wind wind_v va vgrd vo vvel v_component v_component_of_wind north northward \
+     northward_wind meridional_wind y_wind northward_sea_water_velocity ureconstructmeridional \
+     umeridional velocitymeridional vomecrty voce ssv vmet water_v v_north vcur vcurr vogrd v_grd",
+];
+const SPEED: &str = "speed wind_speed windspeed wspd wspeed ws spd ff sknt sped si sfcwind wind \
+    current_speed sea_water_speed cspd";
+const DIRECTION: &str = "direction wind_direction winddirection wind_dir winddir wdir wd dir dd \
+    drct from_direction to_direction wind_from_direction wind_to_direction current_direction \
+    sea_water_velocity_to_direction cdir";
+
+/// The relative vorticity.
+pub const VORTICITY: Synonyms = &[
+    "vorticity",
+    "vo",
+    "vor",
+    "vort",
+    "relv",
+    "zeta",
+    "relative_vorticity",
+    "atmosphere_relative_vorticity",
+    "atmosphere_upward_relative_vorticity",
+    "ocean_relative_vorticity",
+];
+/// The divergence.
+pub const DIVERGENCE: Synonyms = &["divergence", "d", "div", "reld", "divergence_of_wind"];
+/// The stream function.
+pub const STREAM_FUNCTION: Synonyms = &[
+    "stream_function",
+    "streamfunction",
+    "psi",
+    "strf",
+    "strm",
+    "stream",
+    "atmosphere_horizontal_streamfunction",
+];
+/// The velocity potential.
+pub const VELOCITY_POTENTIAL: Synonyms = &[
+    "velocity_potential",
+    "chi",
+    "vp",
+    "vpot",
+    "velopot",
+    "atmosphere_horizontal_velocity_potential",
+];
+
+/// Cartesian components.
+pub const CARTESIAN: [Synonyms; 3] = [
+    &["tx", "t_x", "vx", "v_x", "ux", "fx"],
+    &["ty", "t_y", "vy", "v_y", "uy", "fy"],
+    &["tz", "t_z", "vz", "v_z", "uz", "fz"],
+];
+
+/// The degree and the order.
+pub const HARMONIC: [Synonyms; 2] = [&["l", "degree", "ell"], &["m", "order"]];
+/// The two sets of coefficients.
+pub const COEFFICIENTS: [Synonyms; 2] = [&["curl_free"], &["div_free"]];
+
+/// Positions in radians, as the Matlab package keeps them. No column of a file is taken for these.
+pub const RADIANS: [Synonyms; 2] = [&["x(1,:)"], &["x(2,:)"]];
+
+/// What a variable gives of a velocity.
+#[derive(Clone, Copy, PartialEq)]
+pub enum WindRole {
+    /// The first component.
+    East,
+    /// The second component.
+    North,
+    /// The magnitude.
+    Speed,
+    /// The bearing.
+    Direction,
+}
+
+/// A name such as `u`, `v850`, `10u` or `UGRD_10maboveground`, taken apart.
+pub struct WindName {
+    /// What it gives.
+    pub role: WindRole,
+    /// The height or kind of level, if the name has one.
+    pub tag: String,
+}
+
+impl WindName {
+    /// The number that the tag begins with.
+    pub fn height(&self) -> Option<f64> {
+        self.tag.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()
+    }
+}
+
+/// What a name says of a velocity, if anything.
+pub fn wind(name: &str) -> Option<WindName> {
+    let name = plain(name.rsplit('/').next()?);
+    let name = match name.as_str() {
+        // CMIP's near-surface wind is at 10 m.
+        "uas" => "u10",
+        "vas" => "v10",
+        name => name,
+    };
+    let roles = [WindRole::East, WindRole::North, WindRole::Speed, WindRole::Direction];
+    let lists = roles.into_iter().zip([EAST_NORTH[0], EAST_NORTH[1], SPEED, DIRECTION]);
+    let mut stems = lists.flat_map(|(role, list)| list.split(' ').map(move |stem| (role, stem)));
+    stems.find_map(|(role, stem)| {
+        let is_number = |text: &&str| text.bytes().all(|byte| byte.is_ascii_digit());
+        let rest = name.strip_suffix(stem).filter(is_number).or(name.strip_prefix(stem))?;
+        let tag = rest.trim_start_matches('_');
+        let unit = tag.trim_start_matches(|c: char| c.is_ascii_digit());
+        let is_height =
+            unit != tag && ["", "m", "hpa", "mb"].contains(&unit.trim_start_matches('_'));
+        // Converters of GRIB append the kind of level in words.
+        let is_of_grib =
+            rest.starts_with('_') && (stem.ends_with("grd") || stem.ends_with("_of_wind"));
+        let tag = if is_height { &tag[..tag.len() - unit.len()] } else { tag };
+        (rest.is_empty() || is_height || is_of_grib).then(|| WindName { role, tag: tag.to_owned() })
+    })
+}
+
+/// A name in lower case, with underscores between its words.
+pub fn plain(name: &str) -> String {
+    let words = name.split([' ', '-']).filter(|word| !word.is_empty());
+    words.collect::<Vec<_>>().join("_").to_lowercase()
+}
+
+/// A name without the ending that marks a real or an imaginary part, and whether it is the latter.
+pub fn part(name: &str) -> Option<(&str, bool)> {
+    let (stem, ending) = name.rsplit_once(['_', ' ', '-'])?;
+    match ending.to_ascii_lowercase().as_str() {
+        "re" | "real" => Some((stem, false)),
+        "im" | "imag" => Some((stem, true)),
+        _ => None,
+    }
+}
+
+/// Whether a name, in any case and spacing, is in the list.
+pub fn is_one_of(name: &str, synonyms: Synonyms) -> bool {
+    synonyms.contains(&plain(name).as_str())
+}
+
+/// Whether this is the name of a component of a field, or of a part of one.
+pub fn is_component(name: &str) -> bool {
+    let stem = plain(part(name).map_or(name, |(stem, _)| stem));
+    // `dd` is as often a day as a direction.
+    if stem == "dd" {
+        return false;
+    }
+    wind(&stem).is_some()
+        || CARTESIAN.iter().chain(&COEFFICIENTS).any(|list| list.contains(&&*stem))
+}
+
+/// Whether this is the name of a position, a weight, a degree or an order.
+pub fn is_reserved(name: &str) -> bool {
+    let lists = [&[LATITUDE, LONGITUDE, WEIGHT][..], &POSITION, &RADIANS, &HARMONIC];
+    lists.into_iter().flatten().any(|list| is_one_of(name, list))
+}
+
+/// The side that a name such as `lon_west` or `latitude_N` counts to.
+pub fn side(name: &str) -> Option<&'static str> {
+    let name = plain(name);
+    let (stem, ending) = name.rsplit_once('_')?;
+    let sides = [(LONGITUDE, ["east", "west"]), (LATITUDE, ["north", "south"])];
+    let (_, sides) = sides.into_iter().find(|(names, _)| names.contains(&stem))?;
+    sides.into_iter().find(|side| [side, &side[..1]].contains(&ending))
+}
