@@ -38,7 +38,7 @@ fn main() -> ExitCode {
     };
     match outcome {
         Err(error) if !reader_has_left(&error) => {
-            progress::note(format_args!("error: {}", message(&error)));
+            progress::note(format_args!("error: {}", data::messages::with_flags(message(&error))));
             ExitCode::FAILURE
         }
         _ => ExitCode::SUCCESS,

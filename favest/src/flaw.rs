@@ -73,7 +73,7 @@ impl fmt::Display for Flaw {
             Flaw::Missing { count, points, fillable } => {
                 let advice = match fillable {
                     true => {
-                        "set `missing` to smooth to fill the holes, or set `missing` to zero if \
+                        "give `missing=smooth` to fill the holes, or give `missing=zero` if \
                          they are land"
                     }
                     false => "a transform needs every point, so use `fit`, which leaves them out",

@@ -3,27 +3,27 @@
 use anyhow::anyhow;
 use favest::Error;
 use favest::analysis::{Flaw, Level, Notice, NoticeKind, Place};
+use favest::front_end::Setting;
 use favest_files::Reader;
 
 use crate::progress;
 
-/// How the command spells the options that the library names in backticks.
-const FLAGS: &[(&str, &str)] = &[
-    ("set `missing` to ", "add --missing "),
-    ("`missing`", "--missing"),
-    ("`points`", "--points"),
-    ("`degree`", "--degree"),
-    ("`smoothness`", "--smoothness"),
-    ("`max_iterations`", "--max-iterations"),
-    ("`fit`", "--fit"),
-];
+/// A message with its settings as the command's flags.
+pub fn with_flags(message: impl ToString) -> String {
+    Setting::spell(&message.to_string(), flag)
+}
+
+fn flag(setting: Setting, value: Option<&str>) -> String {
+    let flag = format!("--{}", setting.name().replace('_', "-"));
+    value.map_or(flag.clone(), |value| format!("{flag} {value}"))
+}
 
 pub fn warn(message: impl std::fmt::Display) {
-    progress::note(format_args!("warning: {message}"));
+    progress::note(format_args!("warning: {}", with_flags(message)));
 }
 
 pub fn note(message: impl std::fmt::Display) {
-    progress::note(format_args!("note: {message}"));
+    progress::note(format_args!("note: {}", with_flags(message)));
 }
 
 /// The messages of one run. Its methods take the number of the batch's `first` slice.
@@ -43,9 +43,10 @@ impl Messages {
     }
 
     fn spelled(&self, message: impl ToString) -> String {
-        let command = (!self.has_fit_flag).then_some(("`fit`", "`favest fit`"));
-        let spellings = command.into_iter().chain(FLAGS.iter().copied());
-        spellings.fold(message.to_string(), |text, (name, flag)| text.replace(name, flag))
+        Setting::spell(&message.to_string(), |setting, value| match setting {
+            Setting::Fit if !self.has_fit_flag => "`favest fit`".into(),
+            _ => flag(setting, value),
+        })
     }
 
     pub fn error(&self, error: Error, reader: &Reader, first: usize) -> anyhow::Error {

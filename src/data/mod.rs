@@ -9,7 +9,7 @@ mod fit;
 mod forward;
 mod helmholtz;
 mod hints;
-mod messages;
+pub mod messages;
 mod missing;
 mod plot;
 mod points;

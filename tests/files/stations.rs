@@ -68,7 +68,7 @@ fn cross_validation_tames_a_gap_and_its_choice_can_be_repeated() {
     }
     let (_, largest, told) = regridded(&folder, "-L 14 --smoothness 0");
     assert!(largest > 10.0, "{largest}");
-    assert_says(&told, &["set --smoothness to auto"]);
+    assert_says(&told, &["--smoothness auto"]);
 }
 
 #[test]

@@ -77,7 +77,7 @@ fn ambiguous_and_absurd_files_are_refused() {
     let refused = |name: &str| data("refused").join(name);
     assert_refused(field(&[refused("absurd.nc")]), &["2000000×2000000", "memory"]);
     assert_refused(field(&[refused("ambiguous_axes.npz")]), &["ambiguous", "8×7×7"]);
-    assert_refused(field(&[refused("two_winds.npz")]), &["\"u10\", \"u100\"", "--variables"]);
+    assert_refused(field(&[refused("two_winds.npz")]), &["\"u10\", \"u100\"", "`variables"]);
     assert_refused(field(&[refused("wrong_shape.npz")]), &["\"lat\" (7)", "2×6×8"]);
     let coefficients = |name| favest_files::open(&[refused(name)], LIMIT)?.coefficients();
     assert_refused(coefficients("wrong_length.npz"), &["L(L+2)"]);

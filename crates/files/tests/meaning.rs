@@ -42,7 +42,7 @@ fn what_is_no_wind_is_refused() {
     assert_refused(open("uas,va", Input::field), &["not one wind"]);
     assert_refused(open("u,vo", Input::field), &["not one wind"]);
     assert_refused(open("ux (s-1),uy (s-1),uz (s-1)", Input::field), &["not a velocity"]);
-    assert_refused(open("ua,va,uo,vo", Input::field), &["\"ua\", \"uo\"", "--variables ua,va"]);
+    assert_refused(open("ua,va,uo,vo", Input::field), &["\"ua\", \"uo\"", "`variables=ua,va"]);
     assert_refused(open("u10,v100", |input| input.vector(&["u10", "v100"])), &["heights"]);
     assert_refused(open("vo,d", |input| input.vector(&["vo", "d"])), &["favest wind"]);
     assert_eq!(names(open("u1,u2", |input| input.vector(&["u1", "u2"])).unwrap()), "u1,u2");

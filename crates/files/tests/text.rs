@@ -126,7 +126,7 @@ fn faults_are_told_with_their_place() {
         ("lat,lon,u,v,name\n1,2,3,4,\"A\n5,6,7,8,\"B\"\n", &["line 2", "quotation mark"]),
         ("lat;lon;u;v\n1;2;1,234;4\n", &["\"1,234\"", "ambiguous"]),
         ("lat;lon;u;v\n1,5;2;1.234;4\n", &["line 2", "one decimal mark"]),
-        ("x,y,z,u,v,w\n1,0,0,1,2,3\n", &["ambiguous", "--variables u,v,w"]),
+        ("x,y,z,u,v,w\n1,0,0,1,2,3\n", &["ambiguous", "`variables=u,v,w"]),
         ("x,y,z,tx,ty,tz\n1,0,0,0,0,0\n6371,0,0,0,0,0\n", &["line 3", "unit sphere"]),
     ];
     for &(text, words) in cases {
@@ -184,9 +184,9 @@ fn own_timestamps_stay_one_field_and_doubt_is_refused() {
         })
     };
     let own = reader(&labelled("time", 50, |k| (format!("12:{k:02}"), k)), None).unwrap();
-    assert!(own.layout().slice_count() == 1 && own.notes()[0].contains("--slices-by time"));
+    assert!(own.layout().slice_count() == 1 && own.notes()[0].contains("`slices_by=time"));
     let swath = labelled("time", 360, |k| ((k / 12).to_string(), k));
-    assert_refused(reader(&swath, None), &["--slices-by time", "--slices-by none"]);
+    assert_refused(reader(&swath, None), &["`slices_by=time", "`slices_by=none"]);
     assert_eq!(reader(&swath, Some(&[])).unwrap().layout().slice_count(), 1);
     assert_eq!(reader(&swath, Some(&["time".into()])).unwrap().layout().slice_count(), 30);
 }

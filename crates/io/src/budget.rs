@@ -13,7 +13,7 @@ impl Budget {
         let bytes = count as u128 * element_size as u128;
         if bytes > u128::from(self.0) {
             fail!(
-                "a size of {} needs {} MB, but only {} MB of memory can be used; \
+                TooLarge: "a size of {} needs {} MB, but only {} MB of memory can be used; \
                  the file is damaged or too large for this machine",
                 shape_text(shape),
                 bytes.div_ceil(1_000_000),
@@ -29,7 +29,7 @@ impl Budget {
         let count = self.charge(shape, size_of::<T>())?;
         let mut values = Vec::new();
         if values.try_reserve_exact(count).is_err() {
-            fail!("there is not enough memory for a size of {}", shape_text(shape));
+            fail!(TooLarge: "there is not enough memory for a size of {}", shape_text(shape));
         }
         Ok(values)
     }

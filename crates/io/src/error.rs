@@ -4,11 +4,27 @@ use std::{fmt, io};
 
 /// Why a file could not be read or written: the place, the cause and what to do.
 ///
-/// The message is complete. The [source](std::error::Error::source) is any I/O error behind it.
+/// The message is complete, and names settings as `favest::front_end::Setting` describes. The [source](std::error::Error::source) is any I/O error behind it.
 #[derive(Debug)]
 pub struct Error {
+    kind: ErrorKind,
     message: String,
     source: Option<io::Error>,
+}
+
+/// What an [`Error`] is about.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum ErrorKind {
+    /// The data can be read in several ways, which give different numbers.
+    Ambiguous,
+    /// Something that is needed is not there.
+    Absent,
+    /// Two statements about the data contradict each other.
+    Conflict,
+    /// The data are damaged or impossible, or cannot be reached.
+    Invalid,
+    /// The data do not fit in memory.
+    TooLarge,
 }
 
 /// A result with this crate's [`Error`].
@@ -17,7 +33,17 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 impl Error {
     /// An error with this message.
     pub fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), source: None }
+        Self::of_kind(ErrorKind::Invalid, message)
+    }
+
+    /// An error of this kind and with this message.
+    pub fn of_kind(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self { kind, message: message.into(), source: None }
+    }
+
+    /// What it is about.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
     }
 
     /// The error for a file that ends too early.
@@ -68,13 +94,16 @@ impl From<io::Error> for Error {
             }
             _ => error.to_string(),
         };
-        Self { message, source: Some(error) }
+        Self { source: Some(error), ..Self::new(message) }
     }
 }
 
-/// Returns an [`Error`] with a formatted message.
+/// Returns an [`Error`] with a formatted message, which a kind and a colon may precede.
 #[macro_export]
 macro_rules! fail {
+    ($kind:ident: $($message:tt)*) => {
+        return Err($crate::Error::of_kind($crate::ErrorKind::$kind, format!($($message)*)))
+    };
     ($($message:tt)*) => {
         return Err($crate::Error::new(format!($($message)*)))
     };

@@ -9,6 +9,6 @@ mod number;
 mod precision;
 
 pub use budget::{Budget, element_count};
-pub use error::{Error, Result, quoted, shape_text};
+pub use error::{Error, ErrorKind, Result, quoted, shape_text};
 pub use number::{Number, Stored};
 pub use precision::{Buffer, Float, Precision};

@@ -1,6 +1,6 @@
 //! Finding positions, fields and coefficients among the arrays of one or more datasets.
 
-use favest_io::{Error, Result, fail, quoted};
+use favest_io::{Error, ErrorKind, Result, fail, quoted};
 
 use crate::array::Parts;
 use crate::dataset::{Dataset, Wanted, listed};
@@ -47,11 +47,13 @@ impl Input {
     pub fn field(&self) -> Result<Reader> {
         let Some(choice) = self.usual_field()? else {
             match self.holds_coefficients() {
-                true => fail!("{}: these are coefficients, but samples are needed", self.paths()),
+                true => {
+                    fail!(Absent: "{}: these are coefficients, but samples are needed", self.paths())
+                }
                 false => {
                     return Err(self.lacks(
                         "there is no field under the usual names (u, v or tx, ty, tz)",
-                        "name its components with --variables",
+                        "name its components with `variables`",
                     ));
                 }
             }
@@ -92,7 +94,7 @@ impl Input {
                 let (there, absent) = (quoted(&there.re.name), lists[absent][0]);
                 Err(self.lacks(
                     &format!("there is {there} but no {absent}"),
-                    "give the file that holds it too, or name the components with --variables",
+                    "give the file that holds it too, or name the components with `variables`",
                 ))
             }
             _ => Ok(found.into_iter().collect()),
@@ -107,7 +109,7 @@ impl Input {
             };
             if let Some((first, earlier)) = found {
                 fail!(
-                    "{} holds {} and {} holds {}; give one file for each component, \
+                    Conflict: "{} holds {} and {} holds {}; give one file for each component, \
                      and files of further times one by one",
                     first.path.display(),
                     quoted(&earlier.re.name),
@@ -130,6 +132,9 @@ impl Input {
             .files
             .iter()
             .flat_map(|file| if file.grouped.is_empty() { &file.arrays } else { &file.grouped });
-        Error::new(format!("{}: {cause} among {}; {advice}", self.paths(), listed(arrays)))
+        Error::of_kind(
+            ErrorKind::Absent,
+            format!("{}: {cause} among {}; {advice}", self.paths(), listed(arrays)),
+        )
     }
 }

@@ -135,7 +135,7 @@ impl LeastSquares {
         {
             return Err(Error::Unsuitable(format!(
                 "values are missing at {count} of {} points, which leaves gaps too wide for the \
-                 spacing to set the degree; set `smoothness` to auto",
+                 spacing to set the degree; give `smoothness=auto`",
                 rule.len()
             )));
         }
@@ -208,7 +208,7 @@ impl LeastSquares {
                         _,
                         Verdict::Determined { weak: false } | Verdict::Undecided { weak: false },
                     ) => "raise `max_iterations`",
-                    _ => "set `smoothness` to auto",
+                    _ => "give `smoothness=auto`",
                 };
                 let message =
                     format!("the fit did not converge in {iterations} iterations; {advice}");
@@ -230,7 +230,7 @@ impl LeastSquares {
         let degree = self.fitter.plan().degree();
         let advice = match report.quality.smoothness > 0.0 {
             true => "the smoothness decides what lies in the gaps",
-            false => "set `smoothness` to auto",
+            false => "give `smoothness=auto`",
         };
         match report.verdict {
             Verdict::Determined { .. } => None,

@@ -27,7 +27,7 @@
 //! [gradients](Analysis::gradient).
 //!
 //! Errors and [`Notice`]s name the fields of [`Options`] in backticks, such as `degree` and
-//! `smoothness`, and write `fit` for [`Method::Fit`]. A program can replace these by its own names.
+//! `smoothness=auto`, and write `fit` for [`Method::Fit`]. A program can replace these by its own names.
 
 mod analyzer;
 mod choice;

@@ -62,7 +62,7 @@ impl RegionalAnalysis {
             let lack = format!("the points are a grid that lacks {absent} of its {all} points");
             if treatment == Missing::Refuse {
                 return Err(Error::Unsuitable(format!(
-                    "{lack}; set `missing` to smooth to fill them"
+                    "{lack}; give `missing=smooth` to fill them"
                 )));
             }
             let message = format!("{lack}, which are {}", holes::fate(treatment));

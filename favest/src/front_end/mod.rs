@@ -3,6 +3,7 @@
 //! **Nothing here is stable.** It may change or go in any release, so they require the exact
 //! version of this crate that they were released with.
 
+mod setting;
 mod units;
 
 pub use crate::analysis::facts::{Facts, facts};
@@ -11,4 +12,5 @@ pub use crate::analysis::rotated_pole::RotatedPole;
 pub use crate::analysis::spectrum::{is_complex_field, spectrum};
 pub use crate::analysis::synthesis::Synthesis;
 pub use crate::rule_names::{RULE_NAMES, is_rule_name};
+pub use setting::Setting;
 pub use units::{field_units, output_units};

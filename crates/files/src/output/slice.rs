@@ -35,7 +35,7 @@ impl<T: Float> Slice<'_, T> {
         let Some(k) = overflowing else { return Ok(()) };
         let name = self.columns[columns[k]].0;
         match precision {
-            Precision::Single => fail!("{name} overflows single precision; use --precision double"),
+            Precision::Single => fail!("{name} overflows single precision; use `precision=double`"),
             Precision::Double => fail!("{name} overflows double precision; scale the input down"),
         }
     }

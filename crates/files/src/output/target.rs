@@ -76,7 +76,7 @@ impl Target {
     /// Fails if the disk has no room for this many bytes of results.
     pub(super) fn check_room(&self, bytes: u128) -> Result<()> {
         let advice = match self.path() {
-            Some(_) => "write it elsewhere, or take fewer slices with --slice",
+            Some(_) => "write it elsewhere, or take fewer slices with `slice`",
             // A small output waits in memory.
             None if bytes <= Spool::IN_MEMORY as u128 => return Ok(()),
             None => "name a file with -o, or another temporary folder with TMPDIR",

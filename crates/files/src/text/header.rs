@@ -70,14 +70,14 @@ impl Header {
         };
         if let Some([lat, lon]) = positions {
             fail!(
-                "{subject} names the columns {} and {}; correct --positions",
+                "{subject} names the columns {} and {}; correct `positions`",
                 quoted(lat),
                 quoted(lon)
             );
         }
         fail!(
             "{subject} names the columns (line {} is {}); give the names of the positions with \
-             --positions LAT,LON, or add a header such as lat,lon,u,v or \
+             `positions=LAT,LON`, or add a header such as lat,lon,u,v or \
              x,y,z,tx,ty,tz, or for coefficients \
              l,m,curl_free_re,curl_free_im,div_free_re,div_free_im",
             k + 1,

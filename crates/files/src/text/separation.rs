@@ -130,7 +130,7 @@ impl Separation {
             for wanted in chosen {
                 let is_meant = |&&k: &&usize| names::plain(name(k)) == names::plain(wanted);
                 let Some(&column) = candidates.iter().find(is_meant) else {
-                    fail!("--slices-by: there is no column {} of labels", quoted(wanted));
+                    fail!("`slices_by`: there is no column {} of labels", quoted(wanted));
                 };
                 all.take(column, Groups::of_column(table, column));
             }
@@ -218,13 +218,13 @@ impl Separation {
         if is_doubtful {
             fail!(
                 "{subject}, so it is ambiguous whether each is a field of its own; if so, give \
-                 --slices-by {with}, and if they make one field, --slices-by {without}"
+                 `slices_by={with}`, and if they make one field, `slices_by={without}`"
             );
         }
         if kind == Kind::Time || per_slice > 1 {
             self.notes.push(format!(
                 "{subject}, which are taken as the observations' own, in one field; \
-                 --slices-by {with} makes a field of each"
+                 `slices_by={with}` makes a field of each"
             ));
         }
         Ok(())

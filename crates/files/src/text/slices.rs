@@ -44,7 +44,7 @@ impl Arrangement {
             coordinates.iter().map(|(_, c)| c.dimensions[0].clone()).collect();
         let mut shape: Vec<usize> = dimensions.iter().map(|dimension| dimension.len).collect();
         let names: Vec<String> = dimensions.iter().map(|d| quoted(&d.name)).collect();
-        let of_slices = format!("the slices by {} (--slices-by chooses others)", names.join(", "));
+        let of_slices = format!("the slices by {} (`slices_by` chooses others)", names.join(", "));
         budget.charge(&shape, 1).map_err(|e| e.at(&of_slices))?;
         let slice = |row: usize| columns.iter().fold(0, |k, (_, g)| k * g.len() + g.of_row[row]);
         let slice_of_row: Vec<usize> = (0..count).map(slice).collect();

@@ -113,7 +113,7 @@ impl Dataset {
                 quoted(&part.name)
             ),
             _ => fail!(
-                "it is ambiguous which of {} is meant; choose with --variables, or rename one",
+                Ambiguous: "it is ambiguous which of {} is meant; choose with `variables`, or rename one",
                 listed(matches.iter().map(|found| found.3))
             ),
         }))

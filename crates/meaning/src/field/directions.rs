@@ -121,7 +121,7 @@ impl ListedField<'_> {
             return Ok((None, None));
         }
         let taken = |why: &str| {
-            let note = format!("{name} is taken to point east, {why}; --components settles it");
+            let note = format!("{name} is taken to point east, {why}; `components` settles it");
             Ok((None, Some(note)))
         };
         let handedness = |shape| self.curvilinear(shape).map(|grid| grid.is_right_handed());
@@ -134,9 +134,9 @@ impl ListedField<'_> {
                     taken("since the grid's own axes are not at right angles")
                 }
                 Some(_) => fail!(
-                    "the grid is curved, and the file does not say whether {name} points east or \
-                     along the grid's x axis; say which with --components east-north or \
-                     --components grid"
+                    Ambiguous: "the grid is curved, and the file does not say whether {name} points east or \
+                     along the grid's x axis; say which with `components=east-north` or \
+                     `components=grid`"
                 ),
             };
         };
@@ -181,10 +181,10 @@ impl ListedField<'_> {
         let [x_sign, y_sign] = [self.axis_sign(&last[x])?, self.axis_sign(&last[1 - x])?];
         if !is_given && (right_handed == (x == 1)) != (x_sign == y_sign) {
             fail!(
-                "{name} lies along the grid's own axes, but the axis {y_name} runs to the right of \
-                 {x_name}, so the sign of the second component is in doubt; say --components grid \
+                Ambiguous: "{name} lies along the grid's own axes, but the axis {y_name} runs to the right of \
+                 {x_name}, so the sign of the second component is in doubt; say `components=grid` \
                  if it points to the left of the first, as north does of east, or else \
-                 --components mirrored-grid"
+                 `components=mirrored-grid`"
             );
         }
         let grid = self.curvilinear(shape)?;
@@ -195,8 +195,8 @@ impl ListedField<'_> {
         let is_upside_down = !has_coordinate && self.mean_eastward(&rotation)? < UPSIDE_DOWN;
         if is_upside_down && !is_given {
             fail!(
-                "{name} lies along the grid's own axes, but the index of {x_name} grows mostly to \
-                 the west, so both signs are in doubt; say --components grid if {name} points to \
+                Ambiguous: "{name} lies along the grid's own axes, but the index of {x_name} grows mostly to \
+                 the west, so both signs are in doubt; say `components=grid` if {name} points to \
                  the growing index, or if the model's axes were reversed, reverse both back"
             );
         }

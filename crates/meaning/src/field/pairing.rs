@@ -94,13 +94,13 @@ impl Input {
             let pair = format!("{}: {} and {}", self.paths(), quoted(&a.name), quoted(&b.name));
             if is_named_as_scalar(a) && is_named_as_scalar(b) {
                 fail!(
-                    "{pair} are scalars, not the components of a vector; `favest wind` makes the \
+                    Conflict: "{pair} are scalars, not the components of a vector; `favest wind` makes the \
                      wind from vorticity and divergence, or from the two potentials"
                 );
             }
             if let Some(cause) = why_not_a_pair([first, second], [a, b]) {
                 fail!(
-                    "{pair} are not the east and north of one vector, since {cause}; \
+                    Conflict: "{pair} are not the east and north of one vector, since {cause}; \
                      name two that belong together"
                 );
             }
@@ -118,7 +118,7 @@ impl Input {
                 .iter()
                 .any(|array| matches!(role_of(array), Some(WindRole::East | WindRole::North)));
             if (is_polar || has_speed) && has_component {
-                fail!("{pair} are neither two components nor a speed and a direction; name either");
+                fail!(Conflict: "{pair} are neither two components nor a speed and a direction; name either");
             }
             is_polar |= has_speed && role_of(a) != role_of(b) && !angles[0] && !angles[1];
             if is_polar && (angles[0] || role_of(b) == Some(WindRole::Speed)) {
@@ -160,8 +160,8 @@ impl Input {
         if let Some(mut choice) = wind? {
             if self.holds("w") && choice.found[0].0.has_only_cartesian_positions() {
                 fail!(
-                    "{}: beside x, y, z it is ambiguous whether u, v, w are Cartesian or eastward, \
-                     northward and upward; say which with --variables u,v,w or --variables u,v",
+                    Ambiguous: "{}: beside x, y, z it is ambiguous whether u, v, w are Cartesian or eastward, \
+                     northward and upward; say which with `variables=u,v,w` or `variables=u,v`",
                     self.paths()
                 )
             }
@@ -176,8 +176,8 @@ impl Input {
         self.explain_unpaired(&candidates)?;
         if let Some(name) = passed_over {
             fail!(
-                "{}: the file says that {name} is not a velocity; if it is a component of the field \
-                 all the same, name the three with --variables",
+                Conflict: "{}: the file says that {name} is not a velocity; if it is a component of the field \
+                 all the same, name the three with `variables`",
                 self.paths()
             );
         }
@@ -223,8 +223,8 @@ impl Input {
         for (a, b) in pairs.iter().flat_map(|pair| pairs[0].into_iter().zip(pair)) {
             if a.file.path != b.file.path {
                 fail!(
-                    "{} holds {} and {} holds {}; give one file for each component, and files of \
-                     further times one by one, or choose with --variables",
+                    Conflict: "{} holds {} and {} holds {}; give one file for each component, and files of \
+                     further times one by one, or choose with `variables`",
                     a.file.path.display(),
                     quoted(a.name),
                     b.file.path.display(),
@@ -254,8 +254,8 @@ impl Input {
                 names.join(", ")
             });
             fail!(
-                "{}: it is ambiguous which of {east} with {north} is meant; choose, as in \
-                 --variables {},{}",
+                Ambiguous: "{}: it is ambiguous which of {east} with {north} is meant; choose, as in \
+                 `variables={},{}`",
                 self.paths(),
                 pair[0].name,
                 pair[1].name
@@ -276,7 +276,7 @@ impl Input {
 
     fn note_of_choice(&self, found: &[Found]) -> String {
         let names = crate::dataset::listed(found.iter().map(|(_, parts)| &parts.re));
-        format!("{}: the field is taken from {names}; --variables chooses another", self.paths())
+        format!("{}: the field is taken from {names}; `variables` chooses another", self.paths())
     }
 
     /// Fails if there are components that make no pair.
@@ -286,8 +286,8 @@ impl Input {
             (Some(a), Some(b)) => {
                 let cause = why_not_a_pair([a.file, b.file], [a.array, b.array]);
                 fail!(
-                    "{}: {} are not one wind, since {}; give the components that belong \
-                     together, and name them with --variables",
+                    Conflict: "{}: {} are not one wind, since {}; give the components that belong \
+                     together, and name them with `variables`",
                     self.paths(),
                     joined(&[a, b]),
                     cause
@@ -303,7 +303,7 @@ impl Input {
         self.find(Wanted::Named(there.name))?;
         Err(self.lacks(
             &format!("there is {} but no {absent}", quoted(there.name)),
-            "give the file that holds it too, or name the components with --variables",
+            "give the file that holds it too, or name the components with `variables`",
         ))
     }
 }

@@ -105,7 +105,7 @@ fn full_circle(direction: &Array) -> Result<f64> {
     let (count, largest) = sizes.fold((0, 0.0), |(n, most), size| (n + 1, size.max(most)));
     if count > 3 && largest > 0.0 && largest < TAU + 1e-3 {
         fail!(
-            "{name} has no units and looks like radians; give it in degrees, or state its units, \
+            Ambiguous: "{name} has no units and looks like radians; give it in degrees, or state its units, \
              as in a heading \"direction (rad)\""
         );
     }
@@ -120,11 +120,11 @@ impl Input {
         };
         let pair = format!("{} and {}", quoted(&speed.re.name), quoted(&direction.re.name));
         if speed.im.is_some() || direction.im.is_some() {
-            fail!("{}: {pair} must be real to be a speed and a direction", self.paths());
+            fail!(Conflict: "{}: {pair} must be real to be a speed and a direction", self.paths());
         }
         let (speed, direction) = (&speed.re, &direction.re);
         if speed.dimensions != direction.dimensions {
-            fail!("{}: {pair} do not have the same axes; bring them onto one grid", self.paths());
+            fail!(Conflict: "{}: {pair} do not have the same axes; bring them onto one grid", self.paths());
         }
         let full_circle = full_circle(direction).map_err(|e| e.at(other.path.display()))?;
         let (goes_to, is_said) = goes_to(speed, direction);

@@ -30,10 +30,10 @@ impl Input {
             }
         }
         match &found[..] {
-            [] => Err(self.lacks("there is no field on known points", "name one with --variables")),
+            [] => Err(self.lacks("there is no field on known points", "name one with `variables`")),
             [_] => self.reader(found, Dataset::locate),
             [(_, first), ..] => fail!(
-                "{}: it is ambiguous which of {} is meant; choose, as in --variables {}",
+                Ambiguous: "{}: it is ambiguous which of {} is meant; choose, as in `variables={}`",
                 self.paths(),
                 listed(found.iter().map(|(_, parts)| &parts.re)),
                 quoted(&first.re.name)

@@ -28,7 +28,7 @@ impl Input {
         if components.len() > 2 || found.len() != components.len() {
             fail!(
                 "{path}: beside {name}, standard errors take one variable for each of the eastward \
-                 and northward components, or one for a scalar; name them with --errors"
+                 and northward components, or one for a scalar; name them with `errors`"
             );
         }
         for ((_, error), (_, component)) in found.iter().zip(&components) {
@@ -36,12 +36,12 @@ impl Input {
                 && !units::are_same(a, b)
             {
                 let (name, a, b) = (quoted(&error.re.name), quoted(a), quoted(b));
-                fail!("{path}: {name} has the units {a}, but its field has {b}; convert one");
+                fail!(Conflict: "{path}: {name} has the units {a}, but its field has {b}; convert one");
             }
         }
         let reader = self.reader(found, Dataset::locate)?;
         if reader.is_complex() || reader.layout().sites() != field.layout().sites() {
-            fail!("{path}: {name} must be real, and lie on the points of its field");
+            fail!(Conflict: "{path}: {name} must be real, and lie on the points of its field");
         }
         Ok(Some(reader.of_scalars()))
     }

@@ -28,8 +28,8 @@ impl Input {
         let arrays: Vec<&Array> = found.iter().map(|(_, parts)| &parts.re).collect();
         if let Some(other) = arrays.iter().find(|array| is_other_vorticity(array)) {
             fail!(
-                "{}: {} is an absolute or a potential vorticity, but a wind is made from the \
-                 relative one; choose that with --variables, or compute it first",
+                Conflict: "{}: {} is an absolute or a potential vorticity, but a wind is made from the \
+                 relative one; choose that with `variables`, or compute it first",
                 self.paths(),
                 quoted(&other.name)
             );
@@ -38,8 +38,8 @@ impl Input {
             let names: Vec<_> =
                 arrays.iter().map(|array| quoted(&array.name).to_string()).collect();
             fail!(
-                "{}: neither names nor units show {} to be vorticity and divergence (s-1), or \
-                 stream function and velocity potential (m2 s-1); choose others with --variables, \
+                Ambiguous: "{}: neither names nor units show {} to be vorticity and divergence (s-1), or \
+                 stream function and velocity potential (m2 s-1); choose others with `variables`, \
                  or rename them vorticity, divergence, stream_function or velocity_potential",
                 self.paths(),
                 names.join(" and ")
@@ -67,11 +67,11 @@ impl Input {
         match &lone[..] {
             [] => Err(self.lacks(
                 "there is no vorticity, divergence, stream function or velocity potential",
-                "name them with --variables",
+                "name them with `variables`",
             )),
             [_] => Ok(lone),
             [(_, first), (_, second), ..] => fail!(
-                "{}: {} and {} are not a pair; choose one with --variables",
+                Ambiguous: "{}: {} and {} are not a pair; choose one with `variables`",
                 self.paths(),
                 quoted(&first.re.name),
                 quoted(&second.re.name)

@@ -52,7 +52,7 @@ pub(crate) fn match_axes(coordinates: &[&Array], field: &[Dimension]) -> Result<
             }
             [(i, j)] => return Ok(vec![vec![i], vec![j]]),
             _ => fail!(
-                "it is ambiguous which axes of a {} field are the {nlat} latitudes and the \
+                Ambiguous: "it is ambiguous which axes of a {} field are the {nlat} latitudes and the \
                  {nlon} longitudes; save it as …×lat×lon",
                 shape_text(&lens)
             ),

@@ -61,12 +61,12 @@ impl Search<'_> {
                     return Ok(true);
                 }
                 fail!(
-                    "the grid is {side}×{side}, and neither names nor values show which axis is the \
-                     latitude; say which comes first with --axis-order lat-lon or --axis-order lon-lat"
+                    Ambiguous: "the grid is {side}×{side}, and neither names nor values show which axis is the \
+                     latitude; say which comes first with `axis_order=lat-lon` or `axis_order=lon-lat`"
                 );
             };
             notes.push(format!(
-                "{}: by its values, the square field is taken as {}; --axis-order overrules that",
+                "{}: by its values, the square field is taken as {}; `axis_order` overrules that",
                 self.file.path.display(),
                 if is_first { "lat×lon" } else { "lon×lat" }
             ));

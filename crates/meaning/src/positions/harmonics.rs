@@ -66,7 +66,7 @@ fn listed_harmonics(l: &Array, m: &Array, budget: &mut Budget) -> Result<(usize,
         |l: f64, m: f64| l >= 1.0 && m.abs() <= l && l.fract() == 0.0 && m.fract() == 0.0;
     if let Some((k, (degree, order))) = pairs().find(|(_, (l, m))| !is_valid(**l, **m)) {
         fail!(
-            "{}: there is no harmonic with l = {degree:?} and m = {order:?}; \
+            Absent: "{}: there is no harmonic with l = {degree:?} and m = {order:?}; \
              l is a whole number from 1, and m one from -l to l",
             l.place(&[k])
         );

@@ -114,7 +114,7 @@ impl Dataset {
         if self.follows_cf && is_one_place(&layout.sites) {
             fail!(
                 "{} and {} are the same at all {} points, so they were probably never filled in; \
-                 restore them, or name others on the same axes with --positions LAT,LON",
+                 restore them, or name others on the same axes with `positions=LAT,LON`",
                 quoted(&placed[1].0.name),
                 quoted(&placed[0].0.name),
                 layout.site_count()
@@ -266,7 +266,7 @@ fn make_degrees(columns: &mut [Column]) -> Result<()> {
         // People write -75 under "lon (W)" for 75°W at least as often as for 75°E.
         if is_headed(&column.array, negative) && least < 0.0 && greatest <= 0.0 {
             fail!(
-                "{} is said to count to the {negative}, but its values are negative, so their \
+                Ambiguous: "{} is said to count to the {negative}, but its values are negative, so their \
                  side is in doubt; give it the units degrees_{positive} if they lie to the \
                  {negative}, or else degrees_{negative}",
                 quoted(&column.array.name)
@@ -292,7 +292,7 @@ fn make_degrees(columns: &mut [Column]) -> Result<()> {
         && east - west > 4.0
     {
         fail!(
-            "the latitudes and longitudes have no units and look like radians; give them the units \
+            Ambiguous: "the latitudes and longitudes have no units and look like radians; give them the units \
              \"radians\" or \"degrees\", as in a heading \"lat (degrees)\""
         );
     }

@@ -63,8 +63,8 @@ impl Search<'_> {
                 axes.map(|axes| self.unrotated(pole, &axes, budget)).transpose()
             }
             (None, _, Some(_)) if says_rotated && self.hints.positions.is_none() => fail!(
-                "the grid has a rotated pole, but the variable that describes it is absent; \
-                 restore it, or name the true positions with --positions LAT,LON"
+                Absent: "the grid has a rotated pole, but the variable that describes it is absent; \
+                 restore it, or name the true positions with `positions=LAT,LON`"
             ),
             (Some((crs, "healpix")), None, _) => self.healpix(crs, budget).map(Some),
             (_, None, _) => self.reduced_gaussian(budget),
@@ -82,7 +82,7 @@ impl Search<'_> {
             ["grid_north_pole_latitude", "grid_north_pole_longitude"].map(|k| number(mapping, k))
         else {
             fail!(
-                "{} lacks grid_north_pole_latitude or grid_north_pole_longitude; add it",
+                Absent: "{} lacks grid_north_pole_latitude or grid_north_pole_longitude; add it",
                 quoted(&mapping.name)
             );
         };
@@ -109,14 +109,14 @@ impl Search<'_> {
         let scheme = ["indexing_scheme", "healpix_order"].iter().find_map(|k| crs.attribute(k));
         let scheme = scheme.unwrap_or("").to_ascii_lowercase();
         if !["ring", "nest", "nested", "nuniq", "zuniq"].contains(&&*scheme) {
-            fail!("{name} does not give the cells' order; set indexing_scheme to ring or nested");
+            fail!(Absent: "{name} does not give the cells' order; set indexing_scheme to ring or nested");
         }
         let nside = number(crs, "healpix_nside")
             .or(number(crs, "refinement_level").map(f64::exp2))
             .filter(|n| n.fract() == 0.0 && (1.0..=f64::from(1 << FINEST_LEVEL)).contains(n))
             .map(|nside| nside as u64);
         if nside.is_none() && !scheme.ends_with("uniq") {
-            fail!("{name} has no valid refinement_level or healpix_nside; add one");
+            fail!(Absent: "{name} has no valid refinement_level or healpix_nside; add one");
         }
         let nside = nside.unwrap_or(1);
         let (dimension, indices) = self.cell_indices(12 * nside * nside, budget)?;

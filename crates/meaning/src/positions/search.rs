@@ -154,8 +154,8 @@ impl<'a> Search<'a> {
         match found.map(Ok).or_else(beside).or_else(centres) {
             Some(coordinates) => coordinates,
             None => fail!(
-                "there are no positions for the values among {}; name them with --positions \
-                 LAT,LON, give the file of the mesh too, or add lat and lon in degrees, or x, y \
+                Absent: "there are no positions for the values among {}; name them with \
+                 `positions=LAT,LON`, give the file of the mesh too, or add lat and lon in degrees, or x, y \
                  and z (in .npz, points as N×3; in .mat, x as 2×N)",
                 listed(self.files().flat_map(|file| &file.arrays))
             ),
@@ -175,7 +175,7 @@ impl<'a> Search<'a> {
         found.retain(|(rank, _)| Some(*rank) == best);
         if found.len() > 1 {
             fail!(
-                "it is ambiguous which of {} is meant; choose with --positions LAT,LON",
+                Ambiguous: "it is ambiguous which of {} is meant; choose with `positions=LAT,LON`",
                 listed(found.iter().map(|(_, array)| array))
             );
         }
@@ -219,7 +219,7 @@ impl<'a> Search<'a> {
         match self.anywhere(rank)? {
             Some(array) => Ok(array),
             None => fail!(
-                "there is no {} on the field's axes among {}; correct --positions",
+                Absent: "there is no {} on the field's axes among {}; correct `positions`",
                 quoted(wanted),
                 listed(self.files().flat_map(|file| &file.arrays))
             ),

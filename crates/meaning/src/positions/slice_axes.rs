@@ -74,8 +74,8 @@ impl Search<'_> {
         match moving.first() {
             None => Ok(()),
             Some(&k) => fail!(
-                "the positions change along the axis {}; take one slice at a time, as with \
-                 --slice {}=0, or add --slices-by none if all the values belong to one field",
+                Ambiguous: "the positions change along the axis {}; take one slice at a time, as with \
+                 `slice={}=0`, or add `slices_by=none` if all the values belong to one field",
                 quoted(name(k)),
                 name(k).escape_debug()
             ),

@@ -29,7 +29,7 @@ impl Search<'_> {
             let cause =
                 format!("the field names {} as its latitude, which is absent", quoted(absent));
             if !names::is_one_of(&lat.name, LATITUDE) {
-                fail!("{cause}; give its file too, or choose others with --positions LAT,LON");
+                fail!("{cause}; give its file too, or choose others with `positions=LAT,LON`");
             }
             let path = self.file.path.display();
             notes.push(format!("{path}: {cause}, so {} is taken", quoted(&lat.name)));
@@ -64,9 +64,9 @@ impl Search<'_> {
             let axis = quoted(&lat.name);
             match absent.filter(|_| !names::is_one_of(&lat.name, LATITUDE)) {
                 Some(absent) => fail!(
-                    "the field names {} as its latitude, which is absent, and {axis} is wrong in \
+                    Absent: "the field names {} as its latitude, which is absent, and {axis} is wrong in \
                      the Arctic if the grid is tripolar; give the file of the grid too, or if it \
-                     is a plain one, add --positions {},{}",
+                     is a plain one, add `positions={},{}`",
                     quoted(absent),
                     lat.name.escape_debug(),
                     lon.name.escape_debug()

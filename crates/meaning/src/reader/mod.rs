@@ -117,7 +117,7 @@ impl Reader {
             }
             let Some(order) = order else {
                 fail!(
-                    "{pair} do not have the same points, times and levels in the same order; \
+                    Conflict: "{pair} do not have the same points, times and levels in the same order; \
                      bring them onto one grid first"
                 );
             };
@@ -125,7 +125,7 @@ impl Reader {
         }
         match (self.units(), units::of(&parts.re)) {
             (Some(a), Some(b)) if !units::are_same(a, b) => {
-                fail!("{pair} have the units {} and {}; convert one", quoted(a), quoted(b))
+                fail!(Conflict: "{pair} have the units {} and {}; convert one", quoted(a), quoted(b))
             }
             (Some(stated), None) | (None, Some(stated)) => self.notes.push(format!(
                 "only one of {pair} has units, so both are taken to be in {}",
@@ -249,15 +249,15 @@ impl Reader {
             let names: Vec<String> =
                 self.layout.slice_axes().map(|a| quoted(&a.dimension.name)).collect();
             if names.is_empty() {
-                fail!("the field has no further axis of slices, so there is nothing to select");
+                fail!(Absent: "the field has no further axis of slices, so there is nothing to select");
             }
-            fail!("there is no such axis of slices; choose from {}", names.join(", "));
+            fail!(Absent: "there is no such axis of slices; choose from {}", names.join(", "));
         };
         let position = self.layout.slices_first()[k];
         let Axis { dimension, .. } = &self.layout.axes[position];
         if index >= dimension.len {
             let (name, last) = (quoted(&dimension.name), dimension.len - 1);
-            fail!("the axis {name} has the indices 0 to {last}, so there is no {index}");
+            fail!(Absent: "the axis {name} has the indices 0 to {last}, so there is no {index}");
         }
         let axis = self.layout.axes.remove(position).at(index);
         self.layout.scalars.push(axis);
@@ -283,7 +283,7 @@ impl Reader {
         all: &mut Vec<Values<T>>,
     ) -> Result<()> {
         if slice >= self.layout.slice_count() {
-            fail!("there is no slice {slice}");
+            fail!(Absent: "there is no slice {slice}");
         }
         let complex = self.is_complex();
         all.resize_with(self.variables.len(), Values::default);
