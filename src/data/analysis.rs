@@ -6,15 +6,15 @@ use anyhow::Result;
 use favest::analysis::{self, Analysis, Method, NoticeKind, Options, Smoothness, Step};
 use favest::{Coefficients, Engine, MAX_DEGREE};
 use favest_files::{Input, Reader};
+use favest_meaning::Need;
 
 use super::batches::Job;
 use super::coefficients::{check_memory, coefficient_bytes};
+use super::messages::{note, warn};
 use super::missing::MissingOption;
-use super::points::positions_of;
 use super::results;
 use super::samples::{Samples, vectors};
 use super::source::Source;
-use super::uncertainty::StandardErrors;
 use crate::options::{EngineOptions, hint_at_native};
 
 /// A fit takes about this many transforms, for the hint at a faster engine.
@@ -65,8 +65,8 @@ impl FitSettings {
     }
 
     /// Gives a job the standard errors of its field, if there are any.
-    pub fn find_errors(&self, source: &Source, input: &Input, job: &mut Job) {
-        job.errors = StandardErrors::find(source, input, &job.reader, &self.errors);
+    pub fn find_errors(&self, input: &Input, job: &mut Job) {
+        job.errors = input.standard_errors(&job.reader, &self.errors);
     }
 
     pub fn apply(&self, options: &mut Options) {
@@ -93,10 +93,10 @@ impl Arguments {
         let input = source.open()?;
         let reader = match source.means_coefficients(&input) {
             true => source.coefficients(&input)?,
-            false => source.field(&input)?,
+            false => source.read(&input, Need::Vector)?,
         };
         let mut job = results::job(reader, source, &self.options());
-        self.settings.find_errors(source, &input, &mut job);
+        self.settings.find_errors(&input, &mut job);
         Ok(job)
     }
 }
@@ -137,9 +137,10 @@ pub fn prepare(job: &mut Job, mut options: Options, syntheses: usize) -> Result<
     }));
     let layout = job.reader.layout();
     let prepared = |options: &Options| {
-        positions_of(layout)
+        layout
+            .positions()
             .and_then(|positions| match job.reader.staggered() {
-                Some(north) => Analysis::staggered(&positions, &positions_of(north)?, options),
+                Some(north) => Analysis::staggered(&positions, &north.positions()?, options),
                 None => Analysis::new(&positions, options),
             })
             .map_err(|error| job.messages.error(error, &job.reader, 0))
@@ -147,7 +148,13 @@ pub fn prepare(job: &mut Job, mut options: Options, syntheses: usize) -> Result<
     let mut analysis = prepared(&options)?;
     // A transform has no use for standard errors, and they may be as large as the field.
     if let Some(errors) = job.errors.take().filter(|_| analysis.method() == Method::Fit) {
-        options.standard_errors = errors.read()?;
+        let (errors, told) = errors.read()?;
+        if errors.is_some() {
+            note(told)
+        } else {
+            warn(told)
+        }
+        options.standard_errors = errors;
         analysis = prepared(&options)?;
     }
     let each = syntheses + if analysis.method() == Method::Fit { TRANSFORMS_OF_A_FIT } else { 1 };

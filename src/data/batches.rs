@@ -6,10 +6,9 @@ use std::thread;
 use anyhow::{Context, Result};
 use favest::analysis::Notice;
 use favest::require_memory;
-use favest_files::Reader;
+use favest_meaning::{Reader, StandardErrors};
 
 use super::messages::Messages;
-use super::uncertainty::StandardErrors;
 use crate::progress::Progress;
 
 /// The bytes that a batch should reach, so that handing it to the threads costs little beside its

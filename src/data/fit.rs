@@ -7,6 +7,7 @@ use anyhow::Result;
 use favest::Engine;
 use favest::analysis::Method;
 use favest_files::Target;
+use favest_meaning::Need;
 
 use super::analysis::{self, FitSettings};
 use super::batches::Job;
@@ -39,9 +40,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { source, degree, output, precision, engine, settings } = arguments;
     let target = Target::new(output.as_deref(), &source.files)?;
     let input = source.open()?;
-    let reader = source.field(&input)?;
+    let reader = source.read(&input, Need::Vector)?;
     let mut job = Job::new(reader, Messages::new(source.name()), engine.threads);
-    settings.find_errors(source, &input, &mut job);
+    settings.find_errors(&input, &mut job);
     drop(input);
     job.messages.summaries = Some(Vec::new());
     let mut options = analysis::options(Method::Fit, Some(*degree), engine, Engine::Native);

@@ -6,6 +6,7 @@ use anyhow::Result;
 use favest::Engine;
 use favest::analysis::Method;
 use favest_files::Target;
+use favest_meaning::Need;
 
 use super::batches::Job;
 use super::messages::Messages;
@@ -37,7 +38,7 @@ pub fn run(
     Arguments { source, degree, output, missing, precision, engine }: &Arguments,
 ) -> Result<()> {
     let target = Target::new(output.as_deref(), &source.files)?;
-    let reader = source.field(&source.open()?)?;
+    let reader = source.read(&source.open()?, Need::Vector)?;
     let mut job = Job::new(reader, Messages::new(source.name()), engine.threads);
     let mut options = analysis::options(Method::Transform, *degree, engine, Engine::Nfft);
     options.missing = missing.missing;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::{Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use favest::analysis::{Notice, NoticeKind, Output};
-use favest::front_end::{Synthesis, output_units};
+use favest::front_end::Synthesis;
 use favest::{Coefficients, FieldsMut};
 use favest_files::Quantity;
 
@@ -54,7 +54,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let outputs: Vec<Output> = Output::ALL.iter().copied().filter(is_asked).collect();
 
     let mut job = choices.job(source)?;
-    let mut quantities = quantities(&outputs, job.reader.quantities()[0].units.as_deref());
+    let (mut quantities, of_units) = favest_meaning::results::helmholtz(&job.reader, &outputs);
+    of_units.iter().for_each(note);
     let Some(stored_degree) = degree_of(&job.reader) else {
         let analysis = analysis::prepare(&mut job, options, outputs.len())?;
         let is_split = |notice: &&Notice| notice.kind == NoticeKind::RegionalSplit;
@@ -86,21 +87,6 @@ fn by_output<'a>(outputs: &[Output], batch: &'a mut [Samples]) -> Vec<(Output, F
         batch.iter_mut().map(|slice| slice.scalars_mut().into_iter()).collect();
     let arrays = |&output| (output, slices.iter_mut().filter_map(Iterator::next).collect());
     outputs.iter().map(arrays).collect()
-}
-
-/// The outputs' variables, for a field in these units.
-fn quantities(outputs: &[Output], units: Option<&str>) -> Vec<Quantity> {
-    let of_vorticity = output_units(Output::Vorticity, units);
-    if let Some(units) = units.filter(|_| of_vorticity != "s-1") {
-        note(format_args!(
-            "the field is in {units} and is not converted, so vorticity is in {of_vorticity}, not s-1"
-        ));
-    }
-    let quantity = |output: &Output| Quantity {
-        long_name: Some(output.long_name().to_owned()),
-        ..Quantity::new(output.name(), Some(&output_units(*output, units)))
-    };
-    outputs.iter().map(quantity).collect()
 }
 
 /// Says which of a region's many possible splits was made, on the screen and in the file.

@@ -20,7 +20,6 @@ mod samples;
 mod source;
 mod spectrum;
 mod store;
-mod uncertainty;
 mod wind;
 
 /// The subcommands of this module.

@@ -9,7 +9,7 @@ use favest_plot::{Figure, Format, Map, Projection};
 
 use super::batches::Loaded;
 use super::messages::note;
-use super::points::{Points, positions_of};
+use super::points::Points;
 use super::samples::missing;
 use super::source::Source;
 use crate::options::{EngineOptions, parse_rule};
@@ -121,7 +121,7 @@ fn map(source: &Source, engine: &EngineOptions) -> Result<Map> {
     if reader.is_complex() {
         note("the real part is drawn");
     }
-    let rule = positions_of(reader.layout())?.rule()?;
+    let rule = reader.layout().positions()?.rule()?;
     let mut is_drawn = vec![true; rule.len()];
     let is_present = |site| values.iter().all(|values| values.is_present(site));
     let present: Vec<bool> = (0..rule.len()).map(is_present).collect();

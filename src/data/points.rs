@@ -22,25 +22,6 @@ pub enum Frame {
     EastNorth,
 }
 
-/// A file's points, with their weights if it has any.
-pub fn positions_of(layout: &Layout) -> favest::Result<Positions> {
-    let positions = match layout.sites() {
-        Sites::Grid { lats, lons, by_rows: true } => Positions::grid(lats, lons),
-        Sites::Grid { lats, lons, by_rows: false } => Positions::transposed_grid(lats, lons),
-        Sites::Degrees(angles) => {
-            let (lons, lats): (Vec<f64>, Vec<f64>) =
-                angles.iter().map(|&[lon, lat]| (lon, lat)).unzip();
-            Positions::degrees(&lats, &lons)
-        }
-        Sites::Cartesian(points) => Positions::cartesian(points.clone()),
-        sites => Positions::radians(sites.radians()),
-    }?;
-    match layout.weights() {
-        Some(weights) => positions.with_weights(weights),
-        None => Ok(positions),
-    }
-}
-
 /// The points that an argument names: a RULE, or a file.
 pub struct Points {
     pub rule: Rule,
@@ -72,7 +53,8 @@ impl Points {
             .and_then(Input::points)
         {
             Ok(layout) => {
-                let rule = positions_of(&layout)
+                let rule = layout
+                    .positions()
                     .and_then(|positions| positions.rule())
                     .with_context(|| text.to_owned())?;
                 Ok(Self { rule, layout: Some(layout) })
@@ -85,7 +67,7 @@ impl Points {
     }
 
     pub fn positions(&self) -> Result<Positions> {
-        Ok(self.layout.as_ref().map_or_else(|| Ok(self.rule.clone().into()), positions_of)?)
+        Ok(self.layout.as_ref().map_or_else(|| Ok(self.rule.clone().into()), Layout::positions)?)
     }
 
     /// The form in which such points are usually kept in this format.

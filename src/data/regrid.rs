@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use favest_files::{Input, Reader};
+use favest_meaning::Need;
 
 use super::analysis;
 use super::destination::Destination;
@@ -36,8 +36,8 @@ pub fn run(Arguments { source, output, precision, points, choices }: &Arguments)
     let (target, points) = points.open(source, output.as_deref(), &mut options)?;
     let destination = Destination { target, points, precision: *precision };
     let input = source.open()?;
-    let mut job = results::job(wind_or_scalar(source, &input)?, source, &options);
-    choices.settings.find_errors(source, &input, &mut job);
+    let mut job = results::job(source.read(&input, Need::VectorOrScalar)?, source, &options);
+    choices.settings.find_errors(&input, &mut job);
     drop(input);
     let analysis = analysis::prepare(&mut job, options, 1)?;
     let (quantities, complex) = (job.reader.described(), job.reader.is_complex());
@@ -51,12 +51,4 @@ pub fn run(Arguments { source, output, precision, points, choices }: &Arguments)
             false => analysis.regrid(&vectors(batch), out.map(Samples::vector_mut).collect()),
         }
     })
-}
-
-fn wind_or_scalar(source: &Source, input: &Input) -> Result<Reader> {
-    match source.variables.len() {
-        0 if !input.holds_field() && !input.holds_coefficients() => source.select(input.scalar()?),
-        1 => source.select(input.variables(&source.variables)?),
-        _ => source.field(input),
-    }
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use favest::available_memory;
-use favest_files::{Hints, Input, Reader};
+use favest_meaning::{Hints, Input, Need, Reader};
 
 use super::hints::{AxisOrder, Components, PositionsOption};
 use super::messages::note;
@@ -61,29 +61,14 @@ impl Source {
         self.files.iter().map(|path| path.display().to_string()).collect::<Vec<_>>().join(", ")
     }
 
+    /// The field that the user means, for [`prepare`](super::analysis::prepare). It may be staggered.
+    pub fn read(&self, input: &Input, need: Need) -> Result<Reader> {
+        self.sliced(input.read(need, &self.variables)?)
+    }
+
     /// The scalar or the vector field that the user means, on one set of points.
     pub fn variables(&self, input: &Input) -> Result<Reader> {
-        self.select(match self.variables.len() {
-            1 => input.variables(&self.variables)?,
-            _ => self.vector(input)?,
-        })
-    }
-
-    /// The vector field, for [`prepare`](super::analysis::prepare). It may be staggered.
-    pub fn field(&self, input: &Input) -> Result<Reader> {
-        self.sliced(self.vector(input)?)
-    }
-
-    fn vector(&self, input: &Input) -> Result<Reader> {
-        ensure!(
-            matches!(self.variables.len(), 0 | 2 | 3),
-            "--variables takes east,north or three Cartesian components here, as in u10,v10"
-        );
-        let reader = match self.variables.is_empty() {
-            true => input.field(),
-            false => input.vector(&self.variables),
-        };
-        Ok(input.east_and_north(reader?)?)
+        self.select(input.read(Need::VectorOrScalar, &self.variables)?)
     }
 
     pub fn coefficients(&self, input: &Input) -> Result<Reader> {
@@ -105,15 +90,6 @@ impl Source {
             self.name()
         );
         self.sliced(reader)
-    }
-
-    /// The slices that the user chose, of variables that may lack some of the field's axes.
-    pub fn slices_that_exist(&self, mut reader: Reader) -> Reader {
-        for (axis, index) in &self.slice {
-            // An invalid index is reported when the field itself is sliced.
-            let _ = reader.select(axis.as_deref(), *index);
-        }
-        reader
     }
 
     fn sliced(&self, mut reader: Reader) -> Result<Reader> {

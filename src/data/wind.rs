@@ -3,9 +3,6 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use favest::analysis::Output;
-use favest::front_end::field_units;
-use favest_files::Quantity;
 
 use super::analysis;
 use super::destination::Destination;
@@ -42,16 +39,12 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let (target, points) = points.open(source, output.as_deref(), &mut options)?;
     let destination = Destination { target, points, precision: *precision };
     let (reader, kinds) = source.open()?.wind_scalars(&source.variables)?;
-    let kinds: Vec<Output> = kinds.into_iter().map(str::parse).collect::<favest::Result<_>>()?;
     let mut job = results::job(source.select(reader)?, source, &options);
 
-    let units = field_units(kinds[0], job.reader.quantities()[0].units.as_deref());
-    let quantities = [("u", "eastward wind"), ("v", "northward wind")].map(|(name, words)| {
-        Quantity { long_name: Some(words.into()), ..Quantity::new(name, Some(&units)) }
-    });
+    let quantities = favest_meaning::results::wind(&job.reader, kinds[0]);
     let (analysis, complex) =
         (analysis::prepare(&mut job, options, kinds.len())?, job.reader.is_complex());
-    destination.write(job, quantities.into(), complex, |batch: &[Samples], out| {
+    destination.write(job, quantities, complex, |batch: &[Samples], out| {
         let given = kinds.iter().enumerate().map(|(at, &kind)| (kind, scalars(batch, at)));
         analysis.wind(given, out.iter_mut().map(Samples::vector_mut).collect())
     })

@@ -13,18 +13,25 @@ mod field;
 mod hints;
 mod input;
 pub mod layout;
+mod note;
 mod positions;
 pub mod quantity;
 mod reader;
+pub mod results;
 pub mod vocabulary;
 
 pub use dataset::Dataset;
+pub use field::request::Need;
+pub use field::uncertainty::StandardErrors;
 pub use hints::{Directions, Hints};
 pub use input::Input;
 pub use layout::Layout;
 pub use layout::sites::{Sites, harmonic_count};
+pub use note::{Note, NoteKind};
 pub use quantity::{Quantity, Values};
 pub use reader::Reader;
+pub use reader::conversion::Conversion;
+pub use reader::storage::Storage;
 
 /// The library's refusal of positions or sizes that came from a dataset.
 fn refused(error: favest::Error) -> favest_io::Error {

@@ -16,6 +16,7 @@ use crate::limits::check_length;
 /// # Ok::<(), favest::Error>(())
 /// ```
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct GridAxes {
     /// East and north of a unit vector.
     pub(super) x: Vec<[f64; 2]>,

@@ -4,7 +4,6 @@ mod contiguous;
 mod filters;
 mod groups;
 mod labels;
-mod mask;
 mod read;
 mod variables;
 mod write;

@@ -10,7 +10,6 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use hdf5_reader::{Hdf5File, OpenOptions};
-use netcdf_reader::unpack::{SignParams, UnpackParams};
 use netcdf_reader::{
     FileStorage, NcFile, NcFormat, NcMetadataMode, NcOpenOptions, NcSliceInfo, NcSliceInfoElem,
     NcType, NcVariable,
@@ -20,13 +19,15 @@ use super::contiguous::{Bytes, Extent};
 use super::filters::{cache_size, filters};
 use super::groups::check_links;
 use super::labels::has_small_labels;
-use super::mask::{Mask, PACKING, is_packed};
 use super::variables::{as_text, long_times, with_paths, without_numbers};
 use crate::guard::guarded;
+use favest_io::Number;
 use favest_io::{
     Budget, Buffer, Error, Precision, Result, element_count, fail, quoted, shape_text,
 };
+use favest_meaning::Storage;
 use favest_meaning::array::{Array, Attributes, Dimension, Source};
+use netcdf_reader::NcAttrValue;
 
 /// Enough slots that the size of the cache limits it, not the number of chunks.
 const CACHE_SLOTS: usize = 1 << 14;
@@ -85,7 +86,7 @@ pub(crate) fn read(path: &Path, file: File, limit: u64) -> Result<(Vec<Array>, A
         let (mut arrays, mut budget) = (Vec::new(), Budget(share as u64));
         for (path, variable) in &variables {
             let place = |error: Error| error.at(format_args!("variable {}", quoted(path)));
-            if default_fill(&variable.dtype).is_none() {
+            if number(&variable.dtype).is_none() {
                 if has_small_labels(variable, path, bytes.hdf5.as_ref())
                     && let Some(array) =
                         without_numbers(&file, path, variable, listed.contains(&*variable.name))
@@ -127,19 +128,34 @@ fn unreadable(error: netcdf_reader::Error) -> Error {
     Error::new(format!("{text:.200}; {advice}"))
 }
 
-/// NetCDF's default fill value for each numeric type. It is NaN for bytes, which have none.
-fn default_fill(kind: &NcType) -> Option<f64> {
+/// The type of a numeric variable or attribute.
+fn number(kind: &NcType) -> Option<Number> {
     Some(match kind {
-        NcType::Byte | NcType::UByte => f64::NAN,
-        NcType::Short => -32_767.0,
-        NcType::UShort => 65_535.0,
-        NcType::Int => -2_147_483_647.0,
-        NcType::UInt => 4_294_967_295.0,
-        NcType::Int64 => i64::MIN as f64,
-        NcType::UInt64 => u64::MAX as f64,
-        NcType::Float | NcType::Double => 9.969_209_968_386_869e36,
+        NcType::Byte => Number::I8,
+        NcType::UByte => Number::U8,
+        NcType::Short => Number::I16,
+        NcType::UShort => Number::U16,
+        NcType::Int => Number::I32,
+        NcType::UInt => Number::U32,
+        NcType::Int64 => Number::I64,
+        NcType::UInt64 => Number::U64,
+        NcType::Float => Number::F32,
+        NcType::Double => Number::F64,
         _ => return None,
     })
+}
+
+fn storage(variable: &NcVariable) -> Result<Storage> {
+    use NcAttrValue::{Bytes, Chars, Doubles, Floats, Shorts, Strings, UBytes, UShorts};
+    let bound = variable.attributes.iter().find(|a| a.name.starts_with("valid_"));
+    let of_range = bound.and_then(|bound| match bound.value {
+        Chars(_) | Strings(_) => None,
+        Floats(_) | Doubles(_) => Some(Number::F64),
+        Bytes(_) | UBytes(_) | Shorts(_) | UShorts(_) => Some(Number::I16),
+        _ => Some(Number::I64),
+    });
+    let of_values = number(&variable.dtype).unwrap_or(Number::F64);
+    Storage::new(&as_text(&variable.attributes), of_values, of_range)
 }
 
 fn array(
@@ -170,11 +186,14 @@ fn array(
         path: path.to_owned(),
         variable: variable.clone(),
         extent: OnceCell::new(),
+        storage: OnceCell::new(),
     };
     let mut array = Array::new(path, dimensions, source);
     array.unlimited = variable.dimensions.first().is_some_and(|first| first.is_unlimited);
     array.integers = long_times(file, path, variable, count);
-    if variable.dtype == NcType::Float && !is_packed(variable) {
+    if variable.dtype == NcType::Float
+        && storage(variable).is_ok_and(|storage| !storage.is_packed())
+    {
         array.precision = Precision::Single;
     }
     array.attributes = as_text(&variable.attributes);
@@ -187,6 +206,7 @@ struct Variable {
     path: String,
     variable: NcVariable,
     extent: OnceCell<Option<Extent>>,
+    storage: OnceCell<Storage>,
 }
 
 impl Variable {
@@ -194,33 +214,36 @@ impl Variable {
         error.at(format_args!("variable {}", quoted(&self.path)))
     }
 
-    /// The value of entries that were never written, unless `_FillValue` declares it.
-    fn implied_fill(&self) -> Option<f64> {
-        default_fill(&self.variable.dtype)
-            .filter(|_| self.variable.attribute("_FillValue").is_none())
+    fn storage(&self) -> Result<&Storage> {
+        match self.storage.get() {
+            Some(known) => Ok(known),
+            None => storage(&self.variable).map(|new| self.storage.get_or_init(|| new)),
+        }
     }
 
     fn copy(&self, block: &[Range<usize>], values: Buffer) -> Result<bool> {
         let extent = self.extent.get_or_init(|| {
             Extent::of(&self.variable, &self.file, &self.bytes)
-                .filter(|_| !is_packed(&self.variable))
+                .filter(|_| self.storage().is_ok_and(|storage| !storage.is_packed()))
         });
         let Some((extent, start)) = extent.as_ref().and_then(|e| Some((e, e.start_of(block)?)))
         else {
             return Ok(false);
         };
-        let mut mask = Mask::declared(&self.variable);
-        mask.fills.extend(self.implied_fill());
+        let storage = self.storage()?;
         match values {
             Buffer::Single(_) if self.variable.dtype != NcType::Float => return Ok(false),
-            Buffer::Single(values) => extent.read(&self.bytes, start, values, |v| mask.apply(v))?,
-            Buffer::Double(values) => extent.read(&self.bytes, start, values, |v| mask.apply(v))?,
+            Buffer::Single(values) => {
+                extent.read(&self.bytes, start, values, |v| storage.decode(v))?
+            }
+            Buffer::Double(values) => {
+                extent.read(&self.bytes, start, values, |v| storage.decode(v))?
+            }
         }
         Ok(true)
     }
 
     fn decode(&self, block: &[Range<usize>]) -> Result<Vec<f64>> {
-        let variable = &self.variable;
         let slice = |range: &Range<usize>| NcSliceInfoElem::Slice {
             start: range.start as u64,
             end: range.end as u64,
@@ -235,29 +258,14 @@ impl Variable {
         if values.len() != block.iter().map(Range::len).product() {
             fail!("it has fewer values than its dimensions say; the file is incomplete");
         }
-        let numbers = |key| variable.attribute(key).map(|a| a.value.as_f64().is_some());
-        if let Some(key) = PACKING.into_iter().find(|k| numbers(k) == Some(false)) {
-            fail!("its {key} is not a number; correct the attribute, as with ncatted");
-        }
-        let packing = UnpackParams::from_variable(variable);
-        let fill = self.implied_fill();
-        if fill.is_some_and(|fill| packing.is_none() || marks_holes(fill, values.iter().copied())) {
-            values.mapv_inplace(|value| if Some(value) == fill { f64::NAN } else { value });
-        }
-        if let Some(sign) = SignParams::from_variable(variable) {
-            sign.apply(&mut values);
-        }
         if !values.is_standard_layout() {
             values = values.as_standard_layout().into_owned();
-        }
-        Mask::declared(&self.variable).apply(values.as_slice_mut().unwrap_or_default());
-        if let Some(packing) = packing {
-            packing.apply(&mut values);
         }
         let len = values.len();
         let (mut values, start) = values.into_raw_vec_and_offset();
         values.drain(..start.unwrap_or(0));
         values.truncate(len);
+        self.storage()?.decode(&mut values);
         Ok(values)
     }
 }
@@ -270,31 +278,4 @@ impl Source for Variable {
     fn read_directly(&self, block: &[Range<usize>], values: Buffer) -> Result<bool> {
         guarded(|| self.copy(block, values)).map_err(|error| self.place(error))
     }
-}
-
-/// Whether the default fill marks holes among packed integers. They may also use it as their least
-/// value, but then it has close neighbours, and forms no long run.
-fn marks_holes(fill: f64, values: impl ExactSizeIterator<Item = f64>) -> bool {
-    // A smooth field does not stay at its exact minimum for this many points.
-    const LONG_RUN: usize = 16;
-    // 3% of a 16-bit range, or twenty times the mean distance between so few values.
-    let wide_gap = f64::max(2000.0, 20.0 * 65536.0 / values.len() as f64);
-    let (mut run, mut gap) = (0, f64::INFINITY);
-    for value in values {
-        (run, gap) =
-            if value == fill { (run + 1, gap) } else { (0, gap.min((value - fill).abs())) };
-        if run == LONG_RUN {
-            return true;
-        }
-    }
-    gap.is_finite() && gap > wide_gap
-}
-
-#[test]
-fn a_default_fill_that_stands_apart_marks_holes() {
-    let with_fill = |least: i32| {
-        (0..2000).map(move |k| f64::from(if k % 500 == 0 { -32767 } else { least + 10 * k }))
-    };
-    assert!(marks_holes(-32767.0, with_fill(-10000)));
-    assert!(!marks_holes(-32767.0, with_fill(-32700)));
 }

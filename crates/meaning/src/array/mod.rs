@@ -84,6 +84,8 @@ pub struct Array {
     pub precision: Precision,
     /// Why the values cannot be used, if the array is only listed. It follows the name in a message.
     pub refusal: Option<String>,
+    /// The front end's own number for it, if that must know which arrays were chosen.
+    pub id: Option<usize>,
     source: Rc<dyn Source>,
 }
 
@@ -102,6 +104,7 @@ impl Array {
             may_lack_values: false,
             precision,
             refusal: None,
+            id: None,
             source,
         }
     }

@@ -8,6 +8,7 @@ use favest_io::{Result, fail, quoted};
 
 use crate::array::{Array, Attributes, Parts};
 use crate::layout::Layout;
+use crate::note::Note;
 use crate::vocabulary::names::{self, Synonyms};
 
 /// Named arrays that belong together, as those of one file do.
@@ -34,7 +35,7 @@ pub(crate) struct Located {
     /// marked [`NO_SITE`].
     pub site_of_value: Option<Vec<usize>>,
     /// What was assumed, for the user to know.
-    pub notes: Vec<String>,
+    pub notes: Vec<Note>,
 }
 
 #[derive(Clone, Copy)]

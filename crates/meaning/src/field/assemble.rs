@@ -31,7 +31,7 @@ impl Input {
         self.hints.latitude_first.get_or_insert(true);
         // A field's shape tells a square grid from a list.
         let layout = match self.field() {
-            Ok(reader) if !reader.omits_points() => reader.layout().clone(),
+            Ok(reader) if reader.conversion.kept().is_none() => reader.layout().clone(),
             _ => {
                 let (file, hints) = (&self.files[0], &self.hints);
                 let search = Search { file, others: Vec::new(), field: None, hints };
@@ -44,30 +44,37 @@ impl Input {
     /// A reader of variables that lie on the same sites.
     pub(crate) fn reader(&self, found: Vec<Found>, locate: Locate) -> Result<Reader> {
         let located = self.locate_all(&found, locate)?;
-        self.joined(found, located)
+        self.joined(found, located, true)
     }
 
     /// A reader of a vector's components, which may lie on a C grid.
-    pub(crate) fn vector_reader(&self, mut found: Vec<Found>) -> Result<Reader> {
+    pub(crate) fn vector_reader(&self, found: Vec<Found>) -> Result<Reader> {
         let mut located = self.locate_all(&found, Dataset::locate)?;
-        let mut note = None;
-        if let ([(file, u), (_, v)], [Some(first), Some(second)]) =
-            (&mut found[..], &mut located[..])
-            && self.hints.staggered
-            && c_grid::average([u, v], [first, second])
-        {
-            note = Some(format!(
+        let faces = match &mut located[..] {
+            [Some(u), Some(v)] if self.hints.staggered => c_grid::to_centres([u, v]),
+            _ => None,
+        };
+        let note = faces.as_ref().map(|_| {
+            format!(
                 "{}: {} and {} lie on the faces of cells (a C grid), so each is averaged onto the \
                  centres, which smooths the finest scales; the results are on those points",
-                file.path.display(),
-                quoted(&u.re.name),
-                quoted(&v.re.name)
-            ));
+                found[0].0.path.display(),
+                quoted(&found[0].1.re.name),
+                quoted(&found[1].1.re.name)
+            )
+        });
+        let mut reader = self.joined(found, located, true)?;
+        if let Some(faces) = faces {
+            reader.set_faces(faces);
         }
-        let mut reader = self.joined(found, located)?;
-        reader.is_from_c_grid = note.is_some();
         reader.add_notes(note);
         Ok(reader)
+    }
+
+    /// A reader of scalars on the same sites, whose units may differ.
+    pub(crate) fn scalars_reader(&self, found: Vec<Found>) -> Result<Reader> {
+        let located = self.locate_all(&found, Dataset::locate)?;
+        self.joined(found, located, false)
     }
 
     /// How each variable lies, or `None` for one that lies as the previous one does.
@@ -95,8 +102,13 @@ impl Input {
         (0..found.len()).map(|k| is_new(k).then(|| locate(&found[k])).transpose()).collect()
     }
 
-    fn joined(&self, found: Vec<Found>, located: Vec<Option<Located>>) -> Result<Reader> {
-        let may_be_staggered = self.hints.staggered && found.len() == 2;
+    fn joined(
+        &self,
+        found: Vec<Found>,
+        located: Vec<Option<Located>>,
+        are_components: bool,
+    ) -> Result<Reader> {
+        let may_be_staggered = self.hints.staggered && are_components && found.len() == 2;
         let mut variables = found.into_iter().zip(located);
         let Some(((file, first), Some(located))) = variables.next() else {
             fail!("no variable is named")
@@ -106,6 +118,9 @@ impl Input {
         reader.add_notes(notes.iter().map(|note| format!("{place}: {note}")));
         for ((file, parts), located) in variables {
             reader = reader.join(&file.path, parts, located, may_be_staggered)?;
+        }
+        if are_components {
+            reader.mark_as_components()?;
         }
         Ok(reader)
     }

@@ -3,14 +3,10 @@
 //! Models number their faces in different ways, so the positions decide: the midpoints between
 //! neighbours of u along a row must be those between neighbours of v along a column.
 
-use std::ops::Range;
-
-use crate::array::{Array, Parts, Source};
 use crate::dataset::Located;
 use crate::layout::sites::{Sites, centre, unit_vector};
 use crate::layout::{Axis, Layout, Role};
-use crate::vocabulary::fill::{FieldKind, mask_undeclared_fills};
-use favest_io::Result;
+use crate::reader::conversion;
 
 /// How far the two midpoints of a cell may lie apart, as a share of its shorter side. With any
 /// other staggering they are at least half a side apart.
@@ -41,32 +37,30 @@ struct Cells {
     starts: [[usize; 2]; 2],
 }
 
-/// Averages u and v onto the centres of the cells, if they lie on a C grid. Returns whether they
-/// do. Two global latitude–longitude grids are left alone, since each has an exact analysis.
-pub(crate) fn average(parts: [&mut Parts; 2], located: [&mut Located; 2]) -> bool {
+/// If u and v lie on a C grid, moves their layouts to the centres of its cells, and returns how to
+/// average them. Two global latitude–longitude grids are left alone, since each has an exact analysis.
+pub(crate) fn to_centres(located: [&mut Located; 2]) -> Option<conversion::Faces> {
     let [u, v] = &located;
     if (is_global(&u.layout.sites) && is_global(&v.layout.sites))
         || u.layout.sites == v.layout.sites
     {
-        return false;
+        return None;
     }
-    let (Some(u), Some(v)) = (Faces::of(&u.layout, 1), Faces::of(&v.layout, 0)) else {
-        return false;
-    };
-    let faces = [u, v];
-    let Some(cells) = Cells::find(&faces) else { return false };
-    let (axes, sites) = cells.positions(&faces, [&located[0].layout, &located[1].layout]);
-    let dimensions = axes.iter().map(|axis| axis.dimension.clone()).collect();
-    let marks = cells.pairs(&faces).map(|pairs| if fit(pairs) { 0.0 } else { f64::NAN });
-    let marks = Array::in_memory("", dimensions, marks.collect());
-    for (k, (parts, Located { layout, .. })) in parts.into_iter().zip(located).enumerate() {
-        *parts = parts.map(|array| faces[k].averaged(array, cells.starts[k], &marks));
-        for (&number, axis) in faces[k].axes.iter().zip(&axes) {
+    let faces = [Faces::of(&u.layout, 1)?, Faces::of(&v.layout, 0)?];
+    let cells = Cells::find(&faces)?;
+    let (axes, sites) = cells.positions(&faces, [&u.layout, &v.layout]);
+    for (faces, Located { layout, .. }) in faces.iter().zip(located) {
+        for (&number, axis) in faces.axes.iter().zip(&axes) {
             layout.axes[number] = axis.clone();
         }
-        (layout.sites, layout.weights) = (sites.clone(), None);
+        (layout.sites, layout.weights, layout.position_ids) = (sites.clone(), None, Vec::new());
     }
-    true
+    Some(conversion::Faces {
+        widths: faces.each_ref().map(|faces| faces.shape[1]),
+        starts: cells.starts,
+        columns: cells.shape[1],
+        fits: cells.pairs(&faces).map(fit).collect(),
+    })
 }
 
 fn is_global(sites: &Sites) -> bool {
@@ -108,20 +102,6 @@ impl Faces {
     fn pair(&self, [row, column]: [usize; 2]) -> [[f64; 2]; 2] {
         let first = row * self.shape[1] + column;
         [first, first + [self.shape[1], 1][self.across]].map(|k| self.points[k])
-    }
-
-    fn averaged(&self, array: &Array, start: [usize; 2], marks: &Array) -> Array {
-        let (mut dimensions, mut offsets) =
-            (array.dimensions.clone(), vec![0; array.dimensions.len()]);
-        for (k, &axis) in self.axes.iter().enumerate() {
-            (dimensions[axis], offsets[axis]) = (marks.dimensions[k].clone(), start[k]);
-        }
-        let marks = marks.spread(&dimensions, self.axes.to_vec());
-        let source =
-            Averaged { faces: array.clone(), offsets, across: self.axes[self.across], marks };
-        let mut averaged = Array::new(&array.name, dimensions, source);
-        averaged.attributes.clone_from(&array.attributes);
-        averaged
     }
 }
 
@@ -179,34 +159,5 @@ impl Cells {
         });
         let axes = [0, 1].map(|k| Axis::new(Role::Site, &stored[k].dimension.name, self.shape[k]));
         (axes, Sites::Degrees(centres.collect()))
-    }
-}
-
-/// The mean of a component on the two opposite faces of each cell.
-struct Averaged {
-    faces: Array,
-    /// Along each axis, the index of the first cell's first face.
-    offsets: Vec<usize>,
-    /// The axis along which the two faces follow each other.
-    across: usize,
-    /// Zero at the cells that fit, and NaN at the others.
-    marks: Array,
-}
-
-impl Source for Averaged {
-    fn read(&self, block: &[Range<usize>]) -> Result<Vec<f64>> {
-        let shifted = |(range, by): (&Range<usize>, &usize)| range.start + by..range.end + by;
-        let mut wider: Vec<_> = block.iter().zip(&self.offsets).map(shifted).collect();
-        wider[self.across].end += 1;
-        let mut faces = self.faces.read(&wider)?;
-        // A fill value could not be recognised once it was averaged with a true one.
-        let plane = wider.iter().rev().take(2).map(Range::len).product();
-        for values in faces.chunks_mut(plane) {
-            mask_undeclared_fills(values, FieldKind::Component);
-        }
-        let stride: usize = wider[self.across + 1..].iter().map(Range::len).product();
-        let runs = faces.chunks(stride * wider[self.across].len());
-        let means = runs.flat_map(|run| run.iter().zip(&run[stride..]).map(|(a, b)| (a + b) / 2.0));
-        Ok(means.zip(self.marks.read(block)?).map(|(mean, mark)| mean + mark).collect())
     }
 }

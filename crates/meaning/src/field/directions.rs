@@ -4,15 +4,16 @@ use crate::array::{Array, Dimension};
 use crate::hints::Directions;
 use crate::input::Input;
 use crate::layout::sites::Sites;
+use crate::note::Note;
 use crate::positions::axes::axes_of;
 use crate::positions::search::Search;
-use crate::quantity::Values;
 use crate::reader::Reader;
+use crate::reader::conversion::Rotation;
 use crate::refused;
 use crate::vocabulary::names::{self, Synonyms};
 use crate::vocabulary::units;
 use favest::analysis::{Curvilinear, GridAxes};
-use favest_io::{Float, Result, fail, quoted};
+use favest_io::{Result, fail, quoted};
 
 /// The names that mean a true eastward component wherever they are used.
 const EASTWARD: Synonyms = &["ua", "uas", "east", "u_east", "ue", "umet", "evel", "uvel_e"];
@@ -40,29 +41,6 @@ const UPSIDE_DOWN: f64 = -0.25;
 /// How far a stored cosine and sine may lie off the unit circle.
 const OFF_CIRCLE: f64 = 0.01;
 
-/// Rotates a file's components to east and north.
-pub(crate) struct ToEastNorth {
-    /// The factors that make the components point as the rotation expects.
-    signs: [f64; 2],
-    rotation: GridAxes,
-}
-
-impl ToEastNorth {
-    pub fn apply<T: Float>(&self, x: &mut Values<T>, y: &mut Values<T>) -> Result<()> {
-        for (x, y) in [(&mut x.re, &mut y.re)].into_iter().chain(x.im.iter_mut().zip(&mut y.im)) {
-            let signed = |part: &[T], sign: f64| -> Vec<f64> {
-                part.iter().map(|&value| sign * value.into()).collect()
-            };
-            let (mut east, mut north) = (signed(x, self.signs[0]), signed(y, self.signs[1]));
-            self.rotation.to_east_north(&mut east, &mut north).map_err(refused)?;
-            for (part, turned) in [(x, east), (y, north)] {
-                part.iter_mut().zip(turned).for_each(|(to, value)| *to = T::nearest(value));
-            }
-        }
-        Ok(())
-    }
-}
-
 impl Input {
     /// Makes a reader of a vector's two components give them to the east and north. It must come
     /// before any [`Reader::select`]. Readers of one or three variables stay as they are.
@@ -84,10 +62,10 @@ impl Input {
             points,
             axes,
             site_axes: reader.site_axes(),
-            is_from_c_grid: reader.is_from_c_grid,
+            is_from_c_grid: reader.conversion.faces.is_some(),
         };
         let (rotation, note) = field.to_east_north().map_err(|error| error.at(path.display()))?;
-        let note = note.map(|note| format!("{}: {note}", path.display()));
+        let note = note.map(|note| note.at(path.display()));
         reader.set_rotation(rotation, note);
         Ok(reader)
     }
@@ -106,7 +84,7 @@ struct ListedField<'a> {
 
 impl ListedField<'_> {
     /// The rotation, if one is needed, and what to tell the user.
-    fn to_east_north(&self) -> Result<(Option<ToEastNorth>, Option<String>)> {
+    fn to_east_north(&self) -> Result<(Option<Rotation>, Option<Note>)> {
         let (name, given) = (quoted(&self.u.name), self.search.hints.components);
         // A C grid holds the component that crosses each face.
         let implied = self.is_from_c_grid.then_some(Directions::Grid);
@@ -122,7 +100,7 @@ impl ListedField<'_> {
         }
         let taken = |why: &str| {
             let note = format!("{name} is taken to point east, {why}; `components` settles it");
-            Ok((None, Some(note)))
+            Ok((None, Some(Note::assumption(note))))
         };
         let handedness = |shape| self.curvilinear(shape).map(|grid| grid.is_right_handed());
         let Some(directions) = directions else {
@@ -146,7 +124,10 @@ impl ListedField<'_> {
             let rotation = GridAxes::from_angles(&angles);
             let note =
                 format!("{name} lies along the grid's axes, and is rotated to east by {source}");
-            return Ok((Some(ToEastNorth { signs: [1.0, mirror], rotation }), Some(note)));
+            return Ok((
+                Some(Rotation { signs: [1.0, mirror], axes: rotation }),
+                Some(note.into()),
+            ));
         }
         let is_mapped = self
             .search
@@ -164,7 +145,7 @@ impl ListedField<'_> {
             );
         };
         self.along_geometry(shape, right_handed, mirror)
-            .map(|(rotation, note)| (Some(rotation), Some(note)))
+            .map(|(rotation, note)| (Some(rotation), Some(note.into())))
     }
 
     /// The rotation for components along the rows and columns, and a note on what it assumes.
@@ -173,7 +154,7 @@ impl ListedField<'_> {
         shape: [usize; 2],
         right_handed: bool,
         mirror: f64,
-    ) -> Result<(ToEastNorth, String)> {
+    ) -> Result<(Rotation, String)> {
         let (name, is_given) = (quoted(&self.u.name), self.search.hints.components.is_some());
         let last = &self.axes[self.axes.len() - 2..];
         let x = usize::from(!self.is_x_axis(&last[0]) || self.is_x_axis(&last[1]));
@@ -207,7 +188,7 @@ impl ListedField<'_> {
             if is_upside_down { ", which is mostly westward" } else { "" },
             if mirror > 0.0 { "left" } else { "right" },
         );
-        Ok((ToEastNorth { signs: [x_sign, x_sign * mirror], rotation }, note))
+        Ok((Rotation { signs: [x_sign, x_sign * mirror], axes: rotation }, note))
     }
 
     fn curvilinear(&self, shape: [usize; 2]) -> Result<Curvilinear> {

@@ -6,6 +6,7 @@ pub(crate) mod directions;
 pub(crate) mod matching;
 pub(crate) mod pairing;
 pub(crate) mod polar;
+pub(crate) mod request;
 pub(crate) mod scalars;
 pub(crate) mod uncertainty;
 pub(crate) mod wind_scalars;

@@ -4,60 +4,16 @@ use std::f64::consts::TAU;
 
 use crate::dataset::Dataset;
 
-use crate::array::{Array, Parts, blocks};
+use crate::array::{Array, Parts};
 use crate::input::Found;
 use crate::input::Input;
+use crate::note::Note;
 use crate::reader::Reader;
+use crate::reader::conversion::Polar;
+use crate::results::Medium;
 use crate::vocabulary::roles::{standard_name, words};
 use crate::vocabulary::units;
-use favest_io::{Float, Precision, Result, fail, quoted};
-
-/// The share of a full circle by which rounding may put a direction beyond its range.
-const ROUNDING: f64 = 0.001;
-
-/// How a file states its directions.
-pub(crate) struct Polar {
-    /// A full circle in the direction's units.
-    full_circle: f64,
-    /// 1 if the flow goes to the direction, and -1 if it comes from there.
-    sign: f64,
-}
-
-impl Polar {
-    /// Replaces one slice's speeds and directions by its eastward and northward components.
-    pub fn to_east_north<T: Float>(&self, speeds: &mut [T], directions: &mut [T]) {
-        let mut angles: Vec<f64> = directions.iter().map(|&angle| angle.into()).collect();
-        mask_negative_code(&mut angles, self.full_circle);
-        for ((first, second), angle) in speeds.iter_mut().zip(directions).zip(angles) {
-            let turns = angle / self.full_circle;
-            let (east, north) = (TAU * turns).sin_cos();
-            let components = match (*first).into() {
-                // A calm has no direction, so archives put anything there.
-                0.0 => [0.0; 2],
-                // Codes such as 990 for a variable wind lie beyond a full circle.
-                speed if speed > 0.0 && turns.abs() < 1.0 + ROUNDING => {
-                    [east, north].map(|part| self.sign * speed * part)
-                }
-                _ => [f64::NAN; 2],
-            };
-            [*first, *second] = components.map(T::nearest);
-        }
-    }
-}
-
-/// Among directions that run past half a circle, a lone negative value such as -99 is a fill code.
-fn mask_negative_code(directions: &mut [f64], full_circle: f64) {
-    let Some(&code) = directions.iter().find(|&&angle| angle < -ROUNDING * full_circle) else {
-        return;
-    };
-    let is_lone = directions
-        .iter()
-        .all(|&angle| angle == code || angle.is_nan() || angle >= -ROUNDING * full_circle);
-    if is_lone && directions.iter().any(|angle| (0.51 * full_circle..=full_circle).contains(angle))
-    {
-        directions.iter_mut().filter(|angle| **angle == code).for_each(|angle| *angle = f64::NAN);
-    }
-}
+use favest_io::{Precision, Result, fail, quoted};
 
 /// Whether the flow goes to the direction, and whether the file says which way it is meant.
 fn goes_to(speed: &Array, direction: &Array) -> (bool, bool) {
@@ -93,23 +49,12 @@ fn full_circle(direction: &Array) -> Result<f64> {
         fail!("{name} does not run clockwise from north; convert the wind to u and v first");
     }
     match units::of(direction) {
-        Some(units) if units::are_radians(units) => return Ok(TAU),
-        Some(units) if units::are_degrees(units) => return Ok(360.0),
-        Some(units) => {
+        Some(units) if units::are_radians(units) => Ok(TAU),
+        Some(units) if !units::are_degrees(units) => {
             fail!("{name} is in {}, which is not an angle; give degrees", quoted(units))
         }
-        None => {}
+        _ => Ok(360.0),
     }
-    let first = blocks(&direction.shape()).next().unwrap_or_default();
-    let sizes = direction.read(&first)?.into_iter().map(f64::abs).filter(|size| *size <= 360.0);
-    let (count, largest) = sizes.fold((0, 0.0), |(n, most), size| (n + 1, size.max(most)));
-    if count > 3 && largest > 0.0 && largest < TAU + 1e-3 {
-        fail!(
-            Ambiguous: "{name} has no units and looks like radians; give it in degrees, or state its units, \
-             as in a heading \"direction (rad)\""
-        );
-    }
-    Ok(360.0)
 }
 
 impl Input {
@@ -140,8 +85,13 @@ impl Input {
         };
         let components = vec![component(*file, "u", speed), component(*other, "v", direction)];
         let mut reader = self.reader(components, Dataset::locate)?;
-        reader.set_polar(Polar { full_circle, sign: if goes_to { 1.0 } else { -1.0 } });
-        reader.add_notes([format!(
+        let without_units = units::of(direction).is_none().then(|| quoted(&direction.name));
+        let sign = if goes_to { 1.0 } else { -1.0 };
+        reader.conversion.polar = Some(Polar { full_circle, sign, without_units });
+        reader.conversion.subjects[0] = format!("{}: the speed", file.path.display());
+        reader.medium = Medium::of(standard_name(speed));
+        let note = if is_said { Note::from } else { Note::assumption };
+        reader.add_notes([note(format!(
             "{}: {pair} are converted to u and v; the direction is {} where the flow {}, in {} \
              clockwise from north, and a speed of 0 is a calm{}",
             self.paths(),
@@ -153,7 +103,7 @@ impl Input {
                 (_, true) => "; for the opposite, name it from_direction",
                 (_, false) => "; for the opposite, name it to_direction",
             }
-        )]);
+        ))]);
         Ok(reader)
     }
 }
@@ -175,13 +125,4 @@ fn words_about_the_angle_do_not_reverse_the_wind() {
         assert_eq!(goes_to(&speed, &described(text)), expected, "{text}");
     }
     assert!(full_circle(&described("direction counterclockwise from east")).is_err());
-}
-
-#[test]
-fn a_lone_negative_direction_is_a_code() {
-    let (mut coded, mut signed) = ([10.0, -99.0, 350.0, -99.0], [10.0, -99.0, 170.0, -20.0]);
-    mask_negative_code(&mut coded, 360.0);
-    mask_negative_code(&mut signed, 360.0);
-    assert_eq!(coded.map(f64::is_nan), [false, true, false, true]);
-    assert_eq!(signed.map(f64::is_nan), [false; 4]);
 }

@@ -1,9 +1,10 @@
 //! Finding the standard errors of a field.
 
 use crate::array::{Array, Parts};
-use crate::dataset::{Dataset, Wanted};
+use crate::dataset::Wanted;
 use crate::input::Found;
 use crate::input::Input;
+use crate::note::Note;
 use crate::reader::Reader;
 use crate::vocabulary::units;
 use favest_io::{Result, fail, quoted};
@@ -13,11 +14,80 @@ use favest_io::{Result, fail, quoted};
 const MARKS: [&str; 7] =
     ["error", "err", "sigma", "stderr", "standard_error", "uncertainty", "unc"];
 
+/// The variables that hold standard errors, not yet read: only a fit has a use for them.
+pub struct StandardErrors {
+    reader: Result<Reader>,
+    /// Errors that nobody asked for are passed over if they are unfit, and do not stop the run.
+    named: bool,
+}
+
+impl StandardErrors {
+    /// Those of east and north at each site, and a note that says so. Without errors, it says why.
+    pub fn read(self) -> Result<(Option<Vec<[f64; 2]>>, Note)> {
+        match self.reader.and_then(of_each_site) {
+            Ok((errors, note)) => Ok((Some(errors), note)),
+            Err(error) if self.named => Err(error),
+            Err(error) => {
+                Ok((None, Note::assumption(format!("the standard errors are not used: {error}"))))
+            }
+        }
+    }
+}
+
+fn of_each_site(mut reader: Reader) -> Result<(Vec<[f64; 2]>, Note)> {
+    let mut columns = vec![vec![f64::NAN; reader.layout().site_count()]; reader.quantities().len()];
+    for slice in 0..reader.layout().slice_count() {
+        for (variable, (values, column)) in reader.read(slice)?.iter().zip(&mut columns).enumerate()
+        {
+            for (site, (&error, known)) in values.re.iter().zip(column).enumerate() {
+                let place = || reader.place(variable, slice, site);
+                if !error.is_finite() {
+                    continue;
+                }
+                if error <= 0.0 {
+                    fail!("{}: a standard error must be positive, not {error}", place());
+                }
+                if !known.is_nan() && *known != error {
+                    fail!(
+                        "{}: the standard error differs from that of an earlier slice; fit one \
+                         slice at a time with `slice`",
+                        place()
+                    );
+                }
+                *known = error;
+            }
+        }
+    }
+    let names: Vec<String> = reader.quantities().into_iter().map(|found| found.name).collect();
+    for (column, name) in columns.iter().zip(&names) {
+        if column.iter().all(|error| error.is_nan()) {
+            fail!("all values of {name} are missing");
+        }
+    }
+    let note = format!("the fit is weighted by the standard errors in {}", names.join(" and "));
+    let (east, north) = (&columns[0], &columns[columns.len() - 1]);
+    Ok((east.iter().zip(north).map(|(&east, &north)| [east, north]).collect(), note.into()))
+}
+
 impl Input {
     /// The standard errors of a field: the variables with these `names`, or else each component's
     /// CF ancillary variable or one that is named like `u_error`. They lie on the field's sites,
-    /// and have its units.
-    pub fn standard_errors(&self, field: &Reader, names: &[String]) -> Result<Option<Reader>> {
+    /// and have its units. The name `none` asks for none.
+    pub fn standard_errors(&self, field: &Reader, names: &[String]) -> Option<StandardErrors> {
+        if names == ["none"] {
+            return None;
+        }
+        let mut reader = self.errors_reader(field, names).transpose()?;
+        if let Ok(reader) = &mut reader {
+            // The errors may lack some of the field's axes, and the field reports a wrong index.
+            for (axis, index) in &self.hints.slices {
+                let _ = reader.select(axis.as_deref(), *index);
+            }
+        }
+        Some(StandardErrors { reader, named: !names.is_empty() })
+    }
+
+    fn errors_reader(&self, field: &Reader, names: &[String]) -> Result<Option<Reader>> {
         let components = field.originals();
         let found = match names {
             [] => components.iter().filter_map(|(_, array)| self.error_of(array)).collect(),
@@ -39,11 +109,11 @@ impl Input {
                 fail!(Conflict: "{path}: {name} has the units {a}, but its field has {b}; convert one");
             }
         }
-        let reader = self.reader(found, Dataset::locate)?;
+        let reader = self.scalars_reader(found)?;
         if reader.is_complex() || reader.layout().sites() != field.layout().sites() {
             fail!(Conflict: "{path}: {name} must be real, and lie on the points of its field");
         }
-        Ok(Some(reader.of_scalars()))
+        Ok(Some(reader))
     }
 
     fn error_of(&self, component: &Array) -> Option<Found<'_>> {

@@ -1,14 +1,17 @@
 //! Finding the scalars from which a wind is made, and telling which is which.
 
-use crate::array::Array;
-use crate::dataset::{Dataset, Wanted};
+use crate::array::{Array, Parts};
+use crate::dataset::Wanted;
 use crate::input::Found;
 use crate::input::Input;
 use crate::reader::Reader;
 use crate::vocabulary::names::{
     DIVERGENCE, STREAM_FUNCTION, Synonyms, VELOCITY_POTENTIAL, VORTICITY, is_one_of, plain,
 };
+use crate::vocabulary::roles::standard_name;
 use crate::vocabulary::units;
+use favest::analysis::Output;
+use favest::front_end::field_units;
 use favest_io::{Result, fail, quoted};
 
 /// The derivatives and the potentials, each with the spellings of their SI units.
@@ -23,7 +26,7 @@ impl Input {
     ///
     /// It also says what each is: `vorticity`, `divergence`, `stream_function` or
     /// `velocity_potential`.
-    pub fn wind_scalars(&self, names: &[String]) -> Result<(Reader, Vec<&'static str>)> {
+    pub fn wind_scalars(&self, names: &[String]) -> Result<(Reader, Vec<Output>)> {
         let found = if names.is_empty() { self.usual_wind_scalars()? } else { self.named(names)? };
         let arrays: Vec<&Array> = found.iter().map(|(_, parts)| &parts.re).collect();
         if let Some(other) = arrays.iter().find(|array| is_other_vorticity(array)) {
@@ -45,7 +48,39 @@ impl Input {
                 names.join(" and ")
             );
         };
-        Ok((self.reader(found, Dataset::locate)?.of_scalars(), kinds))
+        let kinds: Vec<Output> = kinds.iter().filter_map(|kind| kind.parse().ok()).collect();
+        Ok((self.wind_scalars_reader(found, &kinds)?, kinds))
+    }
+
+    /// The variables with these names, which the user says are of these kinds.
+    pub fn wind_scalars_of_kinds(&self, names: &[String], kinds: &[Output]) -> Result<Reader> {
+        let found = self.named(names)?;
+        for ((_, Parts { re: array, .. }), kind) in found.iter().zip(kinds) {
+            // A name says less than the argument does, since arithmetic on an array keeps it.
+            let Some(stated) = standard_name(array) else { continue };
+            let mut lists = PAIRS.iter().flat_map(|(lists, _)| lists);
+            let is_other = lists.any(|list| list[0] != kind.name() && is_one_of(stated, list));
+            if is_other || is_other_vorticity(array) {
+                fail!(
+                    Conflict: "the {} has the standard name {}; give the right field, or convert \
+                     it and correct its standard name",
+                    kind.long_name(),
+                    quoted(stated)
+                );
+            }
+        }
+        self.wind_scalars_reader(found, kinds)
+    }
+
+    fn wind_scalars_reader(&self, found: Vec<Found>, kinds: &[Output]) -> Result<Reader> {
+        if let ([(_, a), (_, b)], &[first, second]) = (&found[..], kinds)
+            && let (Some(of_a), Some(of_b)) = (units::of(&a.re), units::of(&b.re))
+            && !units::are_same(&field_units(first, Some(of_a)), &field_units(second, Some(of_b)))
+        {
+            let [a, b, of_a, of_b] = [&*a.re.name, &b.re.name, of_a, of_b].map(quoted);
+            fail!(Conflict: "{}: {a} and {b} have the units {of_a} and {of_b}; convert one", self.paths());
+        }
+        self.scalars_reader(found)
     }
 
     fn usual_wind_scalars(&self) -> Result<Vec<Found<'_>>> {

@@ -4,6 +4,8 @@ pub mod calendar;
 pub mod companion;
 pub mod sites;
 
+use favest::analysis::Positions;
+
 use crate::array::{Array, Attributes, Dimension, unravel};
 use crate::layout::calendar::Clock;
 use crate::layout::companion::Companion;
@@ -140,6 +142,8 @@ pub struct Layout {
     pub weights: Option<Vec<f64>>,
     /// The `history` of the file that the layout came from, or nothing.
     pub history: String,
+    /// The [ids](Array::id) of the arrays that hold the positions, the longitude first.
+    pub position_ids: Vec<usize>,
 }
 
 impl Layout {
@@ -147,7 +151,14 @@ impl Layout {
     pub fn list(sites: Sites, weights: Option<Vec<f64>>) -> Self {
         let name = if matches!(sites, Sites::Harmonics(_)) { "harmonic" } else { "point" };
         let axes = vec![Axis::new(Role::Site, name, sites.len())];
-        Self { axes, scalars: Vec::new(), sites, weights, history: String::new() }
+        Self {
+            axes,
+            scalars: Vec::new(),
+            sites,
+            weights,
+            history: String::new(),
+            position_ids: Vec::new(),
+        }
     }
 
     /// The sites of each slice.
@@ -163,6 +174,25 @@ impl Layout {
     /// The weights of the sites, if the file has them.
     pub fn weights(&self) -> Option<&[f64]> {
         self.weights.as_deref()
+    }
+
+    /// The points for the library, with their weights if they have any.
+    pub fn positions(&self) -> favest::Result<Positions> {
+        let positions = match self.sites() {
+            Sites::Grid { lats, lons, by_rows: true } => Positions::grid(lats, lons),
+            Sites::Grid { lats, lons, by_rows: false } => Positions::transposed_grid(lats, lons),
+            Sites::Degrees(angles) => {
+                let (lons, lats): (Vec<f64>, Vec<f64>) =
+                    angles.iter().map(|&[lon, lat]| (lon, lat)).unzip();
+                Positions::degrees(&lats, &lons)
+            }
+            Sites::Cartesian(points) => Positions::cartesian(points.clone()),
+            sites => Positions::radians(sites.radians()),
+        }?;
+        match self.weights() {
+            Some(weights) => positions.with_weights(weights),
+            None => Ok(positions),
+        }
     }
 
     /// The number of slices.

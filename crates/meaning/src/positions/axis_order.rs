@@ -3,6 +3,7 @@
 
 use crate::array::Array;
 use crate::field::assemble::Context;
+use crate::note::Note;
 use crate::positions::axes::read_whole;
 use crate::positions::search::{ANGLES, Search};
 use crate::positions::slice_axes::Placed;
@@ -30,7 +31,7 @@ impl Search<'_> {
         field: &Array,
         coordinates: &[Array],
         among: &Context,
-        notes: &mut Vec<String>,
+        notes: &mut Vec<Note>,
     ) -> Result<Option<Vec<Placed>>> {
         let [lon, lat] = coordinates else { return Ok(None) };
         let is_side = |&k: &usize| {
@@ -54,10 +55,13 @@ impl Search<'_> {
                 is_latitude_first(&components, [first, second], [&lons, &lats], budget)?
             else {
                 if self.file.is_ours() {
-                    notes.push(format!(
-                        "{}: the square field is taken as lat×lon",
-                        self.file.path.display()
-                    ));
+                    notes.push(
+                        format!(
+                            "{}: the square field is taken as lat×lon",
+                            self.file.path.display()
+                        )
+                        .into(),
+                    );
                     return Ok(true);
                 }
                 fail!(
@@ -69,7 +73,7 @@ impl Search<'_> {
                 "{}: by its values, the square field is taken as {}; `axis_order` overrules that",
                 self.file.path.display(),
                 if is_first { "lat×lon" } else { "lon×lat" }
-            ));
+            ).into());
             Ok(is_first)
         };
         let axes = if self.hints.latitude_first.map_or_else(shown, Ok)? {

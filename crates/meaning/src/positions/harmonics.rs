@@ -27,11 +27,14 @@ impl Dataset {
                 let (degree, sites) = listed_harmonics(&l, &m, &mut budget)?;
                 let (absent, all) = (harmonic_count(degree) - sites.len(), harmonic_count(degree));
                 if absent > 0 {
-                    notes.push(format!(
-                        "{}: {absent} of the {all} harmonics up to degree {degree} are not \
+                    notes.push(
+                        format!(
+                            "{}: {absent} of the {all} harmonics up to degree {degree} are not \
                          listed, and are taken as zero",
-                        self.path.display()
-                    ));
+                            self.path.display()
+                        )
+                        .into(),
+                    );
                 }
                 (axis, degree, Some(sites))
             }

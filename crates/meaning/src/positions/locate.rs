@@ -108,7 +108,9 @@ impl Dataset {
         };
         search.fix_slice_axes(&mut placed, &field.dimensions, &mut budget)?;
         let kept = Kept::find(form, &mut placed, budget)?;
-        notes.extend(kept.iter().map(|kept| format!("{}: {}", self.path.display(), kept.note())));
+        notes.extend(
+            kept.iter().map(|kept| format!("{}: {}", self.path.display(), kept.note()).into()),
+        );
         let mut layout =
             self.layout(form, &placed, &field.dimensions, kept.as_ref(), &mut budget)?;
         if self.follows_cf && is_one_place(&layout.sites) {
@@ -190,7 +192,9 @@ impl Dataset {
                 }
             }
         };
-        Ok(Layout { axes, scalars: Vec::new(), sites, weights, history: self.history() })
+        let (history, position_ids) =
+            (self.history(), coordinates.iter().filter_map(|array| array.id).collect());
+        Ok(Layout { axes, scalars: Vec::new(), sites, weights, history, position_ids })
     }
 
     /// Beside `u` and `v`, `w` is the upward wind. Elsewhere it is the weight.

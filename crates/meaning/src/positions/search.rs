@@ -3,6 +3,7 @@
 use crate::array::{Array, Dimension};
 use crate::dataset::{Dataset, listed};
 use crate::hints::Hints;
+use crate::note::Note;
 use crate::positions::axes::axes_of;
 use crate::vocabulary::names::{self, LATITUDE, LONGITUDE, POSITION, RADIANS, Synonyms};
 use favest_io::{Budget, Result, fail, quoted};
@@ -133,7 +134,7 @@ impl<'a> Search<'a> {
     }
 
     /// The positions: those that the user names, or the field does, or else the usual ones.
-    pub fn coordinates(&self, budget: &mut Budget, notes: &mut Vec<String>) -> Result<Coordinates> {
+    pub fn coordinates(&self, budget: &mut Budget, notes: &mut Vec<Note>) -> Result<Coordinates> {
         let found = match &self.hints.positions {
             Some([lat, lon]) => Some((Form::Degrees, vec![self.named(lon)?, self.named(lat)?])),
             None => match self.listed_pair()? {

@@ -1,6 +1,7 @@
 //! Positions that only stand in for a field's true ones.
 
 use crate::array::Array;
+use crate::note::Note;
 use crate::positions::search::{ANGLES, Angle, Coordinates, Form, Search};
 use crate::vocabulary::names::{self, LATITUDE};
 use favest_io::{Result, fail, quoted};
@@ -16,7 +17,7 @@ impl Search<'_> {
     pub fn check_substitute(
         &self,
         found: Coordinates,
-        notes: &mut Vec<String>,
+        notes: &mut Vec<Note>,
     ) -> Result<Coordinates> {
         let is_absent = |name: &&str| {
             ANGLES[1].sounds_like(name) && self.file.arrays.iter().all(|a| a.name != **name)
@@ -32,7 +33,7 @@ impl Search<'_> {
                 fail!("{cause}; give its file too, or choose others with `positions=LAT,LON`");
             }
             let path = self.file.path.display();
-            notes.push(format!("{path}: {cause}, so {} is taken", quoted(&lat.name)));
+            notes.push(format!("{path}: {cause}, so {} is taken", quoted(&lat.name)).into());
         }
         Ok(found)
     }
@@ -42,7 +43,7 @@ impl Search<'_> {
     pub fn instead_of_nominal(
         &self,
         found: Coordinates,
-        notes: &mut Vec<String>,
+        notes: &mut Vec<Note>,
     ) -> Result<Coordinates> {
         let (Form::Degrees, [lon, lat]) = (found.0, &found.1[..]) else { return Ok(found) };
         let is_nominal = lat.attribute("long_name").is_some_and(|name| name.contains("nominal"));
@@ -75,7 +76,7 @@ impl Search<'_> {
                     "{}: {axis} is taken as the true latitude, which is wrong in the Arctic if the \
                      grid is tripolar; then give the file of the grid too",
                     self.file.path.display()
-                )),
+                ).into()),
             }
         }
         Ok(found)

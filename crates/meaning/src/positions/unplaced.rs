@@ -78,6 +78,7 @@ impl Kept {
         };
         let mut subset = Array::new(&array.name, vec![self.shortened()], source);
         subset.attributes.clone_from(&array.attributes);
+        subset.id = array.id;
         subset
     }
 

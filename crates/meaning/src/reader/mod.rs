@@ -1,31 +1,36 @@
 //! Reading variables that share a layout, a slice at a time.
 
+pub(crate) mod conversion;
+pub(crate) mod storage;
+
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use favest_io::{Float, Precision, Result, fail, quoted};
+
 use crate::array::{Array, BLOCK, Parts, unravel};
-use crate::dataset::{Located, NO_SITE};
-use crate::field::directions::ToEastNorth;
+use crate::dataset::Located;
 use crate::field::matching::{matching_order, staggered_order};
-use crate::field::polar::Polar;
 use crate::layout::sites::Sites;
 use crate::layout::{Axis, Layout, Role};
+use crate::note::Note;
 use crate::quantity::{Quantity, Values};
-use crate::vocabulary::fill::{FieldKind, Real, mask_undeclared_fills};
-use crate::vocabulary::units;
-use favest_io::{Float, Precision, Result, fail, quoted};
+use crate::results::Medium;
+use crate::vocabulary::fill::{FieldKind, Real};
+use crate::vocabulary::{roles, units};
+use conversion::{Conversion, Faces, Rotation};
 
 /// Variables on the same sites, such as the components of a field.
 pub struct Reader {
     layout: Layout,
     /// The second variable's layout, if it is staggered.
     staggered: Option<Layout>,
-    site_of_value: Option<Vec<usize>>,
-    notes: Vec<String>,
-    /// Receives the notes on undeclared fill values.
-    listener: Option<fn(&str)>,
-    /// The fill values that have been reported already.
-    fills: Vec<f32>,
+    pub(crate) conversion: Conversion,
+    /// What moves, if it is air or sea water.
+    pub(crate) medium: Option<Medium>,
+    notes: Vec<Note>,
+    /// Receives each note that arises while slices are read, once.
+    listener: Option<fn(&Note)>,
     variables: Vec<Variable>,
     /// The order that brings the last variable's axes to the layout's, slices first.
     order: Vec<usize>,
@@ -33,14 +38,6 @@ pub struct Reader {
     /// or are compressed together.
     batch: Range<usize>,
     batch_values: Vec<Values>,
-    /// For components that do not point east and north in the file.
-    rotation: Option<ToEastNorth>,
-    /// For a field that the file holds as a speed and a direction.
-    polar: Option<Polar>,
-    /// Whether the variables are the components of a vector.
-    are_components: bool,
-    /// Whether the components were averaged from the faces of cells.
-    pub(crate) is_from_c_grid: bool,
 }
 
 struct Variable {
@@ -59,22 +56,22 @@ impl Reader {
     pub(crate) fn new(path: &Path, parts: Parts, located: Located) -> Self {
         let Located { layout, site_of_value, notes } = located;
         let order = layout.slices_first();
-        let (variables, batch_values) = (Vec::new(), Vec::new());
+        let conversion = Conversion {
+            fills: (!matches!(layout.sites, Sites::Harmonics(_))).then_some(FieldKind::Scalar),
+            scatter: site_of_value.map(|sites| (sites, layout.site_count())),
+            ..Conversion::default()
+        };
         Self {
             layout,
             staggered: None,
-            site_of_value,
+            conversion,
+            medium: Medium::of(roles::standard_name(&parts.re)),
             notes,
             listener: None,
-            fills: Vec::new(),
-            variables,
+            variables: Vec::new(),
             order,
             batch: 0..0,
-            rotation: None,
-            polar: None,
-            is_from_c_grid: false,
-            are_components: false,
-            batch_values,
+            batch_values: Vec::new(),
         }
         .push(path, parts)
     }
@@ -82,6 +79,7 @@ impl Reader {
     fn push(mut self, path: &Path, parts: Parts) -> Self {
         let (original, order) = (parts.re.clone(), self.order.clone());
         let parts = parts.map(|array| array.transposed(&order));
+        self.conversion.subjects.push(format!("{}: {}", path.display(), quoted(&original.name)));
         self.variables.push(Variable {
             path: path.to_owned(),
             parts,
@@ -100,22 +98,15 @@ impl Reader {
         located: Option<Located>,
         may_be_staggered: bool,
     ) -> Result<Self> {
-        let first = &self.variables[0];
-        let pair = format!(
-            "{} in {} and {} in {}",
-            quoted(&first.original.name),
-            first.path.display(),
-            quoted(&parts.re.name),
-            path.display()
-        );
         if let Some(Located { layout, site_of_value, .. }) = located {
             let mut order = matching_order(&self.layout, &layout)
-                .filter(|_| site_of_value == self.site_of_value);
+                .filter(|_| site_of_value.as_ref() == self.site_of_value());
             if order.is_none() && may_be_staggered {
                 order = staggered_order(&self.layout, &layout);
                 self.staggered = Some(layout);
             }
             let Some(order) = order else {
+                let pair = self.pair_with(path, &parts.re);
                 fail!(
                     Conflict: "{pair} do not have the same points, times and levels in the same order; \
                      bring them onto one grid first"
@@ -123,27 +114,68 @@ impl Reader {
             };
             self.order = order;
         }
-        match (self.units(), units::of(&parts.re)) {
-            (Some(a), Some(b)) if !units::are_same(a, b) => {
-                fail!(Conflict: "{pair} have the units {} and {}; convert one", quoted(a), quoted(b))
-            }
-            (Some(stated), None) | (None, Some(stated)) => self.notes.push(format!(
-                "only one of {pair} has units, so both are taken to be in {}",
-                quoted(stated)
-            )),
-            _ => {}
-        }
-        self.are_components = true;
         Ok(self.push(path, parts))
     }
 
-    /// Marks the variables as scalars, which may have spikes that no component has.
-    pub(crate) fn of_scalars(self) -> Self {
-        Self { are_components: false, ..self }
+    /// The first variable and another, as a message names them.
+    fn pair_with(&self, path: &Path, other: &Array) -> String {
+        let Variable { original, path: first, .. } = &self.variables[0];
+        let [a, b] = [original, other].map(|array| quoted(&array.name));
+        format!("{a} in {} and {b} in {}", first.display(), path.display())
     }
 
-    pub(crate) fn set_polar(&mut self, polar: Polar) {
-        self.polar = Some(polar);
+    /// Checks that the variables have the same units. Components have no spikes, as scalars may.
+    pub(crate) fn mark_as_components(&mut self) -> Result<()> {
+        let stated = self.units().map(str::to_owned);
+        for Variable { path, original, .. } in &self.variables[1..] {
+            let (pair, own) = (self.pair_with(path, original), units::of(original));
+            match (stated.as_deref(), own) {
+                (Some(a), Some(b)) if !units::are_same(a, b) => {
+                    let [a, b] = [a, b].map(quoted);
+                    fail!(Conflict: "{pair} have the units {a} and {b}; convert one")
+                }
+                (Some(stated), _) if own.and(units::of(&self.variables[0].original)).is_none() => {
+                    let taken = format!("so both are taken to be in {}", quoted(stated));
+                    self.notes.push(format!("only one of {pair} has units, {taken}").into());
+                }
+                _ => {}
+            }
+            self.conversion.fills = self.conversion.fills.and(Some(FieldKind::Component));
+        }
+        Ok(())
+    }
+
+    /// Makes the variables those on the centres of a C grid, which the layout already has.
+    pub(crate) fn set_faces(&mut self, faces: Faces) {
+        for Variable { original, order, .. } in &mut self.variables {
+            for (&axis, cells) in order
+                .iter()
+                .rev()
+                .zip(self.layout.axes.iter().rev().filter(|a| a.role != Role::Slice))
+            {
+                original.dimensions[axis] = cells.dimension.clone();
+            }
+        }
+        self.conversion.faces = Some(faces);
+    }
+
+    fn site_of_value(&self) -> Option<&Vec<usize>> {
+        self.conversion.scatter.as_ref().map(|(sites, _)| sites)
+    }
+
+    /// How a slice becomes the field, for a caller that reads the [stored](Self::stored) values itself.
+    pub fn conversion(&self) -> &Conversion {
+        &self.conversion
+    }
+
+    /// Each variable as it is stored, with its axes of slices first.
+    pub fn stored(&self) -> impl Iterator<Item = &Parts> {
+        self.variables.iter().map(|variable| &variable.parts)
+    }
+
+    /// The number of a variable's stored values on one slice.
+    fn stored_len(&self, variable: &Variable) -> usize {
+        variable.parts.re.shape()[self.layout.slice_axes().count()..].iter().product()
     }
 
     /// The units that the variables share, if any of them states some.
@@ -156,24 +188,19 @@ impl Reader {
         self.variables.iter().map(|variable| (&*variable.path, &variable.original)).collect()
     }
 
-    /// Whether points are left out because their positions are missing.
-    pub(crate) fn omits_points(&self) -> bool {
-        self.site_of_value.as_ref().is_some_and(|sites| sites.contains(&NO_SITE))
-    }
-
     /// The axes of the first variable along which its sites lie.
     pub(crate) fn site_axes(&self) -> Vec<usize> {
         (0..self.layout.axes.len()).filter(|&k| self.layout.axes[k].role != Role::Slice).collect()
     }
 
-    pub(crate) fn set_rotation(&mut self, rotation: Option<ToEastNorth>, note: Option<String>) {
+    pub(crate) fn set_rotation(&mut self, rotation: Option<Rotation>, note: Option<Note>) {
         // The file's descriptions do not apply to the rotated components.
         let sides = ["eastward", "northward"].into_iter().filter(|_| rotation.is_some());
         for (Variable { original, .. }, side) in self.variables.iter_mut().zip(sides) {
             original.attributes.retain(|(key, _)| key != "standard_name" && key != "long_name");
             original.attributes.push(("long_name".into(), format!("{side} component")));
         }
-        self.rotation = rotation;
+        self.conversion.rotation = rotation;
         self.notes.extend(note);
     }
 
@@ -192,16 +219,16 @@ impl Reader {
     }
 
     /// What had to be assumed, for the user to know.
-    pub fn notes(&self) -> &[String] {
+    pub fn notes(&self) -> &[Note] {
         &self.notes
     }
 
-    pub(crate) fn add_notes(&mut self, notes: impl IntoIterator<Item = String>) {
-        self.notes.extend(notes);
+    pub(crate) fn add_notes(&mut self, notes: impl IntoIterator<Item = impl Into<Note>>) {
+        self.notes.extend(notes.into_iter().map(Into::into));
     }
 
     /// Sets the receiver of the notes that arise later, while slices are read.
-    pub fn tell(&mut self, listener: fn(&str)) {
+    pub fn tell(&mut self, listener: fn(&Note)) {
         self.listener = Some(listener);
     }
 
@@ -287,56 +314,21 @@ impl Reader {
         }
         let complex = self.is_complex();
         all.resize_with(self.variables.len(), Values::default);
-        for (variable, values) in all.iter_mut().enumerate() {
-            let len = self.sites_of(variable).len();
-            if values.re.len() != len || values.im.as_ref().map(Vec::len) != complex.then_some(len)
-            {
-                *values = Values::zeros(len, complex);
-            }
+        for (variable, Values { re, im }) in self.variables.iter().zip(&mut *all) {
+            re.resize(self.stored_len(variable), T::default());
+            *im = complex.then(|| vec![T::default(); re.len()]);
         }
         if self.batch.contains(&slice) || !self.read_directly(slice, all)? {
             self.read_through_batch(slice, all)?;
         }
-        for (values, variable) in all.iter_mut().zip(&self.variables) {
-            if let (Some(im), None) = (&mut values.im, &variable.parts.im) {
-                im.fill(T::default());
+        let place = self.variables[self.variables.len() - 1].path.display();
+        for note in self.conversion.apply(all).map_err(|error| error.at(place))? {
+            if let Some(tell) = self.listener.filter(|_| !self.notes.contains(&note)) {
+                tell(&note);
+                self.notes.push(note);
             }
         }
-        if !matches!(self.layout.sites, Sites::Harmonics(_)) {
-            self.mask_fills(all);
-        }
-        if let (Some(polar), [speed, direction]) = (&self.polar, &mut all[..]) {
-            polar.to_east_north(&mut speed.re, &mut direction.re);
-        }
-        match (&self.rotation, &mut all[..]) {
-            (Some(rotation), [x, y]) => rotation.apply(x, y),
-            _ => Ok(()),
-        }
-    }
-
-    /// Makes a slice's undeclared fill values missing, and reports each value once.
-    fn mask_fills<T: Float + Real>(&mut self, all: &mut [Values<T>]) {
-        let kind = if self.are_components { FieldKind::Component } else { FieldKind::Scalar };
-        // Directions have rules of their own.
-        let count = if self.polar.is_some() { 1 } else { all.len() };
-        for (values, Variable { path, original, .. }) in
-            all[..count].iter_mut().zip(&self.variables)
-        {
-            for fill in mask_undeclared_fills(&mut values.re, kind) {
-                let fill = fill.into() as f32;
-                let Some(tell) = self.listener.filter(|_| !self.fills.contains(&fill)) else {
-                    continue;
-                };
-                self.fills.push(fill);
-                let name =
-                    if self.polar.is_some() { "the speed".into() } else { quoted(&original.name) };
-                tell(&format!(
-                    "{}: {fill:?} in {name} lies far beyond all other values, so it is taken as a \
-                     fill value, which marks what is missing",
-                    path.display()
-                ));
-            }
-        }
+        Ok(())
     }
 
     /// The indices of a slice on the axes of the slices.
@@ -346,9 +338,6 @@ impl Reader {
 
     /// Returns whether every variable's slice was one run of its file.
     fn read_directly<T: Float>(&self, slice: usize, all: &mut [Values<T>]) -> Result<bool> {
-        if self.site_of_value.is_some() {
-            return Ok(false);
-        }
         let block = self.block_of(slice);
         for (Variable { path, parts, .. }, values) in self.variables.iter().zip(all) {
             let block = [&block[..], &parts.re.whole()[block.len()..]].concat();
@@ -370,14 +359,7 @@ impl Reader {
             let start = (slice - self.batch.start) * (batch.re.len() / self.batch.len());
             for (batch, part) in batch.parts().zip([re].into_iter().chain(im)) {
                 let values = batch[start..].iter().map(|&value| T::nearest(value));
-                match &self.site_of_value {
-                    None => part.iter_mut().zip(values).for_each(|(to, value)| *to = value),
-                    Some(sites) => {
-                        part.fill(T::default());
-                        let placed = sites.iter().zip(values).filter(|(site, _)| **site != NO_SITE);
-                        placed.for_each(|(&site, value)| part[site] = value);
-                    }
-                }
+                part.iter_mut().zip(values).for_each(|(to, value)| *to = value);
             }
         }
         Ok(())
@@ -386,7 +368,7 @@ impl Reader {
     fn read_batch(&mut self, slice: usize) -> Result<()> {
         let shape = self.layout.slice_shape();
         let mut block = self.block_of(slice);
-        let stored = self.site_of_value.as_ref().map_or(0, Vec::len).max(self.layout.site_count());
+        let stored = self.stored_len(&self.variables[0]).max(1);
         let (most, mut count) = ((4 * BLOCK / stored).max(1), 1);
         // A batch is one block of the file, so it spans an axis only if it holds all of the axes
         // after it.
@@ -411,12 +393,12 @@ impl Reader {
 
     /// Where the value of a variable at a site of a slice stands, as a message says it.
     pub fn place(&self, variable: usize, slice: usize, site: usize) -> String {
-        let Variable { path, parts, original, order, held } = &self.variables[variable];
-        let entry = match &self.site_of_value {
+        let Variable { path, original, order, held, .. } = &self.variables[variable];
+        let entry = match self.site_of_value() {
             Some(sites) => sites.iter().position(|&s| s == site).unwrap_or(0),
             None => site,
         };
-        let shape = parts.re.shape();
+        let shape: Vec<usize> = order.iter().map(|&axis| original.dimensions[axis].len).collect();
         let (slices, sites) = shape.split_at(self.layout.slice_axes().count());
         let here = [unravel(slice, slices), unravel(entry, sites)].concat();
         let mut index = vec![0; original.dimensions.len()];

@@ -30,6 +30,7 @@ const LEAST_PLAIN_FILL: f64 = 500.0;
 
 /// What the values are. A scalar may have spikes that no flow has.
 #[derive(Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum FieldKind {
     /// Any scalar field.
     Scalar,

@@ -1,0 +1,215 @@
+//! From one slice as it is stored to the field on its sites, pointing east and north.
+
+use std::f64::consts::TAU;
+
+use favest::analysis::GridAxes;
+use favest_io::{Float, Result, fail};
+
+use crate::dataset::NO_SITE;
+use crate::note::Note;
+use crate::quantity::Values;
+use crate::vocabulary::fill::{FieldKind, Real, mask_undeclared_fills, undeclared_fills};
+
+/// The share of a full circle by which rounding may put a direction beyond its range.
+const ROUNDING: f64 = 0.001;
+/// A slice with this many directions that all lie within 2π is hardly in degrees.
+const LEAST_DIRECTIONS: usize = 4;
+
+/// The steps that every slice of a field takes, in the order of these fields.
+///
+/// It is plain data and refers to no dataset, so it can be sent to the process that has the values.
+#[derive(Clone, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Conversion {
+    /// Each variable as a note names it.
+    pub(crate) subjects: Vec<String>,
+    /// The rules by which undeclared fill values are found. Coefficients have none.
+    pub(crate) fills: Option<FieldKind>,
+    /// For each stored value its site or [`NO_SITE`], unless they are in order; and the number of
+    /// sites.
+    pub(crate) scatter: Option<(Vec<usize>, usize)>,
+    pub(crate) faces: Option<Faces>,
+    pub(crate) polar: Option<Polar>,
+    pub(crate) rotation: Option<Rotation>,
+}
+
+impl Conversion {
+    /// Whether [`apply`](Self::apply) would change these real values of a variable.
+    pub fn would_change<T: Real>(&self, values: &[T]) -> bool {
+        self.scatter.is_some()
+            || self.faces.is_some()
+            || self.polar.is_some()
+            || self.rotation.is_some()
+            || self.fills.is_some_and(|kind| !undeclared_fills(values, kind).is_empty())
+    }
+
+    /// The stored values that have a site, if some have none.
+    pub fn kept(&self) -> Option<Vec<usize>> {
+        let (sites, _) = self.scatter.as_ref().filter(|(sites, _)| sites.contains(&NO_SITE))?;
+        Some((0..sites.len()).filter(|&k| sites[k] != NO_SITE).collect())
+    }
+
+    /// Converts each variable's values on one slice, and returns a note on each fill value.
+    pub fn apply<T: Float + Real>(&self, all: &mut [Values<T>]) -> Result<Vec<Note>> {
+        let notes = self.mask_fills(all);
+        for (variable, Values { re, im }) in all.iter_mut().enumerate() {
+            for part in [re].into_iter().chain(im) {
+                if let Some((sites, count)) = &self.scatter {
+                    let mut placed = vec![T::default(); *count];
+                    let pairs = sites.iter().zip(&*part).filter(|(site, _)| **site != NO_SITE);
+                    pairs.for_each(|(&site, &value)| placed[site] = value);
+                    *part = placed;
+                }
+                if let Some(faces) = &self.faces {
+                    *part = faces.means(variable, part);
+                }
+            }
+        }
+        if let (Some(polar), [speed, direction]) = (&self.polar, &mut *all) {
+            polar.to_east_north(&mut speed.re, &mut direction.re)?;
+        }
+        if let (Some(rotation), [x, y]) = (&self.rotation, all) {
+            rotation.apply(x, y)?;
+        }
+        Ok(notes)
+    }
+
+    fn mask_fills<T: Float + Real>(&self, all: &mut [Values<T>]) -> Vec<Note> {
+        let Some(kind) = self.fills else { return Vec::new() };
+        // Directions have rules of their own.
+        let count = if self.polar.is_some() { 1 } else { all.len() };
+        let of_variable = |(values, subject): (&mut Values<T>, &String)| {
+            let note = |fill: T| {
+                Note::assumption(format!(
+                    "{subject} has {:?}, which lies far beyond all other values, so it is a fill \
+                     value and is taken as missing",
+                    fill.into() as f32
+                ))
+            };
+            mask_undeclared_fills(&mut values.re, kind).into_iter().map(note).collect::<Vec<_>>()
+        };
+        all[..count].iter_mut().zip(&self.subjects).flat_map(of_variable).collect()
+    }
+}
+
+/// Components on the faces of a C grid's cells.
+#[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Faces {
+    /// For u and for v, the length of a stored row.
+    pub widths: [usize; 2],
+    /// For u and for v, the row and the column of the first cell's first face.
+    pub starts: [[usize; 2]; 2],
+    /// The cells in a row.
+    pub columns: usize,
+    /// Whether each cell's faces have one midpoint. The other cells get missing values.
+    pub fits: Vec<bool>,
+}
+
+impl Faces {
+    /// The mean of a component on the two opposite faces of each cell.
+    fn means<T: Float>(&self, component: usize, values: &[T]) -> Vec<T> {
+        let (width, [row, column]) = (self.widths[component], self.starts[component]);
+        let mean = |(cell, &fits): (usize, &bool)| {
+            let first = (row + cell / self.columns) * width + column + cell % self.columns;
+            let [a, b] = [first, first + [1, width][component]].map(|face| values[face].into());
+            T::nearest(if fits { (a + b) / 2.0 } else { f64::NAN })
+        };
+        self.fits.iter().enumerate().map(mean).collect()
+    }
+}
+
+/// A field that is stored as a speed and a direction.
+#[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Polar {
+    /// A full circle in the direction's units.
+    pub full_circle: f64,
+    /// 1 if the flow goes to the direction, and -1 if it comes from there.
+    pub sign: f64,
+    /// The direction as a message names it, if it has no units and is taken to be in degrees.
+    pub without_units: Option<String>,
+}
+
+impl Polar {
+    /// Replaces speeds and directions by eastward and northward components.
+    fn to_east_north<T: Float>(&self, speeds: &mut [T], directions: &mut [T]) -> Result<()> {
+        let mut angles: Vec<f64> = directions.iter().map(|&angle| angle.into()).collect();
+        if let Some(name) = self.without_units.as_ref().filter(|_| look_like_radians(&angles)) {
+            fail!(
+                Ambiguous: "{name} has no units and looks like radians; give it in degrees, or \
+                 state its units, as in a heading \"direction (rad)\""
+            );
+        }
+        mask_negative_code(&mut angles, self.full_circle);
+        for ((first, second), angle) in speeds.iter_mut().zip(directions).zip(angles) {
+            let turns = angle / self.full_circle;
+            let (east, north) = (TAU * turns).sin_cos();
+            let components = match (*first).into() {
+                // A calm has no direction, so archives put anything there.
+                0.0 => [0.0; 2],
+                // Codes such as 990 for a variable wind lie beyond a full circle.
+                speed if speed > 0.0 && turns.abs() < 1.0 + ROUNDING => {
+                    [east, north].map(|part| self.sign * speed * part)
+                }
+                _ => [f64::NAN; 2],
+            };
+            [*first, *second] = components.map(T::nearest);
+        }
+        Ok(())
+    }
+}
+
+fn look_like_radians(directions: &[f64]) -> bool {
+    let sizes = || directions.iter().map(|angle| angle.abs()).filter(|size| *size <= 360.0);
+    sizes().all(|size| size < TAU + 1e-3)
+        && sizes().filter(|size| *size > 0.0).count() >= LEAST_DIRECTIONS
+}
+
+/// Among directions that run past half a circle, a lone negative value such as -99 is a fill code.
+fn mask_negative_code(directions: &mut [f64], full_circle: f64) {
+    let Some(&code) = directions.iter().find(|&&angle| angle < -ROUNDING * full_circle) else {
+        return;
+    };
+    let is_lone = directions
+        .iter()
+        .all(|&angle| angle == code || angle.is_nan() || angle >= -ROUNDING * full_circle);
+    if is_lone && directions.iter().any(|angle| (0.51 * full_circle..=full_circle).contains(angle))
+    {
+        directions.iter_mut().filter(|angle| **angle == code).for_each(|angle| *angle = f64::NAN);
+    }
+}
+
+/// The turn from components along a grid's axes to east and north.
+#[derive(Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Rotation {
+    /// The factors that make the components point as `axes` expects.
+    pub signs: [f64; 2],
+    pub axes: GridAxes,
+}
+
+impl Rotation {
+    fn apply<T: Float>(&self, x: &mut Values<T>, y: &mut Values<T>) -> Result<()> {
+        for (x, y) in [(&mut x.re, &mut y.re)].into_iter().chain(x.im.iter_mut().zip(&mut y.im)) {
+            let signed = |part: &[T], sign: f64| -> Vec<f64> {
+                part.iter().map(|&value| sign * value.into()).collect()
+            };
+            let (mut east, mut north) = (signed(x, self.signs[0]), signed(y, self.signs[1]));
+            self.axes.to_east_north(&mut east, &mut north).map_err(crate::refused)?;
+            for (part, turned) in [(x, east), (y, north)] {
+                part.iter_mut().zip(turned).for_each(|(to, value)| *to = T::nearest(value));
+            }
+        }
+        Ok(())
+    }
+}
+
+#[test]
+fn a_lone_negative_direction_is_a_code() {
+    let (mut coded, mut signed) = ([10.0, -99.0, 350.0, -99.0], [10.0, -99.0, 170.0, -20.0]);
+    mask_negative_code(&mut coded, 360.0);
+    mask_negative_code(&mut signed, 360.0);
+    assert_eq!(coded.map(f64::is_nan), [false, true, false, true]);
+    assert_eq!(signed.map(f64::is_nan), [false; 4]);
+}
