@@ -7,6 +7,11 @@ pub struct Hints {
     pub positions: Option<[String; 2]>,
     /// Which way the two components point.
     pub components: Option<Directions>,
+    /// Which way the direction beside a speed is meant.
+    pub direction: Option<Bearing>,
+    /// Whether the user passed the arrays one by one, as in `helmholtz(u, v)`. That says what each
+    /// is, but they may have been computed from others, whose attributes they still carry.
+    pub passed_as_arguments: bool,
     /// Whether the latitude comes before the longitude among unnamed axes of equal length.
     pub latitude_first: Option<bool>,
     /// The columns of a text file that split its rows into slices. An empty list makes one field
@@ -28,4 +33,13 @@ pub enum Directions {
     Grid,
     /// Along the grid's x axis, and a quarter turn to the right of it.
     MirroredGrid,
+}
+
+/// What the direction beside a speed tells.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Bearing {
+    /// Where the flow comes from, as is usual for winds.
+    From,
+    /// Where the flow goes to, as is usual for currents.
+    To,
 }

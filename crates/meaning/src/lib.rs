@@ -23,7 +23,7 @@ pub mod vocabulary;
 pub use dataset::Dataset;
 pub use field::request::Need;
 pub use field::uncertainty::StandardErrors;
-pub use hints::{Directions, Hints};
+pub use hints::{Bearing, Directions, Hints};
 pub use input::Input;
 pub use layout::Layout;
 pub use layout::sites::{Sites, harmonic_count};
