@@ -177,7 +177,7 @@ impl Session {
     }
 }
 
-fn place(degree: usize, l: usize, m: isize) -> usize {
+pub(crate) fn place(degree: usize, l: usize, m: isize) -> usize {
     ((l - 1) * (2 * degree + 1) + degree).wrapping_add_signed(m)
 }
 

@@ -14,3 +14,8 @@ pub use crate::analysis::synthesis::Synthesis;
 pub use crate::rule_names::{RULE_NAMES, is_rule_name};
 pub use setting::Setting;
 pub use units::{field_units, output_units};
+
+/// Where the coefficient `(l, m)` lies in the Matlab package's matrix of this degree.
+pub fn matlab_index(degree: usize, l: usize, m: isize) -> usize {
+    crate::matlab::place(degree, l, m)
+}

@@ -168,7 +168,7 @@ struct AxisValues(Rc<Geometry>, Role);
 
 impl Source for AxisValues {
     fn read(&self, block: &[Range<usize>]) -> Result<Vec<f64>> {
-        let all = if self.1 == Role::Latitude { self.0.latitudes() } else { self.0.longitudes() };
+        let all = if self.1 == Role::Latitude { self.0.latitudes()? } else { self.0.longitudes() };
         Ok(all[block[0].clone()].to_vec())
     }
 }

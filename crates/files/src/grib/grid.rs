@@ -1,10 +1,9 @@
 //! Where the values of a message lie. Headers round their angles, so these are worked out anew.
 
-use std::f64::consts::PI;
-
 use super::octets::damaged;
 use super::projection::{Projected, Projection};
-use favest_io::{Result, fail};
+use favest::Rule;
+use favest_io::{Error, Result, fail};
 
 // The bits of the scanning mode.
 const WESTWARD: u8 = 0x80;
@@ -217,7 +216,7 @@ impl Rows {
         if n > MAX_GAUSSIAN {
             fail!("lies on a Gaussian grid of N = {n}, but the limit is {MAX_GAUSSIAN}");
         }
-        // This inverts the first guess of `gaussian_latitude`, which is good to 0.02 rings.
+        // Ring k has the colatitude π (k + 3/4) / (2N + 1/2), to within 0.02 rings.
         let rings = [first, last].map(|lat| (90.0 - lat) / 180.0 * (2.0 * n as f64 + 0.5) - 0.75);
         let is_ring =
             |k: &f64| (k - k.round()).abs() < 0.2 && (0.0..2.0 * n as f64).contains(&k.round());
@@ -316,15 +315,16 @@ impl Geometry {
     }
 
     /// The coordinate of each row, or on a reduced grid of each point.
-    pub fn latitudes(&self) -> Vec<f64> {
-        let rows = (0..self.lats.len).map(|row| match self.ring_count {
-            Some(count) => gaussian_latitude(self.lats.at(row) as usize, count),
+    pub fn latitudes(&self) -> Result<Vec<f64>> {
+        let rings = self.ring_count.map(gaussian_latitudes).transpose()?;
+        let rows = (0..self.lats.len).map(|row| match &rings {
+            Some(rings) => rings[self.lats.at(row) as usize],
             None => self.lats.at(row),
         });
-        match self.is_reduced {
+        Ok(match self.is_reduced {
             true => rows.zip(&self.lons).flat_map(|(lat, run)| vec![lat; run.len]).collect(),
             false => rows.collect(),
-        }
+        })
     }
 
     /// The coordinates of one column and one row of a projected grid.
@@ -358,22 +358,10 @@ impl Geometry {
     }
 }
 
-/// A zero of the Legendre polynomial of degree `count`, by Newton's method in the colatitude.
-fn gaussian_latitude(ring: usize, count: usize) -> f64 {
-    if 2 * ring >= count {
-        return -gaussian_latitude(count - 1 - ring, count);
-    }
-    let n = count as f64;
-    let mut colatitude = PI * (ring as f64 + 0.75) / (n + 0.5);
-    // Each step doubles the digits of a guess that has two.
-    for _ in 0..4 {
-        let (sin, cos) = colatitude.sin_cos();
-        let (mut below, mut value) = (1.0, cos);
-        for degree in 2..=count {
-            let l = degree as f64;
-            (below, value) = (value, ((2.0 * l - 1.0) * cos * value - (l - 1.0) * below) / l);
-        }
-        colatitude += value * sin / (n * (below - cos * value));
-    }
-    90.0 - colatitude.to_degrees()
+/// An even number of Gaussian latitudes, from north to south. The halves mirror each other exactly.
+fn gaussian_latitudes(count: usize) -> Result<Vec<f64>> {
+    let rule = Rule::gauss_legendre_grid(count, 1).map_err(|e| Error::new(e.to_string()))?;
+    let north = rule.angles().take(count / 2).map(|[_, colatitude]| 90.0 - colatitude.to_degrees());
+    let north: Vec<f64> = north.collect();
+    Ok(north.iter().copied().chain(north.iter().rev().map(|lat| -lat)).collect())
 }

@@ -94,7 +94,7 @@ fn components(parts: Parts, names: &[Synonyms]) -> Vec<Parts> {
 /// Where a harmonic lies in a column-major (2L+1)×L table.
 fn table_index(index: usize, degree: usize) -> usize {
     let (l, m) = harmonic(index);
-    ((l - 1) * (2 * degree + 1) + degree).wrapping_add_signed(m)
+    favest::front_end::matlab_index(degree, l, m)
 }
 
 /// Tables of coefficients as lists, with the slices first.
