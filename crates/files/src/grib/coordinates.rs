@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::grid::{Geometry, Mapping};
+use super::geometry::{Geometry, Mapping};
 use super::naming;
 use super::projection::Projection;
 use favest_io::Result;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::grid::{Grid, Rows};
+use super::grid::Grid;
 use super::messages::Index;
 use super::octets::{Octets, damaged};
 use super::packing::{Packed, Packing};
@@ -12,6 +12,7 @@ use super::product::{
     SEA_LEVEL, SIGMA, SOIL, THETA,
 };
 use super::projection::{IAU_1965, Kind, OLD_SPHERE, Projected};
+use super::rows::Rows;
 use favest_io::Result;
 
 /// Adds the field of the message at `start`, and returns the end of its data.

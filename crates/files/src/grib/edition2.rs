@@ -1,12 +1,13 @@
 //! The headers of GRIB 2.
 
-use super::grid::{Grid, Rows};
+use super::grid::Grid;
 use super::messages::Index;
 use super::octets::{Octets, damaged};
 use super::packing::{Packed, Packing};
 use super::parameters::Parameter;
 use super::product::{self, Date, Level, PRESSURE, Product, SURFACE, TO_NETCDF};
 use super::projection::{Earth, IAU_1965, Kind, OLD_SPHERE, Projected};
+use super::rows::Rows;
 use favest_io::Result;
 
 /// Adds the fields of the message at `start`, and returns the end of its data.

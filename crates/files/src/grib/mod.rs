@@ -6,6 +6,7 @@
 mod coordinates;
 mod edition1;
 mod edition2;
+mod geometry;
 mod grid;
 mod messages;
 mod naming;
@@ -14,6 +15,7 @@ mod packing;
 mod parameters;
 mod product;
 mod projection;
+mod rows;
 mod variables;
 
 use std::fs::File;

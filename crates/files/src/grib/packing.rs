@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use grib::Grib2SubmessageDecoder;
 
-use super::grid::Geometry;
+use super::geometry::Geometry;
 use super::octets::{Octets, damaged, integers};
 use crate::guard::guarded;
 use favest_io::{Budget, Error, Result, fail};

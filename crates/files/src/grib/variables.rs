@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use super::coordinates::Coordinates;
-use super::grid::Geometry;
+use super::geometry::Geometry;
 use super::messages::Field;
 use super::naming::{self, Key};
 use super::packing::BYTES_PER_POINT;
