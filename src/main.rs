@@ -4,41 +4,38 @@
 // These macros panic on a closed pipe; use `writeln!` and `progress::note`.
 #![warn(clippy::print_stdout, clippy::print_stderr)]
 
-mod data;
+mod arguments;
+mod commands;
 #[cfg(test)]
 mod frozen_flags;
-mod options;
-mod progress;
-mod showcase;
+mod job;
+mod output;
+mod terminal;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser};
 use std::io;
 use std::process::ExitCode;
+use terminal::{messages, progress};
 
 /// Fast vector spherical harmonic transforms, Helmholtz decomposition and maps
 #[derive(Parser)]
 #[command(name = "favest", version, after_help = "Try:\n  favest demo --plot demo.png")]
 struct Arguments {
     #[command(subcommand)]
-    command: Command,
-}
-
-#[derive(Subcommand)]
-enum Command {
-    #[command(flatten)]
-    Showcase(showcase::Command),
-    #[command(flatten)]
-    Data(Box<data::Command>),
+    command: commands::Command,
 }
 
 fn main() -> ExitCode {
-    let outcome = match Arguments::parse().command {
-        Command::Showcase(command) => command.run(),
-        Command::Data(command) => command.run(),
-    };
-    match outcome {
+    let mut command = Arguments::command();
+    let matches = command.get_matches_mut();
+    if let Some(running) = matches.subcommand_name().and_then(|name| command.find_subcommand(name))
+    {
+        messages::spell_for(running);
+    }
+    let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    match arguments.command.run() {
         Err(error) if !reader_has_left(&error) => {
-            progress::note(format_args!("error: {}", data::messages::with_flags(message(&error))));
+            progress::note(format_args!("error: {}", messages::spelled(message(&error))));
             ExitCode::FAILURE
         }
         _ => ExitCode::SUCCESS,
@@ -55,7 +52,7 @@ fn message(error: &anyhow::Error) -> String {
             message += &text;
         }
         // It has explained its own source.
-        if cause.is::<favest_files::Error>() {
+        if cause.is::<favest_io::Error>() {
             break;
         }
     }

@@ -15,7 +15,7 @@ mod transforms;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
-use favest_files::{Input, Layout, Reader, Values};
+use favest_meaning::{Input, Layout, Reader, Values};
 
 /// A temporary folder in which commands run. `@name` in a command line is a test file.
 struct Folder(tempfile::TempDir);

@@ -1,6 +1,8 @@
 //! `--outputs`, `--precision`, many slices, and what an interrupted command leaves.
 
-use favest_files::{Description, Precision, Quantity, Sites, Target, Writer};
+use favest_files::{Description, Target, Writer};
+use favest_io::Precision;
+use favest_meaning::{Quantity, Sites};
 
 use super::*;
 

@@ -117,7 +117,8 @@ fn a_missing_standard_error_is_taken_to_be_the_largest() {
 
 #[test]
 fn cf_links_a_component_to_its_standard_error() {
-    use favest_files::{Description, Quantity, Target, Writer};
+    use favest_files::{Description, Target, Writer};
+    use favest_meaning::Quantity;
     let folder = Folder::new();
     let errors = |k: usize| if k.is_multiple_of(2) { [0.01, 1.0] } else { [1.0, 0.01] };
     folder.write("in.csv", stations(-90.0, "a,b", errors));

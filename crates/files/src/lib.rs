@@ -21,10 +21,6 @@ mod spool;
 mod text;
 
 pub use atomic::write_atomically;
-pub use favest_io::{Error, Float, Precision, Result};
-pub use favest_meaning::{
-    Directions, Hints, Input, Layout, Quantity, Reader, Sites, Values, harmonic_count,
-};
 pub use format::Format;
 pub use open::{open, open_with};
 pub use output::{Description, Target, Writer};

@@ -5,7 +5,7 @@ mod common;
 use std::path::PathBuf;
 
 use common::{assert_refused, data, field, slices, with_file};
-use favest_files::{Layout, Values};
+use favest_meaning::{Layout, Values};
 
 fn container(name: &str) -> PathBuf {
     data(&format!("containers/{name}"))

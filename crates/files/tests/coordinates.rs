@@ -5,7 +5,9 @@ mod common;
 use std::path::{Path, PathBuf};
 
 use common::{LIMIT, assert_refused, data, field, with_file};
-use favest_files::{Description, Layout, Precision, Quantity, Sites, Target, Values, Writer};
+use favest_files::{Description, Target, Writer};
+use favest_io::Precision;
+use favest_meaning::{Layout, Quantity, Sites, Values};
 use netcdf_reader::NcFile;
 
 fn target(path: &Path) -> Target {

@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 
 use common::exercise::exercise;
 use common::{LIMIT, assert_refused, data, field, files_in, slices, wind, with_file};
-use favest_files::{Layout, Result, Values};
+use favest_io::Result;
+use favest_meaning::{Layout, Values};
 
 /// Half a step of 20 bits over the widest range, which is 8 times 2.3.
 const PACKING: f64 = 2e-5;

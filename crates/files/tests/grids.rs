@@ -61,7 +61,7 @@ fn a_selected_slice_keeps_its_place() {
 fn fill_values_are_missing() {
     let missing = |name| {
         let (layout, slices) = field(&[data(name)]).unwrap();
-        let sites = |values: &favest_files::Values| {
+        let sites = |values: &favest_meaning::Values| {
             (0..layout.site_count()).filter(|&site| !values.is_present(site)).collect::<Vec<_>>()
         };
         slices.iter().map(|slice| sites(&slice[1])).collect::<Vec<_>>()

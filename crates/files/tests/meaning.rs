@@ -3,7 +3,8 @@
 mod common;
 
 use common::{LIMIT, assert_refused, with_file};
-use favest_files::{Input, Reader, Result};
+use favest_io::Result;
+use favest_meaning::{Input, Reader};
 
 /// Opens a table of one point whose columns hold 1, 2, 3 and so on.
 fn open<T>(header: &str, take: impl Fn(&Input) -> Result<T>) -> Result<T> {

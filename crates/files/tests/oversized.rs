@@ -5,7 +5,7 @@ mod common;
 use std::io::Write;
 
 use common::{assert_refused, data, slices, with_file};
-use favest_files::Result;
+use favest_io::Result;
 use flate2::Compression;
 use flate2::write::{GzEncoder, ZlibEncoder};
 

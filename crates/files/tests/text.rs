@@ -3,7 +3,8 @@
 mod common;
 
 use common::{LIMIT, assert_refused, field, slices, with_file};
-use favest_files::{Layout, Result, Sites, Values};
+use favest_io::Result;
+use favest_meaning::{Layout, Sites, Values};
 
 const PLAIN: &str = "lat,lon,u,v\n-10.5,20,1.25,0.001\n30,140.25,-2,4\n";
 
@@ -178,7 +179,7 @@ fn own_timestamps_stay_one_field_and_doubt_is_refused() {
             favest_files::open_with(
                 &[path],
                 LIMIT,
-                favest_files::Hints { slices_by, ..Default::default() },
+                favest_meaning::Hints { slices_by, ..Default::default() },
             )?
             .field()
         })

@@ -5,7 +5,9 @@ mod common;
 use std::path::Path;
 
 use common::{LIMIT, assert_refused, data, field, files_in, slices, with_file};
-use favest_files::{Description, Layout, Precision, Quantity, Sites, Target, Values, Writer};
+use favest_files::{Description, Target, Writer};
+use favest_io::Precision;
+use favest_meaning::{Layout, Quantity, Sites, Values};
 
 const EXTENSIONS: [&str; 4] = ["csv", "npz", "mat", "nc"];
 const NO_INPUTS: &[&Path] = &[];

@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
-use favest_files::{Description, Quantity, Reader, Result, Target, Writer};
+use favest_files::{Description, Target, Writer};
+use favest_io::Result;
+use favest_meaning::{Quantity, Reader};
 
 const LIMIT: u64 = 1 << 26;
 

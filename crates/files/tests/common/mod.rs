@@ -5,7 +5,8 @@ pub mod exercise;
 
 use std::path::{Path, PathBuf};
 
-use favest_files::{Layout, Reader, Result, Values};
+use favest_io::Result;
+use favest_meaning::{Layout, Reader, Values};
 
 pub const LIMIT: u64 = 1 << 28;
 

@@ -1,0 +1,114 @@
+//! The options of an analysis: its degree, its method, holes and the sphere's radius.
+
+use anyhow::{Result, ensure};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use favest::Engine;
+use favest::analysis::{Method, Missing, Options, Smoothness};
+
+use super::engine::EngineOptions;
+
+/// The arguments of the commands that take any samples, or coefficients.
+#[derive(clap::Args)]
+#[group(id = "analysis")]
+pub struct AnalysisOptions {
+    /// The highest degree [default: the highest that the grid resolves]
+    #[arg(long, short = 'L', value_name = "L")]
+    degree: Option<usize>,
+    #[command(flatten)]
+    engine: EngineOptions,
+    #[command(flatten)]
+    missing: MissingOption,
+    /// Use least squares even on a grid
+    #[arg(long, help_heading = "Least squares")]
+    fit: bool,
+    #[command(flatten)]
+    pub settings: FitSettings,
+}
+
+/// The settings of a fit.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Least squares")]
+pub struct FitSettings {
+    /// Penalise roughness: evenly spread points damp degree l by 1 + λ l(l+1), or with λ:2 by
+    /// 1 + λ (l(l+1))²; auto chooses by cross-validation [default: 0 if the points determine the
+    /// degree well, or else auto]
+    #[arg(long, value_name = "auto|λ")]
+    smoothness: Option<Smoothness>,
+    /// The variables with the standard errors of u and v, or none [default: those named like
+    /// u_error, or CF's standard_error]
+    #[arg(long, value_name = "U,V", value_delimiter = ',')]
+    pub errors: Vec<String>,
+    /// Stop once the residual of the normal equations has shrunk by this factor
+    #[arg(long, value_name = "FACTOR", default_value_t = Options::default().tolerance)]
+    tolerance: f64,
+    /// Stop after this many iterations
+    #[arg(long, value_name = "N", default_value_t = Options::default().max_iterations)]
+    max_iterations: usize,
+}
+
+impl FitSettings {
+    pub fn names_errors(&self) -> bool {
+        !self.errors.is_empty() && self.errors != ["none"]
+    }
+
+    pub fn apply(&self, options: &mut Options) {
+        if self.names_errors() {
+            options.method = Method::Fit;
+        }
+        options.smoothness = self.smoothness.unwrap_or_default();
+        options.tolerance = self.tolerance;
+        options.max_iterations = self.max_iterations;
+    }
+}
+
+impl AnalysisOptions {
+    pub fn options(&self) -> Options {
+        let method = if self.fit { Method::Fit } else { Method::Best };
+        let mut options = options(method, self.degree, &self.engine, Engine::Native);
+        options.missing = self.missing.missing;
+        self.settings.apply(&mut options);
+        options
+    }
+}
+
+/// The library's options for this method, on the user's engine or else the `default`.
+pub fn options(
+    method: Method,
+    degree: Option<usize>,
+    engine: &EngineOptions,
+    default: Engine,
+) -> Options {
+    let mut options = Options::default();
+    (options.method, options.degree) = (method, degree);
+    (options.engine, options.threads) = (engine.engine_or(default), engine.threads);
+    options
+}
+
+/// `--missing`.
+#[derive(clap::Args)]
+pub struct MissingOption {
+    /// Fill holes with a smooth continuation, take them as still water, or stop [default: smooth;
+    /// refuse for forward; a fit leaves them out]
+    #[arg(long, value_name = "TREATMENT", value_parser = missing_parser())]
+    pub missing: Option<Missing>,
+}
+
+fn missing_parser() -> impl TypedValueParser<Value = Missing> {
+    PossibleValuesParser::new(["smooth", "zero", "refuse"]).try_map(|name| name.parse::<Missing>())
+}
+
+/// `--radius`.
+#[derive(clap::Args)]
+pub struct RadiusOption {
+    /// The sphere's radius in metres
+    #[arg(long, value_name = "R", default_value_t = Options::default().radius, allow_negative_numbers = true)]
+    radius: f64,
+}
+
+impl RadiusOption {
+    pub fn get(&self) -> Result<f64> {
+        let radius = self.radius;
+        ensure!(radius.is_finite() && radius > 0.0, "--radius is {radius}, but must be positive");
+        Ok(radius)
+    }
+}

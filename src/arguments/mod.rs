@@ -1,0 +1,7 @@
+//! The arguments that several commands share.
+
+pub mod analysis;
+pub mod engine;
+pub mod points;
+pub mod precision;
+pub mod source;

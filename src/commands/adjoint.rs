@@ -1,0 +1,81 @@
+//! `favest adjoint`.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use favest::{Coefficients, Engine, Grid};
+use favest_files::{Description, Target};
+use favest_meaning::Quantity;
+
+use crate::arguments::engine::EngineOptions;
+use crate::arguments::points::{Frame, Points};
+use crate::arguments::precision::PrecisionOption;
+use crate::arguments::source::Source;
+use crate::job::batches::Job;
+use crate::job::coefficients::{degree_of, holds_complex_field};
+use crate::job::samples::{Samples, Shape};
+use crate::output::finish::finish;
+
+#[derive(clap::Args)]
+#[command(mut_arg("files", |arg| arg.help("Coefficients, as CSV, .npz, .mat or NetCDF")))]
+#[command(mut_arg("variables", |arg| arg.hide(true)))]
+#[command(mut_arg("components", |arg| arg.hide(true)))]
+#[command(mut_arg("axis_order", |arg| arg.hide(true)))]
+pub struct Arguments {
+    #[command(flatten)]
+    source: Source,
+    /// A file with points, or gl:L, regular:NLATxNLON, octahedral:N, reduced:N1,N2,…,
+    /// healpix:NSIDE or design:T
+    #[arg(long, value_name = "FILE|RULE")]
+    points: String,
+    /// The samples, as .csv, .npz, .mat or .nc [default: CSV on stdout]
+    #[arg(long, short, value_name = "SAMPLES")]
+    output: Option<PathBuf>,
+    /// The components to write [default: east-north for NetCDF, and for latitude–longitude points
+    /// in CSV and .npz; else cartesian]
+    #[arg(long)]
+    frame: Option<Frame>,
+    /// Write only the real part, even if the coefficients are those of a complex field
+    #[arg(long)]
+    real: bool,
+    #[command(flatten)]
+    precision: PrecisionOption,
+    #[command(flatten)]
+    engine: EngineOptions,
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let Arguments { source, points, output, frame, real, precision, engine } = arguments;
+    let target = Target::new(output.as_deref(), &[&source.files[..], &[points.into()]].concat())?;
+    let mut reader = source.coefficients(&source.open()?)?;
+    let points = Points::named(points, &source.positions)?;
+    let frame = frame.unwrap_or(points.usual_components(target.format()));
+    let mut layout = reader.layout().on_sites_of(points.layout_in(frame)?);
+    // Without weights, `forward` gives a regular grid its exact analysis, which reaches further.
+    if matches!(points.rule.grid(), Some(Grid::Regular { .. })) {
+        layout = layout.without_weights();
+    }
+    let units = reader.quantities().swap_remove(0).units;
+    let names: &[&str] = if frame == Frame::Cartesian { &["tx", "ty", "tz"] } else { &["u", "v"] };
+    let quantities = names.iter().map(|name| Quantity::new(name, units.as_deref())).collect();
+    let (slices, complex) = (layout.slice_count(), !real && holds_complex_field(&mut reader)?);
+    let sites = layout.site_count();
+    let shape = Shape { quantities: names.len(), sites, precision: precision.get(), complex };
+    let mut writer = precision
+        .writer(Description { complex, ..Description::new(target, layout, quantities) })?;
+    let degree = degree_of(&reader).unwrap_or_default();
+    let plan = engine.plan(&points.rule, degree, Engine::Nfft, slices)?;
+    let mut job = Job::new(reader, source, engine.threads);
+    job.progress.set(format!("degree {degree}"));
+    job.run(
+        shape.bytes(),
+        |batch: &[Coefficients], out| {
+            out.resize_with(batch.len(), || shape.zeros());
+            plan.adjoint_batch(batch, out.iter_mut().map(Samples::vector_mut).collect())?;
+            Ok(Vec::new())
+        },
+        |_, _, samples| samples.write(&mut writer),
+    )?;
+    drop(job);
+    finish(writer)
+}

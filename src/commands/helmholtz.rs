@@ -1,0 +1,103 @@
+//! `favest helmholtz`.
+
+use std::path::PathBuf;
+
+use anyhow::{Result, bail};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use favest::analysis::{Notice, NoticeKind, Output};
+use favest::front_end::Synthesis;
+use favest::{Coefficients, FieldsMut};
+use favest_meaning::Quantity;
+
+use crate::arguments::analysis::{AnalysisOptions, RadiusOption};
+use crate::arguments::engine::hint_at_native;
+use crate::arguments::points::PointsOption;
+use crate::arguments::precision::PrecisionOption;
+use crate::arguments::source::Source;
+use crate::job::analysis;
+use crate::job::coefficients::{degree_of, holds_complex_field};
+use crate::job::samples::{Samples, vectors};
+use crate::output::at_points::Destination;
+use crate::terminal::messages::note;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    source: Source,
+    /// The results, as .csv, .npz, .mat or .nc [default: CSV on stdout]
+    #[arg(long, short, value_name = "OUT")]
+    output: Option<PathBuf>,
+    /// The results to compute, separated by commas [default: all]
+    #[arg(long, value_name = "NAMES", value_delimiter = ',', value_parser = output_parser())]
+    outputs: Vec<Output>,
+    #[command(flatten)]
+    precision: PrecisionOption,
+    #[command(flatten)]
+    radius: RadiusOption,
+    #[command(flatten)]
+    points: PointsOption,
+    #[command(flatten)]
+    choices: AnalysisOptions,
+}
+
+fn output_parser() -> impl TypedValueParser<Value = Output> {
+    PossibleValuesParser::new(Output::ALL.iter().map(|output| output.name()))
+        .try_map(|name| name.parse::<Output>())
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let Arguments { source, output, outputs, precision, radius, points, choices } = arguments;
+    let mut options = choices.options();
+    options.radius = radius.get()?;
+    let (target, points) = points.open(source, output.as_deref(), &mut options)?;
+    let destination = Destination { target, points, precision: *precision };
+    let is_asked = |output: &Output| outputs.is_empty() || outputs.contains(output);
+    let outputs: Vec<Output> = Output::ALL.iter().copied().filter(is_asked).collect();
+
+    let mut job = analysis::open(source, &choices.settings, options.threads, |input| {
+        source.field_or_coefficients(input)
+    })?;
+    let (mut quantities, of_units) = favest_meaning::results::helmholtz(&job.reader, &outputs);
+    of_units.iter().for_each(note);
+    let Some(stored_degree) = degree_of(&job.reader) else {
+        let analysis = analysis::prepare(&mut job, options, outputs.len())?;
+        let is_split = |notice: &&Notice| notice.kind == NoticeKind::RegionalSplit;
+        if let Some(notice) = analysis.notices().iter().find(is_split) {
+            describe_split(notice, &outputs, &mut quantities);
+        }
+        let complex = job.reader.is_complex();
+        return destination.write(job, quantities, complex, |batch: &[Samples], out| {
+            analysis.helmholtz(&vectors(batch), by_output(&outputs, out))
+        });
+    };
+    let Some(positions) = &options.points else {
+        bail!("coefficients have no points; give some, as with --points regular:73x144")
+    };
+    let complex = holds_complex_field(&mut job.reader)?;
+    let (degree, slices) =
+        (options.degree.unwrap_or(stored_degree), job.reader.layout().slice_count());
+    hint_at_native(options.engine, positions.len(), degree, outputs.len() * slices);
+    let synthesis = Synthesis::new(positions, degree, &options)?;
+    job.progress.set(format!("degree {degree}"));
+    destination.write(job, quantities, complex, |batch: &[Coefficients], out| {
+        synthesis.helmholtz(batch, by_output(&outputs, out)).map(|()| Vec::new())
+    })
+}
+
+/// Each output with its arrays in all the slices of a batch.
+fn by_output<'a>(outputs: &[Output], batch: &'a mut [Samples]) -> Vec<(Output, FieldsMut<'a>)> {
+    let mut slices: Vec<_> =
+        batch.iter_mut().map(|slice| slice.scalars_mut().into_iter()).collect();
+    let arrays = |&output| (output, slices.iter_mut().filter_map(Iterator::next).collect());
+    outputs.iter().map(arrays).collect()
+}
+
+/// Says which of a region's many possible splits was made, on the screen and in the file.
+fn describe_split(notice: &Notice, outputs: &[Output], quantities: &mut [Quantity]) {
+    note(notice);
+    for (output, quantity) in outputs.iter().zip(quantities) {
+        if !matches!(output, Output::Vorticity | Output::Divergence) {
+            quantity.others.push(("comment".into(), notice.to_string()));
+        }
+    }
+}

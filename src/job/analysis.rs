@@ -1,0 +1,86 @@
+//! Analysing the field of a job.
+
+use std::ops::ControlFlow;
+
+use anyhow::Result;
+use favest::MAX_DEGREE;
+use favest::analysis::{self, Analysis, Method, NoticeKind, Options, Step};
+use favest_meaning::{Input, Reader};
+
+use super::batches::Job;
+use super::coefficients::check_memory;
+use crate::arguments::analysis::FitSettings;
+use crate::arguments::engine::hint_at_native;
+use crate::arguments::source::Source;
+use crate::terminal::messages::{note, warn};
+
+/// A fit takes about this many transforms, for the hint at a faster engine.
+const TRANSFORMS_OF_A_FIT: usize = 100;
+
+/// A job on the variables that `read` finds in the files, with their standard errors.
+pub fn open(
+    source: &Source,
+    settings: &FitSettings,
+    threads: usize,
+    read: impl FnOnce(&Input) -> Result<Reader>,
+) -> Result<Job> {
+    let input = source.open()?;
+    let mut job = Job::new(read(&input)?, source, threads);
+    job.errors = input.standard_errors(&job.reader, &settings.errors);
+    Ok(job)
+}
+
+/// Prepares the analysis of a job's field, and tells what the library has to say of it. Each slice
+/// will take `syntheses` more transforms afterwards.
+pub fn prepare(job: &mut Job, mut options: Options, syntheses: usize) -> Result<Analysis> {
+    // This comes before any work is done for the degree. The library refuses one out of its range.
+    options.degree.filter(|&degree| degree <= MAX_DEGREE).map(check_memory).transpose()?;
+    let label = job.progress.label();
+    options.progress = Some(analysis::Progress::new(move |step| {
+        match step {
+            Step::Planning { degree, .. } => label(format!("planning degree {degree}")),
+            Step::Fitting { iteration, factor, .. } => {
+                label(format!("fitting: iteration {iteration}, at {factor:.0e}"));
+            }
+            Step::Validating { iteration, .. } => {
+                label(format!("cross-validating: iteration {iteration}"));
+            }
+            Step::Probing { iteration, .. } => {
+                label(format!("testing the points' coverage: iteration {iteration}"));
+            }
+            _ => {}
+        }
+        ControlFlow::Continue(())
+    }));
+    let layout = job.reader.layout();
+    let prepared = |options: &Options| {
+        layout
+            .positions()
+            .and_then(|positions| match job.reader.staggered() {
+                Some(north) => Analysis::staggered(&positions, &north.positions()?, options),
+                None => Analysis::new(&positions, options),
+            })
+            .map_err(|error| job.notices.error(error, &job.reader, 0))
+    };
+    let mut analysis = prepared(&options)?;
+    // A transform has no use for standard errors, and they may be as large as the field.
+    if let Some(errors) = job.errors.take().filter(|_| analysis.method() == Method::Fit) {
+        let (errors, told) = errors.read()?;
+        if errors.is_some() {
+            note(told)
+        } else {
+            warn(told)
+        }
+        options.standard_errors = errors;
+        analysis = prepared(&options)?;
+    }
+    let each = syntheses + if analysis.method() == Method::Fit { TRANSFORMS_OF_A_FIT } else { 1 };
+    let (points, degree) = (layout.site_count(), analysis.degree());
+    hint_at_native(options.engine, points, degree, each * layout.slice_count());
+    // Only `helmholtz` splits a field, so it gives that note itself.
+    let mut notices = analysis.notices().to_vec();
+    notices.retain(|notice| notice.kind != NoticeKind::RegionalSplit);
+    job.notices.tell(&notices, &job.reader, 0);
+    job.progress.set(format!("degree {degree}"));
+    Ok(analysis)
+}

@@ -1,0 +1,5 @@
+//! Writing a job's results.
+
+pub mod at_points;
+pub mod coefficients;
+pub mod finish;

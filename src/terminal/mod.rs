@@ -1,0 +1,4 @@
+//! What goes to stderr.
+
+pub mod messages;
+pub mod progress;
