@@ -112,29 +112,6 @@ impl Source {
         self.sliced(input.read(need, &self.variables)?)
     }
 
-    /// The scalar or the vector field that the user means, on one set of points.
-    pub fn variables(&self, input: &Input) -> Result<Reader> {
-        self.select(input.read(Need::VectorOrScalar, &self.variables)?)
-    }
-
-    pub fn coefficients(&self, input: &Input) -> Result<Reader> {
-        ensure!(self.variables.is_empty(), "--variables is for samples, not for coefficients");
-        self.select(input.coefficients()?)
-    }
-
-    /// The coefficients, if the files hold those, or else the vector field.
-    pub fn field_or_coefficients(&self, input: &Input) -> Result<Reader> {
-        match self.means_coefficients(input) {
-            true => self.coefficients(input),
-            false => self.read(input, Need::Vector),
-        }
-    }
-
-    /// Whether a command that takes either should read coefficients, not samples.
-    pub fn means_coefficients(&self, input: &Input) -> bool {
-        self.variables.is_empty() && input.holds_coefficients()
-    }
-
     /// The slices that the user chose, of variables that share their points.
     pub fn select(&self, reader: Reader) -> Result<Reader> {
         ensure!(

@@ -5,14 +5,14 @@ use std::path::PathBuf;
 use anyhow::Result;
 use favest::{Coefficients, Engine, Grid};
 use favest_files::{Description, Target};
-use favest_meaning::Quantity;
+use favest_meaning::{Need, Quantity};
 
 use crate::arguments::engine::EngineOptions;
 use crate::arguments::points::{Frame, Points};
 use crate::arguments::precision::PrecisionOption;
 use crate::arguments::source::Source;
 use crate::job::batches::Job;
-use crate::job::coefficients::{degree_of, holds_complex_field};
+use crate::job::coefficients::holds_complex_field;
 use crate::job::samples::{Samples, Shape};
 use crate::output::finish::finish;
 
@@ -47,7 +47,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { source, points, output, frame, real, precision, engine } = arguments;
     let target = Target::new(output.as_deref(), &[&source.files[..], &[points.into()]].concat())?;
-    let mut reader = source.coefficients(&source.open()?)?;
+    let mut reader = source.read(&source.open()?, Need::Coefficients)?;
     let points = Points::named(points, &source.positions)?;
     let frame = frame.unwrap_or(points.usual_components(target.format()));
     let mut layout = reader.layout().on_sites_of(points.layout_in(frame)?);
@@ -63,7 +63,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let shape = Shape { quantities: names.len(), sites, precision: precision.get(), complex };
     let mut writer = precision
         .writer(Description { complex, ..Description::new(target, layout, quantities) })?;
-    let degree = degree_of(&reader).unwrap_or_default();
+    let degree = reader.layout().sites().degree().unwrap_or_default();
     let plan = engine.plan(&points.rule, degree, Engine::Nfft, slices)?;
     let mut job = Job::new(reader, source, engine.threads);
     job.progress.set(format!("degree {degree}"));

@@ -40,8 +40,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { source, degree, output, precision, engine, settings } = arguments;
     let target = Target::new(output.as_deref(), &source.files)?;
-    let mut job =
-        analysis::open(source, settings, engine.threads, |input| source.read(input, Need::Vector))?;
+    let mut job = analysis::open(source, Need::Vector, settings, engine.threads)?;
     job.notices.summaries = Some(Vec::new());
     let mut options = options(Method::Fit, Some(*degree), engine, Engine::Native);
     settings.apply(&mut options);

@@ -7,7 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use favest::analysis::{Notice, NoticeKind, Output};
 use favest::front_end::Synthesis;
 use favest::{Coefficients, FieldsMut};
-use favest_meaning::Quantity;
+use favest_meaning::{Need, Quantity};
 
 use crate::arguments::analysis::{AnalysisOptions, RadiusOption};
 use crate::arguments::engine::hint_at_native;
@@ -15,7 +15,7 @@ use crate::arguments::points::PointsOption;
 use crate::arguments::precision::PrecisionOption;
 use crate::arguments::source::Source;
 use crate::job::analysis;
-use crate::job::coefficients::{degree_of, holds_complex_field};
+use crate::job::coefficients::holds_complex_field;
 use crate::job::samples::{Samples, vectors};
 use crate::output::at_points::Destination;
 use crate::terminal::messages::note;
@@ -54,12 +54,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let is_asked = |output: &Output| outputs.is_empty() || outputs.contains(output);
     let outputs: Vec<Output> = Output::ALL.iter().copied().filter(is_asked).collect();
 
-    let mut job = analysis::open(source, &choices.settings, options.threads, |input| {
-        source.field_or_coefficients(input)
-    })?;
+    let mut job =
+        analysis::open(source, Need::VectorOrCoefficients, &choices.settings, options.threads)?;
     let (mut quantities, of_units) = favest_meaning::results::helmholtz(&job.reader, &outputs);
     of_units.iter().for_each(note);
-    let Some(stored_degree) = degree_of(&job.reader) else {
+    let Some(stored_degree) = job.reader.layout().sites().degree() else {
         let analysis = analysis::prepare(&mut job, options, outputs.len())?;
         let is_split = |notice: &&Notice| notice.kind == NoticeKind::RegionalSplit;
         if let Some(notice) = analysis.notices().iter().find(is_split) {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::{Result, bail, ensure};
 use favest::{Coefficients, Engine, Rule, require_memory, to_cartesian};
 use favest_files::Target;
-use favest_meaning::{Layout, Reader, Sites, Values};
+use favest_meaning::{Reader, Sites, Values};
 use favest_plot::{Figure, Format, Map, Projection};
 
 use crate::arguments::engine::EngineOptions;
@@ -91,20 +91,16 @@ fn map(source: &Source, engine: &EngineOptions) -> Result<Map> {
         return dots(&rule, &first);
     }
     let input = source.open()?;
-    let mut reader = if source.means_coefficients(&input) {
-        return of_coefficients(source.coefficients(&input)?, engine);
-    } else if !source.variables.is_empty() || input.holds_field() {
-        source.variables(&input)?
-    } else if input.holds("stream_function") {
-        source.select(input.variables(&["stream_function"])?)?
-    } else if let Ok(scalar) = input.scalar() {
-        source.select(scalar)?
-    } else {
+    let Some(reader) = input.to_draw(&source.variables)? else {
         let rule = Points::named(&first, &source.positions)?.rule;
         note("there is no field, so the points are drawn; name a scalar with --variables");
-        let is_on_earth = input.points().is_ok_and(|layout| is_geographic(&layout));
+        let is_on_earth = input.points().is_ok_and(|layout| layout.sites().are_degrees());
         return Ok(dots(&rule, &first)?.coastlines(is_on_earth));
     };
+    let mut reader = source.select(reader)?;
+    if reader.layout().sites().degree().is_some() {
+        return of_coefficients(reader, engine);
+    }
     let quantities = reader.quantities();
     let words = quantities[0].long_name.clone().filter(|_| quantities.len() == 1);
     let names: Vec<&str> = quantities.iter().map(|quantity| quantity.name.as_str()).collect();
@@ -176,11 +172,6 @@ fn of_coefficients(mut reader: Reader, engine: &EngineOptions) -> Result<Map> {
     Ok(labelled(map, &reader, format!("field of degree {degree}")))
 }
 
-/// The paper's fields and the designs come as unit vectors or radians, and the Earth's in degrees.
-fn is_geographic(layout: &Layout) -> bool {
-    !matches!(layout.sites(), Sites::Cartesian(_) | Sites::Radians(_) | Sites::Harmonics(_))
-}
-
 fn labelled(map: Map, reader: &Reader, subject: String) -> Map {
     let (slices, place) = (reader.layout().slice_count(), reader.layout().slice_name(0));
     if slices > 1 {
@@ -188,5 +179,7 @@ fn labelled(map: Map, reader: &Reader, subject: String) -> Map {
     }
     let title = if place.is_empty() { subject } else { format!("{subject} ({place})") };
     let units = reader.quantities().swap_remove(0).units.unwrap_or_default();
-    map.title(title).coastlines(is_geographic(reader.layout()) || !units.is_empty()).units(units)
+    // The paper's fields and the designs come as unit vectors or radians, and without units.
+    let is_on_earth = reader.layout().sites().are_degrees() || !units.is_empty();
+    map.title(title).coastlines(is_on_earth).units(units)
 }

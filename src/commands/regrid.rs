@@ -36,9 +36,7 @@ pub fn run(Arguments { source, output, precision, points, choices }: &Arguments)
     let mut options = choices.options();
     let (target, points) = points.open(source, output.as_deref(), &mut options)?;
     let destination = Destination { target, points, precision: *precision };
-    let mut job = analysis::open(source, &choices.settings, options.threads, |input| {
-        source.read(input, Need::VectorOrScalar)
-    })?;
+    let mut job = analysis::open(source, Need::VectorOrScalar, &choices.settings, options.threads)?;
     let analysis = analysis::prepare(&mut job, options, 1)?;
     let (quantities, complex) = (job.reader.described(), job.reader.is_complex());
     let is_scalar = quantities.len() == 1;

@@ -9,7 +9,7 @@ use favest::front_end::spectrum;
 use favest::{Coefficients, Energy};
 use favest_files::{Format, Target, csv_cell, write_atomically};
 use favest_io::Precision;
-use favest_meaning::Layout;
+use favest_meaning::{Layout, Need};
 use favest_plot::{Chart, Figure, Series};
 
 use crate::arguments::analysis::AnalysisOptions;
@@ -17,7 +17,6 @@ use crate::arguments::precision::PrecisionOption;
 use crate::arguments::source::Source;
 use crate::job::analysis;
 use crate::job::batches::Job;
-use crate::job::coefficients::degree_of;
 use crate::job::samples::{Samples, vectors};
 use crate::terminal::progress;
 
@@ -44,9 +43,8 @@ pub fn run(Arguments { source, output, precision, choices }: &Arguments) -> Resu
         }
     }
     let options = choices.options();
-    let job = analysis::open(source, &choices.settings, options.threads, |input| {
-        source.field_or_coefficients(input)
-    })?;
+    let job =
+        analysis::open(source, Need::VectorOrCoefficients, &choices.settings, options.threads)?;
     let precision = precision.get();
     match output {
         Some(path) if is_picture => draw(job, options, path),
@@ -61,7 +59,7 @@ fn each_spectrum(
     options: Options,
     mut take: impl FnMut(&Layout, usize, Vec<Energy>) -> Result<()>,
 ) -> Result<()> {
-    let Some(stored_degree) = degree_of(&job.reader) else {
+    let Some(stored_degree) = job.reader.layout().sites().degree() else {
         let analysis = analysis::prepare(&mut job, options, 0)?;
         return job.run(
             analysis.degree() * size_of::<Energy>(),

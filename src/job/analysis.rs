@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use anyhow::Result;
 use favest::MAX_DEGREE;
 use favest::analysis::{self, Analysis, Method, NoticeKind, Options, Step};
-use favest_meaning::{Input, Reader};
+use favest_meaning::Need;
 
 use super::batches::Job;
 use super::coefficients::check_memory;
@@ -17,15 +17,10 @@ use crate::terminal::messages::{note, warn};
 /// A fit takes about this many transforms, for the hint at a faster engine.
 const TRANSFORMS_OF_A_FIT: usize = 100;
 
-/// A job on the variables that `read` finds in the files, with their standard errors.
-pub fn open(
-    source: &Source,
-    settings: &FitSettings,
-    threads: usize,
-    read: impl FnOnce(&Input) -> Result<Reader>,
-) -> Result<Job> {
+/// A job on what a command needs from the files, with its standard errors.
+pub fn open(source: &Source, need: Need, settings: &FitSettings, threads: usize) -> Result<Job> {
     let input = source.open()?;
-    let mut job = Job::new(read(&input)?, source, threads);
+    let mut job = Job::new(source.read(&input, need)?, source, threads);
     job.errors = input.standard_errors(&job.reader, &settings.errors);
     Ok(job)
 }

@@ -3,7 +3,7 @@
 use anyhow::{Result, bail};
 use favest::front_end::is_complex_field;
 use favest::{Coefficients, Complex64, require_memory};
-use favest_meaning::{Reader, Sites};
+use favest_meaning::Reader;
 
 use super::batches::Loaded;
 use super::samples::{missing, to_complex};
@@ -24,14 +24,6 @@ pub fn check_memory(degree: usize) -> Result<()> {
     )?)
 }
 
-/// The degree of a reader of coefficients.
-pub fn degree_of(reader: &Reader) -> Option<usize> {
-    match reader.layout().sites() {
-        Sites::Harmonics(degree) => Some(*degree),
-        _ => None,
-    }
-}
-
 impl Loaded for Coefficients {
     fn read(reader: &mut Reader, slice: usize, _: Option<Self>) -> Result<Self> {
         let values = reader.read(slice)?;
@@ -42,7 +34,7 @@ impl Loaded for Coefficients {
     }
 
     fn bytes(reader: &Reader) -> usize {
-        coefficient_bytes(degree_of(reader).unwrap_or_default())
+        coefficient_bytes(reader.layout().sites().degree().unwrap_or_default())
     }
 }
 

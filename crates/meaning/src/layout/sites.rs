@@ -45,6 +45,14 @@ impl Sites {
         }
     }
 
+    /// The highest degree, if these are harmonics.
+    pub fn degree(&self) -> Option<usize> {
+        match self {
+            Self::Harmonics(degree) => Some(*degree),
+            _ => None,
+        }
+    }
+
     /// Whether the file gives longitudes and latitudes in degrees.
     pub fn are_degrees(&self) -> bool {
         matches!(self, Self::Degrees(_) | Self::Grid { .. })
