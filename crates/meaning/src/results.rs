@@ -1,11 +1,11 @@
 //! The names, units and other attributes of results, which follow from those of the field.
 
 use favest::analysis::Output;
-use favest::front_end::{field_units, output_units};
 
 use crate::note::Note;
 use crate::quantity::Quantity;
 use crate::reader::Reader;
+use crate::vocabulary::units::{field_units, output_units};
 
 /// CF's standard names of results, for a wind and for a current. It has none for the two parts.
 #[rustfmt::skip]

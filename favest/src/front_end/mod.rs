@@ -4,7 +4,6 @@
 //! version of this crate that they were released with.
 
 mod setting;
-mod units;
 
 pub use crate::analysis::facts::{Facts, facts};
 pub use crate::analysis::region::Region;
@@ -13,7 +12,6 @@ pub use crate::analysis::spectrum::{is_complex_field, spectrum};
 pub use crate::analysis::synthesis::Synthesis;
 pub use crate::rule_names::{RULE_NAMES, is_rule_name};
 pub use setting::Setting;
-pub use units::{field_units, output_units};
 
 /// Where the coefficient `(l, m)` lies in the Matlab package's matrix of this degree.
 pub fn matlab_index(degree: usize, l: usize, m: isize) -> usize {

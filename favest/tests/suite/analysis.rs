@@ -12,7 +12,7 @@ use favest::analysis::{
     Analysis, Flaw, Level, Method, Notice, NoticeKind, Options, Output, Positions, Progress, Step,
     helmholtz,
 };
-use favest::front_end::{Synthesis, facts, field_units, is_complex_field, output_units, spectrum};
+use favest::front_end::{Synthesis, facts, is_complex_field, spectrum};
 use favest::{Complex64, Error, Fields, FieldsMut, Rule};
 use std::f64::consts::PI;
 use std::ops::ControlFlow;
@@ -347,17 +347,7 @@ fn threads_share_one_analysis() {
 }
 
 #[test]
-fn outputs_have_names_and_units() {
+fn outputs_have_names() {
     assert!(Output::ALL.iter().all(|output| output.name().parse().ok() == Some(*output)));
     assert!("curl".parse::<Output>().unwrap_err().to_string().contains("one of vorticity, "));
-    assert_eq!(output_units(Output::StreamFunction, Some("m s**-1")), "m2 s-1");
-    assert_eq!(output_units(Output::Vorticity, Some("knots")), "(knots) m-1");
-    for spelling in ["meter second-1", "Metres per second", "m/sec", "meters s-1"] {
-        assert_eq!(output_units(Output::Vorticity, Some(spelling)), "s-1");
-    }
-    assert_eq!(output_units(Output::Vorticity, Some("centimeter/s")), "(centimeter/s) m-1");
-    assert_eq!(output_units(Output::UCurlFree, None), "m s-1");
-    assert_eq!(field_units(Output::Vorticity, Some("s**-1")), "m s-1");
-    assert_eq!(field_units(Output::StreamFunction, Some("(knots) m")), "knots");
-    assert_eq!(field_units(Output::Divergence, Some("1e-6 s-1")), "(1e-6 s-1) m");
 }

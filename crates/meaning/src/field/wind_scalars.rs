@@ -9,9 +9,8 @@ use crate::vocabulary::names::{
     DIVERGENCE, STREAM_FUNCTION, Synonyms, VELOCITY_POTENTIAL, VORTICITY, is_one_of, plain,
 };
 use crate::vocabulary::roles::standard_name;
-use crate::vocabulary::units;
+use crate::vocabulary::units::{self, field_units};
 use favest::analysis::Output;
-use favest::front_end::field_units;
 use favest_io::{Result, fail, quoted};
 
 /// The derivatives and the potentials, each with the spellings of their SI units.

@@ -4,4 +4,4 @@ pub(crate) mod attributes;
 pub mod fill;
 pub mod names;
 pub(crate) mod roles;
-pub(crate) mod units;
+pub mod units;

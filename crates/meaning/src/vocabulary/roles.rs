@@ -8,9 +8,9 @@ use crate::vocabulary::names::{
 use crate::vocabulary::units;
 use favest_io::quoted;
 
-/// Units of derivatives, stresses, potentials and angles, as [`units::compact`] spells them.
+/// Units of derivatives, stresses, potentials and angles, as [`units::in_symbols`] spells them.
 const NO_VELOCITY: &str = "s-1 /s 1/s s-2 /s2 1/s2 m-1s-1 1/ms /ms ms-1m-1 m/s/m ms-2 m/s2 m/s/s \
-    m2s-1 m2/s m2s-2 m2/s2 pa nm-2 n/m2 nm-2s n/m2s dyne/centimeter2 dyn/cm2 dyne/cm2 kgm-1s-2 \
+    m2s-1 m2/s m2s-2 m2/s2 pa nm-2 n/m2 nm-2s n/m2s pascal newton/m2 dyn/cm2 dyne/cm2 kgm-1s-2 \
     km-1 k/m degree degrees";
 /// Words of standard names and long names that describe something other than a velocity.
 const OTHER_THINGS: [&str; 7] =
@@ -30,7 +30,7 @@ pub(crate) fn words(text: &str) -> Vec<String> {
 /// Whether the units are known not to be those of a velocity.
 pub(crate) fn has_other_units(array: &Array) -> bool {
     units::of(array)
-        .map(units::compact)
+        .map(units::in_symbols)
         .is_some_and(|units| NO_VELOCITY.split(' ').any(|other| other == units))
 }
 

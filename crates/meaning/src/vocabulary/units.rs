@@ -1,4 +1,6 @@
-//! The many spellings of units.
+//! The many spellings of units, and those of results, which UDUNITS must be able to parse.
+
+use favest::analysis::Output;
 
 use crate::array::Array;
 
@@ -31,7 +33,7 @@ pub(crate) fn of(array: &Array) -> Option<&str> {
 /// Units in lower case, without spaces, brackets or signs for products and powers.
 pub(crate) fn compact(units: &str) -> String {
     let marks = [' ', '_', '*', '^', '.', '·', '(', ')', '{', '}'];
-    units.replace(marks, "").replace("⁻¹", "-1").to_lowercase()
+    units.replace(marks, "").replace("⁻¹", "-1").replace('²', "2").to_lowercase()
 }
 
 /// The usual spelling of a speed, such as `cm s-1` for `centimeter/s`, if the units are one.
@@ -68,12 +70,54 @@ pub(crate) fn for_output(units: &str) -> String {
     speed(units).filter(|_| !KEPT.contains(&units)).unwrap_or_else(|| units.to_owned())
 }
 
+/// Like [`compact`], with lengths and times as symbols: `m2/s` for pint's `meter ** 2 / second`.
+pub(crate) fn in_symbols(units: &str) -> String {
+    let symbol = |word: &str| {
+        let is_meant = |name: &&str| word == *name || word.strip_suffix('s') == Some(name);
+        let known = LENGTHS.iter().chain(&TIMES).find(|(_, names)| names.iter().any(is_meant));
+        known.map_or(if word == "per" { "/" } else { word }, |(symbol, _)| symbol).to_owned()
+    };
+    let letters: Vec<char> = units.to_lowercase().chars().collect();
+    let runs = letters.chunk_by(|a, b| a.is_alphabetic() == b.is_alphabetic());
+    compact(&runs.map(|run| symbol(&String::from_iter(run))).collect::<String>())
+}
+
 /// Whether two spellings mean the same units.
 pub(crate) fn are_same(a: &str, b: &str) -> bool {
     let key = |units: &str| {
-        compact(&speed(units).unwrap_or(units.into())).replace("1/s", "/s").replace("s-1", "/s")
+        in_symbols(&speed(units).unwrap_or(units.into())).replace("1/s", "/s").replace("s-1", "/s")
     };
     key(a) == key(b)
+}
+
+/// The units of an output, for a radius in metres and a field in the given units, by default
+/// `m s-1`.
+pub fn output_units(output: Output, of_field: Option<&str>) -> String {
+    let speed = of_field.unwrap_or("m s-1");
+    let is_si = are_same(speed, "m s-1");
+    match output {
+        Output::Vorticity | Output::Divergence if is_si => "s-1".into(),
+        Output::Vorticity | Output::Divergence => format!("({speed}) m-1"),
+        Output::StreamFunction | Output::VelocityPotential if is_si => "m2 s-1".into(),
+        Output::StreamFunction | Output::VelocityPotential => format!("({speed}) m"),
+        _ => speed.into(),
+    }
+}
+
+/// The inverse of [`output_units`]: the units of a field whose output has the given ones, which
+/// are SI units by default.
+pub fn field_units(output: Output, of_output: Option<&str>) -> String {
+    let Some(units) = of_output else { return "m s-1".into() };
+    let (si, own, inverse) = match output {
+        Output::Vorticity | Output::Divergence => ("s-1", ") m-1", "m"),
+        Output::StreamFunction | Output::VelocityPotential => ("m2 s-1", ") m", "m-1"),
+        _ => return units.into(),
+    };
+    match units.strip_prefix('(').and_then(|rest| rest.strip_suffix(own)) {
+        Some(speed) => speed.into(),
+        None if are_same(units, si) => "m s-1".into(),
+        None => format!("({units}) {inverse}"),
+    }
 }
 
 /// Whether the units say radians.
@@ -102,5 +146,35 @@ fn speeds_are_recognised_however_they_are_spelled() {
     }
     for other in ["m", "s-1", "m2 s-1", "m s-2", "m/s/s", "kg m-1 s-1", "m-1", ""] {
         assert_eq!(speed(other), None, "{other}");
+    }
+}
+
+#[test]
+fn outputs_have_units() {
+    assert_eq!(output_units(Output::StreamFunction, Some("m s**-1")), "m2 s-1");
+    assert_eq!(output_units(Output::Vorticity, Some("knots")), "(knots) m-1");
+    for spelling in ["meter second-1", "Metres per second", "m/sec", "meters s-1"] {
+        assert_eq!(output_units(Output::Vorticity, Some(spelling)), "s-1");
+    }
+    assert_eq!(output_units(Output::Vorticity, Some("centimeter/s")), "(centimeter/s) m-1");
+    assert_eq!(output_units(Output::UCurlFree, None), "m s-1");
+    assert_eq!(field_units(Output::Vorticity, Some("s**-1")), "m s-1");
+    assert_eq!(field_units(Output::StreamFunction, Some("(knots) m")), "knots");
+    assert_eq!(field_units(Output::Divergence, Some("1e-6 s-1")), "(1e-6 s-1) m");
+}
+
+#[test]
+fn the_spellings_of_pint_and_astropy_are_the_same_units() {
+    let groups = [
+        &["m s-1", "meter / second", "m / s", "meter_per_second"][..],
+        &["knots", "kt", "knot", "kn"],
+        &["km h-1", "km / h", "kilometer / hour"],
+        &["s-1", "1 / second", "1 / s", "per second", "sec^-1"],
+        &["m2 s-1", "meter ** 2 / second", "m2 / s", "m² s⁻¹"],
+        &["m s-2"],
+    ];
+    let all = || groups.iter().enumerate().flat_map(|(k, group)| group.iter().map(move |u| (k, u)));
+    for (k, a) in all() {
+        all().for_each(|(l, b)| assert_eq!(are_same(a, b), k == l, "{a} and {b}"));
     }
 }
