@@ -2,15 +2,7 @@
 //!
 //! A fill value is one of a slice's few largest values, with a wide gap between it and the data.
 //! The less it looks like a measurement, the narrower the gap may be. The gap is the ratio of its
-//! size to the largest size among the data, and must exceed these numbers:
-//!
-//! | The value | In a vector, repeated | alone | In a scalar, repeated | alone |
-//! | --- | --- | --- | --- | --- |
-//! | Three nines or more, or an integer's limit | 2 | 3 | 2 | 3 |
-//! | A shorter negative code, such as −99 or −888 | 2 | 10 | 2 | 10 |
-//! | Round, at least 500 and negative | 8 | 100 | 10 | 1000 |
-//! | Round, at least 500 and positive | 8 | 100 | 1000 | 1e7 |
-//! | Any other of at least 500 | 30 | 10,000 | 1000 | 1e7 |
+//! size to the largest size among the data, and [`LEAST_GAPS`] says what it must exceed.
 //!
 //! The numbers are a matter of judgement. The tests below hold fills that must be found, and
 //! extremes that must be kept.
@@ -27,6 +19,88 @@ impl Real for f64 {}
 const MOST_FILLS: usize = 6;
 /// No wind reaches this in m/s, knots or km/h, so smaller numbers are kept unless they are codes.
 const LEAST_PLAIN_FILL: f64 = 500.0;
+/// The least size of a fill value, that of the code −9.
+const LEAST_FILL: f64 = 9.0;
+/// No value is a fill unless it has this gap.
+const NARROWEST_GAP: f64 = 2.0;
+/// The gap at which a code such as −999 is a fill, whatever the data look like.
+const SURE_GAP: f64 = 3.0;
+/// The gap at which a number such as CMIP's 1e20 is a fill, whatever the data look like.
+const HUGE_GAP: f64 = 1e6;
+/// The least size of such a number. Among very few data it is that of GrADS's −9.99e8.
+const HUGE: [f64; 2] = [1e19, 1e8];
+/// Data beyond this may well have several huge values. A stream function reaches 1e8 m² s⁻¹.
+const HUGE_DATA: f64 = 1e12;
+/// The body of the data is what lies within this factor of their peak.
+const BODY_RANGE: f64 = 1000.0;
+/// The body must have this many values, and a tenth of the data, for a gap to mean anything.
+const LEAST_BODY: usize = 8;
+/// Data this far below a value of a moderate size, the second number, are rounding noise.
+const NOISE: [f64; 2] = [1e12, 1e7];
+/// The first six digits of the limits of 16-bit and 32-bit integers.
+const INTEGER_LIMITS: [&str; 4] = ["32767", "32768", "65535", "214748"];
+
+const NEVER: f64 = f64::INFINITY;
+
+/// For each look, the gap that a fill value exceeds: in a component if it is repeated and if not,
+/// and then likewise in a scalar. Of the rows that fit, the narrowest gap counts.
+#[rustfmt::skip]
+const LEAST_GAPS: [(Test, [f64; 4]); 7] = [
+    // Codes of station archives: 99, −999, −888, −327.67.
+    (|v| v.is_code && (v.is_negative || v.size >= 99.0) && (v.is_nines || v.size > 300.0),
+                                                          [2.0,   NEVER, 2.0,   NEVER]),
+    (|v| v.is_code && v.is_negative && v.size >= 99.0,    [NEVER, 10.0,  NEVER, 10.0]),
+    // −9, which a wind may well be.
+    (|v| v.is_nines && v.is_negative,                     [5.0,   NEVER, 5.0,   NEVER]),
+    // −100, beside tiny values such as a vorticity's.
+    (|v| v.is_round && v.is_negative,                     [1e4,   NEVER, 1e4,   NEVER]),
+    // −30000. A scalar's real spikes, such as rain, are positive.
+    (|v| v.is_large && v.is_round && v.is_negative,       [8.0,   100.0, 10.0,  1e3]),
+    // 1e15.
+    (|v| v.is_large && v.is_round,                        [8.0,   100.0, 1e3,   1e7]),
+    // A code that was scaled, or converted to other units.
+    (|v| v.is_large,                                      [30.0,  1e4,   1e3,   1e7]),
+];
+
+type Test = fn(&Look) -> bool;
+
+/// How a number looks when it is written with six digits.
+struct Look {
+    size: f64,
+    is_negative: bool,
+    /// At least [`LEAST_PLAIN_FILL`].
+    is_large: bool,
+    /// It has no digit but 9.
+    is_nines: bool,
+    /// One digit over and over, or the limit of an integer.
+    is_code: bool,
+    /// Such a limit, or three nines or more, from 999 up.
+    is_sure_code: bool,
+    /// A code, or three digits at most.
+    is_round: bool,
+}
+
+impl Look {
+    fn of(value: f64) -> Self {
+        let size = value.abs();
+        let digits = format!("{size:.5e}");
+        let digits = digits.split('e').next().unwrap_or("").replace('.', "");
+        let digits = digits.trim_end_matches('0');
+        let is_run = digits.len() > 1 && digits.bytes().all(|digit| digit == digits.as_bytes()[0]);
+        let is_nines = digits.bytes().all(|digit| digit == b'9');
+        let is_limit = INTEGER_LIMITS.contains(&digits);
+        let is_code = is_limit || (is_run && (is_nines || digits.len() > 2));
+        Self {
+            size,
+            is_negative: value < 0.0,
+            is_large: size >= LEAST_PLAIN_FILL,
+            is_nines,
+            is_code,
+            is_sure_code: size >= 999.0 && (is_limit || (is_nines && digits.len() > 2)),
+            is_round: digits.len() <= 3 || is_code,
+        }
+    }
+}
 
 /// What the values are. A scalar may have spikes that no flow has.
 #[derive(Clone, Copy, PartialEq)]
@@ -53,8 +127,8 @@ pub fn undeclared_fills<T: Real>(values: &[T], kind: FieldKind) -> Vec<T> {
     let size = |k: usize| largest.get(k).map_or(0.0, |&value| value.into().abs());
     let are_fills = |&count: &usize| {
         let peak = size(count);
-        size(count - 1) > 2.0 * peak
-            && size(count - 1) >= 9.0
+        size(count - 1) > NARROWEST_GAP * peak
+            && size(count - 1) >= LEAST_FILL
             && largest[..count].iter().all(|&value| is_fill(value, count == 1, peak, values, kind))
     };
     let count = (1..=largest.len().min(MOST_FILLS)).rev().find(are_fills).unwrap_or(0);
@@ -84,45 +158,24 @@ fn largest_distinct<T: Real>(values: &[T]) -> Vec<T> {
 
 /// Whether `value` stands out from data whose largest size is `peak`, alone or with others.
 fn is_fill<T: Real>(value: T, is_alone: bool, peak: f64, values: &[T], kind: FieldKind) -> bool {
-    let (size, is_negative) = (value.into().abs(), value.into() < 0.0);
-    let gap = size / peak;
-    let digits = format!("{size:.5e}");
-    let digits = digits.split('e').next().unwrap_or("").replace('.', "");
-    let digits = digits.trim_end_matches('0');
-    let is_run = digits.len() > 1 && digits.bytes().all(|digit| digit == digits.as_bytes()[0]);
-    let is_nines = digits.bytes().all(|digit| digit == b'9');
-    let is_integer_limit = ["32767", "32768", "65535", "214748"].contains(&digits);
-    let is_sure_code = size >= 999.0 && (is_integer_limit || (is_nines && digits.len() > 2));
+    let look = Look::of(value.into());
+    let (size, gap) = (look.size, look.size / peak);
     // Several huge numbers may be data, if there are few others or those are huge too.
-    let is_huge = gap > 1e6 && (is_alone || (values.len() > 2 * MOST_FILLS && peak < 1e12));
-    if (is_sure_code && gap > 3.0) || (is_huge && size >= 1e19) {
+    let is_huge =
+        gap > HUGE_GAP && (is_alone || (values.len() > 2 * MOST_FILLS && peak < HUGE_DATA));
+    if (look.is_sure_code && gap > SURE_GAP) || (is_huge && size >= HUGE[0]) {
         return true;
     }
     // Against a field that is mostly zero or rounding noise, every real value stands out.
     let count = |is: &dyn Fn(f64) -> bool| values.iter().filter(|&&v| is(v.into())).count();
     let data = count(&|v| v.abs() <= peak);
-    let body = count(&|v| v.abs() <= peak && v.abs() > peak / 1000.0);
-    if 10 * body < data || body < 8 || (size < 1e7 && gap > 1e12) {
-        return body > 0 && 10 * body >= data && size >= 1e8 && is_huge;
+    let body = count(&|v| v.abs() <= peak && v.abs() > peak / BODY_RANGE);
+    if 10 * body < data || body < LEAST_BODY || (gap > NOISE[0] && size < NOISE[1]) {
+        return body > 0 && 10 * body >= data && size >= HUGE[1] && is_huge;
     }
     let is_repeated = count(&|v| v == value.into()) > 2;
-    let is_code = is_integer_limit || (is_run && (is_nines || digits.len() > 2));
-    let is_round = digits.len() <= 3 || is_code;
-    let least_gap = match (kind, is_repeated) {
-        (_, true) if is_code && (is_negative || size >= 99.0) && (is_nines || size > 300.0) => 2.0,
-        (_, true) if is_nines && is_negative => 5.0,
-        (_, false) if is_code && is_negative && size >= 99.0 => 10.0,
-        _ if size < LEAST_PLAIN_FILL => return is_repeated && is_round && is_negative && gap > 1e4,
-        (FieldKind::Component, true) if is_round => 8.0,
-        (FieldKind::Component, true) => 30.0,
-        (FieldKind::Component, false) if is_round => 100.0,
-        (FieldKind::Component, false) => 1e4,
-        (FieldKind::Scalar, true) if is_round && is_negative => 10.0,
-        (FieldKind::Scalar, true) => 1e3,
-        (FieldKind::Scalar, false) if is_round && is_negative => 1e3,
-        (FieldKind::Scalar, false) => 1e7,
-    };
-    gap > least_gap
+    let column = 2 * usize::from(kind == FieldKind::Scalar) + usize::from(!is_repeated);
+    LEAST_GAPS.iter().any(|(fits, gaps)| fits(&look) && gap > gaps[column])
 }
 
 #[cfg(test)]
