@@ -37,30 +37,6 @@ impl Input {
         COEFFICIENTS.iter().any(|names| self.holds(names[0]))
     }
 
-    /// Whether there is a vector field under one of the usual names.
-    pub fn holds_field(&self) -> bool {
-        !matches!(self.usual_field(), Ok(None))
-    }
-
-    /// The vector field: east and north, which may come from a speed and a direction, or three
-    /// Cartesian components.
-    pub fn field(&self) -> Result<Reader> {
-        let Some(choice) = self.usual_field()? else {
-            match self.holds_coefficients() {
-                true => {
-                    fail!(Absent: "{}: these are coefficients, but samples are needed", self.paths())
-                }
-                false => {
-                    return Err(self.lacks(
-                        "there is no field under the usual names (u, v or tx, ty, tz)",
-                        "name its components with `variables`",
-                    ));
-                }
-            }
-        };
-        self.chosen(choice)
-    }
-
     /// The variables with these names, which must lie on the same points.
     pub fn variables(&self, names: &[impl AsRef<str>]) -> Result<Reader> {
         self.reader(self.named(names)?, Dataset::locate)

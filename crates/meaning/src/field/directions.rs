@@ -41,34 +41,31 @@ const UPSIDE_DOWN: f64 = -0.25;
 /// How far a stored cosine and sine may lie off the unit circle.
 const OFF_CIRCLE: f64 = 0.01;
 
-impl Input {
-    /// Makes a reader of a vector's two components give them to the east and north. It must come
-    /// before any [`Reader::select`]. Readers of one or three variables stay as they are.
-    pub fn east_and_north(&self, mut reader: Reader) -> Result<Reader> {
-        let originals = reader.originals();
-        let [(path, u), _] = originals[..] else { return Ok(reader) };
-        let Some(file) = self.files.iter().find(|file| file.path == path) else {
-            return Ok(reader);
-        };
-        let seen = file.seen_from(u);
-        let (file, u) = seen.as_ref().map_or((file, u), |(file, u)| (file, u));
-        let others = self.files.iter().filter(|other| other.path != path).collect();
-        let search = Search { file, others, field: Some(u), hints: &self.hints };
-        let Sites::Degrees(points) = reader.layout().sites() else { return Ok(reader) };
-        let axes = reader.layout().site_axes().map(|axis| axis.dimension.clone()).collect();
-        let field = ListedField {
-            search,
-            u,
-            points,
-            axes,
-            site_axes: reader.site_axes(),
-            is_from_c_grid: reader.conversion.faces.is_some(),
-        };
-        let (rotation, note) = field.to_east_north().map_err(|error| error.at(path.display()))?;
-        let note = note.map(|note| note.at(path.display()));
-        reader.set_rotation(rotation, note);
-        Ok(reader)
-    }
+/// See [`Input::east_and_north`].
+pub(crate) fn east_and_north(input: &Input, mut reader: Reader) -> Result<Reader> {
+    let originals = reader.originals();
+    let [(path, u), _] = originals[..] else { return Ok(reader) };
+    let Some(file) = input.files.iter().find(|file| file.path == path) else {
+        return Ok(reader);
+    };
+    let seen = file.seen_from(u);
+    let (file, u) = seen.as_ref().map_or((file, u), |(file, u)| (file, u));
+    let others = input.files.iter().filter(|other| other.path != path).collect();
+    let search = Search { file, others, field: Some(u), hints: &input.hints };
+    let Sites::Degrees(points) = reader.layout().sites() else { return Ok(reader) };
+    let axes = reader.layout().site_axes().map(|axis| axis.dimension.clone()).collect();
+    let field = ListedField {
+        search,
+        u,
+        points,
+        axes,
+        site_axes: reader.site_axes(),
+        is_from_c_grid: reader.conversion.faces.is_some(),
+    };
+    let (rotation, note) = field.to_east_north().map_err(|error| error.at(path.display()))?;
+    let note = note.map(|note| note.at(path.display()));
+    reader.set_rotation(rotation, note);
+    Ok(reader)
 }
 
 /// A field whose points are listed one by one.

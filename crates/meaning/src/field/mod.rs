@@ -4,6 +4,7 @@ pub(crate) mod assemble;
 pub(crate) mod c_grid;
 pub(crate) mod directions;
 pub(crate) mod matching;
+mod mismatch;
 pub(crate) mod pairing;
 pub(crate) mod polar;
 pub(crate) mod request;

@@ -57,55 +57,53 @@ fn full_circle(direction: &Array) -> Result<f64> {
     }
 }
 
-impl Input {
-    /// The field of a speed and a direction, in this order.
-    pub(crate) fn polar(&self, found: Vec<Found>) -> Result<Reader> {
-        let [(file, speed), (other, direction)] = &found[..] else {
-            fail!("a speed and a direction are two variables")
-        };
-        let pair = format!("{} and {}", quoted(&speed.re.name), quoted(&direction.re.name));
-        if speed.im.is_some() || direction.im.is_some() {
-            fail!(Conflict: "{}: {pair} must be real to be a speed and a direction", self.paths());
-        }
-        let (speed, direction) = (&speed.re, &direction.re);
-        if speed.dimensions != direction.dimensions {
-            fail!(Conflict: "{}: {pair} do not have the same axes; bring them onto one grid", self.paths());
-        }
-        let full_circle = full_circle(direction).map_err(|e| e.at(other.path.display()))?;
-        let (goes_to, is_said) = goes_to(speed, direction);
-        // The arrays are described as the components into which the reader converts their values.
-        let component = |file, name: &str, stored: &Array| {
-            let mut array = stored.renamed(name);
-            array.precision = Precision::Double;
-            array.attributes.retain(|(key, _)| key == "coordinates" || key == "grid_mapping");
-            array.attributes.extend(speed.attribute("units").map(|u| ("units".into(), u.into())));
-            let side = if name == "u" { "eastward" } else { "northward" };
-            array.attributes.push(("long_name".into(), format!("{side} component")));
-            (file, Parts::real(array))
-        };
-        let components = vec![component(*file, "u", speed), component(*other, "v", direction)];
-        let mut reader = self.reader(components, Dataset::locate)?;
-        let without_units = units::of(direction).is_none().then(|| quoted(&direction.name));
-        let sign = if goes_to { 1.0 } else { -1.0 };
-        reader.conversion.polar = Some(Polar { full_circle, sign, without_units });
-        reader.conversion.subjects[0] = format!("{}: the speed", file.path.display());
-        reader.medium = Medium::of(standard_name(speed));
-        let note = if is_said { Note::from } else { Note::assumption };
-        reader.add_notes([note(format!(
-            "{}: {pair} are converted to u and v; the direction is {} where the flow {}, in {} \
-             clockwise from north, and a speed of 0 is a calm{}",
-            self.paths(),
-            if is_said { "said to be" } else { "taken as" },
-            if goes_to { "goes to" } else { "comes from" },
-            if full_circle == TAU { "radians" } else { "degrees" },
-            match (is_said, goes_to) {
-                (true, _) => "",
-                (_, true) => "; for the opposite, name it from_direction",
-                (_, false) => "; for the opposite, name it to_direction",
-            }
-        ))]);
-        Ok(reader)
+/// The field of a speed and a direction, in this order.
+pub(crate) fn polar(input: &Input, found: Vec<Found>) -> Result<Reader> {
+    let [(file, speed), (other, direction)] = &found[..] else {
+        fail!("a speed and a direction are two variables")
+    };
+    let pair = format!("{} and {}", quoted(&speed.re.name), quoted(&direction.re.name));
+    if speed.im.is_some() || direction.im.is_some() {
+        fail!(Conflict: "{}: {pair} must be real to be a speed and a direction", input.paths());
     }
+    let (speed, direction) = (&speed.re, &direction.re);
+    if speed.dimensions != direction.dimensions {
+        fail!(Conflict: "{}: {pair} do not have the same axes; bring them onto one grid", input.paths());
+    }
+    let full_circle = full_circle(direction).map_err(|e| e.at(other.path.display()))?;
+    let (goes_to, is_said) = goes_to(speed, direction);
+    // The arrays are described as the components into which the reader converts their values.
+    let component = |file, name: &str, stored: &Array| {
+        let mut array = stored.renamed(name);
+        array.precision = Precision::Double;
+        array.attributes.retain(|(key, _)| key == "coordinates" || key == "grid_mapping");
+        array.attributes.extend(speed.attribute("units").map(|u| ("units".into(), u.into())));
+        let side = if name == "u" { "eastward" } else { "northward" };
+        array.attributes.push(("long_name".into(), format!("{side} component")));
+        (file, Parts::real(array))
+    };
+    let components = vec![component(*file, "u", speed), component(*other, "v", direction)];
+    let mut reader = input.reader(components, Dataset::locate)?;
+    let without_units = units::of(direction).is_none().then(|| quoted(&direction.name));
+    let sign = if goes_to { 1.0 } else { -1.0 };
+    reader.conversion.polar = Some(Polar { full_circle, sign, without_units });
+    reader.conversion.subjects[0] = format!("{}: the speed", file.path.display());
+    reader.medium = Medium::of(standard_name(speed));
+    let note = if is_said { Note::from } else { Note::assumption };
+    reader.add_notes([note(format!(
+        "{}: {pair} are converted to u and v; the direction is {} where the flow {}, in {} \
+         clockwise from north, and a speed of 0 is a calm{}",
+        input.paths(),
+        if is_said { "said to be" } else { "taken as" },
+        if goes_to { "goes to" } else { "comes from" },
+        if full_circle == TAU { "radians" } else { "degrees" },
+        match (is_said, goes_to) {
+            (true, _) => "",
+            (_, true) => "; for the opposite, name it from_direction",
+            (_, false) => "; for the opposite, name it to_direction",
+        }
+    ))]);
+    Ok(reader)
 }
 
 #[test]

@@ -1,7 +1,10 @@
 //! The one way in for a front end: what it needs, and the reader that gives it.
 
+use favest::analysis::Output;
 use favest_io::{Result, fail};
 
+use crate::field::uncertainty::{self, StandardErrors};
+use crate::field::{directions, pairing, scalars, wind_scalars};
 use crate::input::Input;
 use crate::reader::Reader;
 
@@ -57,5 +60,67 @@ impl Input {
         } else {
             Ok(self.scalar().ok())
         }
+    }
+
+    /// Whether there is a vector field under one of the usual names.
+    pub fn holds_field(&self) -> bool {
+        !matches!(pairing::usual_field(self), Ok(None))
+    }
+
+    /// The vector field: east and north, which may come from a speed and a direction, or three
+    /// Cartesian components.
+    pub fn field(&self) -> Result<Reader> {
+        let Some(choice) = pairing::usual_field(self)? else {
+            match self.holds_coefficients() {
+                true => {
+                    fail!(Absent: "{}: these are coefficients, but samples are needed", self.paths())
+                }
+                false => {
+                    return Err(self.lacks(
+                        "there is no field under the usual names (u, v or tx, ty, tz)",
+                        "name its components with `variables`",
+                    ));
+                }
+            }
+        };
+        pairing::chosen(self, choice)
+    }
+
+    /// The vector field with these components: east and north, a speed and a direction, or three
+    /// Cartesian ones. It is refused if the file says that they are not a vector.
+    pub fn vector(&self, names: &[impl AsRef<str>]) -> Result<Reader> {
+        pairing::vector(self, names)
+    }
+
+    /// Makes a reader of a vector's two components give them to the east and north. It must come
+    /// before any [`Reader::select`]. Readers of one or three variables stay as they are.
+    pub fn east_and_north(&self, reader: Reader) -> Result<Reader> {
+        directions::east_and_north(self, reader)
+    }
+
+    /// The only variable that lies on the points and is not a coordinate.
+    pub fn scalar(&self) -> Result<Reader> {
+        scalars::scalar(self)
+    }
+
+    /// The variables with these names or, if there are no names, the vorticity and the divergence,
+    /// or the two potentials, or else one of the four.
+    ///
+    /// It also says what each is: `vorticity`, `divergence`, `stream_function` or
+    /// `velocity_potential`.
+    pub fn wind_scalars(&self, names: &[String]) -> Result<(Reader, Vec<Output>)> {
+        wind_scalars::wind_scalars(self, names)
+    }
+
+    /// The variables with these names, which the user says are of these kinds.
+    pub fn wind_scalars_of_kinds(&self, names: &[String], kinds: &[Output]) -> Result<Reader> {
+        wind_scalars::wind_scalars_of_kinds(self, names, kinds)
+    }
+
+    /// The standard errors of a field: the variables with these `names`, or else each component's
+    /// CF ancillary variable or one that is named like `u_error`. They lie on the field's sites,
+    /// and have its units. The name `none` asks for none.
+    pub fn standard_errors(&self, field: &Reader, names: &[String]) -> Option<StandardErrors> {
+        uncertainty::standard_errors(self, field, names)
     }
 }

@@ -8,57 +8,48 @@ use crate::reader::Reader;
 use crate::vocabulary::names::{self, LATITUDE, LONGITUDE, POSITION, RADIANS, WEIGHT};
 use favest_io::{Result, fail, quoted};
 
-impl Input {
-    /// The only variable that lies on the points and is not a coordinate.
-    pub fn scalar(&self) -> Result<Reader> {
-        let mut found: Vec<Found> = Vec::new();
-        for file in &self.files {
-            let is_field = |array: &&Array| {
-                !file.is_coordinate(array)
-                    && self
-                        .reader(vec![(file, Parts::real((*array).clone()))], Dataset::locate)
-                        .is_ok()
-            };
-            for array in file.arrays.iter().filter(is_field) {
-                let name = names::part(&array.name).map_or(&*array.name, |(stem, _)| stem);
-                if !found
-                    .iter()
-                    .any(|(known, parts)| known.path == file.path && parts.re.name == name)
-                {
-                    found.extend(file.find(Wanted::Named(name))?.map(|parts| (file, parts)));
-                }
+/// See [`Input::scalar`].
+pub(crate) fn scalar(input: &Input) -> Result<Reader> {
+    let mut found: Vec<Found> = Vec::new();
+    for file in &input.files {
+        let is_field = |array: &&Array| {
+            !is_coordinate(file, array)
+                && input
+                    .reader(vec![(file, Parts::real((*array).clone()))], Dataset::locate)
+                    .is_ok()
+        };
+        for array in file.arrays.iter().filter(is_field) {
+            let name = names::part(&array.name).map_or(&*array.name, |(stem, _)| stem);
+            if !found.iter().any(|(known, parts)| known.path == file.path && parts.re.name == name)
+            {
+                found.extend(file.find(Wanted::Named(name))?.map(|parts| (file, parts)));
             }
         }
-        match &found[..] {
-            [] => Err(self.lacks("there is no field on known points", "name one with `variables`")),
-            [_] => self.reader(found, Dataset::locate),
-            [(_, first), ..] => fail!(
-                Ambiguous: "{}: it is ambiguous which of {} is meant; choose, as in `variables={}`",
-                self.paths(),
-                listed(found.iter().map(|(_, parts)| &parts.re)),
-                quoted(&first.re.name)
-            ),
-        }
+    }
+    match &found[..] {
+        [] => Err(input.lacks("there is no field on known points", "name one with `variables`")),
+        [_] => input.reader(found, Dataset::locate),
+        [(_, first), ..] => fail!(
+            Ambiguous: "{}: it is ambiguous which of {} is meant; choose, as in `variables={}`",
+            input.paths(),
+            listed(found.iter().map(|(_, parts)| &parts.re)),
+            quoted(&first.re.name)
+        ),
     }
 }
 
-impl Dataset {
-    /// Whether an array tells where or when other values are.
-    fn is_coordinate(&self, array: &Array) -> bool {
-        let lists = [&[LATITUDE, LONGITUDE, WEIGHT][..], &POSITION, &RADIANS].concat();
-        let is_referred_to = |other: &Array| {
-            ["coordinates", "bounds", "cell_measures", "ancillary_variables"]
-                .iter()
-                .filter_map(|key| other.attribute(key))
-                .any(|names| names.split_whitespace().any(|name| name == array.name))
-        };
-        array.name.is_empty()
-            || lists.iter().any(|list| names::is_one_of(&array.name, list))
-            || array.dimensions.iter().any(|dimension| dimension.name == array.name)
-            || matches!(
-                array.attribute("standard_name"),
-                Some("latitude" | "longitude" | "cell_area")
-            )
-            || self.arrays.iter().any(is_referred_to)
-    }
+/// Whether an array tells where or when other values are.
+fn is_coordinate(file: &Dataset, array: &Array) -> bool {
+    let lists = [&[LATITUDE, LONGITUDE, WEIGHT][..], &POSITION, &RADIANS].concat();
+    let is_referred_to = |other: &Array| {
+        ["coordinates", "bounds", "cell_measures", "ancillary_variables"]
+            .iter()
+            .filter_map(|key| other.attribute(key))
+            .any(|names| names.split_whitespace().any(|name| name == array.name))
+    };
+    array.name.is_empty()
+        || lists.iter().any(|list| names::is_one_of(&array.name, list))
+        || array.dimensions.iter().any(|dimension| dimension.name == array.name)
+        || matches!(array.attribute("standard_name"), Some("latitude" | "longitude" | "cell_area"))
+        || file.arrays.iter().any(is_referred_to)
 }

@@ -69,65 +69,64 @@ fn of_each_site(mut reader: Reader) -> Result<(Vec<[f64; 2]>, Note)> {
     Ok((east.iter().zip(north).map(|(&east, &north)| [east, north]).collect(), note.into()))
 }
 
-impl Input {
-    /// The standard errors of a field: the variables with these `names`, or else each component's
-    /// CF ancillary variable or one that is named like `u_error`. They lie on the field's sites,
-    /// and have its units. The name `none` asks for none.
-    pub fn standard_errors(&self, field: &Reader, names: &[String]) -> Option<StandardErrors> {
-        if names == ["none"] {
-            return None;
-        }
-        let mut reader = self.errors_reader(field, names).transpose()?;
-        if let Ok(reader) = &mut reader {
-            // The errors may lack some of the field's axes, and the field reports a wrong index.
-            for (axis, index) in &self.hints.slices {
-                let _ = reader.select(axis.as_deref(), *index);
-            }
-        }
-        Some(StandardErrors { reader, named: !names.is_empty() })
+/// See [`Input::standard_errors`].
+pub(crate) fn standard_errors(
+    input: &Input,
+    field: &Reader,
+    names: &[String],
+) -> Option<StandardErrors> {
+    if names == ["none"] {
+        return None;
     }
+    let mut reader = errors_reader(input, field, names).transpose()?;
+    if let Ok(reader) = &mut reader {
+        // The errors may lack some of the field's axes, and the field reports a wrong index.
+        for (axis, index) in &input.hints.slices {
+            let _ = reader.select(axis.as_deref(), *index);
+        }
+    }
+    Some(StandardErrors { reader, named: !names.is_empty() })
+}
 
-    fn errors_reader(&self, field: &Reader, names: &[String]) -> Result<Option<Reader>> {
-        let components = field.originals();
-        let found = match names {
-            [] => components.iter().filter_map(|(_, array)| self.error_of(array)).collect(),
-            _ => self.named(names)?,
-        };
-        let Some((file, first)) = found.first() else { return Ok(None) };
-        let (path, name) = (file.path.display(), quoted(&first.re.name));
-        if components.len() > 2 || found.len() != components.len() {
-            fail!(
-                "{path}: beside {name}, standard errors take one variable for each of the eastward \
-                 and northward components, or one for a scalar; name them with `errors`"
-            );
-        }
-        for ((_, error), (_, component)) in found.iter().zip(&components) {
-            if let (Some(a), Some(b)) = (error.re.attribute("units"), component.attribute("units"))
-                && !units::are_same(a, b)
-            {
-                let (name, a, b) = (quoted(&error.re.name), quoted(a), quoted(b));
-                fail!(Conflict: "{path}: {name} has the units {a}, but its field has {b}; convert one");
-            }
-        }
-        let reader = self.scalars_reader(found)?;
-        if reader.is_complex() || reader.layout().sites() != field.layout().sites() {
-            fail!(Conflict: "{path}: {name} must be real, and lie on the points of its field");
-        }
-        Ok(Some(reader))
+fn errors_reader(input: &Input, field: &Reader, names: &[String]) -> Result<Option<Reader>> {
+    let components = field.originals();
+    let found = match names {
+        [] => components.iter().filter_map(|(_, array)| error_of(input, array)).collect(),
+        _ => input.named(names)?,
+    };
+    let Some((file, first)) = found.first() else { return Ok(None) };
+    let (path, name) = (file.path.display(), quoted(&first.re.name));
+    if components.len() > 2 || found.len() != components.len() {
+        fail!(
+            "{path}: beside {name}, standard errors take one variable for each of the eastward \
+             and northward components, or one for a scalar; name them with `errors`"
+        );
     }
+    for ((_, error), (_, component)) in found.iter().zip(&components) {
+        if let (Some(a), Some(b)) = (error.re.attribute("units"), component.attribute("units"))
+            && !units::are_same(a, b)
+        {
+            let (name, a, b) = (quoted(&error.re.name), quoted(a), quoted(b));
+            fail!(Conflict: "{path}: {name} has the units {a}, but its field has {b}; convert one");
+        }
+    }
+    let reader = input.scalars_reader(found)?;
+    if reader.is_complex() || reader.layout().sites() != field.layout().sites() {
+        fail!(Conflict: "{path}: {name} must be real, and lie on the points of its field");
+    }
+    Ok(Some(reader))
+}
 
-    fn error_of(&self, component: &Array) -> Option<Found<'_>> {
-        let named = |name: &str| self.find(Wanted::Named(name)).ok().flatten();
-        let is_error = |(_, Parts { re, .. }): &Found| {
-            re.attribute("standard_name").is_some_and(|name| name.ends_with(" standard_error"))
-        };
-        let listed = component.attribute("ancillary_variables").unwrap_or("").split_whitespace();
-        listed.filter_map(named).find(is_error).or_else(|| {
-            let name = &component.name;
-            let spellings = |mark| {
-                [format!("{name}_{mark}"), format!("{name}{mark}"), format!("{mark}_{name}")]
-            };
-            MARKS.into_iter().flat_map(spellings).find_map(|name| named(&name))
-        })
-    }
+fn error_of<'a>(input: &'a Input, component: &Array) -> Option<Found<'a>> {
+    let named = |name: &str| input.find(Wanted::Named(name)).ok().flatten();
+    let is_error = |(_, Parts { re, .. }): &Found| {
+        re.attribute("standard_name").is_some_and(|name| name.ends_with(" standard_error"))
+    };
+    let listed = component.attribute("ancillary_variables").unwrap_or("").split_whitespace();
+    listed.filter_map(named).find(is_error).or_else(|| {
+        let name = &component.name;
+        let spellings =
+            |mark| [format!("{name}_{mark}"), format!("{name}{mark}"), format!("{mark}_{name}")];
+        MARKS.into_iter().flat_map(spellings).find_map(|name| named(&name))
+    })
 }

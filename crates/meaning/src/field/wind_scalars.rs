@@ -19,98 +19,95 @@ const PAIRS: [([Synonyms; 2], [&str; 2]); 2] = [
     ([STREAM_FUNCTION, VELOCITY_POTENTIAL], ["m2s-1", "m2/s"]),
 ];
 
-impl Input {
-    /// The variables with these names or, if there are no names, the vorticity and the divergence,
-    /// or the two potentials, or else one of the four.
-    ///
-    /// It also says what each is: `vorticity`, `divergence`, `stream_function` or
-    /// `velocity_potential`.
-    pub fn wind_scalars(&self, names: &[String]) -> Result<(Reader, Vec<Output>)> {
-        let found = if names.is_empty() { self.usual_wind_scalars()? } else { self.named(names)? };
-        let arrays: Vec<&Array> = found.iter().map(|(_, parts)| &parts.re).collect();
-        if let Some(other) = arrays.iter().find(|array| is_other_vorticity(array)) {
+/// See [`Input::wind_scalars`].
+pub(crate) fn wind_scalars(input: &Input, names: &[String]) -> Result<(Reader, Vec<Output>)> {
+    let found = if names.is_empty() { usual_wind_scalars(input)? } else { input.named(names)? };
+    let arrays: Vec<&Array> = found.iter().map(|(_, parts)| &parts.re).collect();
+    if let Some(other) = arrays.iter().find(|array| is_other_vorticity(array)) {
+        fail!(
+            Conflict: "{}: {} is an absolute or a potential vorticity, but a wind is made from the \
+             relative one; choose that with `variables`, or compute it first",
+            input.paths(),
+            quoted(&other.name)
+        );
+    }
+    let Some(kinds) = kinds(&arrays) else {
+        let names: Vec<_> = arrays.iter().map(|array| quoted(&array.name).to_string()).collect();
+        fail!(
+            Ambiguous: "{}: neither names nor units show {} to be vorticity and divergence (s-1), or \
+             stream function and velocity potential (m2 s-1); choose others with `variables`, \
+             or rename them vorticity, divergence, stream_function or velocity_potential",
+            input.paths(),
+            names.join(" and ")
+        );
+    };
+    let kinds: Vec<Output> = kinds.iter().filter_map(|kind| kind.parse().ok()).collect();
+    Ok((wind_scalars_reader(input, found, &kinds)?, kinds))
+}
+
+/// See [`Input::wind_scalars_of_kinds`].
+pub(crate) fn wind_scalars_of_kinds(
+    input: &Input,
+    names: &[String],
+    kinds: &[Output],
+) -> Result<Reader> {
+    let found = input.named(names)?;
+    for ((_, Parts { re: array, .. }), kind) in found.iter().zip(kinds) {
+        // A name says less than the argument does, since arithmetic on an array keeps it.
+        let Some(stated) = standard_name(array) else { continue };
+        let mut lists = PAIRS.iter().flat_map(|(lists, _)| lists);
+        let is_other = lists.any(|list| list[0] != kind.name() && is_one_of(stated, list));
+        if is_other || is_other_vorticity(array) {
             fail!(
-                Conflict: "{}: {} is an absolute or a potential vorticity, but a wind is made from the \
-                 relative one; choose that with `variables`, or compute it first",
-                self.paths(),
-                quoted(&other.name)
+                Conflict: "the {} has the standard name {}; give the right field, or convert \
+                 it and correct its standard name",
+                kind.long_name(),
+                quoted(stated)
             );
         }
-        let Some(kinds) = kinds(&arrays) else {
-            let names: Vec<_> =
-                arrays.iter().map(|array| quoted(&array.name).to_string()).collect();
-            fail!(
-                Ambiguous: "{}: neither names nor units show {} to be vorticity and divergence (s-1), or \
-                 stream function and velocity potential (m2 s-1); choose others with `variables`, \
-                 or rename them vorticity, divergence, stream_function or velocity_potential",
-                self.paths(),
-                names.join(" and ")
-            );
+    }
+    wind_scalars_reader(input, found, kinds)
+}
+
+fn wind_scalars_reader(input: &Input, found: Vec<Found>, kinds: &[Output]) -> Result<Reader> {
+    if let ([(_, a), (_, b)], &[first, second]) = (&found[..], kinds)
+        && let (Some(of_a), Some(of_b)) = (units::of(&a.re), units::of(&b.re))
+        && !units::are_same(&field_units(first, Some(of_a)), &field_units(second, Some(of_b)))
+    {
+        let [a, b, of_a, of_b] = [&*a.re.name, &b.re.name, of_a, of_b].map(quoted);
+        fail!(Conflict: "{}: {a} and {b} have the units {of_a} and {of_b}; convert one", input.paths());
+    }
+    input.scalars_reader(found)
+}
+
+fn usual_wind_scalars(input: &Input) -> Result<Vec<Found<'_>>> {
+    let mut lone = Vec::new();
+    for (lists, si) in PAIRS {
+        let [first, second] = lists.map(|list| input.find(Wanted::AnyOf(list)));
+        let found: Vec<Found> = first?.into_iter().chain(second?).collect();
+        // Short names mean other things too: `d` may be a depth, and `zeta` a sea level.
+        let is_plausible = |(_, parts): &Found| match parts.re.attribute("units") {
+            Some(_) => parts.re.name.len() > 4 || has_units(&parts.re, si),
+            None => parts.re.name.len() > 2,
         };
-        let kinds: Vec<Output> = kinds.iter().filter_map(|kind| kind.parse().ok()).collect();
-        Ok((self.wind_scalars_reader(found, &kinds)?, kinds))
+        let is_length = |(_, parts): &Found| has_units(&parts.re, ["m", "meter"]);
+        if found.len() == 2 && !found.iter().any(is_length) {
+            return Ok(found);
+        }
+        lone.extend(found.into_iter().filter(is_plausible));
     }
-
-    /// The variables with these names, which the user says are of these kinds.
-    pub fn wind_scalars_of_kinds(&self, names: &[String], kinds: &[Output]) -> Result<Reader> {
-        let found = self.named(names)?;
-        for ((_, Parts { re: array, .. }), kind) in found.iter().zip(kinds) {
-            // A name says less than the argument does, since arithmetic on an array keeps it.
-            let Some(stated) = standard_name(array) else { continue };
-            let mut lists = PAIRS.iter().flat_map(|(lists, _)| lists);
-            let is_other = lists.any(|list| list[0] != kind.name() && is_one_of(stated, list));
-            if is_other || is_other_vorticity(array) {
-                fail!(
-                    Conflict: "the {} has the standard name {}; give the right field, or convert \
-                     it and correct its standard name",
-                    kind.long_name(),
-                    quoted(stated)
-                );
-            }
-        }
-        self.wind_scalars_reader(found, kinds)
-    }
-
-    fn wind_scalars_reader(&self, found: Vec<Found>, kinds: &[Output]) -> Result<Reader> {
-        if let ([(_, a), (_, b)], &[first, second]) = (&found[..], kinds)
-            && let (Some(of_a), Some(of_b)) = (units::of(&a.re), units::of(&b.re))
-            && !units::are_same(&field_units(first, Some(of_a)), &field_units(second, Some(of_b)))
-        {
-            let [a, b, of_a, of_b] = [&*a.re.name, &b.re.name, of_a, of_b].map(quoted);
-            fail!(Conflict: "{}: {a} and {b} have the units {of_a} and {of_b}; convert one", self.paths());
-        }
-        self.scalars_reader(found)
-    }
-
-    fn usual_wind_scalars(&self) -> Result<Vec<Found<'_>>> {
-        let mut lone = Vec::new();
-        for (lists, si) in PAIRS {
-            let [first, second] = lists.map(|list| self.find(Wanted::AnyOf(list)));
-            let found: Vec<Found> = first?.into_iter().chain(second?).collect();
-            // Short names mean other things too: `d` may be a depth, and `zeta` a sea level.
-            let is_plausible = |(_, parts): &Found| match parts.re.attribute("units") {
-                Some(_) => parts.re.name.len() > 4 || has_units(&parts.re, si),
-                None => parts.re.name.len() > 2,
-            };
-            let is_length = |(_, parts): &Found| has_units(&parts.re, ["m", "meter"]);
-            if found.len() == 2 && !found.iter().any(is_length) {
-                return Ok(found);
-            }
-            lone.extend(found.into_iter().filter(is_plausible));
-        }
-        match &lone[..] {
-            [] => Err(self.lacks(
-                "there is no vorticity, divergence, stream function or velocity potential",
-                "name them with `variables`",
-            )),
-            [_] => Ok(lone),
-            [(_, first), (_, second), ..] => fail!(
-                Ambiguous: "{}: {} and {} are not a pair; choose one with `variables`",
-                self.paths(),
-                quoted(&first.re.name),
-                quoted(&second.re.name)
-            ),
-        }
+    match &lone[..] {
+        [] => Err(input.lacks(
+            "there is no vorticity, divergence, stream function or velocity potential",
+            "name them with `variables`",
+        )),
+        [_] => Ok(lone),
+        [(_, first), (_, second), ..] => fail!(
+            Ambiguous: "{}: {} and {} are not a pair; choose one with `variables`",
+            input.paths(),
+            quoted(&first.re.name),
+            quoted(&second.re.name)
+        ),
     }
 }
 
