@@ -5,6 +5,7 @@ use favest_io::{Error, ErrorKind, Result, fail, quoted};
 use crate::array::Parts;
 use crate::dataset::{Dataset, Wanted, listed};
 use crate::hints::Hints;
+use crate::positions;
 use crate::reader::Reader;
 use crate::vocabulary::names::{COEFFICIENTS, Synonyms};
 
@@ -39,7 +40,7 @@ impl Input {
 
     /// The variables with these names, which must lie on the same points.
     pub fn variables(&self, names: &[impl AsRef<str>]) -> Result<Reader> {
-        self.reader(self.named(names)?, Dataset::locate)
+        self.reader(self.named(names)?, positions::locate)
     }
 
     pub(crate) fn named(&self, names: &[impl AsRef<str>]) -> Result<Vec<Found<'_>>> {
@@ -58,7 +59,7 @@ impl Input {
                 "make them with `favest forward` or `favest fit`",
             ));
         };
-        self.reader(found, Dataset::locate_harmonics)
+        self.reader(found, positions::locate_harmonics)
     }
 
     /// A variable for each list of names, or none at all.

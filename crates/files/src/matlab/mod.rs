@@ -9,9 +9,8 @@ use favest_io::{Budget, Precision, Result, element_count, fail, shape_text};
 use favest_mat::{self as mat, Variable};
 use favest_meaning::array::{Array, Dimension, Parts};
 use favest_meaning::layout::sites::{harmonic, harmonic_count};
-use favest_meaning::vocabulary::names::{
-    CARTESIAN, COEFFICIENTS, POSITION, RADIANS, Synonyms, WEIGHT,
-};
+use favest_meaning::vocabulary::names::{CARTESIAN, COEFFICIENTS, Synonyms};
+use favest_meaning::vocabulary::positions::{POSITION, RADIANS, WEIGHT};
 
 /// The Matlab package's names of the curl-free and the divergence-free coefficients.
 pub(crate) const TABLES: [[&str; 2]; 2] = [["F1", "alm"], ["F2", "blm"]];

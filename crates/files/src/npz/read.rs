@@ -19,7 +19,8 @@ use crate::guard::guarded;
 use crate::spool::Spool;
 use favest_io::{Error, Precision, Result, element_count, fail, quoted, shape_text};
 use favest_meaning::array::{Array, Dimension, Flat, Parts, Strided, row_major_strides};
-use favest_meaning::vocabulary::names::{CARTESIAN, POSITION};
+use favest_meaning::vocabulary::names::CARTESIAN;
+use favest_meaning::vocabulary::positions::POSITION;
 
 /// Deflate cannot shrink data by more than this factor.
 const BEST_COMPRESSION: u64 = 1032;

@@ -8,7 +8,8 @@ use favest_meaning::array::{Array, Dimension, Parts};
 use favest_meaning::layout::sites::{Sites, harmonic};
 use favest_meaning::layout::{Axis, Layout, Role, angle_attributes};
 use favest_meaning::quantity::Quantity;
-use favest_meaning::vocabulary::names::{CARTESIAN, COEFFICIENTS, HARMONIC, POSITION, Synonyms};
+use favest_meaning::vocabulary::names::{CARTESIAN, COEFFICIENTS, HARMONIC, Synonyms};
+use favest_meaning::vocabulary::positions::POSITION;
 
 /// Whether these are the names that we write for `lists`, in order.
 fn are_our_names<'a>(names: impl Iterator<Item = &'a String>, lists: &[Synonyms]) -> bool {

@@ -3,7 +3,8 @@
 use super::cells::{self, DELIMITERS, MOST_COLUMNS};
 use super::numbers::{is_number, parse};
 use favest_io::{Result, fail, quoted};
-use favest_meaning::vocabulary::names::{self, HARMONIC, LATITUDE, LONGITUDE, POSITION, Synonyms};
+use favest_meaning::vocabulary::names::{self, HARMONIC, Synonyms};
+use favest_meaning::vocabulary::positions::{LATITUDE, LONGITUDE, POSITION, side};
 
 /// How far down a header is looked for.
 const MOST_LINES: usize = 2000;
@@ -108,7 +109,7 @@ impl Header {
             };
             let angle = |list: Synonyms, sides: [&str; 2]| {
                 let has_side =
-                    |c: &Heading| names::side(&c.name).is_some_and(|side| sides.contains(&side));
+                    |c: &Heading| side(&c.name).is_some_and(|side| sides.contains(&side));
                 column(&list).or_else(|| columns.iter().position(has_side))
             };
             let angles = || {

@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use super::header::Header;
 use super::{cells, numbers};
-use favest_meaning::vocabulary::names::{self, WEIGHT};
+use favest_meaning::vocabulary::names;
+use favest_meaning::vocabulary::positions::WEIGHT;
 
 /// Whether text, after any apostrophes, begins as a formula does.
 fn looks_like_formula(text: &str) -> bool {

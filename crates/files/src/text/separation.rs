@@ -7,7 +7,8 @@ use super::header::Header;
 use super::numbers;
 use super::table::Table;
 use favest_io::{Result, fail, quoted};
-use favest_meaning::vocabulary::names::{self, WEIGHT};
+use favest_meaning::vocabulary::names;
+use favest_meaning::vocabulary::positions::WEIGHT;
 
 const TIMES: &str = "time times date datetime date_time timestamp valid_time validtime yy yyyy hh \
     obs_time time_utc utc epoch year month day hour minute second doy step lead lead_time leadtime \

@@ -8,6 +8,7 @@ use super::header::{Header, Heading};
 use super::{labels, numbers, separation};
 use favest_io::{Budget, Error, Result, fail, quoted};
 use favest_meaning::vocabulary::names;
+use favest_meaning::vocabulary::positions::WEIGHT;
 
 /// What a row later needs beside its cells. Most is for the hash tables that sort the rows by site
 /// and slice, which were measured at up to 220 bytes a row.
@@ -190,7 +191,7 @@ impl Table {
         let (mut point, mut comma, mut certain) = (None, None, false);
         for (column, Heading { name, .. }) in columns.iter().enumerate() {
             let is_key = keys.contains(&column);
-            if !is_key && !names::is_component(name) && !names::is_one_of(name, names::WEIGHT) {
+            if !is_key && !names::is_component(name) && !names::is_one_of(name, WEIGHT) {
                 continue;
             }
             for row in 0..self.row_count() {

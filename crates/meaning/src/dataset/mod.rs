@@ -71,7 +71,24 @@ impl Dataset {
         arrays: Vec<Array>,
         attributes: Attributes,
     ) -> Self {
-        Self { path, follows_cf, arrays, grouped: Vec::new(), attributes }.with_default_group()
+        let (arrays, grouped) = match follows_cf && arrays.iter().any(|a| a.name.contains('/')) {
+            true => (groups::visible_from(&arrays, groups::uppermost_field(&arrays)), arrays),
+            false => (arrays, Vec::new()),
+        };
+        Self { path, follows_cf, arrays, grouped, attributes }
+    }
+
+    /// The file as a variable that was named with its group sees it, and that variable there.
+    pub(crate) fn seen_from(&self, field: &Array) -> Option<(Self, Array)> {
+        (!self.grouped.is_empty() && field.name.contains('/')).then(|| {
+            let arrays = groups::visible_from(&self.grouped, Some(field));
+            (Self { arrays, ..self.clone() }, groups::out_of_group(field))
+        })
+    }
+
+    /// The array with exactly this name.
+    pub(crate) fn array(&self, name: &str) -> Option<&Array> {
+        self.arrays.iter().find(|array| array.name == name)
     }
 
     /// What was done to the data so far.

@@ -3,23 +3,13 @@
 use crate::array::Array;
 use crate::dataset::{Dataset, Located};
 use crate::field::c_grid;
-use crate::hints::Hints;
 use crate::input::Found;
 use crate::input::Input;
 use crate::layout::Layout;
-use crate::positions::search::Search;
+use crate::positions;
+use crate::positions::search::{Context, Search};
 use crate::reader::Reader;
 use favest_io::{Budget, Result, fail, quoted};
-
-/// What is needed to find a variable's positions, besides its own file.
-pub(crate) struct Context<'a> {
-    /// The variables that are read together.
-    pub components: Vec<&'a Array>,
-    /// The files that may hold its positions.
-    pub others: Vec<&'a Dataset>,
-    pub hints: &'a Hints,
-    pub budget: Budget,
-}
 
 /// Finds how a variable lies on its sites.
 type Locate = fn(&Dataset, &Array, &Context) -> Result<Located>;
@@ -35,7 +25,8 @@ impl Input {
             _ => {
                 let (file, hints) = (&self.files[0], &self.hints);
                 let search = Search { file, others: Vec::new(), field: None, hints };
-                search.points(Budget(self.limit)).map_err(|e| e.at(file.path.display()))?
+                positions::points(&search, Budget(self.limit))
+                    .map_err(|e| e.at(file.path.display()))?
             }
         };
         Ok(Layout::list(layout.sites.clone(), None).on_sites_of(layout))
@@ -49,7 +40,7 @@ impl Input {
 
     /// A reader of a vector's components, which may lie on a C grid.
     pub(crate) fn vector_reader(&self, found: Vec<Found>) -> Result<Reader> {
-        let mut located = self.locate_all(&found, Dataset::locate)?;
+        let mut located = self.locate_all(&found, positions::locate)?;
         let faces = match &mut located[..] {
             [Some(u), Some(v)] if self.hints.staggered => c_grid::to_centres([u, v]),
             _ => None,
@@ -73,7 +64,7 @@ impl Input {
 
     /// A reader of scalars on the same sites, whose units may differ.
     pub(crate) fn scalars_reader(&self, found: Vec<Found>) -> Result<Reader> {
-        let located = self.locate_all(&found, Dataset::locate)?;
+        let located = self.locate_all(&found, positions::locate)?;
         self.joined(found, located, false)
     }
 

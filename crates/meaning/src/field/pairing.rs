@@ -6,6 +6,7 @@ use crate::field::mismatch::why_not_a_pair;
 use crate::field::polar::polar;
 use crate::input::Found;
 use crate::input::Input;
+use crate::positions;
 use crate::reader::Reader;
 use crate::vocabulary::names::{self, CARTESIAN, WindRole};
 use crate::vocabulary::roles::{
@@ -158,7 +159,7 @@ pub(crate) fn usual_field(input: &Input) -> Result<Option<Choice<'_>>> {
         passed_over = Some(quoted(&first.name));
     }
     if let Some(mut choice) = wind? {
-        if input.holds("w") && choice.found[0].0.has_only_cartesian_positions() {
+        if input.holds("w") && positions::are_only_cartesian(choice.found[0].0) {
             fail!(
                 Ambiguous: "{}: beside x, y, z it is ambiguous whether u, v, w are Cartesian or eastward, \
                  northward and upward; say which with `variables=u,v,w` or `variables=u,v`",

@@ -2,12 +2,11 @@
 
 use std::f64::consts::TAU;
 
-use crate::dataset::Dataset;
-
 use crate::array::{Array, Parts};
 use crate::input::Found;
 use crate::input::Input;
 use crate::note::Note;
+use crate::positions;
 use crate::reader::Reader;
 use crate::reader::conversion::Polar;
 use crate::results::Medium;
@@ -83,7 +82,7 @@ pub(crate) fn polar(input: &Input, found: Vec<Found>) -> Result<Reader> {
         (file, Parts::real(array))
     };
     let components = vec![component(*file, "u", speed), component(*other, "v", direction)];
-    let mut reader = input.reader(components, Dataset::locate)?;
+    let mut reader = input.reader(components, positions::locate)?;
     let without_units = units::of(direction).is_none().then(|| quoted(&direction.name));
     let sign = if goes_to { 1.0 } else { -1.0 };
     reader.conversion.polar = Some(Polar { full_circle, sign, without_units });

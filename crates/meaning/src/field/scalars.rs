@@ -4,8 +4,10 @@ use crate::array::{Array, Parts};
 use crate::dataset::{Dataset, Wanted, listed};
 use crate::input::Found;
 use crate::input::Input;
+use crate::positions;
 use crate::reader::Reader;
-use crate::vocabulary::names::{self, LATITUDE, LONGITUDE, POSITION, RADIANS, WEIGHT};
+use crate::vocabulary::names;
+use crate::vocabulary::positions::{LATITUDE, LONGITUDE, POSITION, RADIANS, WEIGHT};
 use favest_io::{Result, fail, quoted};
 
 /// See [`Input::scalar`].
@@ -15,7 +17,7 @@ pub(crate) fn scalar(input: &Input) -> Result<Reader> {
         let is_field = |array: &&Array| {
             !is_coordinate(file, array)
                 && input
-                    .reader(vec![(file, Parts::real((*array).clone()))], Dataset::locate)
+                    .reader(vec![(file, Parts::real((*array).clone()))], positions::locate)
                     .is_ok()
         };
         for array in file.arrays.iter().filter(is_field) {
@@ -28,7 +30,7 @@ pub(crate) fn scalar(input: &Input) -> Result<Reader> {
     }
     match &found[..] {
         [] => Err(input.lacks("there is no field on known points", "name one with `variables`")),
-        [_] => input.reader(found, Dataset::locate),
+        [_] => input.reader(found, positions::locate),
         [(_, first), ..] => fail!(
             Ambiguous: "{}: it is ambiguous which of {} is meant; choose, as in `variables={}`",
             input.paths(),

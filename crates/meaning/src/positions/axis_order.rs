@@ -2,11 +2,11 @@
 //! smoothly from the last longitude to the first, and a pole has one speed at all longitudes.
 
 use crate::array::Array;
-use crate::field::assemble::Context;
 use crate::note::Note;
-use crate::positions::axes::read_whole;
-use crate::positions::search::{ANGLES, Search};
-use crate::positions::slice_axes::Placed;
+use crate::positions::angles::in_degrees;
+use crate::positions::axes::{Placed, read_whole};
+use crate::positions::search::{Context, Search};
+use crate::vocabulary::positions::ANGLES;
 use favest_io::{Budget, Result, fail};
 
 /// The second differences across the seam of a periodic axis are like those beside it, so their
@@ -24,65 +24,63 @@ struct Squares {
     side: usize,
 }
 
-impl Search<'_> {
-    /// Places the two axes of a square grid whose dimensions have no names, if it is one.
-    pub fn square(
-        &self,
-        field: &Array,
-        coordinates: &[Array],
-        among: &Context,
-        notes: &mut Vec<Note>,
-    ) -> Result<Option<Vec<Placed>>> {
-        let [lon, lat] = coordinates else { return Ok(None) };
-        let is_side = |&k: &usize| {
-            lat.dimensions == field.dimensions[k..=k] && field.dimensions[k].name.is_empty()
-        };
-        let sides: Vec<usize> = (0..field.dimensions.len()).filter(is_side).collect();
-        let (&[.., first, second], true) = (&sides[..], lon.shape() == lat.shape()) else {
-            return Ok(None);
-        };
-        let side = field.dimensions[first].len;
-        if side < 2 || (sides.len() > 2 && first + 2 < field.dimensions.len()) {
-            return Ok(None);
-        }
-        let shown = || {
-            let mut budget = among.budget;
-            let lons = ANGLES[0].in_degrees(lon, read_whole(lon, &mut budget)?);
-            let lats = ANGLES[1].in_degrees(lat, read_whole(lat, &mut budget)?);
-            let mut components = among.components.clone();
-            components.retain(|other| other.dimensions == field.dimensions);
-            let Some(is_first) =
-                is_latitude_first(&components, [first, second], [&lons, &lats], budget)?
-            else {
-                if self.file.is_ours() {
-                    notes.push(
-                        format!(
-                            "{}: the square field is taken as lat×lon",
-                            self.file.path.display()
-                        )
-                        .into(),
-                    );
-                    return Ok(true);
-                }
-                fail!(
-                    Ambiguous: "the grid is {side}×{side}, and neither names nor values show which axis is the \
-                     latitude; say which comes first with `axis_order=lat-lon` or `axis_order=lon-lat`"
-                );
-            };
-            notes.push(format!(
-                "{}: by its values, the square field is taken as {}; `axis_order` overrules that",
-                self.file.path.display(),
-                if is_first { "lat×lon" } else { "lon×lat" }
-            ).into());
-            Ok(is_first)
-        };
-        let axes = if self.hints.latitude_first.map_or_else(shown, Ok)? {
-            [second, first]
-        } else {
-            [first, second]
-        };
-        Ok(Some(coordinates.iter().cloned().zip(axes.map(|k| vec![k])).collect()))
+/// Places the two axes of a square grid whose dimensions have no names, if it is one.
+pub(crate) fn square(
+    search: &Search,
+    field: &Array,
+    coordinates: &[Array],
+    among: &Context,
+    notes: &mut Vec<Note>,
+) -> Result<Option<Vec<Placed>>> {
+    let [lon, lat] = coordinates else { return Ok(None) };
+    let is_side = |&k: &usize| {
+        lat.dimensions == field.dimensions[k..=k] && field.dimensions[k].name.is_empty()
+    };
+    let sides: Vec<usize> = (0..field.dimensions.len()).filter(is_side).collect();
+    let (&[.., first, second], true) = (&sides[..], lon.shape() == lat.shape()) else {
+        return Ok(None);
+    };
+    let side = field.dimensions[first].len;
+    if side < 2 || (sides.len() > 2 && first + 2 < field.dimensions.len()) {
+        return Ok(None);
     }
+    let shown = || {
+        let mut budget = among.budget;
+        let lons = in_degrees(&ANGLES[0], lon, read_whole(lon, &mut budget)?);
+        let lats = in_degrees(&ANGLES[1], lat, read_whole(lat, &mut budget)?);
+        let mut components = among.components.clone();
+        components.retain(|other| other.dimensions == field.dimensions);
+        let Some(is_first) =
+            is_latitude_first(&components, [first, second], [&lons, &lats], budget)?
+        else {
+            if search.file.is_ours() {
+                notes.push(
+                    format!("{}: the square field is taken as lat×lon", search.file.path.display())
+                        .into(),
+                );
+                return Ok(true);
+            }
+            fail!(
+                Ambiguous: "the grid is {side}×{side}, and neither names nor values show which axis is the \
+                 latitude; say which comes first with `axis_order=lat-lon` or `axis_order=lon-lat`"
+            );
+        };
+        notes.push(
+            format!(
+                "{}: by its values, the square field is taken as {}; `axis_order` overrules that",
+                search.file.path.display(),
+                if is_first { "lat×lon" } else { "lon×lat" }
+            )
+            .into(),
+        );
+        Ok(is_first)
+    };
+    let axes = if search.hints.latitude_first.map_or_else(shown, Ok)? {
+        [second, first]
+    } else {
+        [first, second]
+    };
+    Ok(Some(coordinates.iter().cloned().zip(axes.map(|k| vec![k])).collect()))
 }
 
 /// Whether the first of the two `axes` is the latitude, if the values show it.

@@ -1,13 +1,21 @@
 //! Finding the auxiliary coordinates and the bounds of an axis.
 
-use crate::array::{Array, Dimension};
-use crate::dataset::Dataset;
+use crate::array::{Array, Attributes, Dimension};
 use crate::layout::companion::Companion;
-use crate::positions::axes::{kept_attributes, read_whole};
-use crate::positions::search::ANGLES;
-use crate::vocabulary::names;
+use crate::positions::axes::read_whole;
+use crate::positions::search::Search;
+use crate::vocabulary::positions::{ANGLES, is_reserved};
 use crate::vocabulary::units;
 use favest_io::Budget;
+
+/// Attributes that stay true of a coordinate when it is copied as plain doubles.
+#[rustfmt::skip]
+const KEPT: [&str; 8] =
+    ["text_format", "cf_role", "units", "calendar", "standard_name", "long_name", "axis", "positive"];
+
+pub(crate) fn kept_attributes(array: &Array) -> Attributes {
+    array.attributes.iter().filter(|(key, _)| KEPT.contains(&key.as_str())).cloned().collect()
+}
 
 /// Whether an array holds positions or weights, which an output writes anew.
 fn is_position(array: &Array) -> bool {
@@ -16,55 +24,57 @@ fn is_position(array: &Array) -> bool {
     array.labels.is_empty()
         && (is_angle
             || ANGLES.iter().any(|angle| angle.sounds_like(&array.name))
-            || names::is_reserved(&array.name))
+            || is_reserved(&array.name))
 }
 
-impl Dataset {
-    /// The companions whose first axis is `dimension`. They may only have the axes in `alike`,
-    /// which holds either the field's axes of slices or its axes of sites.
-    pub fn companions(
-        &self,
-        dimension: &Dimension,
-        alike: &[&Dimension],
-        field: &[Dimension],
-        of_sites: bool,
-        budget: &mut Budget,
-    ) -> Vec<Companion> {
-        if !self.follows_cf || dimension.name.is_empty() {
-            return Vec::new();
-        }
-        let fields = self.arrays.iter().filter(|array| array.dimensions == field);
-        let lists = fields.filter_map(|array| array.attribute("coordinates"));
-        let listed: Vec<&str> = lists.flat_map(str::split_whitespace).chain(["Times"]).collect();
-        let mut companions = Vec::new();
-        for array in self.arrays.iter().filter(|array| array.dimensions.first() == Some(dimension))
-        {
-            let is_own = array.name == dimension.name;
-            let is_auxiliary = (listed.contains(&&*array.name) || (is_own && of_sites))
-                && array.dimensions.iter().all(|own| alike.contains(&own))
-                && !(of_sites && is_position(array))
-                && (of_sites || !is_own);
-            if is_auxiliary {
-                companions.extend(companion(array, None, budget));
-            }
-            if is_auxiliary || is_own {
-                companions.extend(self.bounds(array, budget));
-            }
-        }
-        companions
+/// The companions whose first axis is `dimension`. They may only have the axes in `alike`,
+/// which holds either the field's axes of slices or its axes of sites.
+pub(crate) fn companions(
+    search: &Search,
+    dimension: &Dimension,
+    alike: &[&Dimension],
+    field: &[Dimension],
+    of_sites: bool,
+    budget: &mut Budget,
+) -> Vec<Companion> {
+    if !search.file.follows_cf || dimension.name.is_empty() {
+        return Vec::new();
     }
+    let fields = search.file.arrays.iter().filter(|array| array.dimensions == field);
+    let lists = fields.filter_map(|array| array.attribute("coordinates"));
+    let listed: Vec<&str> = lists.flat_map(str::split_whitespace).chain(["Times"]).collect();
+    let mut companions = Vec::new();
+    for array in
+        search.file.arrays.iter().filter(|array| array.dimensions.first() == Some(dimension))
+    {
+        let is_own = array.name == dimension.name;
+        let is_auxiliary = (listed.contains(&&*array.name) || (is_own && of_sites))
+            && array.dimensions.iter().all(|own| alike.contains(&own))
+            && !(of_sites && is_position(array))
+            && (of_sites || !is_own);
+        if is_auxiliary {
+            companions.extend(companion(array, None, budget));
+        }
+        if is_auxiliary || is_own {
+            companions.extend(bounds(search, array, budget));
+        }
+    }
+    companions
+}
 
-    /// The bounds of a coordinate's cells.
-    pub fn bounds(&self, coordinate: &Array, budget: &mut Budget) -> Option<Companion> {
-        ["bounds", "climatology"].into_iter().find_map(|key| {
-            let name = coordinate.attribute(key)?;
-            let bounds = self.arrays.iter().find(|array| array.name == name)?;
-            let (vertices, shared) = bounds.dimensions.split_last()?;
-            let fits =
-                shared == coordinate.dimensions && vertices.len > 0 && !vertices.name.is_empty();
-            fits.then(|| companion(bounds, Some((coordinate.name.clone(), key)), budget))?
-        })
-    }
+/// The bounds of a coordinate's cells.
+pub(crate) fn bounds(
+    search: &Search,
+    coordinate: &Array,
+    budget: &mut Budget,
+) -> Option<Companion> {
+    ["bounds", "climatology"].into_iter().find_map(|key| {
+        let name = coordinate.attribute(key)?;
+        let bounds = search.file.array(name)?;
+        let (vertices, shared) = bounds.dimensions.split_last()?;
+        let fits = shared == coordinate.dimensions && vertices.len > 0 && !vertices.name.is_empty();
+        fits.then(|| companion(bounds, Some((coordinate.name.clone(), key)), budget))?
+    })
 }
 
 /// `None` if the array cannot be read. No result depends on it, so that is no reason to refuse.

@@ -2,63 +2,63 @@
 
 use crate::array::Array;
 use crate::dataset::{Dataset, Located, Wanted};
-use crate::field::assemble::Context;
 use crate::layout::Layout;
 use crate::layout::sites::{Sites, harmonic, harmonic_count};
 use crate::positions::axes::{axes_of, read_whole};
+use crate::positions::coordinates::{axes, scalars};
+use crate::positions::search::{Context, Search};
 use crate::vocabulary::names::HARMONIC;
 use favest_io::{Budget, Result, fail, quoted, shape_text};
 
 /// The memory that a command needs for each harmonic, apart from its plan.
 const BYTES_PER_HARMONIC: usize = 160;
 
-impl Dataset {
-    pub(crate) fn locate_harmonics(&self, list: &Array, among: &Context) -> Result<Located> {
-        let mut budget = among.budget;
-        let [l, m] = HARMONIC.map(|names| self.find(Wanted::AnyOf(names)).ok().flatten());
-        let along = |array: &Array| axes_of(array, &list.dimensions).filter(|axes| axes.len() == 1);
-        let labels = l.zip(m).and_then(|(l, m)| {
-            let axes = along(&l.re).filter(|_| l.re.dimensions == m.re.dimensions)?;
-            Some((l.re, m.re, axes[0]))
-        });
-        let mut notes = Vec::new();
-        let (axis, degree, site_of_value) = match labels {
-            Some((l, m, axis)) => {
-                let (degree, sites) = listed_harmonics(&l, &m, &mut budget)?;
-                let (absent, all) = (harmonic_count(degree) - sites.len(), harmonic_count(degree));
-                if absent > 0 {
-                    notes.push(
-                        format!(
-                            "{}: {absent} of the {all} harmonics up to degree {degree} are not \
+pub(crate) fn locate_harmonics(file: &Dataset, list: &Array, among: &Context) -> Result<Located> {
+    let search = Search { file, others: Vec::new(), field: Some(list), hints: among.hints };
+    let mut budget = among.budget;
+    let [l, m] = HARMONIC.map(|names| file.find(Wanted::AnyOf(names)).ok().flatten());
+    let along = |array: &Array| axes_of(array, &list.dimensions).filter(|axes| axes.len() == 1);
+    let labels = l.zip(m).and_then(|(l, m)| {
+        let axes = along(&l.re).filter(|_| l.re.dimensions == m.re.dimensions)?;
+        Some((l.re, m.re, axes[0]))
+    });
+    let mut notes = Vec::new();
+    let (axis, degree, site_of_value) = match labels {
+        Some((l, m, axis)) => {
+            let (degree, sites) = listed_harmonics(&l, &m, &mut budget)?;
+            let (absent, all) = (harmonic_count(degree) - sites.len(), harmonic_count(degree));
+            if absent > 0 {
+                notes.push(
+                    format!(
+                        "{}: {absent} of the {all} harmonics up to degree {degree} are not \
                          listed, and are taken as zero",
-                            self.path.display()
-                        )
-                        .into(),
-                    );
-                }
-                (axis, degree, Some(sites))
+                        file.path.display()
+                    )
+                    .into(),
+                );
             }
-            None => {
-                let count = list.dimensions.last().map_or(0, |dimension| dimension.len);
-                budget.charge(&[count], BYTES_PER_HARMONIC)?;
-                if count == 0 || harmonic_count(count.isqrt()) != count {
-                    fail!(
-                        "{} is {}, but its last axis must have L(L+2) entries, \
+            (axis, degree, Some(sites))
+        }
+        None => {
+            let count = list.dimensions.last().map_or(0, |dimension| dimension.len);
+            budget.charge(&[count], BYTES_PER_HARMONIC)?;
+            if count == 0 || harmonic_count(count.isqrt()) != count {
+                fail!(
+                    "{} is {}, but its last axis must have L(L+2) entries, \
                          with index l(l+1)+m-1 for l from 1 to L",
-                        quoted(&list.name),
-                        shape_text(&list.shape())
-                    );
-                }
-                (list.dimensions.len() - 1, count.isqrt(), None)
+                    quoted(&list.name),
+                    shape_text(&list.shape())
+                );
             }
-        };
-        let mut layout = Layout::list(Sites::Harmonics(degree), None);
-        let harmonics = layout.axes.remove(0);
-        layout.axes = self.axes(&list.dimensions, &[axis], &mut budget)?;
-        layout.axes[axis] = harmonics;
-        layout.scalars = self.scalars(list, &mut budget)?;
-        Ok(Located { layout, site_of_value, notes })
-    }
+            (list.dimensions.len() - 1, count.isqrt(), None)
+        }
+    };
+    let mut layout = Layout::list(Sites::Harmonics(degree), None);
+    let harmonics = layout.axes.remove(0);
+    layout.axes = axes(&search, &list.dimensions, &[axis], &mut budget)?;
+    layout.axes[axis] = harmonics;
+    layout.scalars = scalars(&search, list, &mut budget)?;
+    Ok(Located { layout, site_of_value, notes })
 }
 
 /// The highest degree, and each entry's index among the harmonics.

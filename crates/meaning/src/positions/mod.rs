@@ -1,13 +1,20 @@
 //! Where the values of a variable stand.
 
+mod angles;
 pub(crate) mod axes;
-pub(crate) mod axis_order;
-pub(crate) mod companions;
-pub(crate) mod harmonics;
-pub(crate) mod locate;
-pub(crate) mod mapping;
+mod axis_order;
+mod choice;
+mod companions;
+mod coordinates;
+mod harmonics;
+mod locate;
+mod mapping;
 pub(crate) mod search;
-pub(crate) mod slice_axes;
-pub(crate) mod substitutes;
-pub(crate) mod ugrid;
-pub(crate) mod unplaced;
+mod slice_axes;
+mod substitutes;
+mod ugrid;
+mod unplaced;
+
+pub(crate) use choice::are_only_cartesian;
+pub(crate) use harmonics::locate_harmonics;
+pub(crate) use locate::{locate, points};

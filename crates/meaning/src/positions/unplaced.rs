@@ -5,9 +5,9 @@ use std::ops::Range;
 use crate::array::{Array, Dimension, Source};
 use crate::dataset::NO_SITE;
 use crate::layout::Axis;
-use crate::positions::locate::{BYTES_PER_POINT, LIMITS};
+use crate::positions::axes::{BYTES_PER_POINT, Placed};
 use crate::positions::search::Form;
-use crate::positions::slice_axes::Placed;
+use crate::vocabulary::positions::ANGLES;
 use favest_io::{Budget, Result};
 
 /// Up to one angle in this many may be out of range, and counts as a corrupt record. More of them
@@ -40,7 +40,7 @@ impl Kept {
         let mut columns = Vec::new();
         for (k, (array, _)) in coordinates.iter().enumerate() {
             let values = array.read(&array.whole())?;
-            let is_impossible = |angle: f64| form == Form::Degrees && angle.abs() > LIMITS[k];
+            let is_impossible = |angle: f64| form == Form::Degrees && angle.abs() > ANGLES[k].limit;
             let impossible = values.iter().filter(|&&angle| is_impossible(angle)).count();
             let are_corrupt = impossible <= values.len() / POINTS_PER_CORRUPT;
             for (is_placed, &angle) in is_placed.iter_mut().zip(&values) {

@@ -3,5 +3,6 @@
 pub(crate) mod attributes;
 pub mod fill;
 pub mod names;
+pub mod positions;
 pub(crate) mod roles;
 pub mod units;

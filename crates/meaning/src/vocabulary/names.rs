@@ -1,38 +1,7 @@
-//! The names under which people keep positions and fields. The first of each list is ours.
+//! The names under which people keep fields. The first of each list is ours.
 
 /// Names of one thing, in lower case.
 pub type Synonyms = &'static [&'static str];
-
-/// A latitude.
-pub const LATITUDE: Synonyms = &[
-    "lat",
-    "latitude",
-    "lats",
-    "latitudes",
-    "lat_0",
-    "lat_deg",
-    "latitude_deg",
-    "nav_lat",
-    "xlat",
-];
-/// A longitude.
-pub const LONGITUDE: Synonyms = &[
-    "lon",
-    "longitude",
-    "lons",
-    "longitudes",
-    "long",
-    "lng",
-    "lon_0",
-    "lon_deg",
-    "longitude_deg",
-    "nav_lon",
-    "xlong",
-];
-/// A Cartesian position.
-pub const POSITION: [Synonyms; 3] = [&["x"], &["y"], &["z"]];
-/// The weight of a point.
-pub const WEIGHT: Synonyms = &["weight", "weights", "wgt"];
 
 /// The names of eastward and northward components, without any height.
 const EAST_NORTH: [&str; 2] = [
@@ -95,9 +64,6 @@ pub const CARTESIAN: [Synonyms; 3] = [
 pub const HARMONIC: [Synonyms; 2] = [&["l", "degree", "ell"], &["m", "order"]];
 /// The two sets of coefficients.
 pub const COEFFICIENTS: [Synonyms; 2] = [&["curl_free"], &["div_free"]];
-
-/// Positions in radians, as the Matlab package keeps them. No column of a file is taken for these.
-pub const RADIANS: [Synonyms; 2] = [&["x(1,:)"], &["x(2,:)"]];
 
 /// What a variable gives of a velocity.
 #[derive(Clone, Copy, PartialEq)]
@@ -184,19 +150,4 @@ pub fn is_component(name: &str) -> bool {
     }
     wind(&stem).is_some()
         || CARTESIAN.iter().chain(&COEFFICIENTS).any(|list| list.contains(&&*stem))
-}
-
-/// Whether this is the name of a position, a weight, a degree or an order.
-pub fn is_reserved(name: &str) -> bool {
-    let lists = [&[LATITUDE, LONGITUDE, WEIGHT][..], &POSITION, &RADIANS, &HARMONIC];
-    lists.into_iter().flatten().any(|list| is_one_of(name, list))
-}
-
-/// The side that a name such as `lon_west` or `latitude_N` counts to.
-pub fn side(name: &str) -> Option<&'static str> {
-    let name = plain(name);
-    let (stem, ending) = name.rsplit_once('_')?;
-    let sides = [(LONGITUDE, ["east", "west"]), (LATITUDE, ["north", "south"])];
-    let (_, sides) = sides.into_iter().find(|(names, _)| names.contains(&stem))?;
-    sides.into_iter().find(|side| [side, &side[..1]].contains(&ending))
 }
