@@ -22,6 +22,8 @@ pub struct Hints {
     /// Whether the second of two variables may lie on a grid of its own. The caller must then
     /// heed [`Reader::staggered`](crate::reader::Reader::staggered).
     pub staggered: bool,
+    /// Whether to leave auxiliary coordinates and bounds unread, as they may be costly to compute.
+    pub without_companions: bool,
 }
 
 /// Which way the two components of a vector point.

@@ -37,7 +37,7 @@ pub(crate) fn companions(
     of_sites: bool,
     budget: &mut Budget,
 ) -> Vec<Companion> {
-    if !search.file.follows_cf || dimension.name.is_empty() {
+    if search.hints.without_companions || !search.file.follows_cf || dimension.name.is_empty() {
         return Vec::new();
     }
     let fields = search.file.arrays.iter().filter(|array| array.dimensions == field);
@@ -69,7 +69,7 @@ pub(crate) fn bounds(
     budget: &mut Budget,
 ) -> Option<Companion> {
     ["bounds", "climatology"].into_iter().find_map(|key| {
-        let name = coordinate.attribute(key)?;
+        let name = coordinate.attribute(key).filter(|_| !search.hints.without_companions)?;
         let bounds = search.file.array(name)?;
         let (vertices, shared) = bounds.dimensions.split_last()?;
         let fits = shared == coordinate.dimensions && vertices.len > 0 && !vertices.name.is_empty();
