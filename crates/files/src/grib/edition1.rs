@@ -2,17 +2,19 @@
 
 use std::ops::Range;
 
+use super::centres::{self, ECMWF, JMA, NCEP};
 use super::grid::Grid;
 use super::messages::Index;
 use super::octets::{Octets, damaged};
 use super::packing::{Packed, Packing};
-use super::parameters::{ECMWF, Parameter};
+use super::parameters::Parameter;
 use super::product::{
     self, ALTITUDE, Date, HEIGHT, HYBRID, Level, ONLY_EDITION_1, PRESSURE, PV_SURFACE, Product,
     SEA_LEVEL, SIGMA, SOIL, THETA,
 };
 use super::projection::{IAU_1965, Kind, OLD_SPHERE, Projected};
 use super::rows::Rows;
+use super::statistics::{Process, Step};
 use favest_io::Result;
 
 /// Adds the field of the message at `start`, and returns the end of its data.
@@ -125,7 +127,7 @@ fn grid(section: &Octets) -> Result<Grid> {
 }
 
 fn product(section: &Octets) -> Result<Product> {
-    let centre = if section.byte(26)? == ECMWF { ECMWF } else { section.byte(5)? };
+    let centre = centres::of_codes(section.unsigned(5, 1)?, section.unsigned(26, 1)?);
     let (parameter, height) = Parameter::of_edition1(centre, section.byte(4)?, section.byte(9)?);
     let level = match height {
         Some(height) => Level::new(HEIGHT, Some(height)),
@@ -134,16 +136,13 @@ fn product(section: &Octets) -> Result<Product> {
     let year = (i64::from(section.byte(25)?) - 1) * 100 + i64::from(section.byte(13)?);
     let date = Date::read(year, section, 14, 0)?;
     let [first, second] = [section.byte(19)?, section.byte(20)?].map(i64::from);
-    let (count, mut process) = match section.byte(21)? {
-        0 => (first, String::new()),
-        1 => (0, String::new()),
-        10 => (256 * first + second, String::new()),
-        2 => (second, "_range".into()),
-        3 => (second, "_avg".into()),
-        4 => (second, "_acc".into()),
-        113 | 123 => (first, "_avg".into()),
-        5 => (second, "_diff".into()),
-        other => (first, format!("_range{other}")),
+    let (step, over_time) = Process::of_time_range(centre, section.byte(21)?);
+    let count = match step {
+        Step::Zero => 0,
+        Step::P1 => first,
+        Step::P2 => second,
+        Step::MinusP2 => -second,
+        Step::Both => 256 * first + second,
     };
     let unit = section.byte(18)?;
     let step = match unit {
@@ -152,23 +151,39 @@ fn product(section: &Octets) -> Result<Product> {
         254 => Some(count),
         _ => date.span(count, unit),
     };
-    let mut member = None;
-    if centre == ECMWF && section.0.len() >= 52 {
-        // The local definitions that number the members of an ensemble.
-        member = match section.byte(41)? {
-            1 | 26 | 30 | 36 if section.unsigned(50, 2)? > 0 => Some(section.unsigned(50, 1)?),
-            12 | 15 | 16 => Some(section.unsigned(50, 2)?),
-            _ => None,
-        };
-        process += match section.byte(43)? {
-            17 => "_mean",
-            18 => "_spread",
-            _ => "",
-        };
+    let mut process = over_time.then(local_process(centre, section));
+    // The parameters that are extremes by definition, such as the highest gust, have no names.
+    if centre == ECMWF && matches!(parameter, Parameter::Known(_)) {
+        process = process.with_range_as_extreme();
     }
+    let member = if centre == ECMWF && section.0.len() >= 52 { member(section)? } else { None };
     let refusal = step.is_none().then(|| product::unknown_time_unit(unit));
     let (time, step) = (date.seconds(), step.unwrap_or(0));
     Ok(Product { parameter, level, process, time, step, member, refusal })
+}
+
+/// The statistic that a centre's own part of the section states, from octet 41 on.
+fn local_process(centre: u16, section: &Octets) -> Process {
+    match (centre, section.0.get(40..44)) {
+        // JMA's first local definition is a copy of ECMWF's.
+        (ECMWF, Some(&[_, _, kind, _])) | (JMA, Some(&[1, _, kind, _])) => {
+            Process::of_mars_type(kind)
+        }
+        (NCEP, Some(&[1, _, _, product])) => Process::of_ncep_product(product),
+        _ => Process::default(),
+    }
+}
+
+/// The member of an ensemble, by ECMWF's local definition (ecCodes' grib1/local.98.*.def).
+fn member(section: &Octets) -> Result<Option<u64>> {
+    Ok(match section.byte(41)? {
+        // The size of the ensemble follows the member. Both are zero if there is none.
+        1 | 18 | 26..=28 | 30 | 31 | 36 | 37 | 40 if section.unsigned(50, 2)? > 0 => {
+            Some(section.unsigned(50, 1)?)
+        }
+        12 | 15 | 16 | 23 => Some(section.unsigned(50, 2)?),
+        _ => None,
+    })
 }
 
 /// Code table 3, in the terms of GRIB 2.
@@ -188,7 +203,7 @@ fn level(section: &Octets) -> Result<Level> {
         111 => (SOIL, value / 100.0),
         113 => (THETA, value),
         117 => (PV_SURFACE, value / 1e9),
-        210 if section.byte(5)? == ECMWF => (PRESSURE, value / 100.0),
+        210 if section.unsigned(5, 1)? == ECMWF.into() => (PRESSURE, value / 100.0),
         110 => return layer(HYBRID, 1.0),
         112 => return layer(SOIL, 100.0),
         kind @ (101 | 104 | 106 | 108 | 114 | 116 | 120 | 121 | 128 | 141) => {

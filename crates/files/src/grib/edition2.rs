@@ -1,5 +1,6 @@
 //! The headers of GRIB 2.
 
+use super::centres::{self, ECMWF};
 use super::grid::Grid;
 use super::messages::Index;
 use super::octets::{Octets, damaged};
@@ -8,6 +9,7 @@ use super::parameters::Parameter;
 use super::product::{self, Date, Level, PRESSURE, Product, SURFACE, TO_NETCDF};
 use super::projection::{Earth, IAU_1965, Kind, OLD_SPHERE, Projected};
 use super::rows::Rows;
+use super::statistics::{Keeps, Process};
 use favest_io::Result;
 
 /// Adds the fields of the message at `start`, and returns the end of its data.
@@ -17,6 +19,7 @@ pub(super) fn add_message(index: &mut Index, start: u64) -> Result<u64> {
     let disorder = || damaged("its sections are out of order");
     let (mut date, mut shared_grid, mut next_product, mut packing) = (None, None, None, None);
     let (mut bitmap, mut last_bitmap) = (None, None);
+    let (mut centre, mut archived) = (0, Process::default());
     let (mut position, mut previous) = (start + 16, 0);
     while position < end {
         let section_head = index.read(position..position + 5)?;
@@ -30,12 +33,26 @@ pub(super) fn add_message(index: &mut Index, start: u64) -> Result<u64> {
         let range = position..position + len;
         (position, previous) = (range.end, number);
         match number {
-            1 => date = Some(read_date(&index.read(range)?, 13)?),
+            1 => {
+                let section = index.read(range)?;
+                date = Some(read_date(&section, 13)?);
+                centre = centres::of_codes(section.unsigned(6, 2)?, section.unsigned(8, 2)?);
+            }
+            // ECMWF's local section has the type of its archive (ecCodes' grib2/local.98.def).
+            2 if centre == ECMWF && len >= 11 => {
+                let kind = index.read(range.start..range.start + 11)?.unsigned(10, 2)?;
+                archived = u8::try_from(kind).map(Process::of_mars_type).unwrap_or_default();
+            }
             2 => {}
             3 => shared_grid = Some(index.share(grid(&index.read(range)?)?)?),
             4 => {
                 let date = date.ok_or_else(disorder)?;
-                next_product = Some(product(head.byte(7)?, date, &index.read(range)?)?);
+                let mut product = product(centre, head.byte(7)?, date, &index.read(range)?)?;
+                // The type matters only where the template leaves out that this is no plain field.
+                if product.process.keeps == Keeps::All && archived.keeps != Keeps::All {
+                    product.process = product.process.then(archived.clone());
+                }
+                next_product = Some(product);
             }
             5 => packing = Some(Packing::Edition2 { representation: range }),
             6 => match index.read(range.start..range.start + len.min(6))?.byte(6)? {
@@ -172,11 +189,11 @@ fn grid(section: &Octets) -> Result<Grid> {
     })
 }
 
-fn product(discipline: u8, date: Date, section: &Octets) -> Result<Product> {
+fn product(centre: u16, discipline: u8, date: Date, section: &Octets) -> Result<Product> {
     let mut product = Product {
         parameter: Parameter::of_edition2([discipline, section.byte(10)?, section.byte(11)?]),
         level: Level::new(SURFACE, None),
-        process: String::new(),
+        process: Process::default(),
         time: date.seconds(),
         step: 0,
         member: None,
@@ -191,7 +208,7 @@ fn product(discipline: u8, date: Date, section: &Octets) -> Result<Product> {
         12 => Some(37),
         61 => Some(45),
         _ => {
-            product.process = format!("_template{template}");
+            product.process = Process::unknown("template", template);
             product.refusal = Some(format!(
                 "has the product template 4.{template}, which is not supported; {TO_NETCDF}"
             ));
@@ -204,7 +221,7 @@ fn product(discipline: u8, date: Date, section: &Octets) -> Result<Product> {
     }
     if let Some(first) = interval {
         product.step = read_date(section, first)?.seconds() - product.time;
-        product.process = statistic(section.byte(first + 12)?);
+        product.process = over_time(centre, section, first)?;
     } else {
         let unit = section.byte(18)?;
         match date.span(section.signed(19, 4)?, unit) {
@@ -212,26 +229,29 @@ fn product(discipline: u8, date: Date, section: &Octets) -> Result<Product> {
             None => product.refusal = Some(product::unknown_time_unit(unit)),
         }
     }
-    match template {
-        1 | 11 | 60 | 61 => product.member = Some(section.unsigned(36, 1)?),
-        2 | 12 => match section.byte(35)? {
-            0 => product.process += "_mean",
-            4 => product.process += "_spread",
-            other => product.process += &format!("_derived{other}"),
-        },
-        15 => product.process += &format!("_area{}", statistic(section.byte(35)?)),
-        _ => {}
+    if matches!(template, 1 | 11 | 60 | 61) {
+        product.member = Some(section.unsigned(36, 1)?);
     }
-    if matches!(section.byte(12)?, 6 | 7) {
-        product.process += "_error";
-    }
+    let further = match template {
+        2 | 12 => Process::of_derived(centre, section.byte(35)?),
+        15 => Process::of_processing(centre, section.byte(35)?).over_area(),
+        _ => Process::default(),
+    };
+    product.process =
+        product.process.then(further).then(Process::of_generating(centre, section.byte(12)?));
     Ok(product)
 }
 
-/// Code table 4.10.
-fn statistic(code: u8) -> String {
-    let known = ["_avg", "_acc", "_max", "_min"].get(usize::from(code));
-    known.map_or_else(|| format!("_statistic{code}"), |&name| name.to_owned())
+/// The statistics over the interval whose end starts at octet `first`. They may be nested, as in a
+/// monthly mean of daily maxima. Each takes 12 octets, and the outermost comes first.
+fn over_time(centre: u16, section: &Octets, first: usize) -> Result<Process> {
+    let inner = (1..usize::from(section.byte(first + 7)?)).rev();
+    let inner =
+        inner.filter_map(|k| section.byte(first + 12 * (k + 1)).ok().filter(|&code| code != 255));
+    let codes = inner.chain([section.byte(first + 12)?]);
+    Ok(codes
+        .map(|code| Process::of_processing(centre, code))
+        .fold(Process::default(), Process::then))
 }
 
 /// The value of the surface whose kind is in octet `first`.

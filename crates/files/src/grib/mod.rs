@@ -3,6 +3,7 @@
 //!
 //! Octets are numbered from 1 within their section, as in the WMO's Manual on Codes, volume I.2.
 
+mod centres;
 mod coordinates;
 mod edition1;
 mod edition2;
@@ -16,6 +17,7 @@ mod parameters;
 mod product;
 mod projection;
 mod rows;
+mod statistics;
 mod variables;
 
 use std::fs::File;

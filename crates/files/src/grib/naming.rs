@@ -7,10 +7,8 @@ use super::product::{
     ABOVE_GROUND, ALTITUDE, ATMOSPHERE, DEPTH, GENERALISED, HEIGHT, HYBRID, ONLY_EDITION_1,
     PRESSURE, PV_SURFACE, Product, SEA_LEVEL, SIGMA, SOIL, SURFACE, THETA, WHOLE_COLUMN,
 };
+use super::statistics::{Keeps, Process};
 use favest_meaning::array::Attributes;
-
-/// Statistics after which a wind is still a wind. A name shows them only to avoid a clash.
-const MEANS: [&str; 6] = ["", "_avg", "_mean", "_avg_mean", "_area_avg", "_range"];
 
 /// What the fields of one variable have in common.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -22,7 +20,7 @@ pub(super) struct Key {
     /// The height or the layer, as in `10` or `0_0p1`, where each is a variable of its own.
     place: String,
     pub has_level: bool,
-    process: String,
+    process: Process,
     /// Counted from 1 in the order of the file.
     pub grid: usize,
 }
@@ -81,11 +79,11 @@ impl Key {
             return Vec::new();
         };
         let mut attributes = Vec::new();
-        if MEANS.contains(&&*self.process) {
+        if self.process.keeps == Keeps::All {
             attributes.push(("standard_name", standard_name.to_owned()));
             attributes.push(("long_name", standard_name.replace('_', " ")));
         }
-        if !attributes.is_empty() || ["_max", "_min", "_spread"].contains(&&*self.process) {
+        if self.process.keeps != Keeps::Nothing {
             attributes.push(("units", units.to_owned()));
         }
         attributes.into_iter().map(|(key, value)| (key.to_owned(), value)).collect()
@@ -108,8 +106,9 @@ pub(super) fn names(keys: &[&Key]) -> Vec<String> {
     let name = |key: &&Key| {
         let (processes, grids) = &rivals[&key.family().stem(is_alone(key))];
         let mut name = key.stem(is_alone(key));
-        if processes.len() > 1 || !MEANS.contains(&&*key.process) {
-            name += &key.process;
+        // A mean shows in the name only to avoid a clash.
+        if processes.len() > 1 || key.process.keeps != Keeps::All {
+            name += &key.process.ending;
         }
         if grids.len() > 1 {
             name += &format!("_grid{}", key.grid);

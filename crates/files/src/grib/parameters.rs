@@ -1,4 +1,6 @@
-//! The parameters that have usual names.
+//! The parameters that have usual names. A path names a file of ecCodes' definitions.
+
+use super::centres::{self, ANY, CPTEC, ECMWF, FMI, JMA, NCEP, SMHI, VIENNA};
 
 /// A parameter, independent of the edition and the table that named it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -50,35 +52,75 @@ const KNOWN: [Entry; 28] = [
     ("pwat", "atmosphere_mass_content_of_water_vapor", "kg m-2", [0, 1, 3], 54, 137),
 ];
 
-pub(super) const ECMWF: u8 = 98;
-const JMA: u8 = 34;
+/// Whose numbers a table of GRIB 1 has for the [`KNOWN`] parameters.
+enum Numbers {
+    Wmo,
+    /// Only these of the WMO's. The others differ in meaning or in units.
+    WmoOnly(&'static [u8]),
+    /// Those of ECMWF's table 128, except for these.
+    EcmwfExcept(&'static [u8]),
+}
+
+/// The centre, its tables, and their numbers.
+#[rustfmt::skip]
+const TABLES: &[(u16, &[u8], Numbers)] = &[
+    (ANY,   &[1, 2, 3],       Numbers::Wmo),                      // grib1/2.0.*.table
+    (ANY,   &[253],           Numbers::Wmo),                      // HARMONIE: grib1/2.{82,233}.253.table
+    (NCEP,  &[131, 132],      Numbers::Wmo),                      // The reanalyses: wgrib's tables
+    (JMA,   &[200],           Numbers::Wmo),                      // grib1/2.34.200.table
+    (SMHI,  &[129, 130, 133], Numbers::WmoOnly(&[33, 34])),       // grib1/2.82.*.table
+    (CPTEC, &[254],           Numbers::WmoOnly(&[31, 32, 33, 34, 35, 36, 43, 44])), // grib1/2.46.254.table
+    (ECMWF, &[128, 180, 190], Numbers::EcmwfExcept(&[])),         // grib1/2.98.*.table
+    (ECMWF, &[160],           Numbers::EcmwfExcept(&[157, 207])), // grib1/2.98.160.table
+    (ECMWF, &[170],           Numbers::EcmwfExcept(&[1, 2, 3])),  // grib1/2.98.170.table
+];
+
+/// Further numbers of GRIB 1, from grib1/localConcepts/*/name.def: the centre, the table and the
+/// number; then the name, and the height in metres that the number implies.
+#[rustfmt::skip]
+const FURTHER: &[(u16, u8, u8, &str, Option<f64>)] = &[
+    (ECMWF,  128, 165, "u",     Some(10.0)),
+    (ECMWF,  128, 166, "v",     Some(10.0)),
+    (ECMWF,  128, 207, "ws",    Some(10.0)),
+    (ECMWF,  128, 167, "t",     Some(2.0)),
+    (ECMWF,  128, 168, "dpt",   Some(2.0)),
+    (ECMWF,  128, 134, "pres",  None),
+    (ECMWF,  128, 151, "prmsl", None),
+    (ECMWF,  228, 246, "u",     Some(100.0)),
+    (ECMWF,  228, 247, "v",     Some(100.0)),
+    (ECMWF,  228, 239, "u",     Some(200.0)),
+    (ECMWF,  228, 240, "v",     Some(200.0)),
+    (CPTEC,  254, 130, "u",     Some(10.0)),
+    (CPTEC,  254, 131, "v",     Some(10.0)),
+    (FMI,    203,  23, "u",     None),
+    (FMI,    203,  24, "v",     None),
+    (VIENNA, 201, 165, "u",     Some(10.0)),
+    (VIENNA, 201, 166, "v",     Some(10.0)),
+];
 
 impl Parameter {
     fn find(is_meant: impl Fn(&Entry) -> bool) -> Option<Self> {
         KNOWN.iter().position(is_meant).map(Self::Known)
     }
 
-    /// The parameter, and its height in metres where ECMWF's number implies one.
-    pub fn of_edition1(centre: u8, table: u8, number: u8) -> (Self, Option<f64>) {
-        let named = |name: &str| Self::find(|entry| entry.0 == name);
-        let (known, height) = match (centre, table, number) {
-            (_, _, 0) => (None, None),
-            (ECMWF, 128, 165) => (named("u"), Some(10.0)),
-            (ECMWF, 128, 166) => (named("v"), Some(10.0)),
-            (ECMWF, 128, 207) => (named("ws"), Some(10.0)),
-            (ECMWF, 128, 167) => (named("t"), Some(2.0)),
-            (ECMWF, 128, 168) => (named("dpt"), Some(2.0)),
-            (ECMWF, 228, 246) => (named("u"), Some(100.0)),
-            (ECMWF, 228, 247) => (named("v"), Some(100.0)),
-            (ECMWF, 228, 239) => (named("u"), Some(200.0)),
-            (ECMWF, 228, 240) => (named("v"), Some(200.0)),
-            (ECMWF, 128, 134) => (named("pres"), None),
-            (ECMWF, 128, 151) => (named("prmsl"), None),
-            (ECMWF, 128, _) => (Self::find(|entry| entry.5 == number), None),
-            (_, 1..=3, _) | (JMA, 200, _) => (Self::find(|entry| entry.4 == number), None),
-            _ => (None, None),
+    /// The parameter, and its height in metres where the number implies one.
+    pub fn of_edition1(centre: u16, table: u8, number: u8) -> (Self, Option<f64>) {
+        let row =
+            TABLES.iter().find(|row| centres::covers(row.0, centre) && row.1.contains(&table));
+        let (known, like) = match row.map(|row| &row.2).filter(|_| number > 0) {
+            Some(Numbers::Wmo) => (Self::find(|entry| entry.4 == number), table),
+            Some(Numbers::WmoOnly(only)) if only.contains(&number) => {
+                (Self::find(|entry| entry.4 == number), table)
+            }
+            Some(Numbers::EcmwfExcept(others)) if !others.contains(&number) => {
+                (Self::find(|entry| entry.5 == number), 128)
+            }
+            _ => (None, table),
         };
-        (known.unwrap_or(Self::Edition1([table, number])), height)
+        let further = FURTHER.iter().find(|row| (row.0, row.1, row.2) == (centre, like, number));
+        let known =
+            known.or_else(|| Self::find(|entry| further.is_some_and(|row| row.3 == entry.0)));
+        (known.unwrap_or(Self::Edition1([table, number])), further.and_then(|row| row.4))
     }
 
     pub fn of_edition2(numbers: [u8; 3]) -> Self {

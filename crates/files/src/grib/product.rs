@@ -2,6 +2,7 @@
 
 use super::octets::{Octets, damaged};
 use super::parameters::Parameter;
+use super::statistics::Process;
 use favest_io::Result;
 
 // Kinds of level, by their numbers in code table 4.5 of GRIB 2.
@@ -43,8 +44,7 @@ impl Level {
 pub(super) struct Product {
     pub parameter: Parameter,
     pub level: Level,
-    /// What was done to the parameter, as endings of a name: `_avg`, `_spread`. Mostly empty.
-    pub process: String,
+    pub process: Process,
     /// The time of the analysis, in seconds since 1970.
     pub time: i64,
     /// Seconds from `time` to the forecast, or to the end of its interval.
