@@ -4,11 +4,13 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::rc::Rc;
 
+use super::axes::{Axis, MEMBER, Place, STEP, TIME};
 use super::geometry::{Geometry, Mapping};
 use super::naming;
 use super::projection::Projection;
 use favest_io::Result;
 use favest_meaning::array::{Array, Attributes, Dimension, Source};
+use favest_meaning::layout::calendar::{Clock, UNIX_SECONDS};
 use favest_meaning::layout::{Role, angle_attributes};
 
 /// The roles of a grid's rows and columns.
@@ -18,12 +20,43 @@ fn attributes(pairs: &[(&str, &str)]) -> Attributes {
     pairs.iter().map(|&(key, value)| (key.into(), value.into())).collect()
 }
 
+/// The name and the attributes of one part of a place.
+fn describe(part: usize, level_kind: u16) -> (String, Vec<(&'static str, &'static str)>) {
+    match part {
+        TIME => (
+            "time".to_owned(),
+            vec![
+                ("standard_name", "forecast_reference_time"),
+                ("units", UNIX_SECONDS),
+                ("calendar", "proleptic_gregorian"),
+                ("axis", "T"),
+            ],
+        ),
+        STEP => ("step".to_owned(), vec![("standard_name", "forecast_period"), ("units", "hours")]),
+        MEMBER => ("member".to_owned(), vec![("standard_name", "realization")]),
+        _ => naming::level_axis(level_kind),
+    }
+}
+
+/// Each entry in words, such as `2021-08-01T06:00:00 step 744 member 3`.
+fn labels(axis: &Axis) -> Vec<String> {
+    let dates = Clock::unix().dates(&axis.values(TIME));
+    let label = |(k, entry): (usize, &Place)| {
+        let words = axis.parts.iter().map(|&part| match (part, &dates) {
+            (TIME, Some(dates)) => dates[k].clone(),
+            _ => format!("{} {}", describe(part, 0).0, entry[part]),
+        });
+        words.collect::<Vec<_>>().join(" ")
+    };
+    axis.entries.iter().enumerate().map(label).collect()
+}
+
 /// The coordinates made so far. Variables share equal coordinates.
 #[derive(Default)]
 pub(super) struct Coordinates {
     pub arrays: Vec<Array>,
     uses: HashMap<String, usize>,
-    axes: HashMap<(String, Vec<u64>), Dimension>,
+    axes: HashMap<(String, Vec<u64>), (Dimension, Vec<String>)>,
     grids: HashMap<usize, (Vec<Dimension>, Attributes)>,
 }
 
@@ -38,34 +71,31 @@ impl Coordinates {
         }
     }
 
-    /// The axis of the times (0), steps (1), members (2) or levels (3).
-    pub fn axis(&mut self, which: usize, level_kind: u16, values: &[f64]) -> Dimension {
-        let (name, pairs) = match which {
-            0 => (
-                "time".to_owned(),
-                vec![
-                    ("standard_name", "forecast_reference_time"),
-                    ("units", favest_meaning::layout::calendar::UNIX_SECONDS),
-                    ("calendar", "proleptic_gregorian"),
-                    ("axis", "T"),
-                ],
-            ),
-            1 => {
-                ("step".to_owned(), vec![("standard_name", "forecast_period"), ("units", "hours")])
-            }
-            2 => ("member".to_owned(), vec![("standard_name", "realization")]),
-            _ => naming::level_axis(level_kind),
-        };
-        let identity = (name, values.iter().map(|value| value.to_bits()).collect());
+    /// The dimension of an axis of slices, and the names of its auxiliary coordinates. An axis of
+    /// several parts has one for each, and labels for the formats that keep only one coordinate.
+    pub fn axis(&mut self, axis: &Axis, level_kind: u16) -> (Dimension, Vec<String>) {
+        let described: Vec<_> = axis.parts.iter().map(|&part| describe(part, level_kind)).collect();
+        let identity = (
+            described.iter().map(|(name, _)| name.as_str()).collect(),
+            axis.entries.as_flattened().iter().map(|value| value.to_bits()).collect(),
+        );
         if let Some(known) = self.axes.get(&identity) {
             return known.clone();
         }
-        let dimension = Dimension::new(&self.unique(&identity.0), values.len());
-        let mut array = Array::in_memory(&dimension.name, vec![dimension.clone()], values.to_vec());
-        array.attributes = attributes(&pairs);
-        self.arrays.push(array);
-        self.axes.insert(identity, dimension.clone());
-        dimension
+        let is_shared = axis.parts.len() > 1;
+        let name = self.unique(if is_shared { "forecast" } else { &described[0].0 });
+        let (dimension, mut auxiliary) = (Dimension::new(&name, axis.entries.len()), Vec::new());
+        if is_shared {
+            self.arrays.push(Array::of_labels(&name, vec![dimension.clone()], labels(axis)));
+        }
+        for (&part, (own, pairs)) in axis.parts.iter().zip(described) {
+            let name = if is_shared { self.unique(&own) } else { name.clone() };
+            let mut array = Array::in_memory(&name, vec![dimension.clone()], axis.values(part));
+            array.attributes = attributes(&pairs);
+            self.arrays.push(array);
+            auxiliary.extend(is_shared.then_some(name));
+        }
+        self.axes.entry(identity).or_insert((dimension, auxiliary)).clone()
     }
 
     /// The dimensions of a grid, and the attributes that tie a variable to its positions.

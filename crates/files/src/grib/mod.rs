@@ -3,6 +3,7 @@
 //!
 //! Octets are numbered from 1 within their section, as in the WMO's Manual on Codes, volume I.2.
 
+mod axes;
 mod centres;
 mod coordinates;
 mod edition1;

@@ -5,6 +5,7 @@ use std::fs::File;
 use std::ops::Range;
 use std::rc::Rc;
 
+use super::axes::{self, Axis, Place};
 use super::coordinates::Coordinates;
 use super::geometry::Geometry;
 use super::messages::Field;
@@ -16,18 +17,12 @@ use favest_meaning::array::{Array, Dimension, Source, Strided, row_major_strides
 /// With more slices than this for each message, nearly all of an output would be missing values.
 const MAX_SLICES_PER_FIELD: usize = 1000;
 
-/// A field's time, step, member and level.
-fn place(Field { product, .. }: &Field) -> [f64; 4] {
-    let (member, level) = (product.member.unwrap_or(0), product.level.value.unwrap_or(0.0));
-    [product.time as f64, product.step as f64 / 3600.0, member as f64, level]
-}
-
-/// The axes of slices that the components of a field share.
+/// The fields of both components of a vector, which share their axes.
 #[derive(Default)]
-struct Axes {
-    values: [Vec<f64>; 4],
+struct Family {
+    places: Vec<Place>,
     has_members: bool,
-    field_count: usize,
+    axes: Vec<Axis>,
 }
 
 pub(super) fn arrays(file: File, fields: Vec<Field>, budget: Budget) -> Result<Vec<Array>> {
@@ -35,7 +30,7 @@ pub(super) fn arrays(file: File, fields: Vec<Field>, budget: Budget) -> Result<V
     let (mut grid_numbers, mut geometries) = (HashMap::new(), Vec::new());
     let mut identities = HashMap::new();
     let mut variables: BTreeMap<Key, Vec<Field>> = BTreeMap::new();
-    let mut families: BTreeMap<Key, Axes> = BTreeMap::new();
+    let mut families: BTreeMap<Key, Family> = BTreeMap::new();
     for field in fields {
         let grid = *grid_numbers.entry(Rc::as_ptr(&field.grid)).or_insert_with(|| {
             // ERA5 mixes the editions, which describe one grid in two ways.
@@ -51,15 +46,13 @@ pub(super) fn arrays(file: File, fields: Vec<Field>, budget: Budget) -> Result<V
             number
         });
         let key = Key::new(&field.product, grid);
-        let axes = families.entry(key.family()).or_default();
-        axes.values.iter_mut().zip(place(&field)).for_each(|(all, value)| all.push(value));
-        axes.has_members |= field.product.member.is_some();
-        axes.field_count += 1;
+        let family = families.entry(key.family()).or_default();
+        family.places.push(axes::place(&field.product));
+        family.has_members |= field.product.member.is_some();
         variables.entry(key).or_default().push(field);
     }
-    for values in families.values_mut().flat_map(|axes| &mut axes.values) {
-        values.sort_by(f64::total_cmp);
-        values.dedup();
+    for family in families.values_mut() {
+        family.axes = axes::of(&family.places);
     }
 
     let names = naming::names(&variables.keys().collect::<Vec<_>>());
@@ -113,27 +106,27 @@ impl Builder {
         name: &str,
         key: &Key,
         fields: Vec<Field>,
-        axes: &Axes,
+        family: &Family,
         grid: &Rc<Geometry>,
     ) -> Result<Array> {
         if let Some(cause) = fields.iter().find_map(|field| field.product.refusal.as_ref()) {
             fail!("{cause}");
         }
         { self.budget }.charge(&grid.shape, BYTES_PER_POINT).map_err(|e| e.at("is too large"))?;
-        let lens = axes.values.each_ref().map(Vec::len);
-        if !element_count(&lens).is_ok_and(|count| count <= MAX_SLICES_PER_FIELD * axes.field_count)
-        {
+        let lens: Vec<usize> = family.axes.iter().map(|axis| axis.entries.len()).collect();
+        let most = MAX_SLICES_PER_FIELD * family.places.len();
+        if !element_count(&lens).is_ok_and(|count| count <= most) {
             fail!(
                 "has messages for fewer than one in {MAX_SLICES_PER_FIELD} of the combinations of \
                  its times, steps, members and levels; split the file with grib_copy"
             );
         }
-        let is_shown = [true, self.has_steps, axes.has_members, key.has_level];
-        let shown = || (0..4).filter(|&k| is_shown[k]);
+        let is_shown = [true, self.has_steps, family.has_members, key.has_level];
+        let shown = || family.axes.iter().filter(|axis| is_shown[axis.parts[0]]);
         let mut slices = HashMap::new();
         for field in fields {
-            let (place, message) = (place(&field), field.message);
-            let index = shown().map(|k| axes.values[k].partition_point(|&value| value < place[k]));
+            let (place, message) = (axes::place(&field.product), field.message);
+            let index = shown().map(|axis| axis.index(&place));
             if let Some(earlier) = slices.insert(index.collect(), field) {
                 fail!(
                     "is there twice for one time, step, member and level, in the messages {} and \
@@ -142,9 +135,15 @@ impl Builder {
                 );
             }
         }
-        let mut dimensions: Vec<_> =
-            shown().map(|k| self.coordinates.axis(k, key.kind, &axes.values[k])).collect();
-        let (sites, attributes) = self.coordinates.grid(key.grid, grid);
+        let (mut dimensions, auxiliary): (Vec<_>, Vec<_>) =
+            shown().map(|axis| self.coordinates.axis(axis, key.kind)).unzip();
+        let (sites, mut attributes) = self.coordinates.grid(key.grid, grid);
+        for name in auxiliary.concat() {
+            match attributes.iter_mut().find(|(key, _)| key == "coordinates") {
+                Some((_, list)) => *list = format!("{list} {name}"),
+                None => attributes.push(("coordinates".into(), name)),
+            }
+        }
         dimensions.extend(sites);
         let (file, grid, budget) = (self.file.clone(), grid.clone(), self.budget);
         let mut array = Array::new(name, dimensions, Slices { file, grid, budget, slices });
