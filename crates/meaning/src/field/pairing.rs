@@ -46,7 +46,12 @@ impl<'a> Candidate<'a> {
             _ if is_ours => is_scalar(array),
             _ => is_scalar(array) || is_no_velocity(array),
         };
-        let ending = name.strip_prefix("u_").or(name.strip_prefix("v_")).map(str::to_owned);
+        let ending = name.strip_prefix("u_").or(name.strip_prefix("v_"));
+        // Staggered components of GRIB are numbered by their grids, as `u_grid1` and `v_grid2`.
+        let ending = ending.map(|ending| {
+            let stem = ending.trim_end_matches(|c: char| c.is_ascii_digit()).strip_suffix("grid");
+            stem.unwrap_or(ending).to_owned()
+        });
         let tag = named.map(|named| named.tag).or(ending);
         (!is_other).then_some(Self { file, array, name, role, tag })
     }
