@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use common::exercise::exercise;
 use common::{LIMIT, assert_refused, data, field, files_in, slices, wind, with_file};
 use favest_io::Result;
-use favest_meaning::{Layout, Values};
+use favest_meaning::{Hints, Layout, Values};
 
 /// Half a step of 20 bits over the widest range, which is 8 times 2.3.
 const PACKING: f64 = 2e-5;
@@ -94,6 +94,72 @@ fn heights_and_kinds_of_level_stay_apart() {
             assert_eq!(missing(name, &layout, &slices[0], multiple), [[]; 2]);
         }
         assert_refused(variables(&path(name), &["u10", "v100"]), &["u10", "v100"]);
+    }
+}
+
+/// The pairs of messages in a file, each of which is u and v of another kind.
+fn pairs(name: &str) -> Vec<Vec<u8>> {
+    let bytes = bytes(name);
+    let starts = (0..bytes.len()).filter(|&k| bytes[k..].starts_with(b"GRIB")).step_by(2);
+    let bounds: Vec<usize> = starts.chain([bytes.len()]).collect();
+    assert!(bounds.len() > 10);
+    bounds.windows(2).map(|bounds| bytes[bounds[0]..bounds[1]].to_vec()).collect()
+}
+
+#[track_caller]
+fn assert_is_the_wind(name: &str, bytes: &[u8]) {
+    let (layout, slices) = with_file("a.grib", bytes, |path| field(&[path])).expect(name);
+    assert_eq!(slices.len(), 1, "{name}");
+    assert_eq!(missing(name, &layout, &slices[0], 0), [[]; 2]);
+}
+
+#[test]
+fn means_and_winds_in_local_tables_are_winds() {
+    for name in ["means", "local_tables"] {
+        for (k, pair) in pairs(name).iter().enumerate() {
+            assert_is_the_wind(&format!("{name} {k}"), pair);
+        }
+    }
+}
+
+#[test]
+fn other_statistics_are_refused_alone_and_passed_over_beside_a_mean() {
+    let mean = &pairs("means")[0];
+    for (k, pair) in pairs("not_winds").iter().enumerate() {
+        let error = with_file("a.grib", pair, |path| field(&[path])).err();
+        assert!(error.is_some_and(|error| error.to_string().contains("\"u_")), "pair {k}");
+        assert_is_the_wind(&format!("beside pair {k}"), &[&pair[..], mean].concat());
+    }
+}
+
+#[test]
+fn a_lagged_ensemble_has_no_empty_slices() {
+    for (name, place) in [
+        ("lagged", "forecast = 2021-08-02T12:00:00 member 1, step = 201"),
+        ("lagged_to_one_end", "forecast = 2021-08-02T12:00:00 step 177 member 1"),
+    ] {
+        let (layout, slices) = field(&[path(name)]).unwrap();
+        assert_eq!(slices.len(), 10);
+        for (k, slice) in slices.iter().enumerate() {
+            assert_eq!(missing(name, &layout, slice, k), [[]; 2]);
+        }
+        assert!(layout.slice_name(3).starts_with(place), "{}", layout.slice_name(3));
+        let member = layout.axes[0].companions.iter().find(|c| c.name == "member").unwrap();
+        assert_eq!(member.values.last(), Some(&4.0));
+    }
+}
+
+#[test]
+fn components_on_two_grids_are_one_wind() {
+    let hints = Hints { staggered: true, ..Hints::default() };
+    let input = favest_files::open_with(&[path("staggered")], LIMIT, hints).unwrap();
+    let mut reader = input.field().unwrap();
+    let sites = [reader.layout(), reader.staggered().unwrap()].map(|grid| grid.sites().degrees());
+    for (c, values) in reader.read(0).unwrap().iter().enumerate() {
+        assert_eq!(values.re.len(), [56, 48][c]);
+        for (value, &angles) in values.re.iter().zip(&sites[c]) {
+            assert!((value - wind(angles, 0)[c]).abs() < PACKING);
+        }
     }
 }
 

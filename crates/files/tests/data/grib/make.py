@@ -174,12 +174,89 @@ def joined(first: bytes, second: bytes) -> bytes:
     return first[:8] + (16 + len(body)).to_bytes(8) + body
 
 
+def pair(edition: int, keys: Keys, factor: int = 1, first: int = 0, **options: Any) -> list[bytes]:
+    """u and v with further keys. In a local table they have the number `first` and the next."""
+    if edition == 1 and keys.get("centre", 98) != 98 and not first:
+        keys, first = keys | {"table2Version": 2}, 33
+    sample, numbers = f"regular_ll_pl_grib{edition}", [first, first + 1]
+    last = [keys | ({"indicatorOfParameter": number} if first else {}) for number in numbers]
+    return [message(sample, GLOBE, c, factor, **options, **more) for c, more in zip("uv", last)]
+
+
+def of_ncep(product: int, factor: int = 1) -> list[bytes]:
+    """A pair with NCEP's extension for ensembles, which ecCodes reads but does not write."""
+    messages = []
+    for whole in pair(1, {"centre": 7}, factor):
+        section = (45).to_bytes(3) + whole[11:36] + bytes(12) + bytes([1, 5, 1, product, 255])
+        messages.append(b"GRIB" + (len(whole) + 17).to_bytes(3) + b"\1" + section + whole[36:])
+        handle = eccodes.codes_new_from_message(messages[-1])
+        assert eccodes.codes_get(handle, "productIdentifier") == product
+    return messages
+
+
+def statistics() -> None:
+    """Pairs of messages that are a wind, and pairs that are not."""
+
+    def ranges(centre: int, *codes: int) -> list[Any]:
+        return [(1, {"centre": centre, "timeRangeIndicator": c, "P1": 6, "P2": 6}) for c in codes]
+
+    def types(edition: int, names: str) -> list[Any]:
+        return [(edition, {"setLocalDefinition": 1, "marsType": name}) for name in names.split()]
+
+    def processed(centre: int, *codes: int) -> list[Any]:
+        keys = {"centre": centre, "productDefinitionTemplateNumber": 8}
+        return [(2, keys | {"typeOfStatisticalProcessing": code}) for code in codes]
+
+    def derived(*codes: int) -> list[Any]:
+        return [(2, {"productDefinitionTemplateNumber": 2, "derivedForecast": c}) for c in codes]
+
+    means = ranges(98, 7, 51, 115, 124, 128, 130, 133) + ranges(34, 128) + ranges(78, 13)
+    means += ranges(7, 131, 132) + types(1, "fcmean taem wem cm") + types(2, "fcmean")
+    means += processed(7, 192, 193, 205) + derived(1, 6)
+    save("means", [m for edition, keys in means for m in pair(edition, keys)] + of_ncep(2))
+    others = ranges(98, 2, 119, 131) + ranges(34, 131, 132) + ranges(7, 124, 128, 135)
+    others += types(1, "fcstdev taes ses wes cs ea ef fcmax efi ep") + types(2, "fcstdev ea")
+    others += processed(7, 6, 195, 202) + processed(98, 193) + derived(2, 4)
+    messages = [m for edition, keys in others for m in pair(edition, keys, 2)] + of_ncep(11, 2)
+    # A mean of maxima.
+    for whole in pair(2, processed(98, 0)[0][1] | {"numberOfTimeRanges": 2}, 2):
+        handle = eccodes.codes_new_from_message(whole)
+        eccodes.codes_set_array(handle, "typeOfStatisticalProcessing", [0, 2])
+        messages.append(bytes(eccodes.codes_get_message(handle)))
+    save("not_winds", messages)
+    tables = [(233, 253, 33), (7, 131, 33), (46, 254, 33), (46, 254, 130), (82, 130, 33)]
+    tables += [(86, 203, 23), (98, 160, 131), (98, 170, 131), (98, 180, 165), (98, 190, 131)]
+    local = [pair(1, {"centre": c, "table2Version": table}, 1, first) for c, table, first in tables]
+    save("local_tables", [m for both in local for m in both])
+
+
+def ensembles() -> None:
+    """Five members that start a day apart, each with two steps; or with the same two end times."""
+    for name, shortening in ("lagged", 0), ("lagged_to_one_end", 24):
+        messages = []
+        for k, (member, step) in enumerate(np.ndindex(5, 2)):
+            keys = {"localDefinitionNumber": 12, "number": member, "dataDate": 20210801 + member}
+            messages += pair(1, keys | {"step": 200 + step - shortening * member}, k + 1)
+        save(name, messages[::-1])
+
+
+def staggered() -> None:
+    ll, lats, lons = "regular_ll_pl_grib2", np.linspace(75, -75, 6), np.arange(8) * 45.0
+    where = mesh(np.linspace(90, -90, 7), lons + 22.5)
+    u = message(ll, regular(7, 8, 90, -90, 22.5, 337.5), "u", positions=where)
+    v = message(ll, regular(6, 8, 75, -75, 0, 315), "v", positions=mesh(lats, lons))
+    save("staggered", [u, v])
+
+
 def main() -> None:
     ll = "regular_ll_pl_grib2"
     grids(1)
     grids(2)
     maps(1)
     maps(2)
+    statistics()
+    ensembles()
+    staggered()
     for packing in "complex", "complex_spatial_differencing", "ccsds", "jpeg", "ieee":
         wind(f"winds/{packing}", ll, packingType=f"grid_{packing}")
     # ecCodes writes no PNG image that is larger than the plain values.
