@@ -89,6 +89,30 @@ fn dates_and_labels_of_text_survive_each_format() {
 }
 
 #[test]
+fn axes_keep_names_beyond_ascii_where_they_can_and_always_stay_apart() {
+    let folder = tempfile::tempdir().unwrap();
+    let written = |names: [&str; 2], file: &str| {
+        let mut layout = field(&[data("grib/lagged.grib")]).unwrap().0;
+        for (axis, name) in layout.axes.iter_mut().zip(names) {
+            axis.dimension.name = name.to_owned();
+        }
+        let (path, count) = (folder.path().join(file), layout.site_count());
+        let mut writer =
+            Writer::new(Description::new(target(&path), layout, quantities()), LIMIT).unwrap();
+        (0..10).for_each(|_| {
+            writer.push(&vec![Values { re: vec![1.0; count], im: None }; 2]).unwrap()
+        });
+        writer.finish().unwrap();
+        let layout = field(&[path]).unwrap().0;
+        layout.slice_axes().take(2).map(|axis| axis.dimension.name.clone()).collect::<Vec<_>>()
+    };
+    assert_eq!(written(["时间", "ชั้น"], "a.nc"), ["时间", "ชั้น"]);
+    assert_eq!(written(["时间", "höhe"], "a.npz"), ["时间", "höhe"]);
+    assert_eq!(written(["时间", "高度"], "a.mat"), ["axis___", "axis____2"]);
+    assert_eq!(written(["a b", "a_b"], "b.nc"), ["a_b_2", "a_b"]);
+}
+
+#[test]
 fn missing_values_are_marked_and_infinities_refused() {
     let folder = tempfile::tempdir().unwrap();
     let write = |name: &str, value: f64| {

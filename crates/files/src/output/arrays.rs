@@ -36,9 +36,7 @@ pub(super) fn conventional(
         (Sites::Degrees(_) | Sites::Grid { .. }, _) => layout,
     };
     if format != Format::Text {
-        for axis in layout.axes.iter_mut().chain(&mut layout.scalars) {
-            axis.dimension.name = identifier(&axis.dimension.name);
-        }
+        rename_axes(&mut layout, format);
     }
     let mut names: Vec<&str> = quantities.iter().map(|quantity| quantity.name.as_str()).collect();
     names.extend(match layout.sites {
@@ -54,11 +52,39 @@ pub(super) fn conventional(
     Ok(layout)
 }
 
-/// A column's heading as a name that NetCDF, NumPy and Matlab all allow.
-fn identifier(name: &str) -> String {
-    let start = if name.starts_with(|c: char| c.is_ascii_alphabetic()) { "" } else { "axis_" };
-    let plain = name.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' });
-    start.chars().chain(plain).take(63).collect()
+/// The longest name that Matlab allows, in characters. They also fit NetCDF's 256 bytes.
+const LONGEST_NAME: usize = 63;
+
+/// Gives the axes names that the format allows, and that still differ from each other.
+fn rename_axes(layout: &mut Layout, format: Format) {
+    let mut axes: Vec<&mut Axis> = layout.axes.iter_mut().chain(&mut layout.scalars).collect();
+    for k in 0..axes.len() {
+        let allowed = identifier(&axes[k].dimension.name, format);
+        if allowed == axes[k].dimension.name {
+            continue;
+        }
+        let (mut name, mut number) = (allowed.clone(), 1);
+        while axes.iter().any(|axis| axis.dimension.name == name) {
+            number += 1;
+            let ending = format!("_{number}");
+            name =
+                allowed.chars().take(LONGEST_NAME - ending.len()).chain(ending.chars()).collect();
+        }
+        axes[k].dimension.name = name;
+    }
+}
+
+/// A name of letters, digits and underscores. Matlab knows only those of ASCII, but the names of
+/// NetCDF and NumPy are UTF-8.
+fn identifier(name: &str, format: Format) -> String {
+    let is_letter = |c: char| match c.is_ascii() || format == Format::Mat {
+        true => c.is_ascii_alphabetic(),
+        // Many scripts have signs that Unicode does not count as letters.
+        false => !c.is_whitespace() && !c.is_control(),
+    };
+    let start = if name.starts_with(is_letter) { "" } else { "axis_" };
+    let plain = name.chars().map(|c| if is_letter(c) || c.is_ascii_digit() { c } else { '_' });
+    start.chars().chain(plain).take(LONGEST_NAME).collect()
 }
 
 /// Coordinates, positions, variables and weights, in that order.
