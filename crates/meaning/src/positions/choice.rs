@@ -6,7 +6,7 @@ use crate::hints::Hints;
 use crate::note::Note;
 use crate::positions::mapping::mapped;
 use crate::positions::search::{Coordinates, Form, Search};
-use crate::positions::substitutes::{check_substitute, instead_of_nominal};
+use crate::positions::substitutes::{check_substitute, instead_of_axes};
 use crate::positions::ugrid::face_centres;
 use crate::vocabulary::names::{self, Synonyms};
 use crate::vocabulary::positions::{Angle, POSITION, RADIANS};
@@ -20,22 +20,24 @@ pub(crate) fn coordinates(
 ) -> Result<Coordinates> {
     let found = match &search.hints.positions {
         Some([lat, lon]) => Some((Form::Degrees, vec![named(search, lon)?, named(search, lat)?])),
-        None => match listed_pair(search)? {
-            Some(pair) => Some((Form::Degrees, pair)),
-            None => match usual(search, search.file)? {
-                Some(own) => {
-                    Some(instead_of_nominal(search, check_substitute(search, own, notes)?, notes)?)
-                }
-                None => None,
-            },
-        },
+        None => {
+            let own = match listed_pair(search)? {
+                Some(pair) => Some((Form::Degrees, pair)),
+                None => (usual(search, search.file)?)
+                    .map(|own| check_substitute(search, own, notes))
+                    .transpose()?,
+            };
+            own.map(|own| instead_of_axes(search, own, *budget, notes)).transpose()?
+        }
     };
     if let Some(pair) = mapped(search, found.as_ref(), budget)? {
         return Ok((Form::Degrees, pair));
     }
-    let beside = || search.others.iter().find_map(|file| usual(search, file).transpose());
-    let centres = || face_centres(search, budget).transpose();
-    match found.map(Ok).or_else(beside).or_else(centres) {
+    let beside = || {
+        let other = search.others.iter().find_map(|file| usual(search, file).transpose())?;
+        Some(other.and_then(|other| instead_of_axes(search, other, *budget, notes)))
+    };
+    match found.map(Ok).or_else(beside).or_else(|| face_centres(search, budget).transpose()) {
         Some(coordinates) => coordinates,
         None => fail!(
             Absent: "there are no positions for the values among {}; name them with \

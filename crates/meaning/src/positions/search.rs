@@ -52,6 +52,14 @@ impl<'a> Search<'a> {
         let mut found: Vec<_> = file.arrays.iter().filter_map(candidate).collect();
         let best = found.iter().map(|(rank, _)| *rank).min();
         found.retain(|(rank, _)| Some(*rank) == best);
+        // Beside a model's own positions, the axes of its grid are only labels.
+        let is_of_a_model = |array: &Array| {
+            array.dimensions.len() > 1 && ANGLES.iter().any(|angle| angle.sounds_like(&array.name))
+        };
+        if self.field.is_some() && found.iter().any(|(_, array)| is_of_a_model(array)) {
+            found
+                .retain(|(_, array)| !matches!(&array.dimensions[..], [d] if d.name == array.name));
+        }
         if found.len() > 1 {
             fail!(
                 Ambiguous: "it is ambiguous which of {} is meant; choose with `positions=LAT,LON`",

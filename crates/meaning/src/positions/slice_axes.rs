@@ -4,10 +4,8 @@ use crate::array::{Array, Dimension};
 use crate::positions::axes::{BYTES_PER_POINT, Placed};
 use crate::positions::coordinates;
 use crate::positions::search::Search;
-use crate::vocabulary::positions::is_axis_of_slices;
+use crate::vocabulary::positions::{FACES_OF_A_CUBE, is_axis_of_slices};
 use favest_io::{Budget, Result, fail, quoted};
-
-const FACES_OF_A_CUBE: usize = 6;
 
 /// Takes the axes of slices out of the coordinates. Along such an axis they must be constant,
 /// unless the user picks one slice.

@@ -42,6 +42,21 @@ const MODELS: [Model; 9] = [
 /// The models that give positions in radians, often without saying so.
 const IN_RADIANS: [&str; 2] = ["MPAS", "ICON"];
 
+/// Axes that have the units of angles, but as a rule count the cells of a cubed sphere.
+#[rustfmt::skip]
+pub(crate) const CELL_AXES: Synonyms = &[
+    "grid_xt", "grid_yt", "grid_x", "grid_y", // FV3
+    "xdim", "ydim",                           // GEOS
+];
+/// The axis of a cubed sphere's faces, in FV3, in GEOS and in xgcm.
+pub(crate) const FACE_AXES: Synonyms = &["tile", "nf", "face"];
+/// The length of that axis.
+pub(crate) const FACES_OF_A_CUBE: usize = 6;
+/// Words by which a long name says that an axis holds no positions. The first is GEOS's.
+pub(crate) const FAKE: Synonyms = &["fake", "dummy"];
+/// The word by which MOM says that an axis is true only south of the Arctic.
+pub(crate) const NOMINAL: Synonyms = &["nominal"];
+
 /// Axes of slices, besides any whose name contains "time".
 #[rustfmt::skip]
 const SLICE_AXES: Synonyms = &[
@@ -109,6 +124,10 @@ impl Angle {
         self.model(name).is_some_and(|model| IN_RADIANS.contains(&model.0))
     }
 
+    pub fn is_usual(&self, name: &str) -> bool {
+        is_one_of(name, self.usual)
+    }
+
     fn is_marked(&self, array: &Array) -> bool {
         array.attribute("standard_name") == Some(self.standard_name)
             || self.sides.iter().any(|side| has_degrees_to(array, side))
@@ -133,7 +152,7 @@ impl Angle {
     pub fn rank(&self, array: &Array, has_field: bool) -> Option<u8> {
         match &array.name {
             _ if self.is_rotated(array) => None,
-            name if is_one_of(name, self.usual) => Some(0),
+            name if self.is_usual(name) => Some(0),
             name if !has_field && MODELS.iter().any(|row| self.is_among(row.1, name)) => Some(1),
             name => {
                 let has_side = side(name).is_some_and(|side| self.sides.contains(&side));
