@@ -4,10 +4,16 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use crate::array::{Array, Dimension, unravel};
 use crate::layout::sites::Sites;
+use crate::note::Note;
 use crate::positions::search::Form;
-use crate::vocabulary::positions::{ANGLES, Angle, ROUNDING, has_degrees_to, is_headed};
+use crate::vocabulary::positions::{
+    ANGLES, Angle, ROUNDING, are_of_a_position, has_degrees_to, is_headed,
+};
 use crate::vocabulary::{names, units};
 use favest_io::{Result, fail, quoted};
+
+/// Three steps of single precision at π/2, in degrees.
+const AT_POLE: f64 = 2e-5;
 
 /// The coordinates of points, read and spread over the axes of the sites.
 pub(crate) struct Column {
@@ -44,6 +50,20 @@ impl Column {
     }
 }
 
+/// Refuses a position that is not in degrees or radians, and tells of units that are unknown.
+pub(crate) fn check_units(array: &Array) -> Result<Option<Note>> {
+    let stated = units::of(array).unwrap_or("");
+    let is_in = format!("{} is in {}", quoted(&array.name), quoted(stated));
+    match are_of_a_position(stated) {
+        Some(true) => Ok(None),
+        Some(false) => fail!(
+            Conflict: "{is_in}, but a position is in degrees or radians; convert it, or name the true \
+             positions with `positions=LAT,LON`"
+        ),
+        None => Ok(Some(Note::assumption(format!("{is_in}, which is taken to mean degrees")))),
+    }
+}
+
 /// An array's values in degrees to the east or north.
 pub(crate) fn in_degrees(angle: &Angle, array: &Array, mut angles: Vec<f64>) -> Vec<f64> {
     let are_radians = match units::of(array) {
@@ -54,7 +74,11 @@ pub(crate) fn in_degrees(angle: &Angle, array: &Array, mut angles: Vec<f64>) -> 
         }
     };
     if are_radians {
+        let is_latitude = angle.sides[0] == "north";
         angles.iter_mut().for_each(|angle| *angle = angle.to_degrees());
+        // In single precision, π/2 lies beyond the pole.
+        let poles = angles.iter_mut().filter(|x| is_latitude && (x.abs() - 90.0).abs() < AT_POLE);
+        poles.for_each(|lat| *lat = 90f64.copysign(*lat));
     } else if has_degrees_to(array, angle.sides[1]) || is_headed(array, angle.sides[1]) {
         angles.iter_mut().for_each(|angle| *angle = 0.0 - *angle);
     }

@@ -4,6 +4,7 @@ use crate::array::Array;
 use crate::dataset::{Dataset, listed};
 use crate::hints::Hints;
 use crate::note::Note;
+use crate::positions::angles::check_units;
 use crate::positions::mapping::mapped;
 use crate::positions::search::{Coordinates, Form, Search};
 use crate::positions::substitutes::{check_substitute, instead_of_axes};
@@ -30,12 +31,14 @@ pub(crate) fn coordinates(
             own.map(|own| instead_of_axes(search, own, *budget, notes)).transpose()?
         }
     };
+    let found = found.map(|found| in_angles(search, found, notes)).transpose()?;
     if let Some(pair) = mapped(search, found.as_ref(), budget)? {
         return Ok((Form::Degrees, pair));
     }
     let beside = || {
         let other = search.others.iter().find_map(|file| usual(search, file).transpose())?;
-        Some(other.and_then(|other| instead_of_axes(search, other, *budget, notes)))
+        let other = other.and_then(|other| instead_of_axes(search, other, *budget, notes));
+        Some(other.and_then(|other| in_angles(search, other, notes)))
     };
     match found.map(Ok).or_else(beside).or_else(|| face_centres(search, budget).transpose()) {
         Some(coordinates) => coordinates,
@@ -46,6 +49,13 @@ pub(crate) fn coordinates(
             listed(search.files().flat_map(|file| &file.arrays))
         ),
     }
+}
+
+fn in_angles(search: &Search, found: Coordinates, notes: &mut Vec<Note>) -> Result<Coordinates> {
+    for array in found.1.iter().filter(|_| found.0 == Form::Degrees) {
+        notes.extend(check_units(array)?.map(|note| note.at(search.file.path.display())));
+    }
+    Ok(found)
 }
 
 fn usual(search: &Search, file: &Dataset) -> Result<Option<Coordinates>> {

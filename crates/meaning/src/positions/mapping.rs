@@ -5,7 +5,7 @@ use std::collections::btree_map::{BTreeMap, Entry};
 
 use crate::array::{Array, Dimension};
 use crate::layout::sites::Sites;
-use crate::positions::angles::in_degrees;
+use crate::positions::angles::{check_units, in_degrees};
 use crate::positions::axes::{BYTES_PER_POINT, read_whole};
 use crate::positions::search::{Coordinates, Form, Search};
 use crate::vocabulary::names::{self, Synonyms};
@@ -76,6 +76,7 @@ fn unrotated(
     };
     let pole =
         RotatedPole::new(lat, lon, number(mapping, "north_pole_grid_longitude").unwrap_or(0.0));
+    check_units(&axes[0]).and(check_units(&axes[1]))?;
     let mut dimensions = search.field.map_or_else(
         || [&axes[1].dimensions[..], &axes[0].dimensions].concat(),
         |field| field.dimensions.clone(),

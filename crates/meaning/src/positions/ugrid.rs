@@ -2,7 +2,7 @@
 
 use crate::array::Array;
 use crate::layout::sites::centre;
-use crate::positions::angles::in_degrees;
+use crate::positions::angles::{check_units, in_degrees};
 use crate::positions::axes::{BYTES_PER_POINT, read_whole};
 use crate::positions::mapping::pair_on;
 use crate::positions::search::{Coordinates, Form, Search};
@@ -12,6 +12,7 @@ use favest_io::{Budget, Result, fail, quoted};
 /// The mean of each face's nodes, if the field lies on the faces of such a mesh.
 pub(crate) fn face_centres(search: &Search, budget: &mut Budget) -> Result<Option<Coordinates>> {
     let Some((faces, [lon, lat])) = faces_and_nodes(search) else { return Ok(None) };
+    check_units(lon).and(check_units(lat))?;
     let (lons, lats) = (read_whole(lon, budget)?, read_whole(lat, budget)?);
     let (lons, lats) = (in_degrees(&ANGLES[0], lon, lons), in_degrees(&ANGLES[1], lat, lats));
     let first = faces.attribute("start_index").and_then(|text| text.parse().ok()).unwrap_or(0.0);

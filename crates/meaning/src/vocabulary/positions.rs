@@ -3,6 +3,7 @@
 
 use crate::array::Array;
 use crate::vocabulary::names::{HARMONIC, Synonyms, is_one_of, plain};
+use crate::vocabulary::units;
 
 /// A longitude: the names in common use, then those of NCL, NEMO and WRF.
 #[rustfmt::skip]
@@ -67,6 +68,15 @@ const SLICE_AXES: Synonyms = &[
     // Members; `number` is cfgrib's, and `realization` CF's.
     "member", "number", "ensemble", "ens", "realization",
 ];
+
+/// Angles in other units than degrees and radians, in the singular.
+#[rustfmt::skip]
+const OTHER_ANGLES: Synonyms = &[
+    "centidegree", "millidegree", "microdegree", "mdeg", "mrad", "gon", "grad", "ddmm",
+    "arcmin", "arcminute", "arcsec", "arcsecond", "mas", "h", "hr", "hour", "hourangle",
+];
+/// Units that say nothing, or abbreviate "decimal degrees".
+const NO_UNITS: Synonyms = &["", "1", "-", "none", "dd"];
 
 /// How far single precision may put an angle in degrees beyond its range.
 pub(crate) const ROUNDING: f64 = 1e-4;
@@ -152,6 +162,8 @@ impl Angle {
     pub fn rank(&self, array: &Array, has_field: bool) -> Option<u8> {
         match &array.name {
             _ if self.is_rotated(array) => None,
+            // A single value, such as that of a section, does not place a field.
+            name if self.is_usual(name) && array.dimensions.is_empty() => Some(3),
             name if self.is_usual(name) => Some(0),
             name if !has_field && MODELS.iter().any(|row| self.is_among(row.1, name)) => Some(1),
             name => {
@@ -187,10 +199,31 @@ pub(crate) fn is_headed(array: &Array, wanted: &str) -> bool {
 
 /// Whether units such as `degrees_west` or `degreeW` name this side.
 pub(crate) fn has_degrees_to(array: &Array, side: &str) -> bool {
-    let units = array.attribute("units").unwrap_or("").to_ascii_lowercase();
+    let units = array.attribute("units").unwrap_or("");
+    // The s of a plural is not south. Only a capital after a small letter is, as in CF's `degreeN`.
+    if units.ends_with("egreeS") || units.ends_with("egS") {
+        return side == "south";
+    }
+    let units = units.to_ascii_lowercase();
     let rest =
         ["degrees", "degree", "degs", "deg", "°"].iter().find_map(|word| units.strip_prefix(word));
     rest.is_some_and(|rest| [side, &side[..1]].contains(&rest.trim_start_matches(['_', ' '])))
+}
+
+/// Whether a position with these units is in degrees or radians, or `None` if they are unknown.
+pub(crate) fn are_of_a_position(text: &str) -> Option<bool> {
+    let word = units::compact(text);
+    let stem = ANGLES.iter().flat_map(|angle| angle.sides).find_map(|s| word.strip_suffix(s));
+    let stem = stem.unwrap_or(&word);
+    let is_length = units::speed(&format!("{stem}/s")).is_some();
+    let is_other = [stem, stem.trim_end_matches('s')].iter().any(|w| OTHER_ANGLES.contains(w));
+    let is_angle = units::are_degrees(text) || units::are_radians(text);
+    // As in `0.01 degrees`.
+    let factor = text.split_once(' ').and_then(|(first, _)| first.parse::<f64>().ok());
+    if is_length || is_other || (is_angle && factor.is_some_and(|x| x > 0.0 && x < 1.0)) {
+        return Some(false);
+    }
+    (is_angle || NO_UNITS.contains(&stem) || ["n", "s", "e", "w"].contains(&stem)).then_some(true)
 }
 
 /// Whether the axis of this name, with its coordinate, is a time (CF 4.4), a level (CF 4.3) or a
