@@ -1,20 +1,20 @@
-//! The points on which a field is given, and their weights.
+//! The points on which a field is given.
 
 use crate::array::{Array, Dimension};
 use crate::dataset::{Dataset, Located};
 use crate::layout::sites::Sites;
 use crate::layout::{Axis, Layout, Role};
 use crate::positions::angles::{Column, in_degrees, make_degrees, sites};
-use crate::positions::axes::{BYTES_PER_POINT, Placed, axes_of, match_axes};
+use crate::positions::axes::{BYTES_PER_POINT, Placed, match_axes};
 use crate::positions::axis_order::square;
 use crate::positions::choice;
 use crate::positions::coordinates::{axes, scalars};
 use crate::positions::search::{Context, Form, Search};
 use crate::positions::slice_axes::fix_slice_axes;
 use crate::positions::unplaced::Kept;
-use crate::vocabulary::names;
-use crate::vocabulary::positions::{ANGLES, WEIGHT};
-use favest_io::{Budget, Result, fail, quoted, shape_text};
+use crate::positions::weights::weights;
+use crate::vocabulary::positions::ANGLES;
+use favest_io::{Budget, Result, fail, quoted};
 
 /// The layout of a file that has positions but no field.
 pub(crate) fn points(search: &Search, mut budget: Budget) -> Result<Layout> {
@@ -111,39 +111,9 @@ fn layout(
             coordinates.iter().zip(&along).map(|(c, axes)| Column::read(c, axes, &kept_axes));
         sites(form, columns.collect::<Result<_>>()?)?
     };
-    let weights = match weights(file) {
-        None => None,
-        Some(array) => {
-            let dimensions: Vec<Dimension> = site_axes.iter().map(|(_, d)| d.clone()).collect();
-            match axes_of(array, &dimensions)
-                .filter(|axes| axes.len() == numbers.len() || file.follows_cf)
-            {
-                Some(own) => {
-                    let own: Vec<usize> = own.iter().map(|&k| numbers[k]).collect();
-                    let all = Column::read(array, &own, &site_axes)?.values;
-                    Some(kept.map(|kept| kept.entries(&all)).unwrap_or(all))
-                }
-                None => fail!(
-                    "{} ({}) does not have one weight for each point; correct or remove it",
-                    quoted(&array.name),
-                    shape_text(&array.shape())
-                ),
-            }
-        }
-    };
+    let weights = weights(file, field, &site_axes)?;
+    let weights = weights.map(|all| kept.map(|kept| kept.entries(&all)).unwrap_or(all));
     let (history, position_ids) =
         (file.history(), coordinates.iter().filter_map(|array| array.id).collect());
     Ok(Layout { axes, scalars: Vec::new(), sites, weights, history, position_ids })
-}
-
-/// Beside `u` and `v`, `w` is the upward wind. Elsewhere it is the weight.
-fn weights(file: &Dataset) -> Option<&Array> {
-    let named = |list| file.arrays.iter().find(|array| names::is_one_of(&array.name, list));
-    let is_wind = file.follows_cf
-        || file
-            .arrays
-            .iter()
-            .any(|a| names::wind(&a.name).is_some_and(|w| w.role == names::WindRole::East));
-    named(WEIGHT)
-        .or_else(|| named(&["w"]).filter(|_| !is_wind && named(&["tx", "tx_re"]).is_some()))
 }

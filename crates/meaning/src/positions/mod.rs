@@ -14,6 +14,7 @@ mod slice_axes;
 mod substitutes;
 mod ugrid;
 mod unplaced;
+mod weights;
 
 pub(crate) use choice::are_only_cartesian;
 pub(crate) use harmonics::locate_harmonics;
