@@ -169,14 +169,24 @@ impl Header {
         self.bytes.resize(self.bytes.len().next_multiple_of(4), 0);
     }
 
-    /// Text attributes, and NaN as the fill value if `fill` gives its type.
+    /// Attributes as text, and NaN as the fill value if `fill` gives its type. The parameters of a
+    /// grid mapping are numbers (CF appendix F).
     fn attributes(&mut self, attributes: &Attributes, fill: Option<u32>) {
         let fill = fill.filter(|&kind| kind == FLOAT || kind == DOUBLE);
         self.list(ATTRIBUTES, attributes.len() + usize::from(fill.is_some()));
+        let is_mapping = attributes.iter().any(|(key, _)| key == "grid_mapping_name");
         for (key, value) in attributes {
             self.text(key);
-            self.tag(CHAR);
-            self.text(value);
+            let numbers: Option<Vec<f64>> =
+                value.split(' ').map(|word| word.parse().ok()).collect();
+            if let Some(numbers) = numbers.filter(|_| is_mapping) {
+                self.tag(DOUBLE);
+                self.count(numbers.len() as u64);
+                self.bytes.extend(numbers.iter().flat_map(|number| number.to_be_bytes()));
+            } else {
+                self.tag(CHAR);
+                self.text(value);
+            }
         }
         if let Some(kind) = fill {
             self.text("_FillValue");

@@ -81,8 +81,9 @@ fn are_distinct(seconds: &[f64]) -> bool {
     dates.windows(2).all(|pair| pair[0] != pair[1])
 }
 
-/// Adds NetCDF's single values, auxiliary coordinates and bounds to the coordinates, and lists
-/// them on the variables. Those are left out whose axes the output lacks, or whose name is taken.
+/// Adds NetCDF's single values, auxiliary coordinates, bounds and grid mapping to the coordinates,
+/// and lists them on the variables. Those are left out whose axes the output lacks, or whose name
+/// is taken.
 pub(super) fn complete(layout: &Layout, coordinates: &mut Vec<Array>, variables: &mut [Parts]) {
     let scalars = layout.scalars.iter().filter_map(|axis| of_axis(axis, Format::NetCdf));
     coordinates.extend(scalars.map(|array| array.at(0, 0)));
@@ -116,11 +117,13 @@ pub(super) fn complete(layout: &Layout, coordinates: &mut Vec<Array>, variables:
         }
     }
     let is_auxiliary = |a: &&Array| a.dimensions.first().is_none_or(|d| d.name != a.name);
-    let listed: Vec<&str> = coordinates.iter().filter(is_auxiliary).map(|a| &*a.name).collect();
-    for array in variables.iter_mut().flat_map(|p| [Some(&mut p.re), p.im.as_mut()]).flatten() {
-        array
-            .attributes
-            .extend((!listed.is_empty()).then(|| ("coordinates".into(), listed.join(" "))));
+    let (mappings, listed): (Vec<&Array>, Vec<&Array>) = (coordinates.iter().filter(is_auxiliary))
+        .partition(|array| array.attribute("grid_mapping_name").is_some());
+    for (key, arrays) in [("coordinates", listed), ("grid_mapping", mappings)] {
+        let names = arrays.iter().map(|array| &*array.name).collect::<Vec<_>>().join(" ");
+        for array in variables.iter_mut().flat_map(|p| [Some(&mut p.re), p.im.as_mut()]).flatten() {
+            array.attributes.extend((!names.is_empty()).then(|| (key.into(), names.clone())));
+        }
     }
     coordinates.extend(bounds);
 }

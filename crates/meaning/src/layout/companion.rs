@@ -1,8 +1,8 @@
-//! What travels with an axis from input to output: auxiliary coordinates and bounds.
+//! What travels with an axis from input to output: auxiliary coordinates, bounds and the grid mapping.
 
 use crate::array::{Array, Attributes, Dimension};
 
-/// An auxiliary coordinate, or the bounds of a coordinate.
+/// An auxiliary coordinate, the bounds of a coordinate, or a grid mapping, which has no axes.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Companion {
     /// Its name in the file.

@@ -1,11 +1,12 @@
-//! Finding the auxiliary coordinates and the bounds of an axis.
+//! Finding the auxiliary coordinates, the bounds and the grid mapping of an axis.
 
 use crate::array::{Array, Attributes, Dimension};
+use crate::layout::Axis;
 use crate::layout::companion::Companion;
 use crate::positions::axes::read_whole;
 use crate::positions::search::Search;
-use crate::vocabulary::positions::{ANGLES, is_reserved};
-use crate::vocabulary::units;
+use crate::vocabulary::positions::{ANGLES, Angle, WEIGHT, is_reserved};
+use crate::vocabulary::{names, units};
 use favest_io::Budget;
 
 /// Attributes that stay true of a coordinate when it is copied as plain doubles.
@@ -25,6 +26,30 @@ fn is_position(array: &Array) -> bool {
         && (is_angle
             || ANGLES.iter().any(|angle| angle.sounds_like(&array.name))
             || is_reserved(&array.name))
+}
+
+/// Whether an axis's own coordinate is a rotated or a projected one, and so no true position.
+fn is_of_a_map(array: &Array) -> bool {
+    let is_true = |angle: &Angle| angle.listed_rank(array).is_some();
+    !ANGLES.iter().any(is_true) && !names::is_one_of(&array.name, WEIGHT)
+}
+
+/// The grid mapping (CF 5.6), if each axis of the sites keeps the coordinate that it explains.
+pub(crate) fn grid_mapping(search: &Search, sites: &[&Axis]) -> Option<Companion> {
+    let has_own = |axis: &&Axis| axis.companions.iter().any(|c| c.name == axis.dimension.name);
+    let (mapping, kind) = search.mapping()?;
+    let is_kept = |(key, _): &&(String, String)| !key.starts_with('_') && key != "coordinates";
+    (sites.len() == 2 && sites.iter().all(has_own) && kind != "latitude_longitude").then(|| {
+        Companion {
+            name: mapping.name.clone(),
+            dimensions: Vec::new(),
+            values: vec![0.0],
+            labels: Vec::new(),
+            integers: Vec::new(),
+            attributes: mapping.attributes.iter().filter(is_kept).cloned().collect(),
+            owner: None,
+        }
+    })
 }
 
 /// The companions whose first axis is `dimension`. They may only have the axes in `alike`,
@@ -50,7 +75,7 @@ pub(crate) fn companions(
         let is_own = array.name == dimension.name;
         let is_auxiliary = (listed.contains(&&*array.name) || (is_own && of_sites))
             && array.dimensions.iter().all(|own| alike.contains(&own))
-            && !(of_sites && is_position(array))
+            && (!of_sites || !is_position(array) || (is_own && is_of_a_map(array)))
             && (of_sites || !is_own);
         if is_auxiliary {
             companions.extend(companion(array, None, budget));

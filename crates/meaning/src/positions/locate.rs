@@ -8,6 +8,7 @@ use crate::positions::angles::{Column, in_degrees, make_degrees, sites};
 use crate::positions::axes::{BYTES_PER_POINT, Placed, match_axes};
 use crate::positions::axis_order::square;
 use crate::positions::choice;
+use crate::positions::companions::grid_mapping;
 use crate::positions::coordinates::{axes, scalars};
 use crate::positions::search::{Context, Form, Search};
 use crate::positions::slice_axes::fix_slice_axes;
@@ -107,6 +108,10 @@ fn layout(
         let [lons, lats] = [0, 1].map(|k| std::mem::take(&mut columns[k].values));
         Sites::Grid { lats, lons, by_rows: lat < lon }
     } else {
+        let of_sites: Vec<&Axis> = numbers.iter().map(|&k| &axes[k]).collect();
+        if let Some(mapping) = grid_mapping(search, &of_sites) {
+            axes[numbers[0]].companions.push(mapping);
+        }
         let columns =
             coordinates.iter().zip(&along).map(|(c, axes)| Column::read(c, axes, &kept_axes));
         sites(form, columns.collect::<Result<_>>()?)?
