@@ -31,11 +31,13 @@ pub struct Points {
 }
 
 impl Points {
-    /// For a command whose `positions` are meant for its input, and count here if they fit.
+    /// For a command whose `positions` may be meant for its input, for these points, or for both.
     pub fn named_or_default(text: &str, positions: &PositionsOption) -> Result<Self> {
         match Self::named(text, positions) {
             Err(_) if positions.positions.is_some() => Self::named(text, &Default::default()),
-            outcome => outcome,
+            outcome => {
+                outcome.inspect(|points| positions.are_of_points.set(points.layout.is_some()))
+            }
         }
     }
 

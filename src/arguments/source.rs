@@ -1,5 +1,6 @@
 //! The input files of a command, and what to take from them.
 
+use std::cell::Cell;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
@@ -40,6 +41,9 @@ pub struct PositionsOption {
     /// The variables that hold the latitudes and the longitudes, if not those that the file names
     #[arg(long, value_name = "LAT,LON", value_parser = parse_positions)]
     pub positions: Option<[String; 2]>,
+    /// Whether a file of points has these names, so that the input need not.
+    #[arg(skip)]
+    pub are_of_points: Cell<bool>,
 }
 
 fn parse_positions(text: &str) -> Result<[String; 2]> {
@@ -99,7 +103,11 @@ impl Source {
             slices: self.slice.clone(),
             ..self.positions.hints()
         };
-        Ok(favest_files::open_with(&self.files, available_memory(), hints)?)
+        let mut input = favest_files::open_with(&self.files, available_memory(), hints)?;
+        if self.positions.are_of_points.get() {
+            input.forget_absent_positions();
+        }
+        Ok(input)
     }
 
     /// The files as a message names them.

@@ -118,6 +118,15 @@ fn nominal_axes_give_way_to_true_positions() {
 }
 
 #[test]
+fn the_names_of_positions_may_be_meant_for_the_points_alone() {
+    let folder = Folder::new();
+    folder.write("in.csv", wind_table(random_points(60)));
+    let regrid = "regrid in.csv -L 2 --points @positions/mpas.nc --positions";
+    assert_eq!(folder.run(&format!("{regrid} latEdge,lonEdge")).out.lines().count(), 1 + 9);
+    folder.refuses(&format!("{regrid} latEgde,lonEgde"), &["Egde"]);
+}
+
+#[test]
 fn long_names_show_a_wind_whose_names_are_unknown() {
     assert_says(&assert_is_the_wind("@long_names.nc --components east-north", 1), &["urot"]);
     let scalar = Folder::new().run("regrid @positions/one_long_name.nc -L 2 --points gl:2").out;

@@ -28,6 +28,13 @@ impl Input {
         Ok(Self { files, limit, hints })
     }
 
+    /// Forgets the names of the positions if no dataset has either, as they are meant for other data.
+    pub fn forget_absent_positions(&mut self) {
+        if !self.hints.positions.iter().flatten().any(|name| self.holds(name)) {
+            self.hints.positions = None;
+        }
+    }
+
     /// Whether there is a variable of this name, real or complex.
     pub fn holds(&self, name: &str) -> bool {
         !matches!(self.find(Wanted::Named(name)), Ok(None))
