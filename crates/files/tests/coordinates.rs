@@ -139,3 +139,19 @@ fn missing_values_are_marked_and_infinities_refused() {
     let fill = file.variable("u").unwrap().attribute("_FillValue").unwrap();
     assert!(fill.value.as_f64().unwrap().is_nan());
 }
+
+#[test]
+fn netcdf_keeps_the_axes_and_the_pole_of_a_rotated_grid() {
+    let (folder, input) = (tempfile::tempdir().unwrap(), data("positions/rotated_pole.nc"));
+    let twice = copy(&copy(&input, folder.path(), "once.nc"), folder.path(), "twice.nc");
+    assert_eq!(field(&[&twice]).unwrap().0.sites, field(&[&input]).unwrap().0.sites);
+    let [before, after] = [input, twice].map(|path| NcFile::open(path).unwrap());
+    for axis in ["rlat", "rlon"] {
+        let [a, b] = [&before, &after].map(|file| file.read_variable_as_f64(axis).unwrap());
+        assert_eq!(a, b);
+    }
+    let value = |name: &str, key| &after.variable(name).unwrap().attribute(key).unwrap().value;
+    assert_eq!(value("u", "coordinates").as_string().unwrap(), "lat lon");
+    let pole = value("u", "grid_mapping").as_string().unwrap();
+    assert_eq!(value(&pole, "grid_north_pole_latitude").as_f64_vec().unwrap(), [39.25]);
+}
