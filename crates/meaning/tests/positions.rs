@@ -78,6 +78,14 @@ fn axes_that_are_no_positions_give_way_or_are_refused() {
 }
 
 #[test]
+fn one_true_position_is_not_paired_with_an_axis() {
+    let axes = ["grid_yt", "grid_xt"];
+    for half in [["lat", "lon"], ["grid_latt", "grid_lont"]].iter().flat_map(|&n| curved(n, axes)) {
+        assert!(refusal([grid(axes, 1.0, ""), vec![half]].concat()).contains("partner"));
+    }
+}
+
+#[test]
 fn a_grid_of_whole_degrees_is_read() {
     for (axes, first, notes) in [
         (["lat", "lon"], 1.0, 0),

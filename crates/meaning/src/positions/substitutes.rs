@@ -1,6 +1,6 @@
 //! Positions that only stand in for a field's true ones.
 
-use crate::array::Array;
+use crate::array::{Array, Dimension};
 use crate::note::Note;
 use crate::positions::axes::read_whole;
 use crate::positions::search::{Coordinates, Form, Search};
@@ -85,6 +85,29 @@ fn doubt<'a>(search: &'a Search, axes: [&Array; 2], budget: Budget) -> Result<Op
     })
 }
 
+/// Refuses one true position with one of the two axes, which is what is found if the other is gone.
+fn check_same_kind(search: &Search, pair: [&Array; 2]) -> Result<()> {
+    for (k, angle) in ANGLES.iter().enumerate() {
+        let (curved, axis) = (pair[k], pair[1 - k]);
+        let is_passed_over = |d: &Dimension| {
+            d.name != axis.name
+                && search.file.array(&d.name).is_some_and(|own| angle.rank(own, true).is_some())
+        };
+        if matches!(&axis.dimensions[..], [d] if d.name == axis.name && curved.dimensions.contains(d))
+            && curved.dimensions.len() > 1
+            && curved.dimensions.iter().any(is_passed_over)
+        {
+            fail!(
+                Absent: "{} lacks its partner, and the axis {} may not be a true position; restore the \
+                 partner, or name the two with `positions=LAT,LON`",
+                quoted(&curved.name),
+                quoted(&axis.name)
+            );
+        }
+    }
+    Ok(())
+}
+
 /// Models give a curved grid two axes with the units of angles, and keep the true positions in
 /// other variables, often in another file. Those are taken if they are there.
 pub(crate) fn instead_of_axes(
@@ -94,6 +117,7 @@ pub(crate) fn instead_of_axes(
     notes: &mut Vec<Note>,
 ) -> Result<Coordinates> {
     let (Form::Degrees, [lon, lat]) = (found.0, &found.1[..]) else { return Ok(found) };
+    check_same_kind(search, [lon, lat])?;
     let ([x], [y]) = (&lon.dimensions[..], &lat.dimensions[..]) else { return Ok(found) };
     if x == y {
         return Ok(found);
