@@ -5,6 +5,7 @@ use favest::analysis::Output;
 use crate::note::Note;
 use crate::quantity::Quantity;
 use crate::reader::Reader;
+use crate::vocabulary::roles::Medium;
 use crate::vocabulary::units::{field_units, output_units};
 
 /// CF's standard names of results, for a wind and for a current. It has none for the two parts.
@@ -18,24 +19,6 @@ const STANDARD_NAMES: [(&str, [Option<&str>; 2]); 6] = [
     ("v",                  [Some("northward_wind"), Some("northward_sea_water_velocity")]),
 ];
 const COMPONENTS: [(&str, &str); 2] = [("u", "eastward"), ("v", "northward")];
-
-/// What moves, as a column of [`STANDARD_NAMES`].
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Medium {
-    Air,
-    Sea,
-}
-
-impl Medium {
-    /// A field counts as a wind unless its standard name says otherwise.
-    pub fn of(standard_name: Option<&str>) -> Option<Self> {
-        match standard_name.unwrap_or("wind") {
-            name if name.contains("wind") || name.starts_with("atmosphere") => Some(Self::Air),
-            name if name.starts_with("ocean") || name.contains("sea_water") => Some(Self::Sea),
-            _ => None,
-        }
-    }
-}
 
 fn quantity(field: &Reader, name: &str, long_name: String, units: Option<&str>) -> Quantity {
     let names = STANDARD_NAMES.iter().find(|(own, _)| *own == name);

@@ -1,45 +1,17 @@
-//! Which way two components point, and rotating grid-relative ones to east and north.
+//! Which way two components point, and whether they are rotated to east and north.
 
-use crate::array::{Array, Dimension};
+use crate::field::grid_axes::Arrangement::{Curved, List, Straight};
+use crate::field::grid_axes::ListedField;
 use crate::hints::Directions;
 use crate::input::Input;
 use crate::layout::sites::Sites;
 use crate::note::Note;
-use crate::positions::axes::axes_of;
 use crate::positions::search::Search;
 use crate::reader::Reader;
 use crate::reader::conversion::Rotation;
-use crate::refused;
-use crate::vocabulary::names::{self, Synonyms};
-use crate::vocabulary::units;
-use favest::analysis::{Curvilinear, GridAxes};
-use favest_io::{Result, fail, quoted};
-
-/// The names that mean a true eastward component wherever they are used.
-const EASTWARD: Synonyms = &["ua", "uas", "east", "u_east", "ue", "umet", "evel", "uvel_e"];
-/// What the long name of a component along a grid's x axis may contain.
-const ALONG_X: [&str; 8] = [
-    "grid_x",
-    "i_axis",
-    "x_wind",
-    "x_velocity",
-    "x_direction",
-    "x_component",
-    "grid_relative",
-    "u_momentum",
-];
-const X_AXES: Synonyms =
-    &["x", "i", "ni", "nx", "nlon", "rlon", "lon", "west_east", "xi_rho", "xh"];
-/// The cosine and the sine of the angle from east to x, in WRF and in MITgcm.
-const COSINE_AND_SINE: [[&str; 2]; 3] =
-    [["cosalpha", "sinalpha"], ["anglecs", "anglesn"], ["cs", "sn"]];
-/// The degrees by which single precision may move a point off its parallel or meridian.
-const ROUNDING: f64 = 1e-4;
-/// A grid looks upside down if the eastward part of its x axis has a mean below this. The mean is
-/// near 1 in most models, and near 0 around a pole.
-const UPSIDE_DOWN: f64 = -0.25;
-/// How far a stored cosine and sine may lie off the unit circle.
-const OFF_CIRCLE: f64 = 0.01;
+use crate::vocabulary::components::stated_directions;
+use favest::analysis::GridAxes;
+use favest_io::{Error, Result, fail, quoted};
 
 /// See [`Input::east_and_north`].
 pub(crate) fn east_and_north(input: &Input, mut reader: Reader) -> Result<Reader> {
@@ -54,283 +26,77 @@ pub(crate) fn east_and_north(input: &Input, mut reader: Reader) -> Result<Reader
     let search = Search { file, others, field: Some(u), hints: &input.hints };
     let Sites::Degrees(points) = reader.layout().sites() else { return Ok(reader) };
     let axes = reader.layout().site_axes().map(|axis| axis.dimension.clone()).collect();
-    let field = ListedField {
-        search,
-        u,
-        points,
-        axes,
-        site_axes: reader.site_axes(),
-        is_from_c_grid: reader.conversion.faces.is_some(),
-    };
-    let (rotation, note) = field.to_east_north().map_err(|error| error.at(path.display()))?;
+    let field = ListedField { search, u, points, axes, site_axes: reader.site_axes() };
+    // A C grid holds the component that crosses each face.
+    let implied = reader.conversion.faces.is_some().then_some(Directions::Grid);
+    let directions = input.hints.components.or(stated_directions(u, file.is_ours())).or(implied);
+    let (rotation, note) =
+        to_east_north(&field, directions).map_err(|error| error.at(path.display()))?;
     let note = note.map(|note| note.at(path.display()));
     reader.set_rotation(rotation, note);
     Ok(reader)
 }
 
-/// A field whose points are listed one by one.
-struct ListedField<'a> {
-    search: Search<'a>,
-    u: &'a Array,
-    points: &'a [[f64; 2]],
-    axes: Vec<Dimension>,
-    /// The numbers of those axes in `u`.
-    site_axes: Vec<usize>,
-    is_from_c_grid: bool,
+/// The rotation, if one is needed, and what to tell the user.
+type Outcome = Result<(Option<Rotation>, Option<Note>)>;
+
+fn taken_as_east(field: &ListedField, why: &str) -> Outcome {
+    let name = quoted(&field.u.name);
+    let note = format!("{name} is taken to point east, {why}; `components` settles it");
+    Ok((None, Some(Note::assumption(note))))
 }
 
-impl ListedField<'_> {
-    /// The rotation, if one is needed, and what to tell the user.
-    fn to_east_north(&self) -> Result<(Option<Rotation>, Option<Note>)> {
-        let (name, given) = (quoted(&self.u.name), self.search.hints.components);
-        // A C grid holds the component that crosses each face.
-        let implied = self.is_from_c_grid.then_some(Directions::Grid);
-        let directions = given.or_else(|| self.stated_directions()).or(implied);
-        let shape = match self.axes[..] {
-            [.., ref rows, ref columns] if rows.len > 1 && columns.len > 1 => {
-                Some([rows.len, columns.len])
-            }
-            _ => None,
-        };
-        if directions == Some(Directions::EastNorth) || shape.is_some_and(|s| self.is_straight(s)) {
-            return Ok((None, None));
+fn to_east_north(field: &ListedField, directions: Option<Directions>) -> Outcome {
+    match (directions, field.arrangement()) {
+        (Some(Directions::EastNorth), _) | (_, Straight) | (None, List) => Ok((None, None)),
+        (Some(Directions::Grid), _) => along_the_grid(field, 1.0),
+        (Some(Directions::MirroredGrid), _) => along_the_grid(field, -1.0),
+        // These formats have no attributes, and `u` is eastward in our own files.
+        (None, Curved(_)) if !field.search.file.follows_cf => {
+            taken_as_east(field, "though the grid is curved")
         }
-        let taken = |why: &str| {
-            let note = format!("{name} is taken to point east, {why}; `components` settles it");
-            Ok((None, Some(Note::assumption(note))))
-        };
-        let handedness = |shape| self.curvilinear(shape).map(|grid| grid.is_right_handed());
-        let Some(directions) = directions else {
-            return match shape {
-                None => Ok((None, None)),
-                // These formats have no attributes, and `u` is eastward in our own files.
-                Some(_) if !self.search.file.follows_cf => taken("though the grid is curved"),
-                Some(shape) if handedness(shape)?.is_none() => {
-                    taken("since the grid's own axes are not at right angles")
-                }
-                Some(_) => fail!(
-                    Ambiguous: "the grid is curved, and the file does not say whether {name} points east or \
-                     along the grid's x axis; say which with `components=east-north` or \
-                     `components=grid`"
-                ),
-            };
-        };
-        let mirror = if directions == Directions::MirroredGrid { -1.0 } else { 1.0 };
-
-        if let Some((angles, source)) = self.angles()? {
-            let rotation = GridAxes::from_angles(&angles);
-            let note =
-                format!("{name} lies along the grid's axes, and is rotated to east by {source}");
-            return Ok((
-                Some(Rotation { signs: [1.0, mirror], axes: rotation }),
-                Some(note.into()),
-            ));
+        (None, Curved(shape)) if field.curvilinear(shape)?.is_right_handed().is_none() => {
+            taken_as_east(field, "since the grid's own axes are not at right angles")
         }
-        let is_mapped = self
-            .search
-            .mapping()
-            .is_some_and(|(_, kind)| !["latitude_longitude", "healpix"].contains(&kind));
-        if shape.is_none() && given.is_none() && !is_mapped {
-            return taken("since a list of points has no axes of its own");
+        (None, Curved(_)) => fail!(
+            Ambiguous: "the grid is curved, and the file does not say whether {} points east or \
+             along the grid's x axis; say which with `components=east-north` or `components=grid`",
+            quoted(&field.u.name)
+        ),
+    }
+}
+
+/// `mirror` is 1 if the second component points to the left of the first, and else −1.
+fn along_the_grid(field: &ListedField, mirror: f64) -> Outcome {
+    let (name, hints) = (quoted(&field.u.name), field.search.hints);
+    if let Some((angles, source)) = field.angles()? {
+        let rotation = Rotation { signs: [1.0, mirror], axes: GridAxes::from_angles(&angles) };
+        let note = format!("{name} lies along the grid's axes, and is rotated to east by {source}");
+        return Ok((Some(rotation), Some(note.into())));
+    }
+    let is_mapped = field
+        .search
+        .mapping()
+        .is_some_and(|(_, kind)| !["latitude_longitude", "healpix"].contains(&kind));
+    match field.arrangement() {
+        List if hints.components.is_none() && !is_mapped => {
+            taken_as_east(field, "since a list of points has no axes of its own")
         }
-        let Some((shape, right_handed)) = shape.zip(shape.map(handedness).transpose()?.flatten())
-        else {
-            fail!(
-                "{name} lies along the grid's own axes, but the points form no rows and columns at \
-                 right angles that would give their direction; add a variable with the standard \
-                 name angle_of_rotation_from_east_to_x, or rotate the field first"
-            );
-        };
-        self.along_geometry(shape, right_handed, mirror)
-            .map(|(rotation, note)| (Some(rotation), Some(note.into())))
-    }
-
-    /// The rotation for components along the rows and columns, and a note on what it assumes.
-    fn along_geometry(
-        &self,
-        shape: [usize; 2],
-        right_handed: bool,
-        mirror: f64,
-    ) -> Result<(Rotation, String)> {
-        let (name, is_given) = (quoted(&self.u.name), self.search.hints.components.is_some());
-        let last = &self.axes[self.axes.len() - 2..];
-        let x = usize::from(!self.is_x_axis(&last[0]) || self.is_x_axis(&last[1]));
-        let [x_name, y_name] = [x, 1 - x].map(|k| quoted(&last[k].name));
-        let [x_sign, y_sign] = [self.axis_sign(&last[x])?, self.axis_sign(&last[1 - x])?];
-        if !is_given && (right_handed == (x == 1)) != (x_sign == y_sign) {
-            fail!(
-                Ambiguous: "{name} lies along the grid's own axes, but the axis {y_name} runs to the right of \
-                 {x_name}, so the sign of the second component is in doubt; say `components=grid` \
-                 if it points to the left of the first, as north does of east, or else \
-                 `components=mirrored-grid`"
-            );
+        Curved(shape) => {
+            let right_handed = field.curvilinear(shape)?.is_right_handed();
+            let right_handed = right_handed.ok_or_else(|| without_axes(&name))?;
+            let (rotation, note) = field.along_geometry(shape, right_handed, mirror)?;
+            Ok((Some(rotation), Some(note.into())))
         }
-        let grid = self.curvilinear(shape)?;
-        let rotation = if x == 0 { grid.transposed_axes() } else { grid.axes() };
-        // A coordinate that merely counts the points cannot show that the axis was reversed.
-        let has_units = |array: &Array| units::of(array).is_some_and(|units| units != "1");
-        let has_coordinate = x_sign < 0.0 || self.coordinate(&last[x]).is_some_and(has_units);
-        let is_upside_down = !has_coordinate && self.mean_eastward(&rotation)? < UPSIDE_DOWN;
-        if is_upside_down && !is_given {
-            fail!(
-                Ambiguous: "{name} lies along the grid's own axes, but the index of {x_name} grows mostly to \
-                 the west, so both signs are in doubt; say `components=grid` if {name} points to \
-                 the growing index, or if the model's axes were reversed, reverse both back"
-            );
-        }
-        let note = format!(
-            "{name} lies along the grid's axes, and is rotated to east by the grid's geometry; it \
-             is taken to point to the growing {} of {x_name}{}, and the second component to its {}",
-            if has_coordinate { "coordinate" } else { "index" },
-            if is_upside_down { ", which is mostly westward" } else { "" },
-            if mirror > 0.0 { "left" } else { "right" },
-        );
-        Ok((Rotation { signs: [x_sign, x_sign * mirror], axes: rotation }, note))
+        List | Straight => Err(without_axes(&name)),
     }
+}
 
-    fn curvilinear(&self, shape: [usize; 2]) -> Result<Curvilinear> {
-        let (lons, lats): (Vec<f64>, Vec<f64>) = self.points.iter().map(|&p| p.into()).unzip();
-        Curvilinear::new(&lats, &lons, shape).map_err(refused)
-    }
-
-    /// The mean over the points of the eastward part of a unit vector along x.
-    fn mean_eastward(&self, rotation: &GridAxes) -> Result<f64> {
-        let count = self.points.len();
-        let (mut east, mut north) = (vec![1.0; count], vec![0.0; count]);
-        rotation.to_east_north(&mut east, &mut north).map_err(refused)?;
-        Ok(east.iter().filter(|part| part.is_finite()).sum::<f64>() / count as f64)
-    }
-
-    /// What the file says of the first component.
-    fn stated_directions(&self) -> Option<Directions> {
-        let text = |key| names::plain(self.u.attribute(key).unwrap_or(""));
-        let (standard, long) = (text("standard_name"), text("long_name"));
-        let name = names::plain(&self.u.name);
-        let is_along = |name: &str| name.split('_').any(|w| w == "x") || name.contains("grid_east");
-        let is_ours = self.search.file.is_ours();
-        // WRF describes its variables in attributes of its own.
-        let is_of_wrf = self.u.attribute("MemoryOrder").is_some()
-            || self.axes.iter().any(|axis| axis.name.starts_with("west_east"));
-        // Converters from GRIB write `eastward_wind` whatever this flag says.
-        let along_grid = match self.u.attribute("GRIB_uvRelativeToGrid") {
-            Some(flag) => flag.parse() != Ok(0.0),
-            None if is_along(&standard) => true,
-            None if standard.contains("eastward") || is_ours => false,
-            None if is_along(&long) || ALONG_X.iter().any(|words| long.contains(words)) => true,
-            None if long.contains("eastward") || name.contains("eastward") => false,
-            None if ["x_wind", "vozocrtx"].contains(&&*name) => true,
-            None if is_of_wrf && ["u", "u10"].contains(&&*name) => true,
-            None if EASTWARD.contains(&&*name) && !is_of_wrf => false,
-            None => return None,
-        };
-        Some(if along_grid { Directions::Grid } else { Directions::EastNorth })
-    }
-
-    /// Whether the rows and columns are parallels and meridians.
-    fn is_straight(&self, [rows, columns]: [usize; 2]) -> bool {
-        let is_near = |a: f64, b: f64| ((a - b + 180.0).rem_euclid(360.0) - 180.0).abs() < ROUNDING;
-        [0, 1].into_iter().any(|of_row: usize| {
-            self.points.chunks(rows * columns).all(|panel| {
-                panel.iter().enumerate().all(|(k, point)| {
-                    is_near(point[of_row], panel[k - k % columns][of_row])
-                        && is_near(point[1 - of_row], panel[k % columns][1 - of_row])
-                })
-            })
-        })
-    }
-
-    fn coordinate(&self, axis: &Dimension) -> Option<&Array> {
-        // The cells of a C grid may be fewer than the entries of the coordinate.
-        let is_its = |a: &&Array| {
-            a.name == axis.name && matches!(&a.dimensions[..], [own] if own.name == axis.name)
-        };
-        self.search.file.arrays.iter().find(is_its)
-    }
-
-    fn is_x_axis(&self, axis: &Dimension) -> bool {
-        names::is_one_of(&axis.name, X_AXES)
-            || self.coordinate(axis).is_some_and(|array| {
-                array.attribute("axis") == Some("X")
-                    || matches!(
-                        array.attribute("standard_name"),
-                        Some("grid_longitude" | "projection_x_coordinate")
-                    )
-            })
-    }
-
-    /// −1 if the axis has a coordinate that falls with the index, and else 1.
-    fn axis_sign(&self, axis: &Dimension) -> Result<f64> {
-        let Some(array) = self.coordinate(axis) else { return Ok(1.0) };
-        let values = array.read(&array.whole())?;
-        let falls = values.windows(2).filter(|pair| pair[1] < pair[0]).count();
-        Ok(if 2 * falls >= values.len() { -1.0 } else { 1.0 })
-    }
-
-    /// The file's own angles from east to x in radians, and their name.
-    fn angles(&self) -> Result<Option<(Vec<f64>, String)>> {
-        let named =
-            |name: &str| self.search.anywhere(|a| a.name.eq_ignore_ascii_case(name).then_some(0));
-        for [cosine, sine] in COSINE_AND_SINE {
-            if let (Some(cosine), Some(sine)) = (named(cosine)?, named(sine)?)
-                && let (Some(x), Some(y)) = (self.on_sites(&cosine)?, self.on_sites(&sine)?)
-                && x.iter().zip(&y).all(|(x, y)| (x.hypot(*y) - 1.0).abs() < OFF_CIRCLE)
-            {
-                let angles = x.iter().zip(y).map(|(x, y)| y.atan2(*x)).collect();
-                return Ok(Some((
-                    angles,
-                    format!("{} and {}", quoted(&cosine.name), quoted(&sine.name)),
-                )));
-            }
-        }
-        // POP and CICE keep a second angle for the points of their tracers.
-        let at_tracers = self.u.attribute("coordinates").is_some_and(|list| list.contains("TLAT"));
-        let rank = |array: &Array| match array.attribute("standard_name") {
-            Some("angle_of_rotation_from_east_to_x") => Some(0),
-            _ if at_tracers && array.name == "ANGLET" => Some(1),
-            _ => array.name.eq_ignore_ascii_case("angle").then_some(2),
-        };
-        let Some(array) = self.search.anywhere(rank).ok().flatten() else { return Ok(None) };
-        let convert = match units::of(&array) {
-            Some(units) if units::are_radians(units) => std::convert::identity,
-            Some(units) if units::are_degrees(units) => f64::to_radians,
-            _ => return Ok(None),
-        };
-        let angles = self.on_sites(&array)?.filter(|all| all.iter().all(|a| a.is_finite()));
-        Ok(angles.map(|all| (all.into_iter().map(convert).collect(), quoted(&array.name))))
-    }
-
-    /// An array's values at the points, in the slice whose positions were taken.
-    fn on_sites(&self, array: &Array) -> Result<Option<Vec<f64>>> {
-        let Some(axes) = axes_of(array, &self.u.dimensions) else { return Ok(None) };
-        if self
-            .site_axes
-            .iter()
-            .zip(&self.axes)
-            .any(|(&k, axis)| self.u.dimensions[k].len != axis.len)
-        {
-            fail!(
-                "some positions are missing, so {} cannot be matched to the points; remove those points",
-                quoted(&array.name)
-            );
-        }
-        let (mut array, mut among_sites) = (array.clone(), Vec::new());
-        for (own, axis) in axes.iter().enumerate().rev() {
-            match self.site_axes.iter().position(|site| site == axis) {
-                Some(site) => among_sites.insert(0, site),
-                None => {
-                    let Dimension { name, len } = &self.u.dimensions[*axis];
-                    let is_meant = |(wanted, _): &&(Option<String>, usize)| {
-                        wanted.as_ref().is_none_or(|wanted| wanted.eq_ignore_ascii_case(name))
-                    };
-                    let held = self.search.hints.slices.iter().find(is_meant);
-                    array = array.at(own, held.map_or(0, |(_, index)| (*index).min(len - 1)));
-                }
-            }
-        }
-        if among_sites.len() != self.axes.len() {
-            return Ok(None);
-        }
-        let array = array.spread(&self.axes, among_sites);
-        array.read(&array.whole()).map(Some)
-    }
+fn without_axes(name: &str) -> Error {
+    Error::new(format!(
+        "{name} lies along the grid's own axes, but the points form no rows and columns at right \
+         angles that would give their direction; add a variable with the standard name \
+         angle_of_rotation_from_east_to_x, or rotate the field first, and once it points east and \
+         north say `components=east-north`"
+    ))
 }

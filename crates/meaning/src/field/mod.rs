@@ -3,6 +3,7 @@
 pub(crate) mod assemble;
 pub(crate) mod c_grid;
 pub(crate) mod directions;
+mod grid_axes;
 pub(crate) mod matching;
 mod mismatch;
 pub(crate) mod pairing;

@@ -9,7 +9,7 @@ use crate::note::Note;
 use crate::positions;
 use crate::reader::Reader;
 use crate::reader::conversion::Polar;
-use crate::results::Medium;
+use crate::vocabulary::roles::Medium;
 use crate::vocabulary::roles::{standard_name, words};
 use crate::vocabulary::units;
 use favest_io::{Precision, Result, fail, quoted};

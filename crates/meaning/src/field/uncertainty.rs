@@ -6,13 +6,9 @@ use crate::input::Found;
 use crate::input::Input;
 use crate::note::Note;
 use crate::reader::Reader;
+use crate::vocabulary::names::ERROR_MARKS;
 use crate::vocabulary::units;
 use favest_io::{Result, fail, quoted};
-
-/// What tables put before or after a component's name. A `std` is left out, as it more often tells
-/// how much the wind varies.
-const MARKS: [&str; 7] =
-    ["error", "err", "sigma", "stderr", "standard_error", "uncertainty", "unc"];
 
 /// The variables that hold standard errors, not yet read: only a fit has a use for them.
 pub struct StandardErrors {
@@ -127,6 +123,6 @@ fn error_of<'a>(input: &'a Input, component: &Array) -> Option<Found<'a>> {
         let name = &component.name;
         let spellings =
             |mark| [format!("{name}_{mark}"), format!("{name}{mark}"), format!("{mark}_{name}")];
-        MARKS.into_iter().flat_map(spellings).find_map(|name| named(&name))
+        ERROR_MARKS.iter().flat_map(spellings).find_map(|name| named(&name))
     })
 }

@@ -15,8 +15,8 @@ use crate::layout::sites::Sites;
 use crate::layout::{Axis, Layout, Role};
 use crate::note::Note;
 use crate::quantity::{Quantity, Values};
-use crate::results::Medium;
 use crate::vocabulary::fill::{FieldKind, Real};
+use crate::vocabulary::roles::Medium;
 use crate::vocabulary::{roles, units};
 use conversion::{Conversion, Faces, Rotation};
 

@@ -3,20 +3,47 @@
 /// Names of one thing, in lower case.
 pub type Synonyms = &'static [&'static str];
 
-/// The names of eastward and northward components, without any height.
-const EAST_NORTH: [&str; 2] = [
-    "u uwnd uwind u_wind wind_u ua ugrd uo uvel u_component u_component_of_wind east eastward \
-     eastward_wind zonal_wind x_wind eastward_sea_water_velocity ureconstructzonal uzonal \
-     velocityzonal vozocrtx uoce ssu umet water_u u_east ucur ucurr uogrd u_grd",
-    "v vwnd vwind v_wind wind_v va vgrd vo vvel v_component v_component_of_wind north northward \
-     northward_wind meridional_wind y_wind northward_sea_water_velocity ureconstructmeridional \
-     umeridional velocitymeridional vomecrty voce ssv vmet water_v v_north vcur vcurr vogrd v_grd",
-];
-const SPEED: &str = "speed wind_speed windspeed wspd wspeed ws spd ff sknt sped si sfcwind wind \
-    current_speed sea_water_speed cspd";
-const DIRECTION: &str = "direction wind_direction winddirection wind_dir winddir wdir wd dir dd \
-    drct from_direction to_direction wind_from_direction wind_to_direction current_direction \
-    sea_water_velocity_to_direction cdir";
+/// The names of the parts of a velocity, without any height. Spaces separate them.
+#[rustfmt::skip]
+const WIND_NAMES: [(WindRole, &str); 18] = {
+    use WindRole::{Direction, East, North, Speed};
+    [
+        // Ours, and plain words.
+        (East,  "u uwind u_wind wind_u u_component east eastward zonal_wind u_east ucur ucurr"),
+        (North, "v vwind v_wind wind_v v_component north northward meridional_wind v_north vcur vcurr"),
+        // CF and CMIP.
+        (East,  "eastward_wind x_wind eastward_sea_water_velocity ua uo"),
+        (North, "northward_wind y_wind northward_sea_water_velocity va vo"),
+        // NCEP's reanalyses, wgrib2, NCL, and ECMWF's long forms.
+        (East,  "uwnd ugrd uogrd u_grd umet u_component_of_wind"),
+        (North, "vwnd vgrd vogrd v_grd vmet v_component_of_wind"),
+        // MPAS.
+        (East,  "ureconstructzonal uzonal velocityzonal"),
+        (North, "ureconstructmeridional umeridional velocitymeridional"),
+        // NEMO, POP and MITgcm, HYCOM.
+        (East,  "vozocrtx uoce ssu uvel water_u"),
+        (North, "vomecrty voce ssv vvel water_v"),
+        // Plain words, CF and CMIP.
+        (Speed,     "speed wind windspeed wind_speed sea_water_speed sfcwind"),
+        (Direction, "direction winddirection wind_direction wind_dir winddir from_direction \
+                     to_direction wind_from_direction wind_to_direction \
+                     sea_water_velocity_to_direction"),
+        // Buoys and stations.
+        (Speed,     "wspd wspeed ws spd current_speed cspd"),
+        (Direction, "wdir wd dir current_direction cdir"),
+        // SYNOP and ECMWF.
+        (Speed,     "ff si"),
+        (Direction, "dd"),
+        // GEMPAK.
+        (Speed,     "sknt sped"),
+        (Direction, "drct"),
+    ]
+};
+
+/// What tables put before or after a component's name for its standard error, as in `u_err`. A
+/// `std` is left out, as it more often tells how much the wind varies.
+pub(crate) const ERROR_MARKS: Synonyms =
+    &["error", "err", "sigma", "stderr", "standard_error", "uncertainty", "unc"];
 
 /// The relative vorticity.
 pub const VORTICITY: Synonyms = &[
@@ -102,8 +129,7 @@ pub fn wind(name: &str) -> Option<WindName> {
         "vas" => "v10",
         name => name,
     };
-    let roles = [WindRole::East, WindRole::North, WindRole::Speed, WindRole::Direction];
-    let lists = roles.into_iter().zip([EAST_NORTH[0], EAST_NORTH[1], SPEED, DIRECTION]);
+    let lists = WIND_NAMES.into_iter();
     let mut stems = lists.flat_map(|(role, list)| list.split(' ').map(move |stem| (role, stem)));
     stems.find_map(|(role, stem)| {
         let is_number = |text: &&str| text.bytes().all(|byte| byte.is_ascii_digit());

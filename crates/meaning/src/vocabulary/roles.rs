@@ -112,3 +112,21 @@ pub(crate) fn role_by_long_name(array: &Array) -> Option<WindRole> {
 pub(crate) fn role_of(array: &Array) -> Option<WindRole> {
     role_by_standard_name(array).or(names::wind(&array.name).map(|named| named.role))
 }
+
+/// What moves. Tables have a column for each, in this order.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Medium {
+    Air,
+    Sea,
+}
+
+impl Medium {
+    /// A field counts as a wind unless its standard name says otherwise.
+    pub fn of(standard_name: Option<&str>) -> Option<Self> {
+        match standard_name.unwrap_or("wind") {
+            name if name.contains("wind") || name.starts_with("atmosphere") => Some(Self::Air),
+            name if name.starts_with("ocean") || name.contains("sea_water") => Some(Self::Sea),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! What marks a component as pointing east or north, or along its grid's axes.
+
+use crate::array::Array;
+use crate::hints::Directions::{self, EastNorth, Grid};
+use crate::vocabulary::names;
+use crate::vocabulary::roles::words;
+
+/// Where a mark is looked for. Words are joined by underscores, also at both ends of a text.
+#[derive(Clone, Copy, PartialEq)]
+enum Mark {
+    /// GRIB's flag, as cfgrib names it, is set or is not.
+    Flag(bool),
+    InStandardName(&'static str),
+    /// This program wrote the data.
+    Ours,
+    InLongName(&'static str),
+    InName(&'static str),
+    Name(&'static str),
+    /// The name, in data with WRF's attributes or axes.
+    NameInWrf(&'static str),
+    NameOutsideWrf(&'static str),
+}
+
+/// The first row that fits decides. Spaces separate alternatives.
+#[rustfmt::skip]
+const MARKS: [(Mark, Directions); 11] = [
+    // Converters from GRIB write `eastward_wind` whatever this flag says.
+    (Mark::Flag(true),                                                 Grid),
+    (Mark::Flag(false),                                                EastNorth),
+    // CF: `x_wind`, `sea_water_x_velocity`, and the older `grid_eastward_wind`.
+    (Mark::InStandardName("_x_ _y_ grid_east grid_north"),             Grid),
+    (Mark::InStandardName("eastward northward"),                       EastNorth),
+    (Mark::Ours,                                                       EastNorth),
+    // POP's "grid-x direction", NEMO's "along i-axis", ROMS's "u-momentum component".
+    (Mark::InLongName("_x_ _y_ grid_east grid_north grid_x grid_y i_axis j_axis grid_relative \
+                       u_momentum v_momentum"),                        Grid),
+    (Mark::InLongName("eastward northward"),                           EastNorth),
+    (Mark::InName("eastward northward"),                               EastNorth),
+    // The Unified Model and NEMO.
+    (Mark::Name("x_wind y_wind vozocrtx vomecrty"),                    Grid),
+    (Mark::NameInWrf("u v u10 v10"),                                   Grid),
+    // CMIP, NCL and ECCO. In wrf-python, `ua` lies along the grid.
+    (Mark::NameOutsideWrf("ua va uas vas east north u_east v_north ue vn umet vmet evel nvel \
+                           uvel_e vvel_n"),                            EastNorth),
+];
+
+/// The first row of [`MARKS`] that fits.
+fn mark_of(array: &Array, is_ours: bool) -> Option<(Mark, Directions)> {
+    let name = names::plain(&array.name);
+    let holds = |text: Option<&str>, any: &str| {
+        let text = format!("_{}_", words(text.unwrap_or("")).join("_"));
+        any.split(' ').any(|part| text.contains(part))
+    };
+    let is_named = |any: &str| any.split(' ').any(|one| one == name);
+    let flag = array.attribute("GRIB_uvRelativeToGrid").map(|flag| flag.parse() != Ok(0.0));
+    let is_of_wrf = array.attribute("MemoryOrder").is_some()
+        || array.dimensions.iter().any(|axis| axis.name.starts_with("west_east"));
+    MARKS.into_iter().find(|(mark, _)| match *mark {
+        Mark::Flag(is_set) => flag == Some(is_set),
+        Mark::InStandardName(any) => holds(array.attribute("standard_name"), any),
+        Mark::Ours => is_ours,
+        Mark::InLongName(any) => holds(array.attribute("long_name"), any),
+        Mark::InName(any) => holds(Some(&name), any),
+        Mark::Name(any) => is_named(any),
+        Mark::NameInWrf(any) => is_of_wrf && is_named(any),
+        Mark::NameOutsideWrf(any) => !is_of_wrf && is_named(any),
+    })
+}
+
+/// Which way a component's name and attributes say that it points.
+pub(crate) fn stated_directions(array: &Array, is_ours: bool) -> Option<Directions> {
+    mark_of(array, is_ours).map(|(_, directions)| directions)
+}
