@@ -51,6 +51,15 @@ fn is_reversed(array: &Array) -> bool {
 
 /// Why the file says that two variables are not the components of one vector.
 pub(crate) fn why_not_a_pair(files: [&Dataset; 2], [a, b]: [&Array; 2]) -> Option<String> {
+    for (array, side, own) in [(a, "east", ["eastward", "x"]), (b, "north", ["northward", "y"])] {
+        let stated = array.attribute("standard_name").unwrap_or("");
+        let sides = ["eastward", "northward", "westward", "southward", "x", "y"];
+        let first = words(stated).into_iter().find(|word| sides.contains(&&**word));
+        if first.is_some_and(|word| !own.contains(&&*word)) {
+            let (name, stated) = (quoted(&array.name), quoted(stated));
+            return Some(format!("{name} has the standard name {stated}, but must point {side}"));
+        }
+    }
     if let Some(reversed) = [a, b].into_iter().find(|array| is_reversed(array)) {
         return Some(format!(
             "{} points west or south, so its sign must be changed first",

@@ -23,7 +23,7 @@ enum Mark {
 
 /// The first row that fits decides. Spaces separate alternatives.
 #[rustfmt::skip]
-const MARKS: [(Mark, Directions); 11] = [
+const MARKS: [(Mark, Directions); 12] = [
     // Converters from GRIB write `eastward_wind` whatever this flag says.
     (Mark::Flag(true),                                                 Grid),
     (Mark::Flag(false),                                                EastNorth),
@@ -35,6 +35,7 @@ const MARKS: [(Mark, Directions); 11] = [
     (Mark::InLongName("_x_ _y_ grid_east grid_north grid_x grid_y i_axis j_axis grid_relative \
                        u_momentum v_momentum"),                        Grid),
     (Mark::InLongName("eastward northward"),                           EastNorth),
+    (Mark::InName("grid_east grid_north"),                             Grid),
     (Mark::InName("eastward northward"),                               EastNorth),
     // The Unified Model and NEMO.
     (Mark::Name("x_wind y_wind vozocrtx vomecrty"),                    Grid),
@@ -70,4 +71,17 @@ fn mark_of(array: &Array, is_ours: bool) -> Option<(Mark, Directions)> {
 /// Which way a component's name and attributes say that it points.
 pub(crate) fn stated_directions(array: &Array, is_ours: bool) -> Option<Directions> {
     mark_of(array, is_ours).map(|(_, directions)| directions)
+}
+
+/// Whether two components are marked as lying along the grid only by what they have in common.
+///
+/// Arithmetic in xarray keeps the attributes on which its operands agree, or those of the first.
+/// So such a mark outlives a rotation, while the attributes that told u from v do not.
+pub(crate) fn may_be_rotated_already(pair: [&Array; 2]) -> bool {
+    let is_marked = |array| {
+        mark_of(array, false).is_some_and(|(mark, to)| to == Grid && !matches!(mark, Mark::Name(_)))
+    };
+    let distinct = ["standard_name", "long_name", "description", "GRIB_shortName", "GRIB_paramId"];
+    pair.into_iter().all(is_marked)
+        && distinct.iter().all(|key| pair[0].attribute(key) == pair[1].attribute(key))
 }
