@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
 use favest::available_memory;
-use favest_meaning::{Directions, Hints, Input, Need, Reader};
+use favest_meaning::{Bearing, Directions, Hints, Input, Need, Reader};
 
 use crate::terminal::messages::note;
 
@@ -30,6 +30,10 @@ pub struct Source {
     /// Which way u and v point on a curved grid [default: as the file says]
     #[arg(long, value_name = "DIRECTIONS")]
     components: Option<Components>,
+    /// What the direction beside a speed tells [default: as the file says, or else where a wind
+    /// comes from and where a current goes to]
+    #[arg(long, value_name = "SENSE")]
+    direction: Option<Direction>,
     /// The order of a square grid's axes in .npz and .mat [default: as the values show]
     #[arg(long, value_name = "ORDER")]
     axis_order: Option<AxisOrder>,
@@ -69,6 +73,14 @@ enum Components {
     MirroredGrid,
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Direction {
+    /// Where the flow comes from
+    From,
+    /// Where the flow goes to
+    To,
+}
+
 impl From<Components> for Directions {
     fn from(components: Components) -> Self {
         match components {
@@ -94,6 +106,10 @@ impl Source {
     pub fn open(&self) -> Result<Input> {
         let hints = Hints {
             components: self.components.map(Into::into),
+            direction: self.direction.map(|direction| match direction {
+                Direction::From => Bearing::From,
+                Direction::To => Bearing::To,
+            }),
             latitude_first: self.axis_order.map(|order| order == AxisOrder::LatLon),
             slices_by: self
                 .slices_by

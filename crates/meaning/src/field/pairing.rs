@@ -8,12 +8,12 @@ use crate::input::Found;
 use crate::input::Input;
 use crate::positions;
 use crate::reader::Reader;
+use crate::vocabulary::bearings::is_angle;
 use crate::vocabulary::names::{self, CARTESIAN, WindRole};
 use crate::vocabulary::roles::{
     has_other_units, is_named_as_scalar, is_no_velocity, is_scalar, role_by_long_name,
     role_by_standard_name, role_of,
 };
-use crate::vocabulary::units;
 use favest_io::{Result, fail, quoted};
 
 /// The variables of a field, and what the user should know of their choice.
@@ -110,13 +110,6 @@ pub(crate) fn vector(input: &Input, names: &[impl AsRef<str>]) -> Result<Reader>
                  name two that belong together"
             );
         }
-        let is_angle = |array: &Array| {
-            let units = units::of(array).unwrap_or("");
-            let is_angle = units::are_degrees(units) || units::are_radians(units);
-            role_of(array) == Some(WindRole::Direction)
-                || names::plain(&array.name).contains("dir")
-                || (is_angle && !units.contains(['/', '-']))
-        };
         let angles = [is_angle(a), is_angle(b)];
         is_polar = angles[0] != angles[1];
         let has_speed = [a, b].iter().any(|array| role_of(array) == Some(WindRole::Speed));
@@ -137,6 +130,12 @@ pub(crate) fn vector(input: &Input, names: &[impl AsRef<str>]) -> Result<Reader>
 pub(crate) fn chosen(input: &Input, Choice { found, is_polar, note }: Choice) -> Result<Reader> {
     let mut reader = match is_polar {
         true => polar(input, found)?,
+        false if input.hints.direction.is_some() => fail!(
+            Conflict: "{}: `direction` is for a speed and a direction, but {} are read as components; \
+             leave it out, or name a speed and an angle in degrees with `variables`",
+            input.paths(),
+            crate::dataset::listed(found.iter().map(|(_, parts)| &parts.re))
+        ),
         false => input.vector_reader(found)?,
     };
     reader.add_notes(note);

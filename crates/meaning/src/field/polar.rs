@@ -3,42 +3,47 @@
 use std::f64::consts::TAU;
 
 use crate::array::{Array, Parts};
+use crate::dataset::Dataset;
+use crate::hints::Bearing;
 use crate::input::Found;
 use crate::input::Input;
 use crate::note::Note;
 use crate::positions;
 use crate::reader::Reader;
 use crate::reader::conversion::Polar;
+use crate::vocabulary::bearings::{is_along_a_beam, stated_bearings, usual_bearing};
 use crate::vocabulary::roles::Medium;
 use crate::vocabulary::roles::{standard_name, words};
 use crate::vocabulary::units;
 use favest_io::{Precision, Result, fail, quoted};
 
-/// Whether the flow goes to the direction, and whether the file says which way it is meant.
-fn goes_to(speed: &Array, direction: &Array) -> (bool, bool) {
-    let said = [standard_name(direction), Some(&*direction.name), direction.attribute("long_name")];
-    for text in said.into_iter().flatten() {
-        // "From north", "relative to north" and "0 to 360" tell only of the angle.
-        let words = words(text);
-        let starts = |k: usize| {
-            let fillers = ["the", "true", "geographic", "magnetic", "due"];
-            let next = words[k + 1..].iter().find(|word| !fillers.contains(&word.as_str()));
-            let before = k.checked_sub(1).map_or("", |before| &words[before]);
-            next.is_some_and(|word| {
-                word == "north" || word.starts_with(|c: char| c.is_ascii_digit())
-            }) || ["relative", "respect", "referenced", "clockwise"].contains(&before)
-        };
-        for (_, word) in words.iter().enumerate().filter(|(k, _)| !starts(*k)) {
-            match word.as_str() {
-                "from" => return (false, true),
-                "to" | "toward" | "towards" => return (true, true),
-                _ => {}
-            }
-        }
+/// Which way the direction is meant, and whether the user or the data say so.
+fn bearing(
+    input: &Input,
+    file: &Dataset,
+    speed: &Array,
+    direction: &Array,
+) -> Result<(Bearing, bool)> {
+    if let Some(given) = input.hints.direction {
+        return Ok((given, true));
     }
-    let all = said.into_iter().chain([standard_name(speed), Some(&*speed.name)]).flatten();
-    let of_water = ["current", "water", "ice", "drift", "cdir"];
-    (all.flat_map(words).any(|word| of_water.contains(&&*word)), false)
+    let name = quoted(&direction.name);
+    let stated = stated_bearings(speed, direction, &file.attributes);
+    let place = |wanted| stated.iter().find(|(bearing, _)| *bearing == wanted).map(|(_, at)| at);
+    match (place(Bearing::From), place(Bearing::To), usual_bearing(speed, direction)) {
+        (Some(from), Some(to), _) => fail!(
+            Conflict: "{name} is where the flow comes from according to {from}, but where it goes to \
+             according to {to}; say which with `direction=from` or `direction=to`"
+        ),
+        (Some(_), None, _) => Ok((Bearing::From, true)),
+        (None, Some(_), _) => Ok((Bearing::To, true)),
+        (None, None, Some(usual)) => Ok((usual, false)),
+        (None, None, None) => fail!(
+            Ambiguous: "{name} is an angle, but nothing says that it is the direction of the flow; if it \
+             is, and {} is the whole speed, say `direction=from` or `direction=to`",
+            quoted(&speed.name)
+        ),
+    }
 }
 
 fn full_circle(direction: &Array) -> Result<f64> {
@@ -70,7 +75,16 @@ pub(crate) fn polar(input: &Input, found: Vec<Found>) -> Result<Reader> {
         fail!(Conflict: "{}: {pair} do not have the same axes; bring them onto one grid", input.paths());
     }
     let full_circle = full_circle(direction).map_err(|e| e.at(other.path.display()))?;
-    let (goes_to, is_said) = goes_to(speed, direction);
+    if is_along_a_beam(speed) {
+        fail!(
+            Conflict: "{}: {pair} give only the part of a velocity that lies along a line of sight; \
+             name two components, or a whole speed and its direction, with `variables`",
+            input.paths()
+        );
+    }
+    let (bearing, is_said) =
+        bearing(input, other, speed, direction).map_err(|e| e.at(other.path.display()))?;
+    let goes_to = bearing == Bearing::To;
     // The arrays are described as the components into which the reader converts their values.
     let component = |file, name: &str, stored: &Array| {
         let mut array = stored.renamed(name);
@@ -98,28 +112,9 @@ pub(crate) fn polar(input: &Input, found: Vec<Found>) -> Result<Reader> {
         if full_circle == TAU { "radians" } else { "degrees" },
         match (is_said, goes_to) {
             (true, _) => "",
-            (_, true) => "; for the opposite, name it from_direction",
-            (_, false) => "; for the opposite, name it to_direction",
+            (_, true) => "; for the opposite, say `direction=from`",
+            (_, false) => "; for the opposite, say `direction=to`",
         }
     ))]);
     Ok(reader)
-}
-
-#[test]
-fn words_about_the_angle_do_not_reverse_the_wind() {
-    let described = |text: &str| {
-        let mut array = Array::in_memory("wd", Vec::new(), vec![10.0]);
-        array.attributes.push(("long_name".into(), text.into()));
-        array
-    };
-    let speed = described("speed");
-    for (text, expected) in [
-        ("Wind direction (0 to 360)", (false, false)),
-        ("wind direction relative to geographic north", (false, false)),
-        ("current direction, clockwise from the north", (true, false)),
-        ("direction that the wind blows to, from true north", (true, true)),
-    ] {
-        assert_eq!(goes_to(&speed, &described(text)), expected, "{text}");
-    }
-    assert!(full_circle(&described("direction counterclockwise from east")).is_err());
 }
