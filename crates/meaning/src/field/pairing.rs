@@ -11,9 +11,10 @@ use crate::reader::Reader;
 use crate::vocabulary::bearings::is_angle;
 use crate::vocabulary::names::{self, CARTESIAN, WindRole};
 use crate::vocabulary::roles::{
-    has_other_units, is_named_as_scalar, is_no_velocity, is_scalar, role_by_long_name,
+    has_other_units, is_no_velocity, is_scalar, is_statistic, role_by_long_name,
     role_by_standard_name, role_of,
 };
+use crate::vocabulary::wind_scalars::is_named_as_scalar;
 use favest_io::{Result, fail, quoted};
 
 /// The variables of a field, and what the user should know of their choice.
@@ -42,6 +43,7 @@ impl<'a> Candidate<'a> {
         let is_ours = ["u", "v"].iter().any(|ours| name.eq_ignore_ascii_case(ours));
         let role = role_by_standard_name(array).or(named.as_ref().map(|named| named.role))?;
         let is_other = match role {
+            _ if is_statistic(array) => true,
             WindRole::Direction => false,
             _ if is_ours => is_scalar(array),
             _ => is_scalar(array) || is_no_velocity(array),

@@ -8,6 +8,7 @@ use crate::positions;
 use crate::reader::Reader;
 use crate::vocabulary::names;
 use crate::vocabulary::positions::{LATITUDE, LONGITUDE, POSITION, RADIANS, WEIGHT};
+use crate::vocabulary::roles::is_statistic;
 use favest_io::{Result, fail, quoted};
 
 /// See [`Input::scalar`].
@@ -27,6 +28,9 @@ pub(crate) fn scalar(input: &Input) -> Result<Reader> {
                 found.extend(file.find(Wanted::Named(name))?.map(|parts| (file, parts)));
             }
         }
+    }
+    if !found.iter().all(|(_, parts)| is_statistic(&parts.re)) {
+        found.retain(|(_, parts)| !is_statistic(&parts.re));
     }
     match &found[..] {
         [] => Err(input.lacks("there is no field on known points", "name one with `variables`")),

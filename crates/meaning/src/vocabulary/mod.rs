@@ -8,3 +8,4 @@ pub mod names;
 pub mod positions;
 pub(crate) mod roles;
 pub mod units;
+pub(crate) mod wind_scalars;

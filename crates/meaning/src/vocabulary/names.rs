@@ -49,6 +49,7 @@ pub(crate) const ERROR_MARKS: Synonyms =
 pub const VORTICITY: Synonyms = &[
     "vorticity",
     "vo",
+    "svo",
     "vor",
     "vort",
     "relv",

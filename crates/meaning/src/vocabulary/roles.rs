@@ -1,9 +1,7 @@
 //! What a variable's name and attributes say that it is.
 
 use crate::array::Array;
-use crate::vocabulary::names::{
-    self, DIVERGENCE, STREAM_FUNCTION, VELOCITY_POTENTIAL, VORTICITY, WindRole,
-};
+use crate::vocabulary::names::{self, WindRole};
 use crate::vocabulary::units;
 
 /// Units of derivatives, stresses, potentials and angles, as [`units::in_symbols`] spells them.
@@ -13,6 +11,9 @@ const NO_VELOCITY: &str = "s-1 /s 1/s s-2 /s2 1/s2 m-1s-1 1/ms /ms ms-1m-1 m/s/m
 /// Words of standard names and long names that describe something other than a velocity.
 const OTHER_THINGS: [&str; 7] =
     ["vorticity", "divergence", "stress", "derivative", "tendency", "gradient", "shear"];
+/// What may follow a standard name (CF, appendix C). Some writers join it with an underscore.
+const MODIFIERS: [&str; 4] =
+    ["_standard_error", "_number_of_observations", "_detection_minimum", "_status_flag"];
 
 /// The `standard_name`, unless it is a mere word, as some programs write there.
 pub(crate) fn standard_name(array: &Array) -> Option<&str> {
@@ -71,11 +72,10 @@ pub(crate) fn is_scalar(array: &Array) -> bool {
         && !words.iter().any(|word| ["z", "upward", "downward"].contains(&&**word))
 }
 
-/// Whether the name is that of a vorticity, a divergence or a potential.
-pub(crate) fn is_named_as_scalar(array: &Array) -> bool {
-    [VORTICITY, DIVERGENCE, STREAM_FUNCTION, VELOCITY_POTENTIAL]
-        .iter()
-        .any(|list| names::is_one_of(&array.name, list))
+/// Whether this is a statistic of a quantity, such as its error, and not the quantity itself.
+pub(crate) fn is_statistic(array: &Array) -> bool {
+    let name = names::plain(standard_name(array).unwrap_or(""));
+    MODIFIERS.iter().any(|modifier| name.ends_with(modifier))
 }
 
 /// The role that a CF standard name gives.
@@ -104,8 +104,8 @@ pub(crate) fn role_by_long_name(array: &Array) -> Option<WindRole> {
         (false, true) => WindRole::North,
         _ => return None,
     };
-    let is_statistic = says(&["error", "deviation", "uncertainty", "spread", "gust", "maximum"]);
-    (says(&["wind", "velocity", "current"]) && !is_statistic).then_some(role)
+    let is_derived = says(&["error", "deviation", "uncertainty", "spread", "gust", "maximum"]);
+    (says(&["wind", "velocity", "current"]) && !is_derived && !is_statistic(array)).then_some(role)
 }
 
 /// The role that the standard name gives, or else the name.
