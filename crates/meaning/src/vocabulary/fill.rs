@@ -40,6 +40,9 @@ const NOISE: [f64; 2] = [1e12, 1e7];
 /// The first six digits of the limits of 16-bit and 32-bit integers.
 const INTEGER_LIMITS: [&str; 4] = ["32767", "32768", "65535", "214748"];
 
+/// healpy's `UNSEEN`, which is never a measurement. Single precision must match it too.
+const UNSEEN: f32 = -1.6375e30;
+
 const NEVER: f64 = f64::INFINITY;
 
 /// For each look, the gap that a fill value exceeds: in a component if it is repeated and if not,
@@ -158,6 +161,9 @@ fn largest_distinct<T: Real>(values: &[T]) -> Vec<T> {
 
 /// Whether `value` stands out from data whose largest size is `peak`, alone or with others.
 fn is_fill<T: Real>(value: T, is_alone: bool, peak: f64, values: &[T], kind: FieldKind) -> bool {
+    if value.into() as f32 == UNSEEN {
+        return true;
+    }
     let look = Look::of(value.into());
     let (size, gap) = (look.size, look.size / peak);
     // Several huge numbers may be data, if there are few others or those are huge too.
@@ -203,6 +209,8 @@ mod tests {
         assert_eq!(masked(30.0, &[-327.67; 5], FieldKind::Component), 5);
         assert_eq!(masked(30.0, &[1e20, -1e20, -30000.0, 9999.0, 1e20], FieldKind::Component), 5);
         assert_eq!(masked(1e-5, &[-9.0; 5], FieldKind::Scalar), 5);
+        // Masses in kilograms, too large for any other fill to stand out.
+        assert_eq!(masked(1e27, &[-1.6375e30], FieldKind::Scalar), 1);
         assert_eq!(masked(0.0, &[-999.0], FieldKind::Scalar), 1);
     }
 
