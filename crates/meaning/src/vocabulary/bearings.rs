@@ -12,14 +12,14 @@ const POINTINGS: Synonyms =
 /// What radars and lidars call the part of a velocity that lies along their beam.
 const ALONG_A_BEAM: Synonyms = &["los", "vlos", "hlos", "sight", "radial", "doppler", "vrad"];
 
-/// The words for the two conventions, as in the scatterometer products of the OSI SAF.
+/// The words for the two conventions, as in the scatterometer products of the OSI SAF. Buoys and
+/// institutes bear them too, so they count only where they plainly describe a direction.
 const CONVENTIONS: [(Synonyms, Bearing); 2] = [
     (&["meteorological", "meteorologic", "meteorology"], From),
     (&["oceanographic", "oceanographical", "oceanography"], To),
 ];
-/// Such a word counts only near one of these or at the end, since institutes bear it too.
-const OF_A_CONVENTION: Synonyms =
-    &["convention", "conventions", "sense", "definition", "direction", "directions"];
+const CONVENTION: Synonyms = &["convention", "conventions", "sense", "definition"];
+const DIRECTION: Synonyms = &["direction", "directions", "dir"];
 /// A preposition counts after a verb of motion, as in "blowing from", or before "which".
 const PREPOSITIONS: [(Synonyms, Bearing); 2] =
     [(&["from"], From), (&["to", "toward", "towards"], To)];
@@ -50,7 +50,7 @@ fn described(array: &Array) -> Vec<String> {
 pub(crate) fn is_angle(array: &Array) -> bool {
     let stated = units::of(array).unwrap_or("");
     let name = names::plain(&array.name);
-    let is_so_named = is_pointing(array) || name == "az" || holds(&words(&name), &["angle"]);
+    let is_so_named = is_pointing(array) || is_named_angle(array);
     role_of(array) == Some(WindRole::Direction)
         || name.contains("dir")
         || (is_so_named && stated.is_empty())
@@ -59,12 +59,22 @@ pub(crate) fn is_angle(array: &Array) -> bool {
 }
 
 fn is_pointing(array: &Array) -> bool {
-    holds(&described(array), POINTINGS)
+    // A direction's long name may call it an azimuth. `pm_az` is a component.
+    role_of(array) != Some(WindRole::Direction)
+        && (holds(&described(array), POINTINGS) || array.name.eq_ignore_ascii_case("az"))
+}
+
+fn is_named_angle(array: &Array) -> bool {
+    holds(&words(&array.name), &["angle"])
 }
 
 /// Whether this is only the part of a velocity that lies along a line of sight.
 pub(crate) fn is_along_a_beam(array: &Array) -> bool {
-    holds(&described(array), ALONG_A_BEAM)
+    // The long name of a whole speed may tell of the instrument.
+    match role_of(array) {
+        Some(WindRole::Speed) => false,
+        _ => holds(&described(array), ALONG_A_BEAM),
+    }
 }
 
 fn is_of_water(speed: &Array, direction: &Array) -> bool {
@@ -78,7 +88,10 @@ pub(crate) fn usual_bearing(speed: &Array, direction: &Array) -> Option<Bearing>
     match is_of_water(speed, direction) {
         true => Some(To),
         false if is_of_air => Some(From),
-        false => (!is_pointing(direction) && names::plain(&direction.name) != "az").then_some(From),
+        false => {
+            let is_bare_angle = units::of(direction).is_none() && is_named_angle(direction);
+            (!is_pointing(direction) && !is_bare_angle).then_some(From)
+        }
     }
 }
 
@@ -104,20 +117,31 @@ fn in_label(text: &str) -> Option<(Bearing, bool)> {
     })
 }
 
-/// What the word at `k` of a clause says.
-fn in_clause(words: &[String], k: usize) -> Option<Bearing> {
+/// The flow that a word names.
+fn flow(word: &str) -> Option<Synonyms> {
+    [OF_AIR, OF_WATER, OF_WAVES].into_iter().find(|flow| flow.contains(&word))
+}
+
+/// What the word at `k` of a clause says, in a sentence that is about directions or is not.
+fn in_clause(words: &[String], k: usize, is_of_directions: bool) -> Option<Bearing> {
     let (before, after) = (&words[k.saturating_sub(NEAR)..k], &words[k + 1..]);
     let after = &after[..after.len().min(NEAR)];
-    let is_convention =
-        after.is_empty() || holds(before, OF_A_CONVENTION) || holds(after, OF_A_CONVENTION);
     let previous = &before[before.len().saturating_sub(1)..];
+    let next = after.iter().find(|word| flow(word).is_none()).map(String::as_str);
+    // "Directions are oceanographic" and "as in oceanography", but not "Bureau of Meteorology".
+    let is_last =
+        next.is_none() && (!holds(previous, &["of"]) || holds(before, &["those", "that"]));
+    let is_convention = holds(before, CONVENTION)
+        || holds(after, CONVENTION)
+        || next.is_some_and(|word| DIRECTION.contains(&word))
+        || (is_of_directions && (is_last || holds(previous, &["is", "are"])));
     // "The data come from a model" is not about the flow.
-    let comes =
-        holds(previous, &["come", "comes"]) && (after.is_empty() || holds(words, &["where"]));
-    let is_motion = holds(previous, MOTIONS)
-        || comes
-        || (after.first().is_some_and(|word| word == "which")
-            && !holds(previous, &["relative", "respect"]));
+    let comes = holds(previous, &["come", "comes"])
+        && (after.is_empty() || holds(words, &["where"]) || holds(after, &["north"]));
+    let is_before_which = next == Some("which")
+        && holds(before, DIRECTION)
+        && !holds(previous, &["relative", "respect"]);
+    let is_motion = holds(previous, MOTIONS) || comes || is_before_which;
     let bearing = (meaning(&words[k], CONVENTIONS).filter(|_| is_convention)).or(meaning(
         &words[k],
         PREPOSITIONS,
@@ -131,17 +155,42 @@ fn in_clause(words: &[String], k: usize) -> Option<Bearing> {
 
 /// What a comment says, leaving out what it says of other flows than `own`.
 fn in_prose(text: &str, own: Synonyms) -> Vec<Bearing> {
-    let mut found = Vec::new();
-    // A clause that names no flow goes on about the last one.
-    let mut is_of_own = true;
-    for clause in text.split(['.', ';', ',', '\n', '(', ')']).flat_map(|part| part.split(" and ")) {
-        let words = words(clause);
-        if [OF_AIR, OF_WATER, OF_WAVES].iter().any(|flow| holds(&words, flow)) {
-            is_of_own = holds(&words, own);
+    // The flows that are spoken of, and whether the next one to be named starts a new list.
+    let (mut found, mut subjects, mut is_closed) = (Vec::new(), Vec::new(), false);
+    for sentence in text.split(['.', ';', '\n']) {
+        let is_of_directions = holds(&words(sentence), DIRECTION);
+        for clause in sentence.split([',', '(', ')']).map(words) {
+            for (k, word) in clause.iter().enumerate() {
+                if let Some(flow) = flow(word) {
+                    if std::mem::take(&mut is_closed) {
+                        subjects.clear();
+                    }
+                    subjects.push(flow);
+                }
+                is_closed |= meaning(word, CONVENTIONS).is_some();
+                let Some(bearing) = in_clause(&clause, k, is_of_directions) else { continue };
+                let later = later_subjects(&clause[k + 1..]);
+                let meant = if later.is_empty() { &subjects } else { &later };
+                found.extend((meant.is_empty() || meant.contains(&own)).then_some(bearing));
+                is_closed = true;
+            }
         }
-        found.extend((0..words.len()).filter(|_| is_of_own).filter_map(|k| in_clause(&words, k)));
+        // A sentence on directions may be continued by the next.
+        subjects.retain(|_| is_of_directions);
+        is_closed = true;
     }
     found
+}
+
+/// The flows in the rest of "oceanographic current direction" or "… convention is used for winds".
+fn later_subjects(rest: &[String]) -> Vec<Synonyms> {
+    let own =
+        || rest.iter().take_while(|word| *word != "and" && meaning(word, CONVENTIONS).is_none());
+    let start = own().position(|word| word == "for").map_or(0, |k| k + 1);
+    let is_listed = |word: &&String| {
+        flow(word).is_some() || (start > 0 && ["the", "all", "and"].contains(&word.as_str()))
+    };
+    rest[start..].iter().take_while(is_listed).filter_map(|word| flow(word)).collect()
 }
 
 /// Every statement of the direction's sense, with the place where it stands.
@@ -160,20 +209,25 @@ pub(crate) fn stated_bearings(
         true => OF_WATER,
         false => OF_AIR,
     };
-    // A history tells of earlier states of the data.
+    // A history tells of earlier states of the data, and keywords make no sentence.
+    let tells = |(key, _): &&(String, String)| !holds(&words(key), &["history", "keywords"]);
     let is_of_directions = |(key, text): &&(String, String)| {
-        let all = format!("{key} {text}").to_lowercase();
-        !key.eq_ignore_ascii_case("history")
-            && (all.contains("direction")
-                || text.split_whitespace().any(|word| word == direction.name))
+        holds(&words(&format!("{key} {}", text.replace('.', " "))), DIRECTION)
+            || text.split_whitespace().any(|word| word == direction.name)
     };
-    let of_variable = direction.attributes.iter().filter(|(key, _)| key != "history");
-    let of_file = of_file.iter().filter(is_of_directions).map(|entry| ("the file's", entry));
-    for (owner, (key, text)) in of_variable.map(|entry| ("its", entry)).chain(of_file) {
+    let of_variable = direction.attributes.iter().filter(tells).map(|entry| (true, entry));
+    let of_file = of_file.iter().filter(tells).filter(is_of_directions).map(|entry| (false, entry));
+    for (is_own, (key, text)) in of_variable.chain(of_file) {
+        let owner = if is_own { "its" } else { "the file's" };
         let place = || format!("{owner} attribute {}", favest_io::quoted(key));
-        let mut said = in_prose(&format!("{key} {text}"), own);
+        // The variable's own remarks are about a direction, whether or not they say so.
+        let is_remark = is_own && holds(&words(key), &["comment", "description", "note", "long"]);
+        let mut said =
+            in_prose(&format!("{} {text}", if is_remark { "direction" } else { key }), own);
         // As in `direction_convention = "to"`.
-        if holds(&words(key), OF_A_CONVENTION) {
+        if holds(&words(key), CONVENTION)
+            && words(key).iter().filter_map(|word| flow(word)).all(|flow| flow == own)
+        {
             said.extend(meaning(&text.trim().to_lowercase(), PREPOSITIONS));
         }
         found.extend(said.into_iter().map(|bearing| (bearing, place())));
