@@ -11,7 +11,7 @@ pub const MAX_DEGREE: usize = 20_000;
 pub const MAX_POINTS: usize = i32::MAX as usize;
 
 // Together these three keep every sum in every engine finite.
-pub(crate) const MAX_SAMPLE: f64 = 1e250;
+pub(crate) use crate::error::MAX_SAMPLE;
 pub(crate) const MAX_WEIGHT: f64 = 1e18;
 pub(crate) const MAX_COEFFICIENT: f64 = 1e280;
 

@@ -1,14 +1,12 @@
 //! How much memory is left, so that oversized work is refused before it aborts the process.
 
-use crate::error::{Error, Result};
+use crate::error::{Error, MB, Result};
 use bytemuck::Zeroable;
 use std::fs::read_to_string;
 use std::path::Path;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-/// The bytes in one MB, wherever a message gives a size.
-pub(crate) const MB: u64 = 1_000_000;
 /// Smaller requests pass unchecked: filling this much takes far longer than the check does.
 const SMALL: u64 = 16 * MB;
 /// Address space left for threads yet to start: three of glibc's allocator arenas of 64 MiB.

@@ -1,6 +1,6 @@
 //! The types that a field's values may have, and the view of them that engines share.
 
-use crate::error::Result;
+use crate::error::{Place, Result};
 use crate::frame::Frame;
 use crate::memory;
 use num_complex::Complex64;
@@ -78,6 +78,11 @@ impl Form {
 
     pub(crate) fn parts(self) -> usize {
         1 + usize::from(self.complex)
+    }
+
+    /// The place of one of the interleaved numbers of a batch's field.
+    pub(crate) fn place(self, field: usize, at: usize) -> Place {
+        Place { field, component: at % self.width() / self.parts(), point: at / self.width() }
     }
 
     pub(crate) fn component(self, value: &[f64], axis: usize) -> Complex64 {

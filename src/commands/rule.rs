@@ -51,7 +51,7 @@ pub fn run(Arguments { rule, output, frame, positions, precision }: &Arguments) 
 
 fn facts(points: &Points) -> Result<Vec<(&'static str, String)>> {
     let _progress = Progress::start("testing the rule's exactness");
-    let facts = favest::front_end::facts(&points.positions()?)?;
+    let facts = favest::front_end::describe_points(&points.positions()?)?;
     let or_none = |fact: Option<String>| fact.unwrap_or("none".into());
     let region = facts.region.map(|region| format!("regional, {region}"));
     let weights = facts.weight_sum.map(|sum| match points.rule.grid() {

@@ -29,43 +29,26 @@
 //! Errors and [`Notice`]s name the fields of [`Options`] in backticks, such as `degree` and
 //! `smoothness=auto`, and write `fit` for [`Method::Fit`]. A program can replace these by its own names.
 
-mod analyzer;
-mod choice;
-mod curvilinear;
-mod easy;
-pub(crate) mod facts;
-mod grid_axes;
-mod holes;
-mod least_squares;
-mod mesh;
-mod missing;
+mod derived_fields;
+pub(crate) mod description;
 mod notice;
+mod one_call;
 mod options;
 mod output;
-mod placement;
-mod positions;
-mod prepared;
-mod products;
-mod quadrature;
-pub(crate) mod region;
-mod regional;
-mod repeats;
-pub(crate) mod rotated_pole;
+mod pipeline;
+mod route;
 mod scratch;
 mod smoothness;
 pub(crate) mod spectrum;
-mod staggered;
 pub(crate) mod synthesis;
 
-pub use crate::fit::Quality;
-pub use crate::flaw::{Flaw, Place};
-pub use curvilinear::Curvilinear;
-pub use easy::{Helmholtz, helmholtz};
-pub use grid_axes::GridAxes;
-pub use missing::Missing;
+pub use crate::error::{Flaw, Place};
+pub use crate::geometry::{Curvilinear, GridAxes, Positions};
+pub use crate::methods::fit::Quality;
+pub use crate::methods::missing::Missing;
 pub use notice::{Level, Notice, NoticeKind};
+pub use one_call::{Helmholtz, helmholtz};
 pub use options::{Method, Options, Progress, Step};
 pub use output::Output;
-pub use positions::Positions;
-pub use prepared::Analysis;
+pub use pipeline::Analysis;
 pub use smoothness::Smoothness;

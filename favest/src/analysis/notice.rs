@@ -1,7 +1,7 @@
 //! Notes and warnings, as values.
 
-use crate::fit::Quality;
-use crate::flaw::Place;
+use crate::error::{Place, Setting};
+use crate::methods::fit::Quality;
 use std::fmt;
 
 /// How much a [`Notice`] matters.
@@ -81,6 +81,16 @@ pub struct Notice {
 }
 
 impl Notice {
+    /// The setting that would change what it tells of. It serves our own front ends.
+    #[doc(hidden)]
+    pub fn setting(&self) -> Option<Setting> {
+        match self.kind {
+            NoticeKind::ChosenDegree => Some(Setting::Degree),
+            NoticeKind::Filled | NoticeKind::AbsentPoints => Some(Setting::Missing),
+            _ => Setting::of(&self.message),
+        }
+    }
+
     pub(super) fn new(kind: NoticeKind, message: String) -> Self {
         let level = match kind {
             NoticeKind::RepeatedPoints

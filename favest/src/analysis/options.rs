@@ -1,11 +1,11 @@
 //! The choices of an analysis, and its reports of progress.
 
-use super::missing::Missing;
-use super::positions::Positions;
 use super::smoothness::Smoothness;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
-use crate::fit::FitOptions;
+use crate::geometry::Positions;
+use crate::methods::fit::FitOptions;
+use crate::methods::missing::Missing;
 use crate::plan::Plan;
 use crate::rule::Rule;
 use std::ops::ControlFlow;

@@ -3,14 +3,13 @@
 //! With `k = √(l(l+1)) / radius`, the vorticity and the divergence are `-k` times the
 //! divergence-free and the curl-free coefficients, and `ψ` and `χ` are `1/k` times them.
 
-use super::positions::KnownGrid;
-use super::repeats::Repeats;
 use super::scratch::Scratch;
 use super::{Options, Output, Positions, Step};
 use crate::coefficients::{Coefficients, Table};
 use crate::engine::Expansion;
 use crate::error::{Error, Result};
 use crate::fields::{FieldMut, FieldsMut};
+use crate::geometry::{KnownGrid, Repeats};
 use crate::limits::check_length;
 use crate::plan::{Plan, Workspace};
 use crate::sample::{Basis, Form, SamplesMut};

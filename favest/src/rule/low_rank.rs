@@ -1,5 +1,22 @@
-//! The eigenvectors of a symmetric operator of low rank, from its action alone: Lanczos's method,
-//! then the implicit QR iteration (Golub and Van Loan, *Matrix Computations*, 10.3 and 8.3).
+//! Symmetric operators of low rank, and their eigenvectors from their action alone: Lanczos's
+//! method, then the implicit QR iteration (Golub and Van Loan, *Matrix Computations*, 10.3 and 8.3).
+
+/// The weights `W` of a grid's exact analysis: a diagonal plus a few modes, with the rings in the
+/// rule's order.
+pub(crate) struct Reweighting {
+    pub diagonal: Vec<f64>,
+    /// The first index is 1 for orders that are odd across a pole, and the second is 1 for modes
+    /// that are odd about the equator. On a grid without that symmetry, the second index is always
+    /// 0.
+    pub modes: [[Vec<Mode>; 2]; 2],
+    /// Whether the rings are their own mirror image in the equator.
+    pub symmetric: bool,
+}
+
+pub(crate) struct Mode {
+    pub gain: f64,
+    pub shape: Vec<f64>,
+}
 
 pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
     // Separate sums let the loop be vectorised.

@@ -15,7 +15,8 @@ mod rings;
 mod womersley;
 
 pub use grid::Grid;
-pub(crate) use reweighting::{Mode, Reweighting};
+pub(crate) use low_rank::{Mode, Reweighting};
+pub(crate) use other_latitudes::reaches_poles;
 pub(crate) use rings::{Latitude, Ring, Rings};
 
 use crate::error::Result;

@@ -12,8 +12,7 @@
 //! Uneven rings may need one for each degree, which is slower but as exact.
 
 use super::grid::{Grid, MAX_LATITUDES};
-use super::low_rank::{add_multiple, dot, eigenpairs};
-use super::reweighting::{Mode, Reweighting};
+use super::low_rank::{Mode, Reweighting, add_multiple, dot, eigenpairs};
 use super::rings::{Latitude, Ring, Rings};
 use crate::error::{Error, Result};
 use crate::legendre::Column;
@@ -34,16 +33,21 @@ const WIDEST_GAP: f64 = 8.0;
 /// thirtyfold.
 const LEAST_EIGENVALUE: f64 = 1e-3;
 
+/// Whether rings that stop this far from the two poles leave out no cap.
+pub(crate) fn reaches_poles([north, south]: [f64; 2], widest_step: f64) -> bool {
+    north.max(south) < POLAR_GAP * widest_step
+}
+
 /// The grid with these colatitudes, in rising order, unless they leave out part of the globe.
 pub(super) fn grid(colatitudes: &[f64], longitudes: usize) -> Option<(Grid, Rings)> {
     let (&[first, _, .., last], count) = (colatitudes, colatitudes.len()) else { return None };
     let mut gaps: Vec<f64> = colatitudes.windows(2).map(|pair| pair[1] - pair[0]).collect();
     gaps.sort_by(f64::total_cmp);
     let (usual, widest) = (gaps[gaps.len() / 2], gaps[gaps.len() - 1]);
-    let is_global = first.min(PI - last) >= -ROUNDING
-        && first.max(PI - last) < POLAR_GAP * widest
+    let suits = first.min(PI - last) >= -ROUNDING
+        && reaches_poles([first, PI - last], widest)
         && widest <= WIDEST_GAP * usual;
-    if !is_global || gaps[0] <= 2.0 * ROUNDING || !(4..=MAX_LATITUDES).contains(&count) {
+    if !suits || gaps[0] <= 2.0 * ROUNDING || !(4..=MAX_LATITUDES).contains(&count) {
         return None;
     }
     let latitudes = without_rounding(colatitudes, ROUNDING.min(usual / 200.0));

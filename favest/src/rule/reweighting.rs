@@ -8,7 +8,7 @@
 //! modes `q_k`, which an engine can apply to many rings at once and without any FFT.
 //! [`other_latitudes`] brings any other rings to the same form.
 
-use super::low_rank::{add_multiple, dot, eigenpairs};
+use super::low_rank::{Mode, Reweighting, add_multiple, dot, eigenpairs};
 use super::meridian::{Meridian, fft_pair};
 use super::{Grid, Latitude, Rings, Rule, other_latitudes};
 use crate::error::{Error, Result};
@@ -22,22 +22,6 @@ const WHAT: &str = "the exact analysis of a grid";
 /// The least gain of a mode, relative to the largest weight. Smaller ones are rounding errors of
 /// `W`.
 const LEAST_GAIN: f64 = 1.5e-15;
-
-/// `W`, with the rings in the rule's order.
-pub(crate) struct Reweighting {
-    pub diagonal: Vec<f64>,
-    /// The first index is 1 for orders that are odd across a pole, and the second is 1 for modes
-    /// that are odd about the equator. On a grid without that symmetry, the second index is always
-    /// 0.
-    pub modes: [[Vec<Mode>; 2]; 2],
-    /// Whether the rings are their own mirror image in the equator.
-    pub symmetric: bool,
-}
-
-pub(crate) struct Mode {
-    pub gain: f64,
-    pub shape: Vec<f64>,
-}
 
 impl Rule {
     /// Whether a [`Reweighting`] reaches a higher degree than the weights do.

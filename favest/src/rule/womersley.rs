@@ -1,7 +1,7 @@
 //! Reads R. S. Womersley's spherical designs.
 
 use super::list::List;
-use crate::error::{Error, Result};
+use crate::error::{Error, MB, Result};
 use crate::memory;
 use std::f64::consts::PI;
 use std::fs::File;
@@ -25,7 +25,7 @@ pub(super) fn read(path: &Path) -> Result<List> {
     )?;
     let list = || {
         if bytes.len() as u64 > limit {
-            return Err(format!("it is over {} MB, too large for a design", limit / memory::MB));
+            return Err(format!("it is over {} MB, too large for a design", limit / MB));
         }
         let is_mat = extension.eq_ignore_ascii_case("mat");
         let points = if is_mat { from_mat(&bytes) } else { from_text(&bytes) }?;

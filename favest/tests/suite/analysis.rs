@@ -1,9 +1,9 @@
 //! The analysis layer, against a wind whose decomposition has a closed form.
 
 mod curved;
+mod derived_fields;
 mod gaps;
 mod meshes;
-mod products;
 mod staggered;
 
 use crate::common::*;
@@ -12,7 +12,9 @@ use favest::analysis::{
     Analysis, Flaw, Level, Method, Notice, NoticeKind, Options, Output, Positions, Progress, Step,
     helmholtz,
 };
-use favest::front_end::{Synthesis, facts, is_complex_field, spectrum};
+use favest::front_end::{
+    Setting, Synthesis, describe_points, is_complex_field, is_global_grid, spectrum,
+};
 use favest::{Complex64, Error, Fields, FieldsMut, Rule};
 use std::f64::consts::PI;
 use std::ops::ControlFlow;
@@ -275,7 +277,7 @@ fn the_method_the_degree_and_the_warnings_follow_the_points() {
         Ok((fit, 11, vec![NoticeKind::RepeatedPoints]))
     );
 
-    let facts = facts(&small_grid(25).0).unwrap();
+    let facts = describe_points(&small_grid(25).0).unwrap();
     assert_eq!(facts.grid.unwrap().to_string(), "regular 13×24 with poles");
     assert_eq!(
         (facts.weight_sum, facts.exact_degree, facts.resolved_degree),
@@ -350,4 +352,29 @@ fn threads_share_one_analysis() {
 fn outputs_have_names() {
     assert!(Output::ALL.iter().all(|output| output.name().parse().ok() == Some(*output)));
     assert!("curl".parse::<Output>().unwrap_err().to_string().contains("one of vorticity, "));
+}
+
+#[test]
+fn errors_and_notices_give_their_setting() {
+    let globe = Positions::from(Rule::gauss_legendre(4).unwrap());
+    let stations = Positions::degrees(&[1.0, 20.0, 45.0], &[3.0, 70.0, 9.0]).unwrap();
+    let refusal = |positions, options| Analysis::new(positions, &options).unwrap_err().setting();
+    assert_eq!(refusal(&stations, Options::default()), Some(Setting::Degree));
+    assert_eq!(
+        refusal(&stations, Options::default().method(Method::Transform)),
+        Some(Setting::Fit)
+    );
+    assert_eq!(refusal(&globe, Options::default().radius(0.0)), Some(Setting::Radius));
+    assert_eq!(refusal(&globe, Options::default().method(Method::Regional)), None);
+    let analysis = Analysis::new(&globe, &Options::default()).unwrap();
+    assert_eq!(analysis.notices()[0].setting(), Some(Setting::Degree));
+}
+
+#[test]
+fn a_global_grid_may_lack_its_poles_and_one_column() {
+    let axis = |first: f64, len| Vec::from_iter((0..len).map(|k| first + 10.0 * f64::from(k)));
+    assert!(is_global_grid(&axis(-80.0, 17), &axis(-180.0, 35)));
+    assert!(!is_global_grid(&axis(-70.0, 17), &axis(0.0, 36)));
+    assert!(!is_global_grid(&axis(-90.0, 19), &axis(0.0, 34)));
+    assert!(!is_global_grid(&axis(-90.0, 19), &[340.0, 350.0, 0.0, 10.0]));
 }

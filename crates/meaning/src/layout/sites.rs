@@ -1,5 +1,7 @@
 //! The sites at which a slice has its values: points of the sphere, or harmonics.
 
+use favest::front_end::point;
+
 /// The sites of a slice, in the file's order and in the file's own form.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Sites {
@@ -75,13 +77,12 @@ impl Sites {
     /// Longitude and colatitude in radians. Harmonics have none.
     pub fn radians(&self) -> Vec<[f64; 2]> {
         match self {
-            Self::Degrees(_) | Self::Grid { .. } => (self.degrees().into_iter())
-                .map(|[lon, lat]| [lon, 90.0 - lat].map(f64::to_radians))
-                .collect(),
+            Self::Degrees(_) | Self::Grid { .. } => {
+                self.degrees().into_iter().map(point::radians_of_degrees).collect()
+            }
             Self::Radians(angles) => angles.clone(),
             Self::Cartesian(points) => {
-                let east = |lon: f64| if lon < 0.0 { lon + std::f64::consts::TAU } else { lon };
-                points.iter().map(|&[x, y, z]| [east(y.atan2(x)), x.hypot(y).atan2(z)]).collect()
+                points.iter().copied().map(point::radians_of_vector).collect()
             }
             Self::Harmonics(_) => Vec::new(),
         }
@@ -98,8 +99,10 @@ impl Sites {
             Self::Degrees(_) | Self::Grid { .. } => {
                 (0..self.len()).filter_map(|site| self.degrees_at(site)).collect()
             }
-            _ => (self.radians().iter())
-                .map(|[lon, colat]| [lon.to_degrees(), 90.0 - colat.to_degrees()].map(tidy))
+            _ => self
+                .radians()
+                .into_iter()
+                .map(|at| point::degrees_of_radians(at).map(tidy))
                 .collect(),
         }
     }
@@ -108,22 +111,7 @@ impl Sites {
     pub fn cartesian(&self) -> Vec<[f64; 3]> {
         match self {
             Self::Cartesian(points) => points.clone(),
-            _ => (self.radians().iter())
-                .map(|[lon, colat]| [colat.sin() * lon.cos(), colat.sin() * lon.sin(), colat.cos()])
-                .collect(),
+            _ => self.radians().into_iter().map(point::vector_of_radians).collect(),
         }
     }
-}
-
-/// The direction of the sum of some points, all as longitude and latitude in degrees.
-pub fn centre(points: impl IntoIterator<Item = [f64; 2]>) -> [f64; 2] {
-    let add = |sum: [f64; 3], vector: [f64; 3]| [0, 1, 2].map(|k| sum[k] + vector[k]);
-    let [x, y, z] = points.into_iter().map(unit_vector).fold([0.0; 3], add);
-    [y.atan2(x), z.atan2(x.hypot(y))].map(f64::to_degrees)
-}
-
-/// The point at a longitude and a latitude in degrees.
-pub fn unit_vector(degrees: [f64; 2]) -> [f64; 3] {
-    let [lon, lat] = degrees.map(f64::to_radians);
-    [lat.cos() * lon.cos(), lat.cos() * lon.sin(), lat.sin()]
 }

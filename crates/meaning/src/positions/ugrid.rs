@@ -1,12 +1,12 @@
 //! Meshes in the UGRID conventions that list their nodes, but not the centres of their faces.
 
 use crate::array::Array;
-use crate::layout::sites::centre;
 use crate::positions::angles::{check_units, in_degrees};
 use crate::positions::axes::{BYTES_PER_POINT, read_whole};
 use crate::positions::mapping::pair_on;
 use crate::positions::search::{Coordinates, Form, Search};
 use crate::vocabulary::positions::{ANGLES, Angle};
+use favest::front_end::point::centre;
 use favest_io::{Budget, Result, fail, quoted};
 
 /// The mean of each face's nodes, if the field lies on the faces of such a mesh.

@@ -28,7 +28,7 @@ pub struct Conversion {
     /// For each stored value its site or [`NO_SITE`], unless they are in order; and the number of
     /// sites.
     pub(crate) scatter: Option<(Vec<usize>, usize)>,
-    pub(crate) faces: Option<Faces>,
+    pub(crate) faces: Option<favest::front_end::CGrid>,
     pub(crate) polar: Option<Polar>,
     pub(crate) rotation: Option<Rotation>,
 }
@@ -61,7 +61,7 @@ impl Conversion {
                     *part = placed;
                 }
                 if let Some(faces) = &self.faces {
-                    *part = faces.means(variable, part);
+                    *part = faces.means(variable, |at| part[at].into()).map(T::nearest).collect();
                 }
             }
         }
@@ -89,33 +89,6 @@ impl Conversion {
             mask_undeclared_fills(&mut values.re, kind).into_iter().map(note).collect::<Vec<_>>()
         };
         all[..count].iter_mut().zip(&self.subjects).flat_map(of_variable).collect()
-    }
-}
-
-/// Components on the faces of a C grid's cells.
-#[derive(Clone)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub(crate) struct Faces {
-    /// For u and for v, the length of a stored row.
-    pub widths: [usize; 2],
-    /// For u and for v, the row and the column of the first cell's first face.
-    pub starts: [[usize; 2]; 2],
-    /// The cells in a row.
-    pub columns: usize,
-    /// Whether each cell's faces have one midpoint. The other cells get missing values.
-    pub fits: Vec<bool>,
-}
-
-impl Faces {
-    /// The mean of a component on the two opposite faces of each cell.
-    fn means<T: Float>(&self, component: usize, values: &[T]) -> Vec<T> {
-        let (width, [row, column]) = (self.widths[component], self.starts[component]);
-        let mean = |(cell, &fits): (usize, &bool)| {
-            let first = (row + cell / self.columns) * width + column + cell % self.columns;
-            let [a, b] = [first, first + [1, width][component]].map(|face| values[face].into());
-            T::nearest(if fits { (a + b) / 2.0 } else { f64::NAN })
-        };
-        self.fits.iter().enumerate().map(mean).collect()
     }
 }
 

@@ -18,7 +18,7 @@ use crate::quantity::{Quantity, Values};
 use crate::vocabulary::fill::{FieldKind, Real};
 use crate::vocabulary::roles::Medium;
 use crate::vocabulary::{roles, units};
-use conversion::{Conversion, Faces, Rotation};
+use conversion::{Conversion, Rotation};
 
 /// Variables on the same sites, such as the components of a field.
 pub struct Reader {
@@ -146,7 +146,7 @@ impl Reader {
     }
 
     /// Makes the variables those on the centres of a C grid, which the layout already has.
-    pub(crate) fn set_faces(&mut self, faces: Faces) {
+    pub(crate) fn set_faces(&mut self, faces: favest::front_end::CGrid) {
         for Variable { original, order, .. } in &mut self.variables {
             for (&axis, cells) in order
                 .iter()

@@ -83,7 +83,7 @@ fn holes_are_marked_on_other_points_too() {
 fn holes_can_be_zeros_or_refused() {
     let (positions, points) = small_grid(24);
     let with = |missing| options(|options| options.missing = Some(missing));
-    refused(decompose(&positions, &points, hole, &with(Missing::Refuse)), "`missing`");
+    refused(decompose(&positions, &points, hole, &with(Missing::Refuse)), "`missing=zero`");
     let (results, _) = decompose(&positions, &points, hole, &with(Missing::Zero)).unwrap();
 
     let [mut u, mut v] = wind(&points, &[1.0]);

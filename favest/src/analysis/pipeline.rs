@@ -1,0 +1,287 @@
+//! The pipeline of an [`Analysis`]: a route to coefficients, their synthesis, and the marks of holes.
+
+use super::route::analyzer::{Analyzer, Member};
+use super::route::choice::{self, Choice, Route, choose};
+use super::route::differences::Differences;
+use super::route::forward::Forward;
+use super::route::least_squares::LeastSquares;
+use super::route::staggered::Staggered;
+use super::spectrum::spectrum;
+use super::synthesis::{Synthesis, destinations};
+use super::{Method, Notice, Options, Output, Positions};
+use crate::coefficients::{Coefficients, Energy, ScalarCoefficients, Table};
+use crate::error::{Error, Flaw, Result};
+use crate::fields::{FieldMut, Fields, FieldsMut};
+use crate::methods::missing::{Holes, Maskable, NearestGridPoint};
+use crate::plan::Workspace;
+use crate::process::cached;
+use std::iter::repeat;
+use std::mem::swap;
+use std::sync::OnceLock;
+
+/// A prepared analysis of fields on given positions: their coefficients, and the results derived
+/// from them.
+///
+/// It is prepared once and used through `&self`, from any number of threads at once. Fields are
+/// east and north or Cartesian, real or complex, and NaN or infinity marks a missing value.
+///
+/// ```
+/// use favest::analysis::{Analysis, Options, Output, Positions};
+/// use favest::{Fields, FieldsMut, Rule};
+///
+/// let rule = Rule::gauss_legendre(8)?;
+/// let options = Options::default().radius(1.0);
+/// let analysis = Analysis::new(&Positions::from(rule.clone()), &options)?;
+///
+/// // A solid rotation, whose stream function is -z.
+/// let wind: Vec<[f64; 3]> = rule.points().map(|[x, y, _]| [-y, x, 0.0]).collect();
+/// let mut psi = vec![0.0_f64; rule.len()];
+/// let outputs = [(Output::StreamFunction, FieldsMut::scalar(&mut psi))];
+/// let notices = analysis.helmholtz(&Fields::interleaved(&wind), outputs)?;
+/// assert!(notices.is_empty());
+/// assert!(rule.points().zip(psi).all(|([_, _, z], psi)| (psi + z).abs() < 1e-12));
+/// # Ok::<(), favest::Error>(())
+/// ```
+pub struct Analysis {
+    pub(super) positions: Positions,
+    pub(super) options: Options,
+    pub(super) domain: Domain,
+    notices: Vec<Notice>,
+    /// Made when first needed, as coefficients alone need no second plan.
+    synthesis: OnceLock<Synthesis>,
+    /// Made when the first holes must be marked on other points.
+    nearest: OnceLock<Option<NearestGridPoint>>,
+}
+
+pub(super) enum Domain {
+    Globe(Box<Analyzer>),
+    Region(Box<Differences>),
+}
+
+impl Analysis {
+    /// Recognises the grid, chooses the method and the degree, and makes the plan.
+    ///
+    /// Fails with [`Error::Unsuitable`](crate::Error::Unsuitable) if the points do not suit the
+    /// method or give no default degree. It also fails for a point that is not on the sphere, for
+    /// an option that is out of range, and as [`PlanBuilder::build`](crate::PlanBuilder::build)
+    /// does.
+    pub fn new(positions: &Positions, options: &Options) -> Result<Self> {
+        options.check_radius()?;
+        if let Some(region) = choice::region(positions, options)? {
+            let (regional, notices) = Differences::new(positions, region, options)?;
+            return Ok(Self::on(Domain::Region(regional.into()), positions, options, notices));
+        }
+        let Choice { route, rule, degree, mut notices } = choose(positions, options)?;
+        let analyzer = match route {
+            Route::Transform(repeats) => {
+                Analyzer::Transform(Forward::new(&rule, degree, repeats, options)?)
+            }
+            Route::Fit => {
+                let (fit, notice) = LeastSquares::new(&rule, positions.weights(), degree, options)?;
+                notices.extend(notice);
+                Analyzer::Fit(fit)
+            }
+        };
+        Ok(Self::on(Domain::Globe(analyzer.into()), positions, options, notices))
+    }
+
+    /// Prepares for winds whose eastward and northward components each lie on a global grid of
+    /// their own, as on Arakawa's C and D grids. The analysis is exact up to the degree that both
+    /// resolve, which is the default.
+    ///
+    /// Give the fields as [`Fields::east_north`], whose two arrays may then differ in length.
+    /// Results are on [`Options::points`], or else on the positions of `east`.
+    ///
+    /// Fails as [`new`](Self::new) does, for points that are no grid with an exact analysis, for a
+    /// higher degree, and if the options ask for a fit.
+    pub fn staggered(east: &Positions, north: &Positions, options: &Options) -> Result<Self> {
+        options.check_radius()?;
+        let (staggered, notices) = Staggered::new([east, north], options)?;
+        Ok(Self::on(Domain::Globe(Analyzer::Staggered(staggered).into()), east, options, notices))
+    }
+
+    fn on(domain: Domain, positions: &Positions, options: &Options, notices: Vec<Notice>) -> Self {
+        let (positions, options) = (positions.clone(), options.clone());
+        let (synthesis, nearest) = Default::default();
+        Analysis { positions, options, domain, notices, synthesis, nearest }
+    }
+
+    /// The highest degree, as given or chosen. It is 0 for a region, which has no harmonics.
+    pub fn degree(&self) -> usize {
+        self.analyzer().map_or(0, |analyzer| analyzer.plan().degree())
+    }
+
+    /// The method that was chosen, which is never [`Method::Best`].
+    pub fn method(&self) -> Method {
+        match self.analyzer() {
+            Ok(Analyzer::Transform(_) | Analyzer::Staggered(_)) => Method::Transform,
+            Ok(Analyzer::Fit(..)) => Method::Fit,
+            Err(_) => Method::Regional,
+        }
+    }
+
+    /// Fails in a region.
+    pub(super) fn analyzer(&self) -> Result<&Analyzer> {
+        match &self.domain {
+            Domain::Globe(analyzer) => Ok(analyzer),
+            Domain::Region(regional) => Err(Error::Unsuitable(format!(
+                "the grid is regional ({}), and this needs spherical harmonics, which depend on \
+                 the whole globe; give a global field",
+                regional.region
+            ))),
+        }
+    }
+
+    /// The notices that hold for every field. Each batch returns its own besides.
+    pub fn notices(&self) -> &[Notice] {
+        &self.notices
+    }
+
+    /// The coefficients of each field, and the batch's notices.
+    ///
+    /// Fails with [`Error::Value`](crate::Error::Value) for a value that the method cannot take,
+    /// with [`Error::Cancelled`](crate::Error::Cancelled) if the progress callback says so, for
+    /// arrays that are not a whole number of vector fields, for a field that has no values, in a
+    /// region, and if memory is short.
+    pub fn coefficients(&self, fields: &Fields) -> Result<(Vec<Coefficients>, Vec<Notice>)> {
+        let jobs = self.analyzer()?.vectors(fields)?.into_iter().zip(repeat(()));
+        self.analyzer()?.each(jobs, &self.options, |_, tables, (), holes| {
+            check_is_not_empty(holes)?;
+            let mut coefficients = Coefficients::zeros(self.degree())?;
+            coefficients.tables.swap_with_slice(tables);
+            Ok(coefficients)
+        })
+    }
+
+    /// The energy of each field at each degree, starting at degree 1. It is NaN for a field that
+    /// has no values. Otherwise this fails as [`coefficients`](Self::coefficients) does, and if an
+    /// energy overflows.
+    pub fn spectra(&self, fields: &Fields) -> Result<(Vec<Vec<Energy>>, Vec<Notice>)> {
+        let jobs = self.analyzer()?.vectors(fields)?.into_iter().zip(repeat(()));
+        self.analyzer()?.each(jobs, &self.options, |_, tables, (), holes| {
+            if holes.is_some_and(Holes::is_everywhere) {
+                return Ok(vec![Energy { curl_free: f64::NAN, div_free: f64::NAN }; self.degree()]);
+            }
+            let mut coefficients = Coefficients::zeros(self.degree())?;
+            coefficients.tables.swap_with_slice(tables);
+            spectrum(&coefficients)
+        })
+    }
+
+    /// Like [`coefficients`](Self::coefficients), for scalar fields.
+    pub fn scalar_coefficients(
+        &self,
+        scalars: &Fields,
+    ) -> Result<(Vec<ScalarCoefficients>, Vec<Notice>)> {
+        let jobs = self.analyzer()?.scalars(&[scalars])?.into_iter().zip(repeat(()));
+        self.analyzer()?.each(jobs, &self.options, |_, tables, (), holes| {
+            check_is_not_empty(holes)?;
+            let mut coefficients = ScalarCoefficients::zeros(1)?;
+            swap(&mut coefficients.table, &mut tables[0]);
+            Ok(coefficients)
+        })
+    }
+
+    /// Writes each chosen output of each field into its array, and returns the batch's notices.
+    /// What is not asked for is not computed.
+    ///
+    /// Each array holds one scalar field for each of `fields`, on [`Options::points`] or else on
+    /// the input's positions. A real array gets the real part of a complex result.
+    ///
+    /// In a region, the curl-free part is the one of least energy, whose potential is constant on
+    /// the boundary. Missing values give [missing results](super::Missing).
+    ///
+    /// Otherwise it fails as [`coefficients`](Self::coefficients) does, for an array of another
+    /// size, and for an output that is named twice. The arrays may then be partly written.
+    pub fn helmholtz<'a>(
+        &self,
+        fields: &Fields,
+        outputs: impl IntoIterator<Item = (Output, FieldsMut<'a>)>,
+    ) -> Result<Vec<Notice>> {
+        if let Domain::Region(regional) = &self.domain {
+            return regional.helmholtz(fields, outputs, &self.options);
+        }
+        let (members, synthesis) = (self.analyzer()?.vectors(fields)?, self.synthesis()?);
+        let destinations = destinations(outputs, members.len(), synthesis.len())?;
+        let done = self.synthesize(members, destinations, |workspace, tables, destination| {
+            synthesis.write_outputs(
+                workspace,
+                tables,
+                destination.each_mut().map(|array| array.as_mut().map(FieldMut::reborrow)),
+            )
+        });
+        done.map(|(_, notices)| notices)
+    }
+
+    /// Hands each member's tables and target to `write`, in a workspace of the synthesis, and then
+    /// marks its holes. A member that has no values is only marked.
+    pub(super) fn synthesize<T: Maskable, R: Default + Send>(
+        &self,
+        members: Vec<Member>,
+        targets: Vec<T>,
+        write: impl Fn(&mut Workspace, &[Table], &mut T) -> Result<R> + Sync,
+    ) -> Result<(Vec<R>, Vec<Notice>)> {
+        let second_plan = self.needs_second_plan()?.then_some(self.synthesis()?.plan());
+        let jobs = members.into_iter().zip(targets);
+        self.analyzer()?.each(jobs, &self.options, |workspace, tables, mut target, holes| {
+            if holes.is_some_and(Holes::is_everywhere) {
+                return target.mark(&|_| true).map(|()| R::default());
+            }
+            let result = match second_plan {
+                Some(plan) => plan.with_workspace(|own| write(own, tables, &mut target)),
+                None => write(workspace, tables, &mut target),
+            }?;
+            holes.map(|holes| self.mark(holes, &mut target)).transpose()?;
+            Ok(result)
+        })
+    }
+
+    fn mark(&self, holes: &Holes, target: &mut dyn Maskable) -> Result<()> {
+        let Some(points) = &self.options.points else {
+            return target.mark(&|point| holes.mask[point]);
+        };
+        let (analyzer, grid) = (self.analyzer()?, self.analyzer()?.plan().rule());
+        let Some(nearest) = cached(&self.nearest, || NearestGridPoint::new(grid, &points.rule()?))?
+        else {
+            return Ok(());
+        };
+        let mask =
+            nearest.carry(grid, analyzer.repeats().map(|repeats| &**repeats), &holes.mask)?;
+        target.mark(&|point| mask[point])
+    }
+
+    fn needs_second_plan(&self) -> Result<bool> {
+        // Cartesian input gives a pole no longitude, so its results must not use the grid's east at
+        // each copy of the pole.
+        let invents_longitudes =
+            self.positions.may_lack_longitudes() && self.analyzer()?.plan().rule().grid().is_some();
+        Ok(self.options.points.is_some() || invents_longitudes)
+    }
+
+    pub(super) fn synthesis(&self) -> Result<&Synthesis> {
+        let analyzer = self.analyzer()?;
+        cached(&self.synthesis, || {
+            if self.needs_second_plan()? {
+                let points = self.options.points.as_ref().unwrap_or(&self.positions);
+                return Synthesis::new(points, self.degree(), &self.options);
+            }
+            let (plan, repeats) = (analyzer.plan().clone(), analyzer.repeats().cloned());
+            Ok(Synthesis::on_plan(plan, repeats, &self.options))
+        })
+    }
+}
+
+/// Coefficients cannot be missing.
+fn check_is_not_empty(holes: Option<&Holes>) -> Result<()> {
+    let empty = holes.filter(|holes| holes.is_everywhere());
+    empty.map_or(Ok(()), |holes| Err(Flaw::AllMissing.at(holes.first)))
+}
+
+impl std::fmt::Debug for Analysis {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Analysis")
+            .field("method", &self.method())
+            .field("degree", &self.degree())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,222 @@
+//! Fields on a regional grid, between the caller's order and that of the grid.
+
+use super::placement::Placement;
+use super::screening::{Repairs, Screening, in_words};
+use crate::analysis::notice::{Notice, NoticeKind, first_of_each_kind};
+use crate::analysis::synthesis::destinations;
+use crate::analysis::{Method, Options, Output, Positions, Step};
+use crate::error::{Error, Result};
+use crate::fields::{Field, FieldMut, Fields, FieldsMut};
+use crate::geometry::Region;
+use crate::limits::{check_length, check_range};
+use crate::memory;
+use crate::methods::fit::vector_fields;
+use crate::methods::missing::{Holes, Maskable, Missing, zero_missing};
+use crate::sample::{Basis, Samples};
+use crate::workers::Workers;
+
+const WHAT: &str = "a regional grid";
+/// The tables of a curved grid, which has the most, in bytes for each point.
+const GRID_BYTES: usize = 120;
+/// The arrays of one field and of its solves, in bytes for each point.
+const FIELD_BYTES: usize = 280;
+
+pub(crate) struct Differences {
+    pub region: Region,
+    placement: Placement,
+    screening: Screening,
+    workers: Workers,
+}
+
+impl Differences {
+    /// Also returns the notices that hold for every field.
+    pub fn new(
+        positions: &Positions,
+        region: Region,
+        options: &Options,
+    ) -> Result<(Self, Vec<Notice>)> {
+        let advice = match (options.degree, &options.points) {
+            (_, Some(_)) => Some("results on other `points` need a global field"),
+            (Some(_), _) => Some("leave out `degree`"),
+            _ => None,
+        };
+        if let Some(advice) = advice {
+            let message =
+                format!("the grid is regional ({region}), so it has no harmonics; {advice}");
+            return Err(Error::Unsuitable(message));
+        }
+        let workers = Workers::new(options.threads)?;
+        let cells = positions.len().saturating_mul(region.kind.most_cells_for_each_point());
+        memory::require(WHAT, cells.saturating_mul(GRID_BYTES + FIELD_BYTES * workers.count()))?;
+        let mut placement = Placement::new(positions, region.kind, options.radius)?;
+        let screening = Screening::new(Method::Regional, None, placement.repeats.take(), options);
+        let message = format!(
+            "the grid is regional ({region}), where the split into two parts is not unique; the \
+             curl-free part is given the least energy, so the velocity potential is constant on \
+             the boundary"
+        );
+        let mut notices = vec![Notice::new(NoticeKind::RegionalSplit, message)];
+        notices.extend(placement.warning.take());
+        if placement.absent > 0 {
+            let (absent, all) = (placement.absent, placement.frames.len());
+            let lack = format!("the points are a grid that lacks {absent} of its {all} points");
+            if screening.treatment == Some(Missing::Refuse) {
+                let message = format!("{lack}; give `missing=smooth` to fill them");
+                return Err(Error::Unsuitable(message));
+            }
+            let message = format!("{lack}, which are {}", in_words(screening.treatment));
+            notices.push(Notice::new(NoticeKind::AbsentPoints, message));
+        }
+        Ok((Differences { region, placement, screening, workers }, notices))
+    }
+
+    pub fn helmholtz<'a>(
+        &self,
+        fields: &Fields,
+        outputs: impl IntoIterator<Item = (Output, FieldsMut<'a>)>,
+        options: &Options,
+    ) -> Result<Vec<Notice>> {
+        let fields = vector_fields(fields, self.placement.cells.len())?;
+        let targets = destinations(outputs, fields.len(), self.placement.cells.len())?;
+        self.each(fields, targets, options, |parts, targets| {
+            let wanted = targets.each_ref().map(Option::is_some);
+            let found =
+                parts.iter().map(|wind| self.placement.grid.decompose(&wind[0], &wind[1], wanted));
+            let found = found.collect::<Result<Vec<_>>>()?;
+            for (output, target) in targets.iter_mut().enumerate() {
+                let Some(target) = target else { continue };
+                self.write(target, |cell, part| {
+                    [found.get(part).map_or(0.0, |all| all[output][cell]), 0.0]
+                })?;
+            }
+            Ok(())
+        })
+    }
+
+    pub fn gradient(
+        &self,
+        scalars: &Fields,
+        out: FieldsMut,
+        options: &Options,
+    ) -> Result<Vec<Notice>> {
+        let (fields, targets) =
+            (scalars.split(self.placement.cells.len())?, out.split(self.placement.cells.len())?);
+        check_length("fields in the result", fields.len(), targets.len())?;
+        for (field, target) in fields.iter().zip(&targets) {
+            check_length("component in a scalar", 1, field.form().basis as usize)?;
+            let components = target.form().basis as usize;
+            check_range("the number of a gradient's components", components, 2..=3)?;
+        }
+        self.each(fields, targets, options, |parts, target| {
+            let found = parts.iter().map(|scalar| self.placement.grid.gradient(&scalar[0]));
+            let found = found.collect::<Result<Vec<_>>>()?;
+            self.write(target, |cell, part| {
+                found.get(part).map_or([0.0; 2], |[east, north]| [east[cell], north[cell]])
+            })
+        })
+    }
+
+    /// Hands `work` the real and any imaginary part of each field, as one array for each component
+    /// and without holes. Then it marks the holes in the results.
+    fn each<T: Maskable>(
+        &self,
+        fields: Vec<Field>,
+        targets: Vec<T>,
+        options: &Options,
+        work: impl Fn(&[Vec<Vec<f64>>], &mut T) -> Result<()> + Sync,
+    ) -> Result<Vec<Notice>> {
+        let mut notices = vec![Vec::new(); fields.len()];
+        let jobs = fields.into_iter().zip(targets).zip(&mut notices).enumerate();
+        let threads = &mut vec![(); self.workers.count()];
+        self.workers.try_run_with(
+            threads,
+            jobs,
+            |(), (index, ((field, mut target), notices))| {
+                let mut numbers = field.to_doubles()?.into_owned();
+                let (Repairs { notices: told, holes, .. }, numbers) =
+                    self.screening.apply(index, field.form(), &mut numbers)?;
+                *notices = told;
+                if !holes.as_ref().is_some_and(Holes::is_everywhere) {
+                    work(&self.arrange(Samples { form: field.form(), numbers })?, &mut target)?;
+                }
+                holes.iter().try_for_each(|holes| target.mark(&|point| holes.mask[point]))?;
+                options.report(Step::Finished { field: index })
+            },
+        )?;
+        Ok(first_of_each_kind(notices.into_iter().flatten()))
+    }
+
+    fn arrange(&self, samples: Samples) -> Result<Vec<Vec<Vec<f64>>>> {
+        let Placement { frames, cells, .. } = &self.placement;
+        let (form, numbers) = samples.to_tangent(|point| frames[cells[point]])?;
+        let component = |number: usize| {
+            let mut values = vec![f64::NAN; frames.len()];
+            for (&cell, value) in cells.iter().zip(numbers.chunks(form.width())) {
+                // Of a column that is given twice, the first copy counts.
+                if values[cell].is_nan() {
+                    values[cell] = value[number];
+                }
+            }
+            values
+        };
+        let part = |part| {
+            let axes = 0..form.basis as usize;
+            let mut components: Vec<_> =
+                axes.map(|axis| component(axis * form.parts() + part)).collect();
+            self.fill(&mut components).map(|()| components)
+        };
+        (0..form.parts()).map(part).collect()
+    }
+
+    fn fill(&self, components: &mut [Vec<f64>]) -> Result<()> {
+        let Placement { grid, frames, .. } = &self.placement;
+        if !components[0].iter().any(|value| value.is_nan()) {
+            return Ok(());
+        }
+        match (self.screening.treatment, components) {
+            (Some(Missing::Smooth), [scalar]) => grid.fill(scalar)?,
+            // East and north turn quickly near a pole, while Cartesian components stay smooth.
+            (Some(Missing::Smooth), [u, v]) => {
+                let vector = |cell: usize| frames[cell].to_cartesian([u[cell], v[cell]]);
+                let vectors: Vec<[f64; 3]> = (0..u.len()).map(vector).collect();
+                let mut axes =
+                    [0, 1, 2].map(|axis| vectors.iter().map(|v| v[axis]).collect::<Vec<_>>());
+                axes.iter_mut().try_for_each(|axis| grid.fill(axis))?;
+                for (cell, (u, v)) in
+                    u.iter_mut().zip(v).enumerate().filter(|(_, (u, _))| u.is_nan())
+                {
+                    [*u, *v] = frames[cell].to_east_north(axes.each_ref().map(|axis| axis[cell]));
+                }
+            }
+            (_, components) => components.iter_mut().for_each(|values| zero_missing(values)),
+        }
+        Ok(())
+    }
+
+    /// Writes `value(cell, part)` at every point: east and north, or a scalar and a zero.
+    fn write(&self, target: &mut FieldMut, value: impl Fn(usize, usize) -> [f64; 2]) -> Result<()> {
+        let Placement { frames, cells, .. } = &self.placement;
+        let form = target.form();
+        let mut numbers: Vec<f64> = memory::zeroed(WHAT, cells.len() * form.width())?;
+        for (point, numbers) in numbers.chunks_mut(form.width()).enumerate() {
+            for part in 0..form.parts() {
+                let [first, second] = value(cells[point], part);
+                let components = match form.basis {
+                    Basis::Cartesian => frames[cells[point]].to_cartesian([first, second]),
+                    _ => [first, second, 0.0],
+                };
+                numbers[part..]
+                    .iter_mut()
+                    .step_by(form.parts())
+                    .zip(components)
+                    .for_each(|(to, from)| *to = from);
+            }
+        }
+        if numbers.iter().any(|number| number.is_nan()) {
+            return Err(Error::Failed(
+                "a result overflows double precision; scale the input down".into(),
+            ));
+        }
+        target.write(0, &numbers)
+    }
+}

@@ -1,0 +1,11 @@
+//! The routes from a batch of fields to its results, one for each method, and the choice among
+//! them. Each field passes the [`screening`] first.
+
+pub mod analyzer;
+pub mod choice;
+pub mod differences;
+pub mod forward;
+pub mod least_squares;
+mod placement;
+mod screening;
+pub mod staggered;

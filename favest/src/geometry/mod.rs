@@ -1,0 +1,24 @@
+//! Where samples stand, and what kind of grid they form. Nothing here needs a transform.
+
+mod c_grid;
+mod curved_shape;
+mod curvilinear;
+mod grid_axes;
+pub mod point;
+mod positions;
+mod region;
+mod repeats;
+mod rotated_pole;
+mod spacing;
+
+pub use c_grid::CGrid;
+pub(crate) use curved_shape::{curved_shape, position_noise};
+pub use curvilinear::Curvilinear;
+pub use grid_axes::GridAxes;
+pub(crate) use positions::KnownGrid;
+pub use positions::Positions;
+pub(crate) use region::RegionKind;
+pub use region::{Region, is_global_grid};
+pub(crate) use repeats::Repeats;
+pub use rotated_pole::RotatedPole;
+pub(crate) use spacing::degree_from_spacing;

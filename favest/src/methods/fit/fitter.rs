@@ -1,0 +1,230 @@
+//! A fit that is prepared once, for any number of fields.
+
+use super::descent::Listener;
+use super::probe::{Mask, Verdict, probe};
+use super::{Fit, FitOptions, Penalty, WHAT};
+use crate::coefficients::Table;
+use crate::error::{Error, Result};
+use crate::fields::{Field, Fields};
+use crate::limits::{MAX_SAMPLE, check_degree, check_length, check_range, check_values};
+use crate::memory;
+use crate::plan::{Plan, Workspace};
+use crate::rule::Rule;
+use crate::sample::{Basis, Form, Samples};
+use std::collections::VecDeque;
+use std::sync::Mutex;
+
+/// The real tables that a solver holds at once: five pairs, and one for the result.
+pub(super) const TABLES: usize = 12;
+/// The masks whose verdicts are kept: one for each of the 137 levels of ECMWF's model, and more.
+const KEPT_VERDICTS: usize = 160;
+
+/// [`fit`](super::fit()) for many fields on the same points. They share one plan, and one test of
+/// whether the points determine the degree.
+///
+/// ```
+/// use favest::{Fields, FitOptions, Fitter, Rule};
+///
+/// let rule = Rule::healpix(4)?;
+/// let rotation = |speed: f64| rule.points().map(move |[x, y, _]| [-speed * y, speed * x, 0.0]);
+/// let winds: Vec<[f64; 3]> = rotation(1.0).chain(rotation(2.0)).collect();
+/// let fits = Fitter::new(&rule, 6, &FitOptions::default())?.fit(&Fields::interleaved(&winds))?;
+/// let ratio = fits[1].coefficients.div_free(1, 0) / fits[0].coefficients.div_free(1, 0);
+/// assert!((ratio - 2.0).norm() < 1e-10);
+/// # Ok::<(), favest::Error>(())
+/// ```
+pub struct Fitter {
+    plan: Plan,
+    pub(super) options: FitOptions,
+    /// Recent verdicts by mask. `None` means that a thread is still probing that mask.
+    verdicts: Mutex<VecDeque<(Mask, Basis, Option<Verdict>)>>,
+}
+
+/// One field, checked and ready to be fitted.
+pub(crate) struct Data {
+    pub mask: Mask,
+    /// The first number that was missing, and how many points were left out.
+    pub missing: Option<(usize, usize)>,
+    pub weights: Vec<f64>,
+    pub form: Form,
+    /// A scalar or east and north, and zero where masked.
+    pub numbers: Vec<f64>,
+}
+
+impl Fitter {
+    /// Makes the plan. Fails as a [`Plan`] does, for an option that is out of range, and for
+    /// weights that are negative or all zero.
+    pub fn new(rule: &Rule, degree: usize, options: &FitOptions) -> Result<Self> {
+        check_range("the smoothness", options.smoothness, 0.0..=1e100)?;
+        check_range("the tolerance", options.tolerance, 0.0..=1.0)?;
+        check_degree(degree)?;
+        memory::require(WHAT, TABLES * Table::half_bytes(degree))?;
+        options.weights.as_deref().map(|weights| check_weights(rule.len(), weights)).transpose()?;
+        let plan =
+            Plan::builder(rule, degree).engine(options.engine).threads(options.threads).build()?;
+        Ok(Fitter { plan, options: options.clone(), verdicts: Mutex::default() })
+    }
+
+    /// Fits each field of a batch.
+    ///
+    /// Fails for arrays that are no whole number of vector fields, for a sample that has a weight
+    /// and is not finite or is larger than 1e250, and if memory is short.
+    pub fn fit(&self, fields: &Fields) -> Result<Vec<Fit>> {
+        let fields = vector_fields(fields, self.plan.rule().len())?;
+        let mut fits = self.plan.each(fields, |workspace, field| {
+            self.fit_plainly(workspace, field, &mut |_, _| Ok(()))
+        })?;
+        if !fits.is_empty() {
+            let underdetermined = self.is_underdetermined()?;
+            fits.iter_mut().for_each(|fit| fit.underdetermined = underdetermined);
+        }
+        Ok(fits)
+    }
+
+    pub(super) fn fit_one(
+        &self,
+        field: Field,
+        progress: &mut dyn FnMut(usize, f64),
+    ) -> Result<Fit> {
+        let mut progress = |iteration, factor| {
+            progress(iteration, factor);
+            Ok(())
+        };
+        let fit = self
+            .plan
+            .with_workspace(|workspace| self.fit_plainly(workspace, field, &mut progress))?;
+        Ok(Fit { underdetermined: self.is_underdetermined()?, ..fit })
+    }
+
+    pub(crate) fn plan(&self) -> &Plan {
+        &self.plan
+    }
+
+    fn weights(&self) -> Result<Vec<f64>> {
+        let mut weights = memory::zeroed(WHAT, self.plan.rule().len())?;
+        match &self.options.weights {
+            Some(given) => weights.copy_from_slice(given),
+            None => weights.fill(1.0),
+        }
+        Ok(weights)
+    }
+
+    /// Checks a field, and masks the samples that have no weight or are `left_out`, which may be
+    /// empty.
+    pub(crate) fn data(&self, field: Field, left_out: &[bool]) -> Result<Data> {
+        let (rule, form) = (self.plan.rule(), field.form());
+        check_length("samples", rule.len(), field.len())?;
+        let (mut weights, mut missing) = (self.weights()?, None);
+        let mut numbers = memory::zeroed(WHAT, field.len() * form.width())?;
+        field.read(0, &mut numbers);
+        for (point, (value, weight)) in
+            numbers.chunks_mut(form.width()).zip(&mut weights).enumerate()
+        {
+            if left_out.get(point) == Some(&true) && *weight > 0.0 {
+                let at = value.iter().position(|number| !number.is_finite()).unwrap_or(0);
+                missing.get_or_insert((point * form.width() + at, 0)).1 += 1;
+                *weight = 0.0;
+            }
+            if *weight == 0.0 {
+                value.fill(0.0);
+            }
+        }
+        check_values("sample", &numbers, form.width(), MAX_SAMPLE)?;
+        let (form, numbers) = match form.basis {
+            Basis::Cartesian => {
+                Samples { form, numbers: &numbers }.to_tangent(|index| rule.frame(index))?
+            }
+            _ => (form, numbers),
+        };
+        Ok(Data { mask: Mask::of(&weights), missing, weights, form, numbers })
+    }
+
+    /// Fits a whole field as the options say, and leaves [`Fit::underdetermined`] to the caller.
+    fn fit_plainly(
+        &self,
+        workspace: &mut Workspace,
+        field: Field,
+        progress: Listener,
+    ) -> Result<Fit> {
+        let (data, listeners) =
+            (self.data(field, &[])?, [&mut |_, _| Ok(()), &mut *progress as Listener]);
+        Ok(self.solve(workspace, data, Penalty::Plain, None, listeners)?.0)
+    }
+
+    fn is_underdetermined(&self) -> Result<bool> {
+        let mask = Mask::of(&self.weights()?);
+        let verdict = self.plan.with_workspace(|workspace| {
+            self.verdict(workspace, &mask, Basis::EastNorth, &mut |_| Ok(()))
+        })?;
+        Ok(!matches!(verdict, Verdict::Determined { .. }))
+    }
+
+    /// Whether the points of a mask determine the degree, for scalars or for east and north. Only
+    /// a new mask is probed.
+    pub(crate) fn verdict(
+        &self,
+        workspace: &mut Workspace,
+        mask: &Mask,
+        basis: Basis,
+        progress: &mut dyn FnMut(usize) -> Result<()>,
+    ) -> Result<Verdict> {
+        let verdicts = || crate::process::lock(&self.verdicts);
+        let is_ours = |known: &(Mask, Basis, _)| (&known.0, known.1) == (mask, basis);
+        let is_first = if let Some(mut verdicts) = verdicts() {
+            match verdicts.iter().find(|known| is_ours(known)) {
+                Some((.., Some(verdict))) => return Ok(*verdict),
+                Some(_) => false,
+                None => {
+                    verdicts.truncate(KEPT_VERDICTS - 1);
+                    verdicts.push_front((mask.clone(), basis, None));
+                    true
+                }
+            }
+        } else {
+            true
+        };
+        // Waiting for another thread's probe could deadlock the pool, so this thread repeats the
+        // probe, without reporting progress.
+        let mut progress = |iteration| if is_first { progress(iteration) } else { Ok(()) };
+        let mut weights = self.weights()?;
+        let masked = weights.iter_mut().enumerate().filter(|(point, _)| !mask.has(*point));
+        masked.for_each(|(_, weight)| *weight = 0.0);
+        let (degree, most) = (self.plan.degree(), self.options.max_iterations);
+        let verdict = probe(workspace, weights, basis, degree, most, &mut progress);
+        let Some(mut verdicts) = verdicts() else { return verdict };
+        verdicts.retain(|known| !is_ours(known));
+        verdicts.truncate(KEPT_VERDICTS - 1);
+        if let Ok(verdict) = verdict {
+            verdicts.push_front((mask.clone(), basis, Some(verdict)));
+        }
+        verdict
+    }
+}
+
+impl std::fmt::Debug for Fitter {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Fitter").field("plan", &self.plan).finish_non_exhaustive()
+    }
+}
+
+/// The fields of a batch, which must not be scalars.
+pub(crate) fn vector_fields<'a>(fields: &Fields<'a>, points: usize) -> Result<Vec<Field<'a>>> {
+    let fields = fields.split(points)?;
+    if fields.iter().any(|field| field.form().basis == Basis::Scalar) {
+        return Err(Error::out_of_range("the number of components", 1, "2 or 3, for a vector"));
+    }
+    Ok(fields)
+}
+
+fn check_weights(points: usize, weights: &[f64]) -> Result<()> {
+    check_length("data weights", points, weights.len())?;
+    check_values("data weight", weights, 1, MAX_SAMPLE)?;
+    if let Some(index) = weights.iter().position(|&weight| weight < 0.0) {
+        let allowed = format!("zero or more (it is weight {index})");
+        return Err(Error::out_of_range("a data weight", weights[index], allowed));
+    }
+    if weights.iter().all(|&weight| weight == 0.0) {
+        return Err(Error::out_of_range("the sum of the data weights", 0.0, "positive"));
+    }
+    Ok(())
+}

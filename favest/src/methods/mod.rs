@@ -1,0 +1,7 @@
+//! The numerical methods that stand on a plan, and that an analysis chooses among.
+
+pub mod fit;
+pub mod missing;
+mod quadrature;
+pub mod regional;
+mod solver;
