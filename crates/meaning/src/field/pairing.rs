@@ -35,10 +35,16 @@ struct Candidate<'a> {
     tag: Option<String>,
 }
 
+/// Staggered components of GRIB are numbered by their grids, as `u_grid1` and `v_grid2`.
+fn without_grid(name: &str) -> &str {
+    let parts = name.rsplit_once("_grid").filter(|(_, number)| number.parse::<u32>().is_ok());
+    parts.map_or(name, |(stem, _)| stem)
+}
+
 impl<'a> Candidate<'a> {
     fn of(file: &'a Dataset, array: &'a Array) -> Option<Self> {
         let name = names::part(&array.name).map_or(&*array.name, |(stem, _)| stem);
-        let named = names::wind(name);
+        let named = names::wind(without_grid(name));
         // Under our own names any vector is taken, since it need not be a velocity.
         let is_ours = ["u", "v"].iter().any(|ours| name.eq_ignore_ascii_case(ours));
         let role = role_by_standard_name(array).or(named.as_ref().map(|named| named.role))?;
@@ -48,13 +54,8 @@ impl<'a> Candidate<'a> {
             _ if is_ours => is_scalar(array),
             _ => is_scalar(array) || is_no_velocity(array),
         };
-        let ending = name.strip_prefix("u_").or(name.strip_prefix("v_"));
-        // Staggered components of GRIB are numbered by their grids, as `u_grid1` and `v_grid2`.
-        let ending = ending.map(|ending| {
-            let stem = ending.trim_end_matches(|c: char| c.is_ascii_digit()).strip_suffix("grid");
-            stem.unwrap_or(ending).to_owned()
-        });
-        let tag = named.map(|named| named.tag).or(ending);
+        let ending = ["u_", "v_"].iter().find_map(|start| without_grid(name).strip_prefix(start));
+        let tag = named.map(|named| named.tag).or(ending.map(str::to_owned));
         (!is_other).then_some(Self { file, array, name, role, tag })
     }
 
@@ -243,7 +244,8 @@ fn only_pair<'a>(
         }
     }
     let rank = |[a, b]: &[&Candidate; 2]| {
-        let is_ours = a.name.eq_ignore_ascii_case("u") && b.name.eq_ignore_ascii_case("v");
+        let is_ours = without_grid(a.name).eq_ignore_ascii_case("u")
+            && without_grid(b.name).eq_ignore_ascii_case("v");
         // If `ua`, `va`, `uo` and `vo` are all there, `ua` and `vo` are not a pair.
         let has_twin = |candidate: &Candidate, role| {
             with(role).any(|other| candidate.differs_by_one_letter_from(other))

@@ -243,9 +243,10 @@ def ensembles() -> None:
 def staggered() -> None:
     ll, lats, lons = "regular_ll_pl_grib2", np.linspace(75, -75, 6), np.arange(8) * 45.0
     where = mesh(np.linspace(90, -90, 7), lons + 22.5)
-    u = message(ll, regular(7, 8, 90, -90, 22.5, 337.5), "u", positions=where)
-    v = message(ll, regular(6, 8, 75, -75, 0, 315), "v", positions=mesh(lats, lons))
-    save("staggered", [u, v])
+    grids = [(regular(7, 8, 90, -90, 22.5, 337.5), where)]
+    grids += [(regular(6, 8, 75, -75, 0, 315), mesh(lats, lons))]
+    fields = [(k, height + "uv"[k], 3 if height else 1) for height in ("", "10") for k in (0, 1)]
+    save("staggered", [message(ll, grids[k][0], c, n, positions=grids[k][1]) for k, c, n in fields])
 
 
 def main() -> None:
