@@ -113,6 +113,21 @@ fn axes_keep_names_beyond_ascii_where_they_can_and_always_stay_apart() {
 }
 
 #[test]
+fn variables_get_names_that_matlab_can_load() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a.mat");
+    let layout = Layout::list(Sites::Degrees(vec![[0.0, 10.0], [20.0, 30.0], [50.0, 0.0]]), None);
+    let quantities = ["温度", "湿度", "höhe"].map(|name| Quantity::new(name, None)).into();
+    let mut writer =
+        Writer::new(Description::new(target(&path), layout, quantities), LIMIT).unwrap();
+    let slice = [1.0, 2.0, 3.0].map(|value| Values { re: vec![value; 3], im: None });
+    writer.push(&slice).unwrap();
+    writer.finish().unwrap();
+    let input = favest_files::open(&[path], LIMIT).unwrap();
+    assert_eq!(input.variables(&["x__", "x___2", "h_he"]).unwrap().read(0).unwrap(), slice);
+}
+
+#[test]
 fn missing_values_are_marked_and_infinities_refused() {
     let folder = tempfile::tempdir().unwrap();
     let write = |name: &str, value: f64| {

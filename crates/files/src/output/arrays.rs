@@ -24,7 +24,7 @@ pub(super) fn conventional(
 ) -> Result<Layout> {
     let is_cartesian = are_our_names(quantities.iter().map(|quantity| &quantity.name), &CARTESIAN);
     let as_list = |sites| layout.on_sites_of(Layout::list(sites, layout.weights.clone()));
-    let mut layout = match (&layout.sites, format) {
+    let layout = match (&layout.sites, format) {
         (Sites::Harmonics(_), _) => layout.on_sites_of(layout.clone()),
         (Sites::Cartesian(_), Format::Text | Format::Npz | Format::NetCdf) => layout,
         (_, Format::Text | Format::Npz) if is_cartesian => {
@@ -35,9 +35,6 @@ pub(super) fn conventional(
         (Sites::Radians(_), _) => layout.in_degrees(),
         (Sites::Degrees(_) | Sites::Grid { .. }, _) => layout,
     };
-    if format != Format::Text {
-        rename_axes(&mut layout, format);
-    }
     let mut names: Vec<&str> = quantities.iter().map(|quantity| quantity.name.as_str()).collect();
     names.extend(match layout.sites {
         Sites::Degrees(_) | Sites::Grid { .. } => &["lat", "lon"][..],
@@ -50,41 +47,6 @@ pub(super) fn conventional(
         fail!("the output needs the name {} for a variable; rename that axis", quoted(name));
     }
     Ok(layout)
-}
-
-/// The longest name that Matlab allows, in characters. They also fit NetCDF's 256 bytes.
-const LONGEST_NAME: usize = 63;
-
-/// Gives the axes names that the format allows, and that still differ from each other.
-fn rename_axes(layout: &mut Layout, format: Format) {
-    let mut axes: Vec<&mut Axis> = layout.axes.iter_mut().chain(&mut layout.scalars).collect();
-    for k in 0..axes.len() {
-        let allowed = identifier(&axes[k].dimension.name, format);
-        if allowed == axes[k].dimension.name {
-            continue;
-        }
-        let (mut name, mut number) = (allowed.clone(), 1);
-        while axes.iter().any(|axis| axis.dimension.name == name) {
-            number += 1;
-            let ending = format!("_{number}");
-            name =
-                allowed.chars().take(LONGEST_NAME - ending.len()).chain(ending.chars()).collect();
-        }
-        axes[k].dimension.name = name;
-    }
-}
-
-/// A name of letters, digits and underscores. Matlab knows only those of ASCII, but the names of
-/// NetCDF and NumPy are UTF-8.
-fn identifier(name: &str, format: Format) -> String {
-    let is_letter = |c: char| match c.is_ascii() || format == Format::Mat {
-        true => c.is_ascii_alphabetic(),
-        // Many scripts have signs that Unicode does not count as letters.
-        false => !c.is_whitespace() && !c.is_control(),
-    };
-    let start = if name.starts_with(is_letter) { "" } else { "axis_" };
-    let plain = name.chars().map(|c| if is_letter(c) || c.is_ascii_digit() { c } else { '_' });
-    start.chars().chain(plain).take(LONGEST_NAME).collect()
 }
 
 /// Coordinates, positions, variables and weights, in that order.

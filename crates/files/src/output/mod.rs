@@ -3,6 +3,7 @@
 mod arrays;
 mod coordinates;
 mod in_place;
+mod names;
 mod slice;
 mod stdout;
 mod target;
@@ -66,11 +67,8 @@ impl Writer {
     /// `limit` bytes of memory.
     pub fn new(mut description: Description, limit: u64) -> Result<Self> {
         let format = description.target.format();
-        // An output has no groups, so `member/u` becomes `member_u`.
-        for Quantity { name, .. } in
-            description.quantities.iter_mut().filter(|_| format != Format::Text)
-        {
-            *name = name.replace('/', "_");
+        if format != Format::Text {
+            names::rename(&mut description.layout, &mut description.quantities, format);
         }
         description.layout =
             arrays::conventional(description.layout, &description.quantities, format)?;
