@@ -128,7 +128,7 @@ impl Source {
 
     /// The files as a message names them.
     pub fn name(&self) -> String {
-        self.files.iter().map(|path| path.display().to_string()).collect::<Vec<_>>().join(", ")
+        favest_meaning::join::name_of_files(&self.files)
     }
 
     /// The field that the user means, which may be staggered.

@@ -1,8 +1,10 @@
 //! The commands that work on files, end to end.
 
 mod helmholtz;
+mod joining;
 #[cfg(target_os = "linux")]
 mod limits;
+mod many_files;
 mod outputs;
 mod pictures;
 mod positions;

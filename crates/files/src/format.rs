@@ -7,8 +7,14 @@ use favest_mat::GZIP;
 
 const FITS: &str = "this is FITS, which is not supported; read it in Python with astropy or \
     healpy, and pass the arrays to the favest package or save them with numpy.savez";
-pub(crate) const ZARR: &str = "this is Zarr, which is not supported; in Python, convert it with \
-    xarray.open_zarr(path).to_netcdf('out.nc')";
+
+/// The refusal of the Zarr store at `path`.
+pub(crate) fn zarr_advice(path: &str) -> String {
+    format!(
+        "this is Zarr, which only the Python package reads:\n    \
+         ds = xarray.open_zarr({path:?})\n    favest.helmholtz(ds)"
+    )
+}
 
 /// Whether a file of this name describes a Zarr store, of version 2 or 3.
 pub(crate) fn marks_zarr(name: &str) -> bool {
@@ -19,10 +25,10 @@ const ZARR_MARKS: [&str; 4] = [".zgroup", ".zarray", ".zmetadata", "zarr.json"];
 
 /// Fails if the path is a folder, or describes a Zarr store.
 pub(crate) fn check_is_no_store(path: &Path) -> Result<()> {
-    if marks_zarr(&path.to_string_lossy())
-        || ZARR_MARKS.iter().any(|mark| path.join(mark).is_file())
-    {
-        fail!("{ZARR}");
+    let is_mark = marks_zarr(&path.to_string_lossy());
+    if is_mark || ZARR_MARKS.iter().any(|mark| path.join(mark).is_file()) {
+        let store = if is_mark { crate::atomic::folder_of(path) } else { path };
+        fail!("{}", zarr_advice(&store.to_string_lossy()));
     }
     if path.is_dir() {
         fail!("this is a directory; name the files in it");

@@ -1,11 +1,14 @@
 //! Opening files of any format as datasets.
 
+use std::cell::RefCell;
+use std::collections::HashMap;
 use std::fs::File;
 use std::io::{BufReader, Read, Seek};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use favest_io::Result;
-use favest_meaning::array::Attributes;
+use favest_meaning::array::{Array, Attributes};
+use favest_meaning::join::join;
 use favest_meaning::{Dataset, Hints, Input};
 use zip::{CompressionMethod, DateTime, ZipArchive};
 
@@ -13,8 +16,11 @@ use crate::format::Format;
 use crate::guard::guarded;
 use crate::{matlab, netcdf, npz, text};
 
-/// Opens files that belong together, such as one of `u` and one of `v`. Whatever would take more
-/// than `limit` bytes of memory is refused.
+/// Files are opened in turn, so none gets less of the memory than if there were this many.
+const SHARES: usize = 4;
+
+/// Opens files that belong together, such as those of `u` and of `v` for each day. Whatever would
+/// take more than `limit` bytes of memory is refused.
 ///
 /// Text and `.mat` are read into memory; of other formats only the headers are read.
 pub fn open(paths: &[impl AsRef<Path>], limit: u64) -> Result<Input> {
@@ -23,13 +29,24 @@ pub fn open(paths: &[impl AsRef<Path>], limit: u64) -> Result<Input> {
 
 /// Like [`open`], with what the user says of the files.
 pub fn open_with(paths: &[impl AsRef<Path>], limit: u64, hints: Hints) -> Result<Input> {
-    let share = limit / paths.len().max(1) as u64;
-    let open = |path: &Path| dataset(path, share, &hints).map_err(|e| e.at(path.display()));
-    let datasets = paths.iter().map(|path| open(path.as_ref())).collect::<Result<_>>()?;
-    Input::new(datasets, limit, hints)
+    let (share, has_others) = (limit / paths.len().clamp(1, SHARES) as u64, paths.len() > 1);
+    // A pipe cannot be opened again, so what came through it is kept.
+    let (piped, given) = (RefCell::new(HashMap::<PathBuf, Dataset>::new()), hints.clone());
+    let open = move |path: &Path| {
+        if let Some(known) = piped.borrow().get(path) {
+            return Ok(known.clone());
+        }
+        let new = dataset(path, share, &given, has_others).map_err(|e| e.at(path.display()))?;
+        if !path.is_file() {
+            piped.borrow_mut().insert(path.to_owned(), new.clone());
+        }
+        Ok(new)
+    };
+    Input::new(join(paths, open, limit)?, limit, hints)
 }
 
-fn dataset(path: &Path, limit: u64, hints: &Hints) -> Result<Dataset> {
+/// A file that `has_others` beside it also shows the coordinates of which it has only one value.
+fn dataset(path: &Path, limit: u64, hints: &Hints, has_others: bool) -> Result<Dataset> {
     crate::format::check_is_no_store(path)?;
     let mut file = File::open(path)?;
     let is_grib = crate::grib::is_grib(&file)?;
@@ -49,9 +66,9 @@ fn dataset(path: &Path, limit: u64, hints: &Hints) -> Result<Dataset> {
     if has_our_marks(&file, format)? {
         attributes.push(("source".into(), "favest".into()));
     }
-    let arrays = match format {
+    let mut arrays = match format {
         _ if is_grib => crate::grib::read(file, limit)?,
-        Format::Text => text::read(file, limit, hints)?,
+        Format::Text => text::read(file, limit, hints, has_others)?,
         Format::Npz => npz::read(file)?,
         Format::Mat => matlab::read(BufReader::new(file), limit)?,
         Format::NetCdf => {
@@ -60,6 +77,14 @@ fn dataset(path: &Path, limit: u64, hints: &Hints) -> Result<Dataset> {
             arrays
         }
     };
+    if is_grib && has_others && arrays.iter().all(|array| array.name != "step") {
+        // An analysis has no axis of steps, but is the first step of the forecasts beside it.
+        let mut step = Array::in_memory("step", Vec::new(), vec![0.0]);
+        step.attributes = [("standard_name", "forecast_period"), ("units", "hours")]
+            .map(|(key, text)| (key.into(), text.into()))
+            .into();
+        arrays.push(step);
+    }
     Ok(Dataset::new(path.to_owned(), format == Format::NetCdf, arrays, attributes))
 }
 

@@ -41,7 +41,7 @@ fn two_files_that_do_not_belong_together_are_refused() {
     assert_refused(field(&[data("only_u.nc")]), &["\"uwnd\" but no v", "give the file"]);
     assert_refused(with("refused/only_v_shifted.nc"), &["same points"]);
     assert_refused(with("refused/only_v_in_knots.nc"), &["m/s", "knots"]);
-    assert_refused(with("winds/classic.nc"), &["one file for each component"]);
+    assert_refused(with("winds/classic.nc"), &["same variables", "leave one out"]);
 }
 
 #[test]

@@ -93,8 +93,8 @@ impl Input {
             };
             if let Some((first, earlier)) = found {
                 fail!(
-                    Conflict: "{} holds {} and {} holds {}; give one file for each component, \
-                     and files of further times one by one",
+                    Conflict: "{} holds {} and {} holds {}; files are joined only if they \
+                     have the same variables, so leave one out",
                     first.path.display(),
                     quoted(&earlier.re.name),
                     file.path.display(),

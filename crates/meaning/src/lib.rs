@@ -12,6 +12,7 @@ mod dataset;
 mod field;
 mod hints;
 mod input;
+pub mod join;
 pub mod layout;
 mod note;
 mod positions;

@@ -47,9 +47,10 @@ fn text(file: &NcFile, path: &str, variable: &NcVariable, is_listed: bool) -> Op
         NcType::Char => (variable.dimensions.split_last()?.1, 1),
         _ => return None,
     };
-    // WRF keeps its dates in `Times`, which no attribute names.
-    let is_wanted =
-        is_listed || variable.name == "Times" || axes.iter().any(|axis| axis.name == variable.name);
+    // WRF keeps its dates in `Times` and MPAS in `xtime`, which no attribute names.
+    let is_wanted = is_listed
+        || ["Times", "xtime"].contains(&&*variable.name)
+        || axes.iter().any(|axis| axis.name == variable.name);
     let bytes =
         variable.dimensions.iter().try_fold(size, |n: u64, d| n.checked_mul(d.size.max(1)))?;
     if !is_wanted || bytes > MOST_TEXT {

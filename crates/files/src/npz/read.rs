@@ -14,7 +14,7 @@ use zip::result::ZipError;
 use super::header::{Header, Kind};
 use super::labels;
 use crate::disk;
-use crate::format::{ZARR, marks_zarr};
+use crate::format::{marks_zarr, zarr_advice};
 use crate::guard::guarded;
 use crate::spool::Spool;
 use favest_io::{Error, Precision, Result, element_count, fail, quoted, shape_text};
@@ -83,7 +83,7 @@ fn entry(archive: &Archive, index: usize, file_length: u64) -> Result<Option<Par
     let mut file = guarded(|| zip.by_index(index).map_err(damaged))?;
     let full_name = String::from_utf8_lossy(file.name_raw()).into_owned();
     if marks_zarr(&full_name) {
-        fail!("{ZARR}");
+        fail!("unpack this archive; {}", zarr_advice("FOLDER"));
     }
     let Some(name) = full_name.strip_suffix(".npy") else {
         return Ok(None);

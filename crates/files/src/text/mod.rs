@@ -30,7 +30,9 @@ const USE_BINARY: &str = "use .npz or NetCDF instead";
 const LABEL_COPIES: usize = 8;
 
 /// The columns of a table. A column is parsed only when it is read, so others may hold anything.
-pub(crate) fn read(file: File, limit: u64, hints: &Hints) -> Result<Vec<Array>> {
+///
+/// If the file `has_others` beside it, a time or a level that all rows share is a single value.
+pub(crate) fn read(file: File, limit: u64, hints: &Hints, has_others: bool) -> Result<Vec<Array>> {
     let text = load(file, limit)?;
     let mut budget = Budget(limit);
     budget.charge(&[text.capacity()], 1)?;
@@ -60,6 +62,10 @@ pub(crate) fn read(file: File, limit: u64, hints: &Hints) -> Result<Vec<Array>> 
             array = coordinate.clone();
         } else if table.header.keys.contains(&column) {
             array = of_sites();
+        } else if let Some(only) =
+            has_others.then(|| slices::single_value(&table, column)).flatten()
+        {
+            array = only;
         } else if names::is_one_of(&heading.name, WEIGHT) {
             check_same_in_all_slices(&array, &of_sites())?;
             array = of_sites();

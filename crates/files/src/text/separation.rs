@@ -53,6 +53,15 @@ fn kind(name: &str) -> Kind {
     found.map_or(Kind::Other, |found| found.1)
 }
 
+/// CF's letter for the axis that a column of this name would be.
+pub(super) fn cf_axis(name: &str) -> Option<&'static str> {
+    match kind(name) {
+        Kind::Time => Some("T"),
+        Kind::Level | Kind::PerhapsLevel => Some("Z"),
+        Kind::Other => None,
+    }
+}
+
 /// The memory for each row in the [`Groups`] that are held together: one for each time and level.
 pub(super) fn bytes_per_row(header: &Header) -> usize {
     let held = header.columns.iter().filter(|column| kind(&column.name) != Kind::Other);
@@ -92,7 +101,7 @@ impl Groups {
         sizes
     }
 
-    fn of_column(table: &Table, column: usize) -> Self {
+    pub fn of_column(table: &Table, column: usize) -> Self {
         let cells = (0..table.row_count()).map(|row| table.cell(row, column));
         // `850` and `850.0` are one level.
         let number =

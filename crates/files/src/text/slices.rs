@@ -111,3 +111,12 @@ fn coordinate(table: &Table, column: usize, groups: &Groups) -> Array {
     array.labels = labels;
     array
 }
+
+/// A column of times, levels or members as a single value, if all rows have the same.
+pub(super) fn single_value(table: &Table, column: usize) -> Option<Array> {
+    let axis = super::separation::cf_axis(&table.header.columns[column].name)?;
+    let groups = Some(Groups::of_column(table, column)).filter(|groups| groups.len() == 1)?;
+    let mut array = coordinate(table, column, &groups).at(0, 0);
+    array.attributes.push(("axis".into(), axis.into()));
+    Some(array)
+}

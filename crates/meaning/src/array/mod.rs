@@ -8,6 +8,7 @@ use std::rc::Rc;
 
 use favest_io::{Buffer, Float, Precision, Result, quoted};
 pub use strided::{Flat, Strided, row_major_strides};
+pub(crate) use strided::{Step, scatter};
 
 /// The most values in one read, wherever a read can be split.
 pub const BLOCK: usize = 1 << 20;
@@ -35,6 +36,11 @@ pub trait Source {
 
     /// The line of the file on which an entry stands, if the file has lines.
     fn line(&self, _index: &[usize]) -> Option<usize> {
+        None
+    }
+
+    /// The file that has an entry and its place there, if the array spans several files.
+    fn origin(&self, _index: &[usize]) -> Option<String> {
         None
     }
 }
@@ -196,10 +202,17 @@ impl Array {
 
     /// An entry as a message names it.
     pub fn place(&self, index: &[usize]) -> String {
-        match self.source.line(index) {
+        self.source.origin(index).unwrap_or_else(|| match self.source.line(index) {
             Some(line) => format!("line {line}, column {}", quoted(&self.name)),
             None => format!("variable {}, index {index:?}", quoted(&self.name)),
-        }
+        })
+    }
+
+    /// Like [`place`](Self::place), after the name of its file, which is `path` unless the array
+    /// spans several.
+    pub(crate) fn place_in(&self, path: &std::path::Path, index: &[usize]) -> String {
+        let within = || format!("{}: {}", path.display(), self.place(index));
+        self.source.origin(index).unwrap_or_else(within)
     }
 
     /// Hands over all values in row-major order, at most [`BLOCK`] at a time.

@@ -41,10 +41,10 @@ pub struct Strided {
 
 /// An axis of a copy, with its strides in the source and in the result.
 #[derive(Clone, Copy)]
-struct Step {
-    len: usize,
-    from: usize,
-    to: usize,
+pub(crate) struct Step {
+    pub len: usize,
+    pub from: usize,
+    pub to: usize,
 }
 
 impl Source for Strided {
@@ -87,7 +87,7 @@ impl Strided {
     }
 }
 
-fn scatter(steps: &[Step], from: &[f64], out: &mut [f64]) {
+pub(crate) fn scatter(steps: &[Step], from: &[f64], out: &mut [f64]) {
     match steps {
         [] => out[0] = from[0],
         [Step { len, from: 1, to: 1 }] => out[..*len].copy_from_slice(&from[..*len]),

@@ -87,6 +87,10 @@ impl Source for Held {
         index.insert(self.axis, self.index);
         self.source.line(&index)
     }
+
+    fn origin(&self, index: &[usize]) -> Option<String> {
+        self.source.origin(&[&index[..self.axis], &[self.index], &index[self.axis..]].concat())
+    }
 }
 
 /// Axis `k` of the source is the view's axis `axes[k]`. Along any other the values repeat.
@@ -108,6 +112,10 @@ impl Source for Rearranged {
 
     fn line(&self, index: &[usize]) -> Option<usize> {
         self.source.line(&self.axes.iter().map(|&axis| index[axis]).collect::<Vec<_>>())
+    }
+
+    fn origin(&self, index: &[usize]) -> Option<String> {
+        self.source.origin(&self.axes.iter().map(|&axis| index[axis]).collect::<Vec<_>>())
     }
 }
 

@@ -234,8 +234,8 @@ fn only_pair<'a>(
     for (a, b) in pairs.iter().flat_map(|pair| pairs[0].into_iter().zip(pair)) {
         if a.file.path != b.file.path {
             fail!(
-                Conflict: "{} holds {} and {} holds {}; give one file for each component, and files of \
-                 further times one by one, or choose with `variables`",
+                Conflict: "{} holds {} and {} holds {}; files are joined only if they \
+                     have the same variables, so leave one out, or choose with `variables`",
                 a.file.path.display(),
                 quoted(a.name),
                 b.file.path.display(),

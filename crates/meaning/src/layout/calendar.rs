@@ -107,6 +107,7 @@ fn clock(text: &str) -> Option<f64> {
 }
 
 /// The meaning of a time coordinate: its unit, its origin and its calendar.
+#[derive(Clone, Copy, PartialEq)]
 pub struct Clock {
     calendar: Calendar,
     origin: (i64, f64),
@@ -138,6 +139,69 @@ impl Clock {
     pub fn unix() -> Self {
         let calendar = Calendar::Gregorian;
         Self { calendar, origin: (calendar.day([1970, 1, 1]), 0.0), unit: 1.0 }
+    }
+
+    /// Whether both clocks give a day the same date.
+    pub(crate) fn has_calendar_of(&self, other: &Self) -> bool {
+        self.calendar == other.calendar
+    }
+
+    /// The origin as an [instant](Self::instant), and the nanoseconds in one unit.
+    fn in_nanoseconds(&self) -> (i128, i128) {
+        let whole = |seconds: f64| (seconds * 1e9).round() as i128;
+        (i128::from(self.origin.0 * DAY) * 1_000_000_000 + whole(self.origin.1), whole(self.unit))
+    }
+
+    /// A time in nanoseconds from the calendar's own start, so that clocks can be compared.
+    ///
+    /// Doubles blur a count of days by some microseconds. So the fraction of a minute or of a longer
+    /// unit is rounded to a millisecond, and that of a second to a microsecond.
+    pub(crate) fn instant(&self, time: f64) -> Option<i128> {
+        let unit = self.in_nanoseconds().1;
+        let grain = if self.unit >= 60.0 { 1_000_000 } else { (unit / 1_000_000).max(1) };
+        let fraction = (time.fract() * (unit / grain) as f64).round() as i128 * grain;
+        (time.abs() < i64::MAX as f64).then(|| self.instant_of_integer(time as i64) + fraction)
+    }
+
+    /// The [instant](Self::instant) of a whole number of units.
+    pub(crate) fn instant_of_integer(&self, count: i64) -> i128 {
+        let (origin, unit) = self.in_nanoseconds();
+        origin + i128::from(count) * unit
+    }
+
+    /// The time that this clock shows at an [instant](Self::instant).
+    pub(crate) fn count(&self, instant: i128) -> f64 {
+        let (origin, unit) = self.in_nanoseconds();
+        let since = instant.saturating_sub(origin);
+        (since / unit) as f64 + (since % unit) as f64 / unit as f64
+    }
+
+    /// Like [`count`](Self::count), if that is a whole number.
+    pub(crate) fn whole_count(&self, instant: i128) -> Option<i64> {
+        let (origin, unit) = self.in_nanoseconds();
+        let since = instant.checked_sub(origin)?;
+        (since / unit).try_into().ok().filter(|_| since % unit == 0)
+    }
+
+    /// The units and the clock that count all these instants in whole numbers, from this clock's
+    /// origin and in the longest unit that is no longer than its own.
+    pub(crate) fn counting_exactly(&self, instants: &[i128]) -> Option<(String, Self)> {
+        let origin = self.dates(&[0.0])?.pop()?.replace('T', " ");
+        let origin = (self.calendar.parse(&origin)?, origin);
+        let units = [
+            ("days", DAY as f64),
+            ("hours", 3600.0),
+            ("minutes", 60.0),
+            ("seconds", 1.0),
+            ("milliseconds", 1e-3),
+            ("microseconds", 1e-6),
+            ("nanoseconds", 1e-9),
+        ];
+        units.into_iter().filter(|(_, unit)| *unit <= self.unit).find_map(|(name, unit)| {
+            let clock = Self { calendar: self.calendar, origin: origin.0, unit };
+            let is_exact = instants.iter().all(|&instant| clock.whole_count(instant).is_some());
+            is_exact.then(|| (format!("{name} since {}", origin.1), clock))
+        })
     }
 
     /// Times in the form of ISO 8601, to the millisecond, and without the parts that are zero in all.

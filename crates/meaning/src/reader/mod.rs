@@ -409,6 +409,6 @@ impl Reader {
             Some([lon, lat]) => format!(" (lat {}, lon {})", lat as f32, lon as f32),
             None => String::new(),
         };
-        format!("{}: {}{position}", path.display(), original.place(&index))
+        format!("{}{position}", original.place_in(path, &index))
     }
 }
