@@ -15,10 +15,9 @@ from ._values import Array, allocate_many, fields, word
 __all__ = [
     "OUTPUTS",
     "default_degree",
-    "field_units",
     "gradient",
     "helmholtz",
-    "output_attributes",
+    "is_fitted",
     "regrid",
     "result_positions",
     "spectrum",
@@ -171,12 +170,9 @@ def default_degree(lat: ArrayLike, lon: ArrayLike, **options: Any) -> int:
     return Request(lat, lon, [], options).analysis().degree
 
 
-def output_attributes(name: str, field_units: str | None = None) -> dict[str, str]:
-    """The `units` and `long_name` of one of `OUTPUTS`, for a field in these units or in m/s."""
-    units, long_name = _core.describe_output(name, field_units)
-    return {"units": units, "long_name": long_name}
-
-
-def field_units(name: str, output_units: str | None = None) -> str:
-    """The units of the field whose output `name` has these units, by default SI units."""
-    return _core.field_units(name, output_units)
+def is_fitted(options: Mapping[str, Any]) -> bool:
+    """Whether a call with these options, which include `lat` and `lon`, uses least squares."""
+    others = {
+        name: value for name, value in options.items() if name not in ("lat", "lon", "outputs")
+    }
+    return Request(options["lat"], options["lon"], [], others).analysis().is_fit

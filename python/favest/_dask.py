@@ -4,7 +4,7 @@ import math
 import operator
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import dask.array
 import dask.config
@@ -13,13 +13,14 @@ from dask.base import tokenize
 from dask.delayed import delayed
 from dask.utils import parse_bytes
 
-from ._job import Job
+if TYPE_CHECKING:
+    from ._job import Job
 
 # Dask's functions have no annotations.
 _array: Any = dask.array
 
 
-def lazy_results(job: Job, fields: Mapping[str, Any], site_axes: int) -> dict[str, Any]:
+def lazy_results(job: "Job", fields: Mapping[str, Any], site_axes: int) -> dict[str, Any]:
     """Apply `job` to fields whose last `site_axes` axes hold the points, and compute nothing."""
     arrays = [_array.asanyarray(field) for field in fields.values()]
     if any(math.isnan(length) for array in arrays for length in array.shape):
@@ -77,7 +78,7 @@ def _batch_chunks(arrays: list[Any], site_axes: int, slice_bytes: int) -> tuple[
     return tuple(lengths)
 
 
-def _run(job: Job, *chunks: Any, names: tuple[str, ...]) -> dict[str, Any]:
+def _run(job: "Job", *chunks: Any, names: tuple[str, ...]) -> dict[str, Any]:
     return job(dict(zip(names, chunks, strict=True)))
 
 

@@ -1,4 +1,4 @@
-"""The public functions, which take NumPy arrays, dask arrays or DataArrays."""
+"""The public functions, which take NumPy arrays, dask arrays or xarray's objects."""
 
 import sys
 from collections.abc import Iterable, Iterator
@@ -7,13 +7,16 @@ from typing import Any
 import numpy as np
 
 from ._arrays import wind_scalars
-from ._job import Job, is_lazy
+from ._conversion import Conversion
+from ._job import Job
+from ._notices import warn
 from ._positions import coordinates
+from ._units import in_units, split_units
 
 
 def helmholtz(
     u: Any,
-    v: Any,
+    v: Any = None,
     *,
     lat: Any = None,
     lon: Any = None,
@@ -27,11 +30,12 @@ def helmholtz(
     u, v
         The eastward and northward components. Arrays have the shape (…, lat, lon) or
         (…, points), and their leading axes are a batch. DataArrays may have their axes in any
-        order. NaN and masked values are missing.
+        order. NaN and masked values are missing. Or `u` alone is a Dataset, in which the wind is
+        found as the command finds it in a file.
     lat, lon
         For arrays, the positions in degrees: the two axes of a grid, or one value for each point.
-        DataArrays need them only if their coordinates have neither CF's attributes nor a usual
-        name. Then give the names of the coordinates, or the DataArrays of a mesh.
+        xarray's objects need them only if their coordinates have neither CF's attributes nor a
+        usual name. Then give the names of the coordinates, or the DataArrays of a mesh.
     outputs
         The results to compute, by default all: `vorticity`, `divergence`, `stream_function`,
         `velocity_potential`, `u_div_free`, `v_div_free`, `u_curl_free` and `v_curl_free`.
@@ -52,7 +56,8 @@ def helmholtz(
         Whether to use least squares, its penalty on roughness, and when its iterations stop. The
         penalty is "auto", a number λ, or a string such as "1e-6:2" for the second order.
     weights, errors
-        The weight or the standard error of each point.
+        The weight or the standard error of each point. For a Dataset, `errors` may also be the
+        names of two variables, or "none" to pass over those that it offers.
     points, points_grid
         Where to evaluate the results, by default at the input's points: a rule, or (lat, lon),
         which are the axes of a grid unless `points_grid` is false. For DataArrays it may also be
@@ -65,11 +70,19 @@ def helmholtz(
         "grid" if u and v lie along the axes of a curved grid, "mirrored-grid" if v then points to
         the right of u, or "east-north". DataArrays may say so in their attributes.
         Results always point east and north.
+    variables, positions : tuple of str
+        For a Dataset, the names of the components, and those of the latitude and the longitude.
+    direction : str
+        For a speed and a direction in xarray, whether the flow comes "from" there or goes "to" it.
+    slices_by : str
+        For xarray, "none" makes one field of positions that change along an axis such as time.
+    precision : str
+        For xarray, that of the results: "single" or "double". By default it is the input's.
 
     Returns
     -------
-    A Dataset for DataArrays, and otherwise a dictionary of arrays. The results have the input's
-    precision and order, and are lazy if it is.
+    A Dataset for xarray's objects, and otherwise a dictionary of arrays. The results have the
+    input's precision and order, and are lazy if it is.
 
     Raises
     ------
@@ -80,16 +93,16 @@ def helmholtz(
     """
     if isinstance(outputs, Iterator):
         outputs = list(outputs)
-    return _call("helmholtz", {"u": u, "v": v}, lat, lon, {"outputs": outputs, **options})
+    return _call("helmholtz", _wind(u, v), lat, lon, {"outputs": outputs, **options})
 
 
-def spectrum(u: Any, v: Any, *, lat: Any = None, lon: Any = None, **options: Any) -> Any:
+def spectrum(u: Any, v: Any = None, *, lat: Any = None, lon: Any = None, **options: Any) -> Any:
     """The energy of a wind in each degree: the integral of ½(u² + v²) over the unit sphere.
 
     The arguments are those of `helmholtz`. The results `curl_free`, `div_free` and `total` have
     the axis `degree` in place of the points.
     """
-    return _call("spectrum", {"u": u, "v": v}, lat, lon, options)
+    return _call("spectrum", _wind(u, v), lat, lon, options)
 
 
 def wind(
@@ -104,7 +117,8 @@ def wind(
 ) -> Any:
     """The wind `u`, `v` that has this vorticity and divergence.
 
-    A potential may stand for either, and a part that is left out is zero.
+    A potential may stand for either, and a part that is left out is zero. The first argument may
+    instead be a Dataset that holds them.
     A global mean of the vorticity or divergence is ignored, since it is zero for any wind.
     The other arguments are those of `helmholtz`.
     """
@@ -115,7 +129,7 @@ def wind(
 def regrid(
     u: Any, v: Any = None, *, points: Any = None, lat: Any = None, lon: Any = None, **options: Any
 ) -> Any:
-    """Evaluate a wind, or the scalar `u` alone, at other `points`.
+    """Evaluate a wind, the scalar `u` alone or a Dataset's field at other `points`.
 
     Give `degree` if the new grid is coarser, or finer scales will alias. The other arguments
     are those of `helmholtz`. A wind gives `u` and `v`, and a scalar gives one array. DataArrays
@@ -129,29 +143,52 @@ def regrid(
 def gradient(scalar: Any, *, lat: Any = None, lon: Any = None, **options: Any) -> Any:
     """The eastward and northward derivatives `u` and `v` of a scalar, per metre.
 
-    The other arguments are those of `helmholtz`.
+    It may be a Dataset, with one scalar or with `variables` to name one. The other arguments are
+    those of `helmholtz`.
     """
     return _call("gradient", {"scalar": scalar}, lat, lon, options)
+
+
+def _is_xarray(given: Any, kind: str) -> bool:
+    # Whoever has one of its objects has imported xarray.
+    return "xarray" in sys.modules and isinstance(given, getattr(sys.modules["xarray"], kind))
+
+
+def _wind(u: Any, v: Any) -> dict[str, Any]:
+    return {"u": u} if v is None and _is_xarray(u, "Dataset") else {"u": u, "v": v}
 
 
 def _call(
     function: str, fields: dict[str, Any], lat: Any, lon: Any, options: dict[str, Any]
 ) -> Any:
     options = {"lat": lat, "lon": lon, **options}
-    # Whoever has a DataArray has imported xarray.
-    xarray = sys.modules.get("xarray")
-    if xarray and any(isinstance(f, xarray.DataArray | xarray.Dataset) for f in fields.values()):
+    if "radius" in options:
+        options["radius"] = in_units("radius", options["radius"], "m")
+    if any(_is_xarray(f, kind) for f in fields.values() for kind in ("DataArray", "Dataset")):
         from ._xarray import apply
 
         return apply(function, fields, options)
     if lat is None or lon is None:
         raise TypeError("arrays without coordinates need lat= and lon=")
-    if not any(map(is_lazy, fields.values())):
-        return Job(function, options)(fields)
-    from ._dask import lazy_results
-
+    fields = _without_units(fields, options)
     shape = np.shape(next(iter(fields.values())))
     where = coordinates(lat, lon, options.get("grid"), shape)
     # Whether this is a grid is decided once, as a chunk's shape alone could be ambiguous.
-    job = Job(function, {**options, "lat": where.lat, "lon": where.lon, "grid": where.is_grid})
-    return lazy_results(job, fields, len(where.shape))
+    options.update(lat=where.lat, lon=where.lon, grid=where.is_grid)
+    conversion = Conversion.of_bare_arrays(list(fields), len(where.shape))
+    return Job(function, options, conversion).results(fields)
+
+
+def _without_units(fields: dict[str, Any], options: dict[str, Any]) -> dict[str, Any]:
+    """Bare arrays in place of pint's or astropy's, since the results are bare too."""
+    units = [units for field in fields.values() if (units := split_units(field)[1]) is not None]
+    if not units:
+        return fields
+    warn(f"the results carry no units; they follow from the input's {units[0]} and from metres")
+    if "u" not in fields and "scalar" not in fields:
+        return {name: split_units(field)[0] for name, field in fields.items()}
+    if isinstance(errors := options.get("errors"), tuple | list) and len(errors) == 2:
+        options["errors"] = [in_units("errors", part, units[0]) for part in errors]
+    elif errors is not None:
+        options["errors"] = in_units("errors", errors, units[0])
+    return {name: in_units(name, field, units[0]) for name, field in fields.items()}

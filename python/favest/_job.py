@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from . import _arrays
-from ._fills import without_fills
+from ._conversion import Conversion
 
 
 @dataclass(frozen=True)
@@ -14,18 +14,20 @@ class Job:
 
     function: str
     options: Mapping[str, Any]
-    # For DataArrays, which come from files: the number of last axes that hold the points.
-    site_axes: int | None = None
+    conversion: Conversion
 
-    def __call__(self, fields: Mapping[str, Any]) -> dict[str, Any]:
+    def __call__(self, stored: Mapping[str, Any]) -> dict[str, Any]:
         """The results by name. A regridded scalar is called `scalar`."""
-        if self.site_axes:
-            fields = {
-                name: without_fills(name, field, self.site_axes, "v" in fields)
-                for name, field in fields.items()
-            }
-        results = getattr(_arrays, self.function)(**fields, **self.options)
+        results = getattr(_arrays, self.function)(**self.conversion(dict(stored)), **self.options)
         return dict(results) if isinstance(results, Mapping) else {"scalar": results}
+
+    def results(self, stored: Mapping[str, Any]) -> dict[str, Any]:
+        """As a call, but lazy if any of the arrays is."""
+        if not any(map(is_lazy, stored.values())):
+            return self(stored)
+        from ._dask import lazy_results
+
+        return lazy_results(self, stored, self.conversion.site_axes)
 
 
 def is_lazy(array: Any) -> bool:

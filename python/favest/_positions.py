@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._cache import digest
 from ._rule import Rule
+from ._units import in_units
 from ._values import Array, Shape, contiguous, flag, reals
 
 Points = Rule | str | tuple[ArrayLike, ArrayLike]
@@ -50,7 +51,9 @@ def _is_monotonic(axis: Array) -> bool:
 
 def coordinates(lat: Any, lon: Any, grid: bool | None, shape: Shape | None = None) -> Coordinates:
     """The positions of an array of `shape`. If `grid` is None, the shapes decide."""
-    lat, lon = reals("lat", lat), reals("lon", lon)
+    lat, lon = (
+        reals(name, in_units(name, x, "degree")) for name, x in (("lat", lat), ("lon", lon))
+    )
     grid = None if grid is None else flag("grid", grid)
     if lat.ndim == lon.ndim == 1:
         if grid is None and lat.size != lon.size:

@@ -1,16 +1,14 @@
 //! The library's `Analysis`. Each method writes into the caller's arrays and returns notices.
 
 use crate::arrays::{Array, read_all, slices, slices_mut, with_number, write_all};
-use crate::boundary::{Stop, parse};
+use crate::boundary::{Stop, parse, spelled};
+use crate::meaning::Messages;
 use crate::positions::Positions;
 use favest::analysis::{self, Level, Method, Notice, NoticeKind, Options, Output, Progress};
-use favest::{Error, Fields, FieldsMut, Number, front_end};
+use favest::{Error, Fields, FieldsMut, Number};
 use numpy::{Element, PyReadonlyArrayDyn, PyReadwriteArrayDyn};
 use pyo3::prelude::*;
 use std::ops::ControlFlow;
-
-/// Whether each notice is a warning, and its text.
-type Messages = Vec<(bool, String)>;
 
 fn messages(notices: &[Notice]) -> Messages {
     let message = |notice: &Notice| {
@@ -21,7 +19,7 @@ fn messages(notices: &[Notice]) -> Messages {
             (None, Some(field)) => format!("field {field}: {notice}"),
             (None, None) => notice.to_string(),
         };
-        (warns, text)
+        (warns, spelled(&text))
     };
     notices.iter().map(message).collect()
 }
@@ -133,6 +131,11 @@ impl Analysis {
         self.analysis.method() == Method::Transform
     }
 
+    #[getter]
+    fn is_fit(&self) -> bool {
+        self.analysis.method() == Method::Fit
+    }
+
     fn notices(&self) -> Messages {
         messages(self.analysis.notices())
     }
@@ -202,17 +205,4 @@ impl Analysis {
 #[pyfunction]
 pub fn output_names() -> Vec<&'static str> {
     Output::ALL.iter().map(|output| output.name()).collect()
-}
-
-/// An output's units and long name, for a field in the given units.
-#[pyfunction]
-pub fn describe_output(name: &str, units: Option<&str>) -> PyResult<(String, &'static str)> {
-    let output: Output = parse(name)?;
-    Ok((front_end::output_units(output, units), output.long_name()))
-}
-
-/// The units of the field whose output has the given ones.
-#[pyfunction]
-pub fn field_units(name: &str, units: Option<&str>) -> PyResult<String> {
-    Ok(front_end::field_units(parse(name)?, units))
 }

@@ -2,6 +2,8 @@
 //! become exceptions.
 
 use favest::Error;
+use favest::front_end::Setting;
+use favest_io::ErrorKind;
 use pyo3::exceptions::{PyMemoryError, PyOSError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -16,8 +18,34 @@ const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
 /// The stack of a main thread on Linux and macOS, on which NFFT3 may count.
 const STACK_BYTES: usize = 8 << 20;
 
+/// A message with its settings as the package's keywords, and its strings as Python writes them.
+pub fn spelled(message: &str) -> String {
+    let spelled = Setting::spell(message, |setting, value| match (setting, value) {
+        (Setting::Slice, value) => format!("`isel({})`", value.unwrap_or("")),
+        (Setting::Fit, _) => "`fit=True`".into(),
+        (setting, None) => format!("`{}`", setting.name()),
+        (setting, Some(names)) if names.contains(',') => {
+            let names: Vec<_> = names.split(',').map(|name| format!("{name:?}")).collect();
+            format!("`{}=({})`", setting.name(), names.join(", "))
+        }
+        (setting, Some(value)) => format!("`{}={value:?}`", setting.name()),
+    });
+    let has_quotes_in_text =
+        spelled.split('"').skip(1).step_by(2).any(|s| s.contains(['\\', '\'']));
+    if has_quotes_in_text { spelled } else { spelled.replace('"', "'") }
+}
+
+/// The exception for data that cannot be read, or whose meaning is in doubt.
+pub fn refusal(error: favest_io::Error) -> PyErr {
+    let message = spelled(&error.to_string());
+    match error.kind() {
+        ErrorKind::TooLarge => PyMemoryError::new_err(message),
+        _ => PyValueError::new_err(message),
+    }
+}
+
 pub fn exception(error: Error) -> PyErr {
-    let message = error.to_string();
+    let message = spelled(&error.to_string());
     match error {
         Error::Memory { .. } => PyMemoryError::new_err(message),
         Error::File { source: Some(cause), .. } => match cause.raw_os_error() {

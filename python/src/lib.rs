@@ -4,8 +4,9 @@
 mod analysis;
 mod arrays;
 mod boundary;
-mod fills;
+mod conversion;
 mod fit;
+mod meaning;
 mod plan;
 mod positions;
 mod rule;
@@ -16,12 +17,13 @@ use pyo3::prelude::*;
 mod _core {
     #[pymodule_export]
     use crate::{
-        analysis::{Analysis, describe_output, field_units, output_names},
+        analysis::{Analysis, output_names},
         boundary::require_memory,
-        fills::undeclared_fills,
+        conversion::{bare_conversion, convert, decode, storage},
         fit::fit,
+        meaning::{Field, find_points, outlasts_regridding},
         plan::{Plan, are_real},
-        positions::{Positions, is_right_handed, rotate_to_east_north},
+        positions::{Positions, rotate_to_east_north},
         rule::Rule,
     };
 

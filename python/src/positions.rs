@@ -32,18 +32,6 @@ impl Positions {
     }
 }
 
-/// Whether a curvilinear grid's rows advance to the left of its columns, or `None` if it is skew.
-#[pyfunction]
-pub fn is_right_handed(
-    py: Python,
-    lat: List,
-    lon: List,
-    shape: [usize; 2],
-) -> PyResult<Option<bool>> {
-    let (lat, lon) = (lat.as_slice()?, lon.as_slice()?);
-    run(py, || Ok(Curvilinear::new(lat, lon, shape)?.is_right_handed()))
-}
-
 /// Replaces components along and across the rows of a curvilinear grid by east and north.
 #[pyfunction]
 pub fn rotate_to_east_north(

@@ -208,9 +208,8 @@ def test_notes_are_logged(caplog):
     assert "has no divergence" in caplog.text
 
 
-def test_degree_and_attributes():
+def test_the_default_degree():
     assert _arrays.default_degree(LAT, LON) == 17
-    assert _arrays.output_attributes("vorticity", "m/s")["units"] == "s-1"
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+import re
 from pathlib import Path
 
 import numpy as np
@@ -35,10 +36,15 @@ def promises(name, thing):
             yield f"{name}({spelled})" + (f" in place {place}" if is_positional else "")
 
 
+def without_default(promise):
+    """A parameter that has gained a default can still be given."""
+    return re.sub(r"=.*\)", ")", promise)
+
+
 def test_every_name_and_default_stays():
     offered = {*promises("favest", favest), *promises("favest.windspharm", favest.windspharm)}
     frozen = set((Path(__file__).parent / "frozen_names.txt").read_text().splitlines())
-    assert not frozen - offered, "these no longer hold"
+    assert not frozen - offered - {*map(without_default, offered)}, "these no longer hold"
     assert not offered - frozen, "add these to frozen_names.txt"
 
 

@@ -2,11 +2,16 @@
 
 use crate::layout::sites::Sites;
 use crate::layout::{Axis, Layout, Role};
+use crate::vocabulary::names::WindRole::{Direction, East, North, Speed};
+use crate::vocabulary::names::{self, Synonyms};
 
 /// How far two variables' positions may differ by rounding to single precision, in degrees and in
 /// radians.
 const SAME_DEGREES: f64 = 1e-4;
 const SAME_RADIANS: f64 = 1e-6;
+
+/// The axis along which xarray's `to_array`, Anemoi and machine-learning models stack variables.
+const AXES_OF_VARIABLES: Synonyms = &["variable", "component", "channel", "param"];
 
 /// The order that brings the axes of `other` to those of `layout`, slices first, if they agree.
 pub(crate) fn matching_order(layout: &Layout, other: &Layout) -> Option<Vec<usize>> {
@@ -31,10 +36,10 @@ pub(crate) fn matching_order(layout: &Layout, other: &Layout) -> Option<Vec<usiz
             fitting.min_by_key(|&k| other.axes[free[k]].dimension.name != axis.dimension.name)?;
         order.push(free.remove(best));
     }
-    let same_scalars = layout
-        .scalars
-        .iter()
-        .all(|a| other.scalars.iter().all(|b| a.dimension.name != b.dimension.name || agree(a, b)));
+    let same_scalars = layout.scalars.iter().all(|a| {
+        let mut namesakes = other.scalars.iter().filter(|b| a.dimension.name == b.dimension.name);
+        namesakes.all(|b| agree(a, b) || label_a_pair(a, b))
+    });
     let same_sites = layout.site_axes().all(|axis| axis.role != Role::Site)
         || close(
             layout.sites.radians().as_flattened(),
@@ -42,6 +47,18 @@ pub(crate) fn matching_order(layout: &Layout, other: &Layout) -> Option<Vec<usiz
             SAME_RADIANS,
         );
     (free.is_empty() && same_scalars && same_sites).then_some(order)
+}
+
+/// Whether two variables were cut from one array, and these are the labels that tell them apart.
+fn label_a_pair(a: &Axis, b: &Axis) -> bool {
+    let ([first], [second]) = (&a.labels[..], &b.labels[..]) else { return false };
+    match (names::wind(first), names::wind(second)) {
+        (Some(first), Some(second)) => {
+            let roles = [first.role, second.role];
+            first.tag == second.tag && matches!(roles, [East, North] | [Speed, Direction])
+        }
+        _ => names::is_one_of(&a.dimension.name, AXES_OF_VARIABLES),
+    }
 }
 
 /// Like [`matching_order`], for two latitude–longitude grids that need only agree in their slices.

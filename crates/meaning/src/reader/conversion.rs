@@ -8,10 +8,12 @@ use favest_io::{Float, Result, fail};
 use crate::dataset::NO_SITE;
 use crate::note::Note;
 use crate::quantity::Values;
-use crate::vocabulary::fill::{FieldKind, Real, mask_undeclared_fills, undeclared_fills};
+use crate::vocabulary::fill::{FieldKind, Real, undeclared_fills};
 
 /// The share of a full circle by which rounding may put a direction beyond its range.
 const ROUNDING: f64 = 0.001;
+/// The least of the huge fill values in use is 1e20, which single precision rounds.
+const HUGE: f64 = 1e19;
 /// A slice with this many directions that all lie within 2π is hardly in degrees.
 const LEAST_DIRECTIONS: usize = 4;
 
@@ -25,22 +27,45 @@ pub struct Conversion {
     pub(crate) subjects: Vec<String>,
     /// The rules by which undeclared fill values are found. Coefficients have none.
     pub(crate) fills: Option<FieldKind>,
+    /// Only values of at least this size may be such fills.
+    pub(crate) least_fill: f64,
     /// For each stored value its site or [`NO_SITE`], unless they are in order; and the number of
     /// sites.
     pub(crate) scatter: Option<(Vec<usize>, usize)>,
     pub(crate) faces: Option<favest::front_end::CGrid>,
     pub(crate) polar: Option<Polar>,
     pub(crate) rotation: Option<Rotation>,
+    /// The longitude and the colatitude of each site, if three Cartesian components are to become
+    /// east and north. The third is then left as it is.
+    pub(crate) projection: Option<Vec<[f64; 2]>>,
 }
 
 impl Conversion {
+    /// For arrays with these names and no other description. Their values are the user's own, so only
+    /// codes that nothing measures, such as healpy's `UNSEEN`, count as missing.
+    pub fn of_bare_arrays(subjects: Vec<String>) -> Self {
+        Self { subjects, fills: Some(FieldKind::Scalar), least_fill: HUGE, ..Self::default() }
+    }
+
+    /// Whether the sites are the centres of a C grid's cells, and not the stored points.
+    pub fn averages_faces(&self) -> bool {
+        self.faces.is_some()
+    }
+
+    fn fills_among<T: Real>(&self, values: &[T]) -> Vec<T> {
+        let mut fills = self.fills.map(|kind| undeclared_fills(values, kind)).unwrap_or_default();
+        fills.retain(|&fill| fill.into().abs() >= self.least_fill);
+        fills
+    }
+
     /// Whether [`apply`](Self::apply) would change these real values of a variable.
     pub fn would_change<T: Real>(&self, values: &[T]) -> bool {
         self.scatter.is_some()
             || self.faces.is_some()
             || self.polar.is_some()
             || self.rotation.is_some()
-            || self.fills.is_some_and(|kind| !undeclared_fills(values, kind).is_empty())
+            || self.projection.is_some()
+            || !self.fills_among(values).is_empty()
     }
 
     /// The stored values that have a site, if some have none.
@@ -68,27 +93,45 @@ impl Conversion {
         if let (Some(polar), [speed, direction]) = (&self.polar, &mut *all) {
             polar.to_east_north(&mut speed.re, &mut direction.re)?;
         }
-        if let (Some(rotation), [x, y]) = (&self.rotation, all) {
+        if let (Some(rotation), [x, y]) = (&self.rotation, &mut *all) {
             rotation.apply(x, y)?;
+        }
+        if let (Some(angles), [x, y, z]) = (&self.projection, all) {
+            project(angles, &mut x.re, &mut y.re, &z.re);
+            if let (Some(x), Some(y), Some(z)) = (&mut x.im, &mut y.im, &z.im) {
+                project(angles, x, y, z);
+            }
         }
         Ok(notes)
     }
 
     fn mask_fills<T: Float + Real>(&self, all: &mut [Values<T>]) -> Vec<Note> {
-        let Some(kind) = self.fills else { return Vec::new() };
         // Directions have rules of their own.
         let count = if self.polar.is_some() { 1 } else { all.len() };
         let of_variable = |(values, subject): (&mut Values<T>, &String)| {
-            let note = |fill: T| {
+            let fills = self.fills_among(&values.re);
+            let mask = |fill: T| {
+                values
+                    .re
+                    .iter_mut()
+                    .filter(|v| **v == fill)
+                    .for_each(|v| *v = T::nearest(f64::NAN));
                 Note::assumption(format!(
                     "{subject} has {:?}, which lies far beyond all other values, so it is a fill \
                      value and is taken as missing",
                     fill.into() as f32
                 ))
             };
-            mask_undeclared_fills(&mut values.re, kind).into_iter().map(note).collect::<Vec<_>>()
+            fills.into_iter().map(mask).collect::<Vec<_>>()
         };
         all[..count].iter_mut().zip(&self.subjects).flat_map(of_variable).collect()
+    }
+}
+
+/// Replaces the first two Cartesian components by east and north.
+fn project<T: Float>(angles: &[[f64; 2]], x: &mut [T], y: &mut [T], z: &[T]) {
+    for (((&angles, x), y), &z) in angles.iter().zip(x).zip(y).zip(z) {
+        [*x, *y] = favest::to_east_north(angles, [*x, *y, z].map(Into::into)).map(T::nearest);
     }
 }
 

@@ -108,7 +108,7 @@ impl Reader {
             let Some(order) = order else {
                 let pair = self.pair_with(path, &parts.re);
                 fail!(
-                    Conflict: "{pair} do not have the same points, times and levels in the same order; \
+                    Conflict: "{pair} have different coordinates: they do not have the same points, times and levels in the same order; \
                      bring them onto one grid first"
                 );
             };
@@ -166,6 +166,12 @@ impl Reader {
     /// How a slice becomes the field, for a caller that reads the [stored](Self::stored) values itself.
     pub fn conversion(&self) -> &Conversion {
         &self.conversion
+    }
+
+    /// The same, for a caller that takes no Cartesian components.
+    pub fn conversion_to_east_north(&self) -> Conversion {
+        let projection = (self.variables.len() == 3).then(|| self.layout.sites.radians());
+        Conversion { projection, ..self.conversion.clone() }
     }
 
     /// Each variable as it is stored, with its axes of slices first.

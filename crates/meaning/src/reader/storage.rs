@@ -143,6 +143,11 @@ impl Storage {
         self.packing.is_some() || self.wrap.is_some()
     }
 
+    /// Whether any value could be missing by these rules.
+    pub fn marks_missing_values(&self) -> bool {
+        !self.fills.is_empty() || self.implied_fill.is_some() || self.range.is_some()
+    }
+
     /// Turns stored numbers into values, with NaN for the missing ones. `T` must hold the numbers
     /// exactly.
     pub fn decode<T: Float>(&self, values: &mut [T]) {
@@ -171,16 +176,14 @@ impl Storage {
     }
 
     /// Marks what is missing among values that another program has unpacked, by fewer rules than
-    /// ours. Returns whether it marked any.
-    pub fn mask_unpacked<T: Float>(&self, values: &mut [T]) -> bool {
-        let repacked = |&value: &T| match self.packing {
-            Some([scale, offset]) => ((value.into() - offset) / scale).round(),
-            None => value.into(),
-        };
+    /// ours.
+    pub fn mask_unpacked<T: Float>(&self, values: &mut [T]) {
+        let Some([scale, offset]) = self.packing else { return self.decode(values) };
+        let repacked = |&value: &T| ((value.into() - offset) / scale).round();
         let mut again: Vec<f64> = values.iter().map(repacked).collect();
         self.decode(&mut again);
-        let lost = values.iter_mut().zip(again).filter(|(was, is)| was.is_finite() && is.is_nan());
-        lost.map(|(value, _)| *value = T::nearest(f64::NAN)).count() > 0
+        let lost = values.iter_mut().zip(again).filter(|(_, again)| again.is_nan());
+        lost.for_each(|(value, _)| *value = T::nearest(f64::NAN));
     }
 
     /// The valid range in the units of these stored values.

@@ -3,7 +3,7 @@
 use crate::array::Attributes;
 
 /// These are written anew, or describe the packing, the grid or other variables.
-const LEFT_OUT: [&str; 14] = [
+const LEFT_OUT: &[&str] = &[
     "units",
     "long_name",
     "coordinates",
@@ -15,12 +15,19 @@ const LEFT_OUT: [&str; 14] = [
     "location",
     "stagger",
     "missing_value",
-    "valid_range",
+    "actual_range",
+    "scale_factor",
+    "add_offset",
     "grid_type",
     "MemoryOrder",
 ];
-/// The prefixes of NetCDF's own attributes, and of those in which cdo and cfgrib keep the grid.
-const LEFT_OUT_PREFIXES: [&str; 3] = ["_", "CDI_", "GRIB_"];
+/// The prefixes of NetCDF's own attributes, of ranges, and of the grid as cdo and cfgrib keep it.
+const LEFT_OUT_PREFIXES: [&str; 4] = ["_", "valid_", "CDI_", "GRIB_"];
+
+/// Whether an attribute of this name can still hold once the values are on other points.
+pub fn outlasts_regridding(name: &str) -> bool {
+    !LEFT_OUT.contains(&name) && !LEFT_OUT_PREFIXES.iter().any(|prefix| name.starts_with(prefix))
+}
 
 /// The attributes that hold on any points. Numbers are not among them, as most are ranges or
 /// packing, and their type is not known.
@@ -29,8 +36,7 @@ pub(crate) fn kept_after_regridding(attributes: &Attributes) -> Attributes {
         // Components along a grid's axes have been rotated to east and north.
         let is_along_axes = name == "standard_name"
             && value.split('_').any(|word| matches!(word, "x" | "y" | "grid"));
-        !LEFT_OUT.contains(&name.as_str())
-            && !LEFT_OUT_PREFIXES.iter().any(|prefix| name.starts_with(prefix))
+        outlasts_regridding(name)
             && !value.split_whitespace().all(|word| word.parse::<f64>().is_ok())
             && !is_along_axes
     };

@@ -1,6 +1,6 @@
 //! The words, units and numbers by which people mark what their data are.
 
-pub(crate) mod attributes;
+pub mod attributes;
 pub(crate) mod bearings;
 pub(crate) mod components;
 pub mod fill;
