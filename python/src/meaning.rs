@@ -111,6 +111,7 @@ fn input(datasets: Vec<Dataset>, settings: Settings, raised: &Raised) -> PyResul
         slices_by: settings.is_one_field.then(Vec::new),
         passed_as_arguments: settings.are_arguments,
         staggered: true,
+        without_companions: true,
         ..Hints::default()
     };
     let array = |Variable { id, name, sizes, attributes, labels, read }| {

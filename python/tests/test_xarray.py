@@ -182,10 +182,10 @@ def test_staggered_components_are_analysed_where_they_stand() -> None:
 def test_components_along_the_grid_are_rotated(attrs: dict[str, Any]) -> None:
     ds = on_rotated_grid()
     ds.u.attrs.update(attrs)
-    for variant in (ds, ds.transpose("rlon", "rlat"), ds.isel(rlat=slice(None, None, -1))):
+    reversed_axes = [ds.isel({axis: slice(None, None, -1)}) for axis in ("rlat", "rlon")]
+    for variant in (ds, ds.transpose("rlon", "rlat"), *reversed_axes):
         check_vorticity(variant, 1e-5, degree=3)
-    backward, listed = ds.isel(rlon=slice(None, None, -1)), ds.stack(cell=["rlat", "rlon"])
-    for variant in (backward, listed, ds.assign_coords(rlat=-ds.rlat)):
+    for variant in (ds.stack(cell=["rlat", "rlon"]), ds.assign_coords(rlat=-ds.rlat)):
         with pytest.raises(ValueError, match="along the grid"):
             favest.helmholtz(variant.u, variant.v, degree=3)
 

@@ -7,6 +7,7 @@ use crate::input::Input;
 use crate::note::Note;
 use crate::reader::Reader;
 use crate::vocabulary::names::ERROR_MARKS;
+use crate::vocabulary::roles::words;
 use crate::vocabulary::units;
 use favest_io::{Result, fail, quoted};
 
@@ -90,7 +91,19 @@ fn errors_reader(input: &Input, field: &Reader, names: &[String]) -> Result<Opti
         [] => components.iter().filter_map(|(_, array)| error_of(input, array)).collect(),
         _ => input.named(names)?,
     };
-    let Some((file, first)) = found.first() else { return Ok(None) };
+    let Some((file, first)) = found.first() else {
+        // A variable that was taken out of its dataset still names its errors.
+        let lists = components.iter().filter_map(|(_, u)| u.attribute("ancillary_variables"));
+        let is_error = |name: &&str| words(name).iter().any(|word| ERROR_MARKS.contains(&&**word));
+        let mut listed = lists.flat_map(str::split_whitespace).filter(is_error);
+        match listed.find(|name| !input.holds(name)) {
+            Some(name) => fail!(
+                Absent: "the field names {}, which is absent; give it too, and name it with `errors`",
+                quoted(name)
+            ),
+            None => return Ok(None),
+        }
+    };
     let (path, name) = (file.path.display(), quoted(&first.re.name));
     if components.len() > 2 || found.len() != components.len() {
         fail!(

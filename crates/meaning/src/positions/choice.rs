@@ -43,7 +43,8 @@ pub(crate) fn coordinates(
     match found.map(Ok).or_else(beside).or_else(|| face_centres(search, budget).transpose()) {
         Some(coordinates) => coordinates,
         None => fail!(
-            Absent: "there are no positions for the values among {}; name them with \
+            Absent: "found no latitude and longitude among {}, so the values have no positions; \
+             name them with \
              `positions=LAT,LON`, give the file of the mesh too, or add lat and lon in degrees, or x, y \
              and z (in .npz, points as N×3; in .mat, x as 2×N)",
             listed(search.files().flat_map(|file| &file.arrays))

@@ -62,7 +62,7 @@ pub(crate) fn fix_slice_axes(
     match moving.first() {
         None => Ok(()),
         Some(&k) => fail!(
-            Ambiguous: "the positions change along the axis {}; take one slice at a time, as with \
+            Ambiguous: "the positions change along {}; take one slice at a time, as with \
              `slice={}=0`, or add `slices_by=none` if all the values belong to one field",
             quoted(name(k)),
             name(k).escape_debug()
