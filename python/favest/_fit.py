@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
+from ._analysis import Settings
 from ._coefficients import Coefficients
-from ._notices import warn
+from ._notices import report, warn
 from ._plan import check_rule, in_precision_of, vector_field
 from ._rule import Rule
 from ._values import allocate_many, at_each_point, contiguous, number, whole, word
@@ -37,7 +38,7 @@ def fit(
     degree: int,
     *,
     weights: ArrayLike | None = None,
-    smoothness: float = 0.0,
+    smoothness: float | str | None = 0.0,
     tolerance: float | None = None,
     max_iterations: int | None = None,
     engine: str = "native",
@@ -47,7 +48,9 @@ def fit(
 
     `weights` says how much each point counts; the rule's own are not used. A point whose value is
     NaN or masked is left out. `smoothness` is the λ of a penalty that damps degree l by
-    1 + λ l(l+1). The iteration stops at `tolerance` (1e-12) or after `max_iterations` (1000).
+    1 + λ l(l+1). As in the command, "auto" chooses it by cross-validation, "1e-6:2" is one of the
+    second order, and None is "auto" only if the points do not determine the degree well. The
+    iteration stops at `tolerance` (1e-12) or after `max_iterations` (1000).
 
     A fit that does not converge or is underdetermined gives a FavestWarning.
     """
@@ -58,13 +61,20 @@ def fit(
         weights = at_each_point("weights", weights, (len(rule),))
     if max_iterations is not None:
         max_iterations = whole("max_iterations", max_iterations)
+    is_chosen = smoothness is None or isinstance(smoothness, str)
     settings = SimpleNamespace(
-        smoothness=number("smoothness", smoothness),
+        smoothness=smoothness if is_chosen else number("smoothness", smoothness),
         tolerance=None if tolerance is None else number("tolerance", tolerance),
         max_iterations=max_iterations,
         engine=word("engine", engine),
         threads=whole("threads", threads),
     )
+
+    if is_chosen:
+        alike = np.ones(len(rule)) if weights is None else weights
+        positions = _core.Positions.of_rule(rule._inner).with_weights(alike)
+        choices = Settings(degree=degree, fit=True, **vars(settings))
+        analysis = _core.Analysis(positions, None, None, None, choices)
 
     parts = allocate_many(2, (*batch, degree * (degree + 2)), np.complex128)
     figures = [np.empty(batch, dtype) for dtype in (float, int, bool, bool)]
@@ -78,14 +88,18 @@ def fit(
         settings.weights = weights
         if missing.any():
             settings.weights = np.where(missing, 0.0, 1.0 if weights is None else weights)
-        found = _core.fit(rule._inner, samples, width == 3, degree, settings)
+        if is_chosen:
+            found, notices = analysis.fit(samples, width)
+            report(notices)
+        else:
+            found = _core.fit(rule._inner, samples, width == 3, degree, settings)
         for result, value in zip(parts + figures, found, strict=True):
             result[index] = value
 
     converged, underdetermined = figures[2:]
-    if underdetermined.any():
-        warn(f"the points may not determine degree {degree}; lower it, or set `smoothness`")
-    elif not converged.all():
+    if underdetermined.any() and not is_chosen:
+        warn(f"the points may not determine degree {degree}; lower it, or give `smoothness='auto'`")
+    elif not converged.all() and not is_chosen:
         warn("the fit stopped short of its tolerance; raise `max_iterations`")
     curl_free, div_free = (in_precision_of(array, part) for part in parts)
     coefficients = Coefficients(curl_free, div_free, components=width)

@@ -1,7 +1,10 @@
 //! The library's `Analysis`. Each method writes into the caller's arrays and returns notices.
 
-use crate::arrays::{Array, read_all, slices, slices_mut, with_number, write_all};
-use crate::boundary::{Stop, parse, spelled};
+use crate::arrays::{
+    Array, interleaved, read, read_all, slices, slices_mut, with_number, write_all,
+};
+use crate::boundary::{Stop, exception, parse, spelled};
+use crate::fit::{Figures, rows};
 use crate::meaning::Messages;
 use crate::positions::Positions;
 use favest::analysis::{self, Level, Method, Notice, NoticeKind, Options, Output, Progress};
@@ -179,6 +182,33 @@ impl Analysis {
         with_number!(out[0], T => self.apply::<T>(py, &scalar, &out, |scalar, out| {
             self.analysis.gradient(&fields(scalar)?, fields_mut(out)?)
         }))
+    }
+
+    /// As the function `fit`, for one field of interleaved components, and with its notices.
+    fn fit<'py>(
+        &self,
+        py: Python<'py>,
+        field: Array,
+        width: usize,
+    ) -> PyResult<(Figures<'py>, Messages)> {
+        let (all, notices) = with_number!(field, T => {
+            let field = read::<T>(&field)?;
+            let fields = interleaved(field.as_slice()?, width);
+            self.stop.run(py, || self.analysis.coefficients(&fields))
+        })?;
+        let (Some(found), Some(quality)) = (all.first(), notices.iter().find_map(|n| n.quality))
+        else {
+            return Err(exception(Error::Unsuitable(
+                "this analysis is no fit of one field".into(),
+            )));
+        };
+        let has = |kind| notices.iter().any(|notice| notice.kind == kind);
+        let [curl_free, div_free] = rows(py, found)?;
+        let (converged, is_open) =
+            (!has(NoticeKind::NotConverged), has(NoticeKind::Underdetermined));
+        let figures =
+            (curl_free, div_free, quality.residual, quality.iterations, converged, is_open);
+        Ok((figures, messages(&notices)))
     }
 
     fn spectra(

@@ -3,7 +3,7 @@
 use crate::arrays::{Array, read, with_number};
 use crate::boundary::{Stop, exception, parse};
 use crate::rule::Rule;
-use favest::{Complex64, Fit, FitOptions, Sample, fit_with_progress};
+use favest::{Coefficients, Complex64, Fit, FitOptions, Sample, fit_with_progress};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use std::panic::resume_unwind;
@@ -32,6 +32,14 @@ impl Settings<'_> {
 }
 
 type Row<'py> = Bound<'py, PyArray1<Complex64>>;
+/// The two arrays of coefficients, the residual, the iterations, and whether the fit converged and
+/// is underdetermined.
+pub type Figures<'py> = (Row<'py>, Row<'py>, f64, usize, bool, bool);
+
+pub fn rows<'py>(py: Python<'py>, coefficients: &Coefficients) -> PyResult<[Row<'py>; 2]> {
+    let (curl_free, div_free) = coefficients.try_to_vecs().map_err(exception)?;
+    Ok([curl_free, div_free].map(|row| PyArray1::from_vec(py, row)))
+}
 
 fn fit_samples<S: Sample>(
     py: Python,
@@ -49,8 +57,7 @@ fn fit_samples<S: Sample>(
     })
 }
 
-/// The two arrays of coefficients, the residual, the iterations, and whether the fit converged and
-/// is underdetermined.
+/// The fit with a given smoothness of the first order.
 #[pyfunction]
 pub fn fit<'py>(
     py: Python<'py>,
@@ -59,7 +66,7 @@ pub fn fit<'py>(
     cartesian: bool,
     degree: usize,
     settings: Settings,
-) -> PyResult<(Row<'py>, Row<'py>, f64, usize, bool, bool)> {
+) -> PyResult<Figures<'py>> {
     let options = settings.options()?;
     let found = with_number!(field, T => {
         let field = read::<T>(&field)?;
@@ -69,8 +76,7 @@ pub fn fit<'py>(
             false => fit_samples::<[T; 2]>(py, rule, values.as_chunks().0, degree, &options),
         }
     }; f64, Complex64)?;
-    let (curl_free, div_free) = found.coefficients.try_to_vecs().map_err(exception)?;
-    let [curl_free, div_free] = [curl_free, div_free].map(|row| PyArray1::from_vec(py, row));
+    let [curl_free, div_free] = rows(py, &found.coefficients)?;
     let Fit { residual, iterations, converged, underdetermined, .. } = found;
     Ok((curl_free, div_free, residual, iterations, converged, underdetermined))
 }

@@ -40,8 +40,6 @@ fn completed(rule: &Rule, errors: &[[f64; 2]]) -> Result<(Vec<[f64; 2]>, Option<
 pub(crate) struct Report {
     field: usize,
     verdict: Verdict,
-    residual: f64,
-    iterations: usize,
     converged: bool,
     quality: Quality,
     /// Whether cross-validation chose the smoothness.
@@ -52,11 +50,18 @@ pub(crate) struct Report {
 
 impl Report {
     fn summary(&self) -> String {
-        let Report { residual, iterations, .. } = self;
-        let Quality { smoothness, order, values, chi_squared, held_out_error } = self.quality;
+        let Quality {
+            smoothness,
+            order,
+            values,
+            chi_squared,
+            held_out_error,
+            residual,
+            iterations,
+        } = self.quality;
         let state = if self.converged { "converged" } else { "not converged" };
         let order = if order == 1 { String::new() } else { format!(":{order}") };
-        let plural = if *iterations == 1 { "" } else { "s" };
+        let plural = if iterations == 1 { "" } else { "s" };
         let parts = [
             Some(format!(
                 "relative residual {residual:.3e}, {state} after {iterations} iteration{plural}"
@@ -190,18 +195,9 @@ impl LeastSquares {
         let (fit, quality) =
             self.fitter.solve(workspace, data, penalty, errors, [&mut validating, &mut fitting])?;
         let chosen = matches!(penalty, Penalty::Chosen { .. }) && quality.held_out_error.is_some();
-        let (residual, iterations, converged) = (fit.residual, fit.iterations, fit.converged);
+        let converged = fit.converged;
         tables.iter_mut().zip(fit.coefficients.tables).for_each(|(table, found)| *table = found);
-        Ok(Report {
-            field: index,
-            verdict,
-            residual,
-            iterations,
-            converged,
-            quality,
-            chosen,
-            missing,
-        })
+        Ok(Report { field: index, verdict, converged, quality, chosen, missing })
     }
 
     /// The notices of a batch, from the report of each field in turn.
@@ -212,7 +208,8 @@ impl LeastSquares {
     ) -> Result<Vec<Notice>> {
         let (mut notices, mut told_missing, mut told_verdict) = (Vec::new(), false, false);
         for report in reports {
-            let Report { field, iterations, converged, missing, .. } = report;
+            let Report { field, converged, missing, quality: Quality { iterations, .. }, .. } =
+                report;
             if let Some((place, count)) = missing.filter(|_| !told_missing) {
                 let all = self.fitter.plan().rule().len();
                 let message = format!(

@@ -30,6 +30,10 @@ pub struct Quality {
     /// the data, and says nothing about the error in gaps. It is computed if the smoothness is
     /// chosen or standard errors are given.
     pub held_out_error: Option<f64>,
+    /// As [`Fit::residual`].
+    pub residual: f64,
+    /// As [`Fit::iterations`].
+    pub iterations: usize,
 }
 
 impl Fitter {
@@ -100,6 +104,17 @@ impl Fitter {
             misfits.filter(|(index, _)| normal.weight(*index) > 0.0).map(term).sum()
         });
         let (Roughness { smoothness, order }, values) = (roughness, mask.count() * form.width());
-        Ok((fit, Quality { smoothness, order, values, chi_squared, held_out_error }))
+        Ok((
+            fit,
+            Quality {
+                smoothness,
+                order,
+                values,
+                chi_squared,
+                held_out_error,
+                residual,
+                iterations,
+            },
+        ))
     }
 }
