@@ -124,7 +124,10 @@ pub(crate) fn make_degrees(columns: &mut [Column]) -> Result<()> {
     for (column, angle) in columns.iter_mut().zip(&ANGLES) {
         let ([least, greatest], [positive, negative]) = (column.range(), angle.sides);
         // People write -75 under "lon (W)" for 75°W at least as often as for 75°E.
-        if is_headed(&column.array, negative) && least < 0.0 && greatest <= 0.0 {
+        // Proper units in an attribute are taken at their word.
+        let is_in_a_table = column.array.line_of(&vec![0; column.array.dimensions.len()]).is_some();
+        let is_informal = is_in_a_table || !has_degrees_to(&column.array, negative);
+        if is_informal && is_headed(&column.array, negative) && least < 0.0 && greatest <= 0.0 {
             fail!(
                 Ambiguous: "{} is said to count to the {negative}, but its values are negative, so their \
                  side is in doubt; give it the units degrees_{positive} if they lie to the \
