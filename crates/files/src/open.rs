@@ -67,7 +67,7 @@ fn dataset(path: &Path, limit: u64, hints: &Hints, has_others: bool) -> Result<D
         attributes.push(("source".into(), "favest".into()));
     }
     let mut arrays = match format {
-        _ if is_grib => crate::grib::read(file, limit)?,
+        _ if is_grib => crate::grib::read(file, limit, hints)?,
         Format::Text => text::read(file, limit, hints, has_others)?,
         Format::Npz => npz::read(file)?,
         Format::Mat => matlab::read(BufReader::new(file), limit)?,

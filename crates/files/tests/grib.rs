@@ -210,3 +210,17 @@ fn seeded_damage_never_causes_a_panic() {
         assert!((0..50).filter(is_refused).count() > 0, "{path:?}");
     }
 }
+
+#[test]
+fn names_of_codes_and_the_separate_axes_can_still_be_asked_for() {
+    let pair = &pairs("local_tables")[0];
+    let by_codes = with_file("a.grib", pair, |path| {
+        slices(favest_files::open(&[path], LIMIT)?.variables(&["p253_33", "p253_34"])?)
+    });
+    assert_eq!(by_codes.unwrap(), with_file("a.grib", pair, |path| field(&[path])).unwrap());
+
+    let slices = vec![(Some("member".into()), 1)];
+    let hints = favest_meaning::Hints { slices, ..Default::default() };
+    let input = favest_files::open_with(&[path("lagged")], LIMIT, hints).unwrap();
+    input.field().unwrap().select(Some("member"), 1).unwrap();
+}

@@ -52,7 +52,7 @@ impl Axis {
 
 /// The axes for these places. Parts that depend on each other share one, as the start and the
 /// member do in a lagged ensemble.
-pub(super) fn of(places: &[Place]) -> Vec<Axis> {
+pub(super) fn of(places: &[Place], may_merge: bool) -> Vec<Axis> {
     let axes = |groups: &[&'static [usize]]| -> Vec<Axis> {
         groups.iter().map(|parts| Axis::new(parts, places)).collect()
     };
@@ -62,7 +62,7 @@ pub(super) fn of(places: &[Place]) -> Vec<Axis> {
     let all_in_one = axes(&[&[TIME, STEP, MEMBER]]);
     let most = MAX_SPARSITY * size(&all_in_one);
     let mut chosen = axes(&[&[TIME], &[STEP], &[MEMBER]]);
-    if size(&chosen) > most {
+    if may_merge && size(&chosen) > most {
         let pairs: [[&[usize]; 2]; 3] =
             [[&[TIME, STEP], &[MEMBER]], [&[TIME, MEMBER], &[STEP]], [&[TIME], &[STEP, MEMBER]]];
         let best = pairs.iter().map(|groups| axes(groups)).min_by_key(size);

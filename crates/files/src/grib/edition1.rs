@@ -159,7 +159,9 @@ fn product(section: &Octets) -> Result<Product> {
     let member = if centre == ECMWF && section.0.len() >= 52 { member(section)? } else { None };
     let refusal = step.is_none().then(|| product::unknown_time_unit(unit));
     let (time, step) = (date.seconds(), step.unwrap_or(0));
-    Ok(Product { parameter, level, process, time, step, member, refusal })
+    let numbered = Parameter::Edition1([section.byte(4)?, section.byte(9)?]);
+    let by_codes = (numbered, Process::unknown("range", section.byte(21)?).ending);
+    Ok(Product { parameter, level, process, by_codes, time, step, member, refusal })
 }
 
 /// The statistic that a centre's own part of the section states, from octet 41 on.

@@ -190,8 +190,10 @@ fn grid(section: &Octets) -> Result<Grid> {
 }
 
 fn product(centre: u16, discipline: u8, date: Date, section: &Octets) -> Result<Product> {
+    let parameter = Parameter::of_edition2([discipline, section.byte(10)?, section.byte(11)?]);
     let mut product = Product {
-        parameter: Parameter::of_edition2([discipline, section.byte(10)?, section.byte(11)?]),
+        parameter,
+        by_codes: (parameter, String::new()),
         level: Level::new(SURFACE, None),
         process: Process::default(),
         time: date.seconds(),
@@ -222,6 +224,7 @@ fn product(centre: u16, discipline: u8, date: Date, section: &Octets) -> Result<
     if let Some(first) = interval {
         product.step = read_date(section, first)?.seconds() - product.time;
         product.process = over_time(centre, section, first)?;
+        product.by_codes.1 = Process::unknown("statistic", section.byte(first + 12)?).ending;
     } else {
         let unit = section.byte(18)?;
         match date.span(section.signed(19, 4)?, unit) {
@@ -231,6 +234,9 @@ fn product(centre: u16, discipline: u8, date: Date, section: &Octets) -> Result<
     }
     if matches!(template, 1 | 11 | 60 | 61) {
         product.member = Some(section.unsigned(36, 1)?);
+    }
+    if matches!(template, 2 | 12) {
+        product.by_codes.1 += &Process::unknown("derived", section.byte(35)?).ending;
     }
     let further = match template {
         2 | 12 => Process::of_derived(centre, section.byte(35)?),

@@ -24,6 +24,7 @@ mod variables;
 use std::fs::File;
 
 use favest_io::{Budget, Result};
+use favest_meaning::Hints;
 use favest_meaning::array::Array;
 
 /// Whether the file holds GRIB, whatever its name. It is left at its start.
@@ -31,8 +32,10 @@ pub(crate) fn is_grib(file: &File) -> Result<bool> {
     Ok(file.metadata()?.is_file() && messages::first_start(file)?.is_some())
 }
 
-pub(crate) fn read(file: File, limit: u64) -> Result<Vec<Array>> {
+pub(crate) fn read(file: File, limit: u64, hints: &Hints) -> Result<Vec<Array>> {
+    // Whoever selects along time, step or member needs those axes.
+    let may_merge = hints.slices.iter().all(|(axis, _)| axis.as_deref() == Some("forecast"));
     let mut budget = Budget(limit);
     let index = messages::index(&file, &mut budget)?;
-    variables::arrays(file, index, budget)
+    variables::arrays(file, index, budget, may_merge)
 }

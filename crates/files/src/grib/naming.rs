@@ -74,6 +74,16 @@ impl Key {
         }
     }
 
+    /// The names with codes in place of words, such as `p253_33` and `u_range133`. They were the
+    /// only ones before the tables knew these codes, so commands may still use them.
+    pub fn aliases(&self, product: &Product) -> Vec<String> {
+        let (parameter, numbered) = &product.by_codes;
+        let by_number = Self { parameter: *parameter, ..self.clone() };
+        let plain = if self.process.keeps == Keeps::All { "" } else { &self.process.ending };
+        let [stem, numbered_stem] = [self, &by_number].map(|key| key.stem(true));
+        vec![stem + numbered, numbered_stem.clone() + numbered, numbered_stem + plain]
+    }
+
     pub fn attributes(&self) -> Attributes {
         let Some((standard_name, units)) = self.parameter.standard_name_and_units() else {
             return Vec::new();

@@ -45,6 +45,8 @@ pub(super) struct Product {
     pub parameter: Parameter,
     pub level: Level,
     pub process: Process,
+    /// The parameter and the ending of the statistic as their codes alone would name them.
+    pub by_codes: (Parameter, String),
     /// The time of the analysis, in seconds since 1970.
     pub time: i64,
     /// Seconds from `time` to the forecast, or to the end of its interval.

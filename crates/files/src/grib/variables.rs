@@ -25,7 +25,12 @@ struct Family {
     axes: Vec<Axis>,
 }
 
-pub(super) fn arrays(file: File, fields: Vec<Field>, budget: Budget) -> Result<Vec<Array>> {
+pub(super) fn arrays(
+    file: File,
+    fields: Vec<Field>,
+    budget: Budget,
+    may_merge: bool,
+) -> Result<Vec<Array>> {
     let has_steps = fields.iter().any(|field| field.product.step != 0);
     let (mut grid_numbers, mut geometries) = (HashMap::new(), Vec::new());
     let mut identities = HashMap::new();
@@ -52,7 +57,7 @@ pub(super) fn arrays(file: File, fields: Vec<Field>, budget: Budget) -> Result<V
         variables.entry(key).or_default().push(field);
     }
     for family in families.values_mut() {
-        family.axes = axes::of(&family.places);
+        family.axes = axes::of(&family.places, may_merge);
     }
 
     let names = naming::names(&variables.keys().collect::<Vec<_>>());
@@ -61,12 +66,14 @@ pub(super) fn arrays(file: File, fields: Vec<Field>, budget: Budget) -> Result<V
     let mut arrays = Vec::new();
     for ((key, fields), name) in variables.into_iter().zip(names) {
         let name = builder.coordinates.unique(&name);
+        let aliases = key.aliases(&fields[0].product);
         let array = match &geometries[key.grid - 1] {
             Ok(grid) => builder.variable(&name, &key, fields, &families[&key.family()], grid),
             Err(cause) => Err(Error::new(cause.to_string())),
         };
         let mut array = array.unwrap_or_else(|cause| refused(&name, &cause));
         array.attributes.extend(key.attributes());
+        array.aliases = aliases;
         arrays.push(array);
     }
     if let Some(first) = arrays.first()

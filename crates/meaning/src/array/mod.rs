@@ -74,6 +74,8 @@ pub type Attributes = Vec<(String, String)>;
 pub struct Array {
     /// Its name, after the path of its group if it has one.
     pub name: String,
+    /// Other names by which the user may ask for it, if no array has them. Usually empty.
+    pub aliases: Vec<String>,
     /// Its axes, the slowest first.
     pub dimensions: Vec<Dimension>,
     /// What the dataset says of it.
@@ -110,6 +112,7 @@ impl Array {
             may_lack_values: false,
             precision,
             refusal: None,
+            aliases: Vec::new(),
             id: None,
             source,
         }

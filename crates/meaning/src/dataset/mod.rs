@@ -49,7 +49,8 @@ impl Wanted<'_> {
     fn rank(self, name: &str, array: &Array) -> Option<u8> {
         match self {
             Self::Named(wanted) if name == wanted => Some(0),
-            Self::Named(wanted) => (names::plain(name) == names::plain(wanted)).then_some(1),
+            Self::Named(wanted) if names::plain(name) == names::plain(wanted) => Some(1),
+            Self::Named(wanted) => array.aliases.iter().any(|alias| alias == wanted).then_some(2),
             Self::AnyOf(list) if name.eq_ignore_ascii_case(list[0]) => Some(0),
             Self::AnyOf(list) => {
                 let standard = array.attribute("standard_name").filter(|s| s.contains('_'));

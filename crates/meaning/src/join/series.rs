@@ -318,6 +318,7 @@ impl Series {
         };
         array.attributes.clone_from(&model.attributes);
         array.refusal.clone_from(&model.refusal);
+        array.aliases.clone_from(&model.aliases);
         array.precision = self.precisions[k];
         array.unlimited = model.unlimited && array.dimensions[0].name == model.dimensions[0].name;
         units.iter().for_each(|(units, _)| set_units(&mut array, units));
