@@ -258,3 +258,15 @@ fn arguments_are_rotated_only_on_evidence() {
         "points south",
     );
 }
+
+#[test]
+fn vectors_in_a_frame_that_is_not_described_are_refused() {
+    let read = |back: u8, components| {
+        let global = format!("FESOM_force_rotation=-1|FESOM_autorotate_back_to_geo={back}");
+        let hints = Hints { components, ..Hints::default() };
+        input(Points::List, &["u", "v"], &global, hints).read(Need::Vector, &[])
+    };
+    assert!(read(0, None).is_err_and(|error| error.to_string().contains("rotated frame")));
+    assert_east(read(0, Some(Directions::EastNorth)), 2.0, "rotated by the user");
+    assert_east(read(1, None), 2.0, "rotated by the model");
+}

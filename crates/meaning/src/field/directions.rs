@@ -10,7 +10,9 @@ use crate::note::Note;
 use crate::positions::search::Search;
 use crate::reader::Reader;
 use crate::reader::conversion::Rotation;
-use crate::vocabulary::components::{may_be_rotated_already, stated_directions};
+use crate::vocabulary::components::{
+    mark_of_rotated_frame, may_be_rotated_already, stated_directions,
+};
 use crate::vocabulary::roles::words;
 use favest::analysis::GridAxes;
 use favest_io::{Error, Result, fail, quoted};
@@ -69,6 +71,12 @@ fn said(search: &Search, pair: [&Array; 2]) -> Result<Option<Directions>> {
         return Ok(hints.components);
     }
     let [u, v] = pair.map(|array| quoted(&array.name));
+    if let Some(mark) = mark_of_rotated_frame(&search.file.attributes) {
+        fail!(
+            Absent: "{mark} says that {u} and {v} are in the model's rotated frame, whose angles are \
+             not given; rotate them to east and north, and then say `components=east-north`"
+        );
+    }
     if hints.passed_as_arguments && may_be_rotated_already(pair) {
         fail!(
             Ambiguous: "{u} and {v} are marked as lying along the grid, but have lost the attributes \

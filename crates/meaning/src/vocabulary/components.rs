@@ -1,9 +1,23 @@
 //! What marks a component as pointing east or north, or along its grid's axes.
 
-use crate::array::Array;
+use crate::array::{Array, Attributes};
 use crate::hints::Directions::{self, EastNorth, Grid};
 use crate::vocabulary::names;
 use crate::vocabulary::roles::words;
+
+/// Attributes of a whole dataset that together say that its vectors are in a rotated frame, which
+/// the dataset does not describe. These are FESOM2's, from its namelist.
+const ROTATED_FRAME: [(&str, &str); 2] =
+    [("FESOM_force_rotation", "1"), ("FESOM_autorotate_back_to_geo", "0")];
+
+/// The attribute by which a dataset says that its vectors are in such a frame.
+pub(crate) fn mark_of_rotated_frame(attributes: &Attributes) -> Option<&'static str> {
+    let has = |&(key, value): &(&str, &str)| {
+        // Fortran writes a true logical as 1 or as -1.
+        attributes.iter().any(|(k, v)| k == key && v.trim().trim_start_matches('-') == value)
+    };
+    ROTATED_FRAME.iter().all(has).then_some(ROTATED_FRAME[0].0)
+}
 
 /// Where a mark is looked for. Words are joined by underscores, also at both ends of a text.
 #[derive(Clone, Copy, PartialEq)]
