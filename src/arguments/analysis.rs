@@ -87,14 +87,16 @@ pub fn options(
 /// `--missing`.
 #[derive(clap::Args)]
 pub struct MissingOption {
-    /// Fill holes with a smooth continuation, take them as still water, or stop [default: smooth;
-    /// refuse for forward; a fit leaves them out]
+    /// Fill holes with a smooth continuation, take them as zero, take them as land that no flow
+    /// crosses, or stop [default: smooth; land for sea currents; refuse for forward; a fit leaves
+    /// them out]
     #[arg(long, value_name = "TREATMENT", value_parser = missing_parser())]
     pub missing: Option<Missing>,
 }
 
 fn missing_parser() -> impl TypedValueParser<Value = Missing> {
-    PossibleValuesParser::new(["smooth", "zero", "refuse"]).try_map(|name| name.parse::<Missing>())
+    PossibleValuesParser::new(["smooth", "zero", "land", "refuse"])
+        .try_map(|name| name.parse::<Missing>())
 }
 
 /// `--radius`.

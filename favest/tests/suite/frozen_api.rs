@@ -419,6 +419,7 @@ mod analysis {
         {
             assert_eq!(name.parse::<Missing>()?, treatment);
         }
+        assert_eq!("land".parse::<Missing>()?, Missing::Land);
         for (name, penalty) in [
             ("auto", Smoothness::Auto),
             ("0.5", Smoothness::Fixed(0.5)),

@@ -25,21 +25,24 @@ pub enum Missing {
     Zero,
     /// Fail with [`Flaw::Missing`](crate::analysis::Flaw::Missing).
     Refuse,
+    /// Take the holes as land, whose coast no flow crosses.
+    Land,
 }
 
 impl std::str::FromStr for Missing {
     type Err = Error;
 
-    /// Reads `smooth`, `zero` or `refuse`.
+    /// Reads `smooth`, `zero`, `land` or `refuse`.
     fn from_str(name: &str) -> Result<Self> {
         match name {
             "smooth" => Ok(Missing::Smooth),
             "zero" => Ok(Missing::Zero),
+            "land" => Ok(Missing::Land),
             "refuse" => Ok(Missing::Refuse),
             _ => Err(Error::out_of_range(
                 "the treatment of missing values",
                 name,
-                "smooth, zero or refuse",
+                "smooth, zero, land or refuse",
             )),
         }
     }
