@@ -43,6 +43,9 @@ impl Analysis {
         if let Domain::Region(regional) = &self.domain {
             return regional.gradient(scalars, out, &self.options);
         }
+        if let Domain::Ocean(ocean) = &self.domain {
+            return ocean.gradient(scalars, out, &self.options);
+        }
         let (members, synthesis) = (self.analyzer()?.scalars(&[scalars])?, self.synthesis()?);
         let targets = synthesis.targets(out, members.len(), false)?;
         let done = self.synthesize(members, targets, |workspace, tables, target| {

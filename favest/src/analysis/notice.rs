@@ -60,6 +60,12 @@ pub enum NoticeKind {
     EmptyField,
     /// The grid is regional, so the split into two parts is a choice.
     RegionalSplit,
+    /// The points are a global ocean model's grid, on which derivatives are differences.
+    OceanGrid,
+    /// Some points of an ocean grid lack neighbours in a direction, where the derivative is zero.
+    NarrowWater,
+    /// An ocean grid's halo has other values than the points that it repeats.
+    HaloDiffers,
 }
 
 /// Something that the user should know about a result. It displays as a message, which leaves it
@@ -98,6 +104,7 @@ impl Notice {
             | NoticeKind::Fitted
             | NoticeKind::ChosenDegree
             | NoticeKind::RegionalSplit
+            | NoticeKind::OceanGrid
             | NoticeKind::Staggered
             | NoticeKind::Averaged
             | NoticeKind::ZeroPart => Level::Note,

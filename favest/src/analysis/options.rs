@@ -21,7 +21,9 @@ pub enum Method {
     /// The exact analysis of a global grid of rings; or else the given weights, if they are a
     /// quadrature rule and not just cell areas; or else least squares. A smoothness asks for least
     /// squares. A regional grid gets [`Method::Regional`]; one that is curved or lacks some points
-    /// is fitted if a degree or other points are asked for.
+    /// is fitted if a degree or other points are asked for. So is a global ocean model's grid that
+    /// is too uneven for a default degree; otherwise it gets differences, which give only
+    /// vorticity, divergence and gradients, and reports [`Method::Regional`].
     #[default]
     Best,
     /// The forward transform: with the given weights, or else with those of a known grid.

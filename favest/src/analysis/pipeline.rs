@@ -5,6 +5,7 @@ use super::route::choice::{self, Choice, Route, choose};
 use super::route::differences::Differences;
 use super::route::forward::Forward;
 use super::route::least_squares::LeastSquares;
+use super::route::ocean::OceanDifferences;
 use super::route::staggered::Staggered;
 use super::spectrum::spectrum;
 use super::synthesis::{Synthesis, destinations};
@@ -56,6 +57,7 @@ pub struct Analysis {
 pub(super) enum Domain {
     Globe(Box<Analyzer>),
     Region(Box<Differences>),
+    Ocean(Box<OceanDifferences>),
 }
 
 impl Analysis {
@@ -71,7 +73,15 @@ impl Analysis {
             let (regional, notices) = Differences::new(positions, region, options)?;
             return Ok(Self::on(Domain::Region(regional.into()), positions, options, notices));
         }
-        let Choice { route, rule, degree, mut notices } = choose(positions, options)?;
+        let Choice { route, rule, degree, mut notices } = match choose(positions, options) {
+            Ok(choice) => choice,
+            // An ocean grid that has harmonics keeps them, and other grids pay nothing for the test.
+            Err(refusal) => {
+                let ocean = OceanDifferences::new(positions, options)?.ok_or(refusal)?;
+                let notices = vec![ocean.notice()];
+                return Ok(Self::on(Domain::Ocean(ocean.into()), positions, options, notices));
+            }
+        };
         let analyzer = match route {
             Route::Transform(repeats) => {
                 Analyzer::Transform(Forward::new(&rule, degree, repeats, options)?)
@@ -124,6 +134,7 @@ impl Analysis {
     pub(super) fn analyzer(&self) -> Result<&Analyzer> {
         match &self.domain {
             Domain::Globe(analyzer) => Ok(analyzer),
+            Domain::Ocean(ocean) => Err(ocean.lack_of_harmonics()),
             Domain::Region(regional) => Err(Error::Unsuitable(format!(
                 "the grid is regional ({}), and this needs spherical harmonics, which depend on \
                  the whole globe; give a global field",
@@ -200,6 +211,9 @@ impl Analysis {
     ) -> Result<Vec<Notice>> {
         if let Domain::Region(regional) = &self.domain {
             return regional.helmholtz(fields, outputs, &self.options);
+        }
+        if let Domain::Ocean(ocean) = &self.domain {
+            return ocean.helmholtz(fields, outputs, &self.options);
         }
         let (members, synthesis) = (self.analyzer()?.vectors(fields)?, self.synthesis()?);
         let destinations = destinations(outputs, members.len(), synthesis.len())?;

@@ -34,6 +34,7 @@ settings! {
     Fit "fit",
     MaxIterations "max_iterations",
     Missing "missing",
+    Outputs "outputs",
     Points "points",
     Positions "positions",
     Precision "precision",

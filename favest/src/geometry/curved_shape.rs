@@ -9,19 +9,20 @@ type Vector = [f64; 3];
 /// allows a stretch of 1.5 or a bend of 29°, and the jump to the next row is always more.
 const BEND: f64 = 0.5;
 /// The sine of the smallest angle between a row and a column: 17°.
-const LEAST_SINE: f64 = 0.3;
+pub(super) const LEAST_SINE: f64 = 0.3;
 /// A line is closed if its ends are within this many steps, as where a model repeats two columns.
 const CLOSING_STEPS: f64 = 4.0;
 
-fn minus(a: Vector, b: Vector) -> Vector {
+pub(super) fn minus(a: Vector, b: Vector) -> Vector {
     [a[0] - b[0], a[1] - b[1], a[2] - b[2]]
 }
 
-fn length(vector: Vector) -> f64 {
+pub(super) fn length(vector: Vector) -> f64 {
     vector.iter().map(|x| x * x).sum::<f64>().sqrt()
 }
 
-fn is_smooth([a, b, c]: [Vector; 3]) -> bool {
+/// Whether three points in a row take nearly equal steps.
+pub(crate) fn is_smooth([a, b, c]: [Vector; 3]) -> bool {
     let (first, second) = (minus(b, a), minus(c, b));
     chord(second, first) < BEND * length(first).min(length(second))
 }

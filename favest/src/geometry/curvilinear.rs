@@ -13,7 +13,7 @@ use crate::{memory, to_east_north};
 
 /// Neighbours nearer than this many radii are one point, as at a grid's own pole. It is a few
 /// roundings of an angle in single precision.
-const SAME_POINT: f64 = 1e-6;
+pub(crate) const SAME_POINT: f64 = 1e-6;
 /// The sine of 5°. Lines that miss a right angle by more are skew.
 const SKEW: f64 = 0.087;
 /// The share of points that may be skew in an orthogonal grid, since ocean models distort their

@@ -41,12 +41,20 @@ pub fn centre(points: impl IntoIterator<Item = [f64; 2]>) -> [f64; 2] {
     degrees_of_vector(points.into_iter().map(unit_vector).fold([0.0; 3], add))
 }
 
+/// The width of the cap about their [`centre`] that holds these points, all in degrees.
+pub(crate) fn span(points: &[[f64; 2]]) -> f64 {
+    let middle = unit_vector(centre(points.iter().copied()));
+    let furthest =
+        points.iter().map(|&point| chord(unit_vector(point), middle)).fold(0.0, f64::max);
+    4.0 * (furthest / 2.0).min(1.0).asin().to_degrees()
+}
+
 /// East and north at a point in degrees.
 pub(crate) fn frame(degrees: [f64; 2]) -> Frame {
     Frame::at(radians_of_degrees(degrees))
 }
 
 /// The straight distance between two vectors.
-pub(super) fn chord(a: [f64; 3], b: [f64; 3]) -> f64 {
+pub(crate) fn chord(a: [f64; 3], b: [f64; 3]) -> f64 {
     (0..3).map(|k| (a[k] - b[k]).powi(2)).sum::<f64>().sqrt()
 }

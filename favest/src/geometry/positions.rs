@@ -202,6 +202,11 @@ impl Positions {
         }
     }
 
+    /// Whether the points are every pair of some latitudes and longitudes.
+    pub(crate) fn has_axes(&self) -> bool {
+        matches!(*self.points, Points::Axes(_))
+    }
+
     /// The weights that the caller gave. Those of a named grid are not among them.
     pub(crate) fn weights(&self) -> Option<&[f64]> {
         self.weights.as_deref()

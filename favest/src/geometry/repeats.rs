@@ -16,7 +16,7 @@ const LATITUDE_STEPS: f64 = 1e7;
 const SAME_VALUE: f64 = 1e-3;
 /// Up to this share of the peak, they may differ by coarse packing: 8 bits have steps of 0.008 of
 /// it, and tiles that were packed apart may be two steps apart.
-const PACKING_NOISE: f64 = 0.02;
+pub(crate) const PACKING_NOISE: f64 = 0.02;
 
 /// How well the copies of the points agree. Each `at` is the index of a copy's number.
 enum Agreement {

@@ -2,6 +2,7 @@
 
 pub mod fit;
 pub mod missing;
+pub mod ocean;
 mod quadrature;
 pub mod regional;
 mod solver;

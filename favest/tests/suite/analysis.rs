@@ -4,6 +4,7 @@ mod curved;
 mod derived_fields;
 mod gaps;
 mod meshes;
+mod ocean_grids;
 mod staggered;
 
 use crate::common::*;

@@ -3,7 +3,9 @@
 use crate::analysis::description::weight_sum;
 use crate::analysis::{Method, Notice, NoticeKind, Options};
 use crate::error::{Error, Result};
-use crate::geometry::{KnownGrid, Positions, Region, RegionKind, Repeats, degree_from_spacing};
+use crate::geometry::{
+    KnownGrid, Positions, Region, RegionKind, Repeats, degree_from_spacing, point,
+};
 use crate::limits::{MAX_DEGREE, check_degree};
 use crate::rule::{Grid, Rule};
 use std::f64::consts::PI;
@@ -14,6 +16,9 @@ const WEIGHT_SUM_TOLERANCE: f64 = 1e-5;
 /// 1.3, designs and Gaussian grids 2, and regular grids 8. Cell areas are exact for degree 1 or 2
 /// by symmetry alone, however many the cells.
 const MOST_POINTS_OF_A_RULE: usize = 10;
+/// Points that span fewer degrees than this cover under 2% of the sphere. A fit that shows ten waves
+/// across them needs a degree above 120, and nearly all of its coefficients are then undetermined.
+const SMALL_SPAN: f64 = 30.0;
 
 pub(crate) struct Choice {
     pub route: Route,
@@ -166,6 +171,7 @@ fn lack_of_rule(positions: &Positions) -> Error {
 
 /// The degree for a fit on points that are no known grid, and the note that states it.
 fn mesh_degree(positions: &Positions) -> Result<(usize, Option<Notice>)> {
+    let span = || positions.in_degrees().map(|points| point::span(&points));
     let has_weight = |point: usize| positions.weights().is_none_or(|all| all[point] > 0.0);
     match degree_from_spacing(&positions.rule()?, has_weight)? {
         Some(degree) => {
@@ -177,6 +183,11 @@ fn mesh_degree(positions: &Positions) -> Result<(usize, Option<Notice>)> {
              field with no `fit`, `smoothness` or `points`, which works on the grid itself"
                 .into(),
         )),
+        None if span()? < SMALL_SPAN => Err(Error::Unsuitable(format!(
+            "the points form no grid and span only about {:.2}° of the sphere, too little for \
+             spherical harmonics to show their detail; interpolate the field onto a regular \
+             latitude–longitude grid over that area, with missing values on land, and decompose that", span()?
+        ))),
         None => Err(Error::Unsuitable(
             "the points are not a known grid or quadrature rule, and are too few or too uneven for \
              their spacing to set the degree; give `degree` to fit them by least squares (degree L \

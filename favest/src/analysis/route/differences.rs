@@ -7,6 +7,7 @@ use crate::analysis::synthesis::destinations;
 use crate::analysis::{Method, Options, Output, Positions, Step};
 use crate::error::{Error, Result};
 use crate::fields::{Field, FieldMut, Fields, FieldsMut};
+use crate::frame::Frame;
 use crate::geometry::Region;
 use crate::limits::{check_length, check_range};
 use crate::memory;
@@ -99,14 +100,7 @@ impl Differences {
         out: FieldsMut,
         options: &Options,
     ) -> Result<Vec<Notice>> {
-        let (fields, targets) =
-            (scalars.split(self.placement.cells.len())?, out.split(self.placement.cells.len())?);
-        check_length("fields in the result", fields.len(), targets.len())?;
-        for (field, target) in fields.iter().zip(&targets) {
-            check_length("component in a scalar", 1, field.form().basis as usize)?;
-            let components = target.form().basis as usize;
-            check_range("the number of a gradient's components", components, 2..=3)?;
-        }
+        let (fields, targets) = scalars_and_gradients(scalars, out, self.placement.cells.len())?;
         self.each(fields, targets, options, |parts, target| {
             let found = parts.iter().map(|scalar| self.placement.grid.gradient(&scalar[0]));
             let found = found.collect::<Result<Vec<_>>>()?;
@@ -196,27 +190,52 @@ impl Differences {
     /// Writes `value(cell, part)` at every point: east and north, or a scalar and a zero.
     fn write(&self, target: &mut FieldMut, value: impl Fn(usize, usize) -> [f64; 2]) -> Result<()> {
         let Placement { frames, cells, .. } = &self.placement;
-        let form = target.form();
-        let mut numbers: Vec<f64> = memory::zeroed(WHAT, cells.len() * form.width())?;
-        for (point, numbers) in numbers.chunks_mut(form.width()).enumerate() {
-            for part in 0..form.parts() {
-                let [first, second] = value(cells[point], part);
-                let components = match form.basis {
-                    Basis::Cartesian => frames[cells[point]].to_cartesian([first, second]),
-                    _ => [first, second, 0.0],
-                };
-                numbers[part..]
-                    .iter_mut()
-                    .step_by(form.parts())
-                    .zip(components)
-                    .for_each(|(to, from)| *to = from);
-            }
-        }
-        if numbers.iter().any(|number| number.is_nan()) {
-            return Err(Error::Failed(
-                "a result overflows double precision; scale the input down".into(),
-            ));
-        }
-        target.write(0, &numbers)
+        write_at_points(target, |at| frames[cells[at]], |at, part| value(cells[at], part))
     }
+}
+
+/// Each scalar on `len` points, and the array for its gradient.
+pub(super) fn scalars_and_gradients<'a, 'b>(
+    scalars: &Fields<'a>,
+    out: FieldsMut<'b>,
+    len: usize,
+) -> Result<(Vec<Field<'a>>, Vec<FieldMut<'b>>)> {
+    let (fields, targets) = (scalars.split(len)?, out.split(len)?);
+    check_length("fields in the result", fields.len(), targets.len())?;
+    for (field, target) in fields.iter().zip(&targets) {
+        check_length("component in a scalar", 1, field.form().basis as usize)?;
+        let components = target.form().basis as usize;
+        check_range("the number of a gradient's components", components, 2..=3)?;
+    }
+    Ok((fields, targets))
+}
+
+/// Writes `value(point, part)` at every point, in the form of the target.
+pub(super) fn write_at_points(
+    target: &mut FieldMut,
+    frame: impl Fn(usize) -> Frame,
+    value: impl Fn(usize, usize) -> [f64; 2],
+) -> Result<()> {
+    let form = target.form();
+    let mut numbers: Vec<f64> = memory::zeroed(WHAT, target.len() * form.width())?;
+    for (point, numbers) in numbers.chunks_mut(form.width()).enumerate() {
+        for part in 0..form.parts() {
+            let [first, second] = value(point, part);
+            let components = match form.basis {
+                Basis::Cartesian => frame(point).to_cartesian([first, second]),
+                _ => [first, second, 0.0],
+            };
+            numbers[part..]
+                .iter_mut()
+                .step_by(form.parts())
+                .zip(components)
+                .for_each(|(to, from)| *to = from);
+        }
+    }
+    if numbers.iter().any(|number| number.is_nan()) {
+        return Err(Error::Failed(
+            "a result overflows double precision; scale the input down".into(),
+        ));
+    }
+    target.write(0, &numbers)
 }

@@ -6,6 +6,7 @@ pub mod choice;
 pub mod differences;
 pub mod forward;
 pub mod least_squares;
+pub mod ocean;
 mod placement;
 mod screening;
 pub mod staggered;

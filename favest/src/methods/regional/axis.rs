@@ -17,7 +17,7 @@ const STRETCH: f64 = 2.1;
 
 /// Ascending angles in radians, or indices, with the weights of the derivative at each.
 #[derive(Debug)]
-pub(super) struct Axis {
+pub(crate) struct Axis {
     pub nodes: Vec<f64>,
     pub periodic: bool,
     /// The indices and weights of the other points in each point's difference.

@@ -15,6 +15,7 @@ mod tests;
 use std::fmt;
 use std::sync::Arc;
 
+pub(crate) use self::axis::Axis;
 use self::curved::Curved;
 use self::lat_lon::LatLon;
 use crate::frame::Frame;

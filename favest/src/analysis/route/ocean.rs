@@ -1,0 +1,228 @@
+//! Fields on a global ocean grid, which have derivatives but no harmonics.
+
+use super::differences::{scalars_and_gradients, write_at_points};
+use super::screening::{Repairs, Screening};
+use crate::analysis::notice::{Notice, NoticeKind, first_of_each_kind};
+use crate::analysis::synthesis::destinations;
+use crate::analysis::{Method, Options, Output, Positions, Step};
+use crate::error::{Error, Result};
+use crate::fields::{Field, Fields, FieldsMut};
+use crate::geometry::{PACKING_NOISE, point};
+use crate::memory;
+use crate::methods::fit::vector_fields;
+use crate::methods::missing::{Holes, Maskable, Missing, zero_missing};
+use crate::methods::ocean::Ocean;
+use crate::sample::Samples;
+use crate::workers::Workers;
+
+const WHAT: &str = "an ocean grid";
+/// The positions in their three forms, in bytes for each point.
+const GRID_BYTES: usize = 72;
+/// The arrays of one complex field and of its results, in bytes for each point.
+const FIELD_BYTES: usize = 192;
+
+pub(crate) struct OceanDifferences {
+    ocean: Ocean,
+    /// Each point of a halo, with the point that it repeats.
+    copies: Vec<[usize; 2]>,
+    /// The points whose positions are not on the sphere, which must be land.
+    unplaced: Vec<usize>,
+    screening: Screening,
+    workers: Workers,
+}
+
+/// Two results at each point, for the real and any imaginary part of a field.
+type Found = Vec<Vec<[f64; 2]>>;
+
+impl OceanDifferences {
+    /// `None` unless the positions are an ocean grid, and the options ask for no harmonics.
+    pub fn new(positions: &Positions, options: &Options) -> Result<Option<Self>> {
+        let asks_for_harmonics =
+            options.asks_for_fit() || options.degree.is_some() || options.points.is_some();
+        if options.method != Method::Best || asks_for_harmonics || positions.has_axes() {
+            return Ok(None);
+        }
+        memory::require(WHAT, positions.len().saturating_mul(GRID_BYTES))?;
+        let degrees = positions.in_degrees()?;
+        let is_placed = |[lon, lat]: [f64; 2]| lon.abs() <= 720.0 && lat.abs() <= 90.001;
+        let frame = |&at: &[f64; 2]| point::frame(if is_placed(at) { at } else { [0.0; 2] });
+        let Some(ocean) = Ocean::new(degrees.iter().map(frame).collect()) else { return Ok(None) };
+        let workers = Workers::new(options.threads)?;
+        memory::require(WHAT, positions.len().saturating_mul(FIELD_BYTES * workers.count()))?;
+        Ok(Some(Self {
+            copies: ocean.grid.copies(&ocean.points),
+            unplaced: (0..degrees.len()).filter(|&at| !is_placed(degrees[at])).collect(),
+            screening: Screening::new(Method::Regional, None, None, options),
+            ocean,
+            workers,
+        }))
+    }
+
+    /// The note that holds for every field.
+    pub fn notice(&self) -> Notice {
+        let coast = match self.screening.treatment {
+            Some(Missing::Zero) => "",
+            _ => ", and are one-sided next to missing values",
+        };
+        let message = format!(
+            "the points are an ocean model's grid ({}); derivatives are differences along its rows \
+             and columns{coast}",
+            self.ocean.grid
+        );
+        Notice::new(NoticeKind::OceanGrid, message)
+    }
+
+    /// Why nothing but derivatives can be had.
+    pub fn lack_of_harmonics(&self) -> Error {
+        Error::Unsuitable(format!(
+            "the points are an ocean model's grid ({}), which leaves out part of the globe, so only \
+             vorticity, divergence and gradients come from the grid itself; decompose with \
+             `outputs=vorticity,divergence`, or for anything else give `degree` to fit harmonics \
+             by least squares (degree L shows no detail finer than 180°/L)",
+            self.ocean.grid
+        ))
+    }
+
+    pub fn helmholtz<'a>(
+        &self,
+        fields: &Fields,
+        outputs: impl IntoIterator<Item = (Output, FieldsMut<'a>)>,
+        options: &Options,
+    ) -> Result<Vec<Notice>> {
+        let (frames, outputs) = (&self.ocean.frames, Vec::from_iter(outputs));
+        if outputs.iter().any(|(kind, _)| !matches!(kind, Output::Vorticity | Output::Divergence)) {
+            return Err(self.lack_of_harmonics());
+        }
+        let fields = vector_fields(fields, frames.len())?;
+        let targets = destinations(outputs, fields.len(), frames.len())?;
+        let curl_and_divergence = |at: usize, slopes: [[f64; 3]; 2]| {
+            let [[u_x, v_x], [u_y, v_y]] = slopes.map(|slope| frames[at].to_east_north(slope));
+            [v_x - u_y, u_x + v_y]
+        };
+        self.each(fields, targets, options, curl_and_divergence, |found, targets| {
+            targets.iter_mut().take(2).enumerate().try_for_each(|(output, target)| {
+                let value = |at: usize, part: usize| {
+                    [found.get(part).map_or(0.0, |all| all[at][output]), 0.0]
+                };
+                target.iter_mut().try_for_each(|to| write_at_points(to, |at| frames[at], value))
+            })
+        })
+    }
+
+    pub fn gradient(
+        &self,
+        scalars: &Fields,
+        out: FieldsMut,
+        options: &Options,
+    ) -> Result<Vec<Notice>> {
+        let frames = &self.ocean.frames;
+        let (fields, targets) = scalars_and_gradients(scalars, out, frames.len())?;
+        let gradient = |_, [[east], [north]]: [[f64; 1]; 2]| [east, north];
+        self.each(fields, targets, options, gradient, |found, target| {
+            let value = |at: usize, part: usize| found.get(part).map_or([0.0; 2], |all| all[at]);
+            write_at_points(target, |at| frames[at], value)
+        })
+    }
+
+    /// Hands `write` what `derive` makes of each field's eastward and northward derivatives, and
+    /// then marks the land. A scalar has `N = 1`, and a vector `N = 3` Cartesian components.
+    fn each<const N: usize, T: Maskable>(
+        &self,
+        fields: Vec<Field>,
+        targets: Vec<T>,
+        options: &Options,
+        derive: impl Fn(usize, [[f64; N]; 2]) -> [f64; 2] + Sync,
+        write: impl Fn(&Found, &mut T) -> Result<()> + Sync,
+    ) -> Result<Vec<Notice>> {
+        let mut notices = vec![Vec::new(); fields.len()];
+        let jobs = fields.into_iter().zip(targets).zip(&mut notices).enumerate();
+        let threads = &mut vec![(); self.workers.count()];
+        self.workers.try_run_with(threads, jobs, |(), (index, ((field, mut target), told))| {
+            let (form, mut numbers) = (field.form(), field.to_doubles()?.into_owned());
+            let (Repairs { notices, holes, .. }, numbers) =
+                self.screening.apply(index, form, &mut numbers)?;
+            let is_land = |at: usize| holes.as_ref().is_some_and(|holes: &Holes| holes.mask[at]);
+            if let Some(at) = self.unplaced.iter().find(|&&at| !is_land(at)) {
+                return Err(Error::Unsuitable(format!(
+                    "point {at} has a value, but its position is not on the sphere; only land may \
+                     lack a position, and its values must be missing"
+                )));
+            }
+            let zeroes_land = self.screening.treatment == Some(Missing::Zero);
+            told.extend(
+                notices.into_iter().filter(|n| zeroes_land || n.kind != NoticeKind::Filled),
+            );
+            let (mut found, mut narrow) = (Found::new(), 0);
+            for mut values in self.parts::<N>(Samples { form, numbers })? {
+                told.extend(self.join_copies(&mut values).map(|notice| notice.of_field(index)));
+                if zeroes_land {
+                    zero_missing(values.as_flattened_mut());
+                }
+                narrow = 0;
+                let mut results = vec![[0.0; 2]; values.len()];
+                for (at, result) in results.iter_mut().enumerate().filter(|(at, _)| !is_land(*at)) {
+                    let slopes = self.ocean.slopes(&values, at);
+                    narrow += usize::from(!slopes.is_whole);
+                    *result = derive(at, slopes.east_north).map(|x| x / options.radius);
+                }
+                found.push(results);
+            }
+            told.extend((narrow > 0).then(|| narrow_water(narrow).of_field(index)));
+            write(&found, &mut target)?;
+            target.mark(&is_land)?;
+            options.report(Step::Finished { field: index })
+        })?;
+        Ok(first_of_each_kind(notices.into_iter().flatten()))
+    }
+
+    /// The real and any imaginary part of a field.
+    fn parts<const N: usize>(&self, samples: Samples) -> Result<Vec<Vec<[f64; N]>>> {
+        let frames = &self.ocean.frames;
+        let (form, numbers) = samples.to_tangent(|at| frames[at])?;
+        let part = |part: usize| {
+            let values = numbers.chunks(form.width()).zip(frames).map(|(value, frame)| {
+                let components = match N {
+                    1 => [value[part]; 3],
+                    _ => frame.to_cartesian([value[part], value[form.parts() + part]]),
+                };
+                std::array::from_fn(|k| components[k])
+            });
+            values.collect()
+        };
+        Ok((0..form.parts()).map(part).collect())
+    }
+
+    /// Gives a halo the values of the points that it repeats, and warns if it had others. Models
+    /// may leave it missing or zero, so it counts only where those points are missing.
+    fn join_copies<const N: usize>(&self, values: &mut [[f64; N]]) -> Option<Notice> {
+        let peak = values.as_flattened().iter().fold(0.0, |peak, x| x.abs().max(peak));
+        for &[copy, original] in &self.copies {
+            if values[original][0].is_nan() {
+                values[original] = values[copy];
+            }
+        }
+        let mut count = 0;
+        for &[copy, original] in &self.copies {
+            let differs =
+                |k: usize| (values[copy][k] - values[original][k]).abs() > PACKING_NOISE * peak;
+            count += usize::from((0..N).any(differs));
+            values[copy] = values[original];
+        }
+        (count > 0).then(|| {
+            let message = format!(
+                "{count} points repeat others across the grid's seam or fold, but have other \
+                 values, which are passed over; if the components run along the grid's axes, they \
+                 must be turned to east and north"
+            );
+            Notice::new(NoticeKind::HaloDiffers, message)
+        })
+    }
+}
+
+fn narrow_water(count: usize) -> Notice {
+    let message = format!(
+        "{count} points have no neighbour along their row or their column, as in a channel one \
+         point wide; the derivative in such a direction is taken as zero"
+    );
+    Notice::new(NoticeKind::NarrowWater, message)
+}
