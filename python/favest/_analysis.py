@@ -117,10 +117,10 @@ class Request:
         lists = (None if x is None else digest(x) for x in (self.weights, self.errors))
         return _analyses.get((self.settings, *places, *lists), self._prepare)
 
-    def reported_analysis(self) -> _core.Analysis:
-        """Like `analysis`, and also report its notes and warnings."""
+    def reported_analysis(self, at_points: bool) -> _core.Analysis:
+        """Like `analysis`, and also report its notes and warnings, for results at points or not."""
         analysis = self.analysis()
-        report(analysis.notices())
+        report(analysis.notices(at_points))
         return analysis
 
     def _prepare(self) -> tuple[_core.Analysis, int]:

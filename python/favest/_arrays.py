@@ -32,7 +32,12 @@ class _Call:
     """Fields that have been checked against their positions, and their analysis."""
 
     def __init__(
-        self, given: Mapping[str, ArrayLike], lat: Any, lon: Any, options: Mapping[str, Any]
+        self,
+        given: Mapping[str, ArrayLike],
+        lat: Any,
+        lon: Any,
+        options: Mapping[str, Any],
+        at_points: bool = True,
     ) -> None:
         self.arrays = fields(given)
         request = Request(lat, lon, self.arrays, options)
@@ -49,7 +54,7 @@ class _Call:
             raise ValueError(f"the arrays differ in shape: {' and '.join(shapes)}")
         self.batch = batches[0]
         self.arrays = to_east_north(request.components, request.where, self.arrays)
-        self.analysis = request.reported_analysis()
+        self.analysis = request.reported_analysis(at_points)
         self._result_shape = (request.where if request.points is None else request.points).shape
 
     def results(self, count: int) -> list[Array]:
@@ -84,7 +89,7 @@ def spectrum(
     """`degree` from 1 to L, and the energies `curl_free`, `div_free` and `total` of each."""
     if options.get("points") is not None:
         raise TypeError("a spectrum has no points")
-    call = _Call({"u": u, "v": v}, lat, lon, options)
+    call = _Call({"u": u, "v": v}, lat, lon, options, at_points=False)
     degree = call.analysis.degree
     curl_free, div_free = allocate_many(2, (*call.batch, degree), np.float64)
     report(call.analysis.spectra(call.arrays, curl_free, div_free))
@@ -162,7 +167,7 @@ def gradient(
 
 
 def default_degree(lat: ArrayLike, lon: ArrayLike, **options: Any) -> int:
-    """The degree that an analysis with these options takes, which is 0 on a regional grid.
+    """The degree of a spectrum with these options, which is 0 on a regional grid.
 
     If `lat` and `lon` have equal lengths and `grid` is not given, they are taken as the axes of a
     grid if both are monotonic.

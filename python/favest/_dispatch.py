@@ -43,7 +43,8 @@ def helmholtz(
     Other Parameters
     ----------------
     degree : int
-        The highest degree, by default the highest that the grid resolves.
+        The highest degree, by default the highest that the grid resolves. Where rows are finer
+        than columns, the rows set it, and the columns limit only the order.
     radius : float
         The sphere's radius in metres, by default 6,371,200.
     engine : str

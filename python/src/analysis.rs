@@ -139,8 +139,11 @@ impl Analysis {
         self.analysis.method() == Method::Fit
     }
 
-    fn notices(&self) -> Messages {
-        messages(self.analysis.notices())
+    fn notices(&self, py: Python, at_points: bool) -> PyResult<Messages> {
+        if !at_points {
+            return Ok(messages(self.analysis.notices()));
+        }
+        Ok(messages(&self.stop.run(py, || self.analysis.notices_at_points())?))
     }
 
     fn helmholtz(

@@ -26,7 +26,7 @@ pub fn open(source: &Source, need: Need, settings: &FitSettings, threads: usize)
 }
 
 /// Prepares the analysis of a job's field, and tells what the library has to say of it. Each slice
-/// will take `syntheses` more transforms afterwards.
+/// will take `syntheses` more transforms afterwards, which is none unless the results are at points.
 pub fn prepare(job: &mut Job, mut options: Options, syntheses: usize) -> Result<Analysis> {
     // This comes before any work is done for the degree. The library refuses one out of its range.
     options.degree.filter(|&degree| degree <= MAX_DEGREE).map(check_memory).transpose()?;
@@ -70,10 +70,13 @@ pub fn prepare(job: &mut Job, mut options: Options, syntheses: usize) -> Result<
         analysis = prepared(&options)?;
     }
     let each = syntheses + if analysis.method() == Method::Fit { TRANSFORMS_OF_A_FIT } else { 1 };
-    let (points, degree) = (layout.site_count(), analysis.degree());
-    hint_at_native(options.engine, points, degree, each * layout.slice_count());
+    let at_points = || Ok((analysis.degree_at_points()?, analysis.notices_at_points()?));
+    let (degree, mut notices) = match syntheses {
+        0 => (analysis.degree(), analysis.notices().to_vec()),
+        _ => at_points().map_err(|error| job.notices.error(error, &job.reader, 0))?,
+    };
+    hint_at_native(options.engine, layout.site_count(), degree, each * layout.slice_count());
     // Only `helmholtz` splits a field, so it gives that note itself.
-    let mut notices = analysis.notices().to_vec();
     notices.retain(|notice| notice.kind != NoticeKind::RegionalSplit);
     job.notices.tell(&notices, &job.reader, 0);
     job.progress.set(format!("degree {degree}"));

@@ -26,9 +26,9 @@ const SOURCES: [[Output; 2]; 2] =
 /// `out` may then be partly written. Missing values give [missing results](super::Missing), and
 /// only the gradient is defined in a region.
 impl Analysis {
-    /// Vector or scalar fields, up to the analysis's degree.
+    /// Vector or scalar fields, up to [`degree_at_points`](Self::degree_at_points).
     pub fn regrid(&self, fields: &Fields, out: FieldsMut) -> Result<Vec<Notice>> {
-        let (members, synthesis) = (self.analyzer()?.members(fields)?, self.synthesis()?);
+        let (members, synthesis) = (self.for_points()?.members(fields)?, self.synthesis()?);
         let scalar = matches!(members.first(), Some(Member::Scalars(_)));
         let targets = synthesis.targets(out, members.len(), scalar)?;
         let done = self.synthesize(members, targets, |workspace, tables, target| {
@@ -46,7 +46,7 @@ impl Analysis {
         if let Domain::Ocean(ocean) = &self.domain {
             return ocean.gradient(scalars, out, &self.options);
         }
-        let (members, synthesis) = (self.analyzer()?.scalars(&[scalars])?, self.synthesis()?);
+        let (members, synthesis) = (self.for_points()?.scalars(&[scalars])?, self.synthesis()?);
         let targets = synthesis.targets(out, members.len(), false)?;
         let done = self.synthesize(members, targets, |workspace, tables, target| {
             let curl_free = synthesis.part_from(Output::VelocityPotential, &tables[0])?;
@@ -81,7 +81,7 @@ impl Analysis {
     ) -> Result<Vec<Notice>> {
         let (kinds, batches): (Vec<Output>, Vec<Fields>) = scalars.into_iter().unzip();
         let sources = sources_of_parts(&kinds)?;
-        let members = self.analyzer()?.scalars(&Vec::from_iter(&batches))?;
+        let members = self.for_points()?.scalars(&Vec::from_iter(&batches))?;
         let synthesis = self.synthesis()?;
         let targets = synthesis.targets(out, members.len(), false)?;
         let (means, mut notices) =

@@ -66,6 +66,11 @@ pub enum NoticeKind {
     NarrowWater,
     /// An ocean grid's halo has other values than the points that it repeats.
     HaloDiffers,
+    /// The given degree is above the grid's resolved one, and its rings are too short for the
+    /// highest orders.
+    ShortRings,
+    /// A field's missing values leave gaps, so it is fitted to a lower degree than whole fields are.
+    LoweredDegree,
 }
 
 /// Something that the user should know about a result. It displays as a message, which leaves it
@@ -103,6 +108,8 @@ impl Notice {
             | NoticeKind::MissingErrors
             | NoticeKind::Fitted
             | NoticeKind::ChosenDegree
+            | NoticeKind::ShortRings
+            | NoticeKind::LoweredDegree
             | NoticeKind::RegionalSplit
             | NoticeKind::OceanGrid
             | NoticeKind::Staggered

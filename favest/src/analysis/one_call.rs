@@ -1,6 +1,6 @@
 //! One call from a wind on a grid to its decomposition.
 
-use super::{Analysis, Notice, Options, Output, Positions};
+use super::{Analysis, Method, Notice, Options, Output, Positions};
 use crate::error::Result;
 use crate::fields::{Fields, FieldsMut, Number};
 use crate::memory;
@@ -53,9 +53,9 @@ impl Analysis {
     /// [`helmholtz`](Self::helmholtz), into new arrays. The result has the analysis's own notices
     /// as well as the batch's.
     pub fn decompose<T: Number>(&self, winds: &Fields, outputs: &[Output]) -> Result<Helmholtz<T>> {
-        let slices = match self.analyzer() {
-            Ok(analyzer) => analyzer.vectors(winds)?.len(),
-            Err(_) => winds.split(self.positions.len())?.len(),
+        let slices = match self.method() {
+            Method::Regional => winds.split(self.positions.len())?.len(),
+            _ => self.for_points()?.vectors(winds)?.len(),
         };
         let points = self.options.points.as_ref().unwrap_or(&self.positions);
         let len = slices.saturating_mul(points.len());
@@ -63,7 +63,7 @@ impl Analysis {
         let allocate = |&output: &Output| Ok((output, memory::zeroed("the results", len)?));
         let mut outputs: Vec<(_, Vec<T>)> = outputs.iter().map(allocate).collect::<Result<_>>()?;
         let arrays = outputs.iter_mut().map(|(output, to)| (*output, FieldsMut::scalar(to)));
-        let notices = [self.notices(), &self.helmholtz(winds, arrays)?].concat();
-        Ok(Helmholtz { outputs, degree: self.degree(), notices })
+        let notices = [self.notices_at_points()?, self.helmholtz(winds, arrays)?].concat();
+        Ok(Helmholtz { outputs, degree: self.degree_at_points()?, notices })
     }
 }

@@ -42,7 +42,8 @@ pub enum Method {
 pub struct Options {
     /// The highest degree. The default is the highest that the grid resolves or the weights are
     /// exact for, and twice nside on HEALPix. A quasi-uniform global mesh of `N` points gets one
-    /// from its spacing, of at most `√(N/3)`. Points that leave gaps have no default.
+    /// from its spacing, of at most `√(N/3)`. Points that leave gaps have no default. Results at
+    /// points may [go higher](super::Analysis::degree_at_points).
     pub degree: Option<usize>,
     /// Default [`Method::Best`].
     pub method: Method,
@@ -115,9 +116,9 @@ impl Options {
             || ![Smoothness::WhereNeeded, Smoothness::Fixed(0.0)].contains(&self.smoothness)
     }
 
-    pub(super) fn plan(&self, rule: &Rule, degree: usize) -> Result<Plan> {
+    pub(super) fn plan(&self, rule: &Rule, [degree, order]: [usize; 2]) -> Result<Plan> {
         self.report(Step::Planning { degree })?;
-        Plan::builder(rule, degree).engine(self.engine).threads(self.threads).build()
+        Plan::builder(rule, degree).order(order).engine(self.engine).threads(self.threads).build()
     }
 
     pub(super) fn check_radius(&self) -> Result<()> {

@@ -1,15 +1,13 @@
 //! The pipeline of an [`Analysis`]: a route to coefficients, their synthesis, and the marks of holes.
 
 use super::route::analyzer::{Analyzer, Member};
-use super::route::choice::{self, Choice, Route, choose};
+use super::route::choice::{self, choose};
 use super::route::differences::Differences;
-use super::route::forward::Forward;
-use super::route::least_squares::LeastSquares;
+use super::route::globe::Globe;
 use super::route::ocean::OceanDifferences;
-use super::route::staggered::Staggered;
 use super::spectrum::spectrum;
 use super::synthesis::{Synthesis, destinations};
-use super::{Method, Notice, Options, Output, Positions};
+use super::{Method, Notice, NoticeKind, Options, Output, Positions};
 use crate::coefficients::{Coefficients, Energy, ScalarCoefficients, Table};
 use crate::error::{Error, Flaw, Result};
 use crate::fields::{FieldMut, Fields, FieldsMut};
@@ -55,13 +53,15 @@ pub struct Analysis {
 }
 
 pub(super) enum Domain {
-    Globe(Box<Analyzer>),
+    Globe(Box<Globe>),
     Region(Box<Differences>),
     Ocean(Box<OceanDifferences>),
 }
 
 impl Analysis {
-    /// Recognises the grid, chooses the method and the degree, and makes the plan.
+    /// Recognises the grid, chooses the method and the degree, and makes the plan. Where
+    /// [results at points](Self::degree_at_points) may have a degree of their own, each plan is
+    /// left to the first call that needs it.
     ///
     /// Fails with [`Error::Unsuitable`](crate::Error::Unsuitable) if the points do not suit the
     /// method or give no default degree. It also fails for a point that is not on the sphere, for
@@ -73,7 +73,7 @@ impl Analysis {
             let (regional, notices) = Differences::new(positions, region, options)?;
             return Ok(Self::on(Domain::Region(regional.into()), positions, options, notices));
         }
-        let Choice { route, rule, degree, mut notices } = match choose(positions, options) {
+        let choice = match choose(positions, options) {
             Ok(choice) => choice,
             // An ocean grid that has harmonics keeps them, and other grids pay nothing for the test.
             Err(refusal) => {
@@ -82,17 +82,8 @@ impl Analysis {
                 return Ok(Self::on(Domain::Ocean(ocean.into()), positions, options, notices));
             }
         };
-        let analyzer = match route {
-            Route::Transform(repeats) => {
-                Analyzer::Transform(Forward::new(&rule, degree, repeats, options)?)
-            }
-            Route::Fit => {
-                let (fit, notice) = LeastSquares::new(&rule, positions.weights(), degree, options)?;
-                notices.extend(notice);
-                Analyzer::Fit(fit)
-            }
-        };
-        Ok(Self::on(Domain::Globe(analyzer.into()), positions, options, notices))
+        let (globe, notices) = Globe::new(choice, positions, options)?;
+        Ok(Self::on(Domain::Globe(globe.into()), positions, options, notices))
     }
 
     /// Prepares for winds whose eastward and northward components each lie on a global grid of
@@ -106,8 +97,8 @@ impl Analysis {
     /// higher degree, and if the options ask for a fit.
     pub fn staggered(east: &Positions, north: &Positions, options: &Options) -> Result<Self> {
         options.check_radius()?;
-        let (staggered, notices) = Staggered::new([east, north], options)?;
-        Ok(Self::on(Domain::Globe(Analyzer::Staggered(staggered).into()), east, options, notices))
+        let (globe, notices) = Globe::staggered([east, north], options)?;
+        Ok(Self::on(Domain::Globe(globe.into()), east, options, notices))
     }
 
     fn on(domain: Domain, positions: &Positions, options: &Options, notices: Vec<Notice>) -> Self {
@@ -116,24 +107,45 @@ impl Analysis {
         Analysis { positions, options, domain, notices, synthesis, nearest }
     }
 
-    /// The highest degree, as given or chosen. It is 0 for a region, which has no harmonics.
+    /// The highest degree of coefficients and spectra, as given or chosen. It is 0 for a region,
+    /// which has no harmonics.
     pub fn degree(&self) -> usize {
-        self.analyzer().map_or(0, |analyzer| analyzer.plan().degree())
+        self.globe().map_or(0, |globe| globe.degree)
+    }
+
+    /// The highest degree in the results of [`helmholtz`](Self::helmholtz), [`wind`](Self::wind),
+    /// [`regrid`](Self::regrid) and [`gradient`](Self::gradient). It is [`degree`](Self::degree),
+    /// except that the default is higher in three cases:
+    ///
+    /// - Where rows are finer than columns, the rows set the degree, and the columns the order.
+    /// - A classic reduced Gaussian grid gets its linear truncation.
+    /// - A quasi-uniform mesh of `N` points gets the highest degree, up to `0.82 √N`, at which the
+    ///   fit is well conditioned.
+    ///
+    /// It makes their plan if need be, and then fails as [`new`](Self::new) does.
+    pub fn degree_at_points(&self) -> Result<usize> {
+        self.globe().map_or(Ok(0), |_| Ok(self.for_points()?.plan().degree()))
     }
 
     /// The method that was chosen, which is never [`Method::Best`].
     pub fn method(&self) -> Method {
-        match self.analyzer() {
-            Ok(Analyzer::Transform(_) | Analyzer::Staggered(_)) => Method::Transform,
-            Ok(Analyzer::Fit(..)) => Method::Fit,
-            Err(_) => Method::Regional,
-        }
+        self.globe().map_or(Method::Regional, Globe::method)
+    }
+
+    /// The analyzer for coefficients and spectra.
+    pub(super) fn for_coefficients(&self) -> Result<&Analyzer> {
+        self.globe()?.for_coefficients(&self.options)
+    }
+
+    /// The analyzer for results at points.
+    pub(super) fn for_points(&self) -> Result<&Analyzer> {
+        self.globe()?.for_points(&self.options)
     }
 
     /// Fails in a region.
-    pub(super) fn analyzer(&self) -> Result<&Analyzer> {
+    fn globe(&self) -> Result<&Globe> {
         match &self.domain {
-            Domain::Globe(analyzer) => Ok(analyzer),
+            Domain::Globe(globe) => Ok(globe),
             Domain::Ocean(ocean) => Err(ocean.lack_of_harmonics()),
             Domain::Region(regional) => Err(Error::Unsuitable(format!(
                 "the grid is regional ({}), and this needs spherical harmonics, which depend on \
@@ -148,6 +160,17 @@ impl Analysis {
         &self.notices
     }
 
+    /// [`notices`](Self::notices), but with the note on a chosen degree stating
+    /// [`degree_at_points`](Self::degree_at_points). It fails as that does.
+    pub fn notices_at_points(&self) -> Result<Vec<Notice>> {
+        let note = self.globe().map_or(Ok(None), |globe| globe.note_at_points(&self.options))?;
+        let restated = |notice| match notice {
+            &Notice { kind: NoticeKind::ChosenDegree, .. } => note.unwrap_or(notice),
+            _ => notice,
+        };
+        Ok(self.notices.iter().map(restated).cloned().collect())
+    }
+
     /// The coefficients of each field, and the batch's notices.
     ///
     /// Fails with [`Error::Value`](crate::Error::Value) for a value that the method cannot take,
@@ -155,8 +178,8 @@ impl Analysis {
     /// arrays that are not a whole number of vector fields, for a field that has no values, in a
     /// region, and if memory is short.
     pub fn coefficients(&self, fields: &Fields) -> Result<(Vec<Coefficients>, Vec<Notice>)> {
-        let jobs = self.analyzer()?.vectors(fields)?.into_iter().zip(repeat(()));
-        self.analyzer()?.each(jobs, &self.options, |_, tables, (), holes| {
+        let jobs = self.for_coefficients()?.vectors(fields)?.into_iter().zip(repeat(()));
+        self.for_coefficients()?.each(jobs, &self.options, |_, tables, (), holes| {
             check_is_not_empty(holes)?;
             let mut coefficients = Coefficients::zeros(self.degree())?;
             coefficients.tables.swap_with_slice(tables);
@@ -168,8 +191,8 @@ impl Analysis {
     /// has no values. Otherwise this fails as [`coefficients`](Self::coefficients) does, and if an
     /// energy overflows.
     pub fn spectra(&self, fields: &Fields) -> Result<(Vec<Vec<Energy>>, Vec<Notice>)> {
-        let jobs = self.analyzer()?.vectors(fields)?.into_iter().zip(repeat(()));
-        self.analyzer()?.each(jobs, &self.options, |_, tables, (), holes| {
+        let jobs = self.for_coefficients()?.vectors(fields)?.into_iter().zip(repeat(()));
+        self.for_coefficients()?.each(jobs, &self.options, |_, tables, (), holes| {
             if holes.is_some_and(Holes::is_everywhere) {
                 return Ok(vec![Energy { curl_free: f64::NAN, div_free: f64::NAN }; self.degree()]);
             }
@@ -184,8 +207,8 @@ impl Analysis {
         &self,
         scalars: &Fields,
     ) -> Result<(Vec<ScalarCoefficients>, Vec<Notice>)> {
-        let jobs = self.analyzer()?.scalars(&[scalars])?.into_iter().zip(repeat(()));
-        self.analyzer()?.each(jobs, &self.options, |_, tables, (), holes| {
+        let jobs = self.for_coefficients()?.scalars(&[scalars])?.into_iter().zip(repeat(()));
+        self.for_coefficients()?.each(jobs, &self.options, |_, tables, (), holes| {
             check_is_not_empty(holes)?;
             let mut coefficients = ScalarCoefficients::zeros(1)?;
             swap(&mut coefficients.table, &mut tables[0]);
@@ -215,7 +238,7 @@ impl Analysis {
         if let Domain::Ocean(ocean) = &self.domain {
             return ocean.helmholtz(fields, outputs, &self.options);
         }
-        let (members, synthesis) = (self.analyzer()?.vectors(fields)?, self.synthesis()?);
+        let (members, synthesis) = (self.for_points()?.vectors(fields)?, self.synthesis()?);
         let destinations = destinations(outputs, members.len(), synthesis.len())?;
         let done = self.synthesize(members, destinations, |workspace, tables, destination| {
             synthesis.write_outputs(
@@ -237,7 +260,7 @@ impl Analysis {
     ) -> Result<(Vec<R>, Vec<Notice>)> {
         let second_plan = self.needs_second_plan()?.then_some(self.synthesis()?.plan());
         let jobs = members.into_iter().zip(targets);
-        self.analyzer()?.each(jobs, &self.options, |workspace, tables, mut target, holes| {
+        self.for_points()?.each(jobs, &self.options, |workspace, tables, mut target, holes| {
             if holes.is_some_and(Holes::is_everywhere) {
                 return target.mark(&|_| true).map(|()| R::default());
             }
@@ -254,7 +277,7 @@ impl Analysis {
         let Some(points) = &self.options.points else {
             return target.mark(&|point| holes.mask[point]);
         };
-        let (analyzer, grid) = (self.analyzer()?, self.analyzer()?.plan().rule());
+        let (analyzer, grid) = (self.for_points()?, self.for_points()?.plan().rule());
         let Some(nearest) = cached(&self.nearest, || NearestGridPoint::new(grid, &points.rule()?))?
         else {
             return Ok(());
@@ -267,17 +290,18 @@ impl Analysis {
     fn needs_second_plan(&self) -> Result<bool> {
         // Cartesian input gives a pole no longitude, so its results must not use the grid's east at
         // each copy of the pole.
-        let invents_longitudes =
-            self.positions.may_lack_longitudes() && self.analyzer()?.plan().rule().grid().is_some();
+        let invents_longitudes = self.positions.may_lack_longitudes()
+            && self.for_points()?.plan().rule().grid().is_some();
         Ok(self.options.points.is_some() || invents_longitudes)
     }
 
     pub(super) fn synthesis(&self) -> Result<&Synthesis> {
-        let analyzer = self.analyzer()?;
+        let analyzer = self.for_points()?;
         cached(&self.synthesis, || {
             if self.needs_second_plan()? {
                 let points = self.options.points.as_ref().unwrap_or(&self.positions);
-                return Synthesis::new(points, self.degree(), &self.options);
+                let limits = [analyzer.plan().degree(), analyzer.plan().order()];
+                return Synthesis::up_to(points, limits, &self.options);
             }
             let (plan, repeats) = (analyzer.plan().clone(), analyzer.repeats().cloned());
             Ok(Synthesis::on_plan(plan, repeats, &self.options))

@@ -68,12 +68,17 @@ impl Synthesis {
     /// Fails for a point that is not on the sphere, for a radius that is not positive, and as
     /// [`PlanBuilder::build`](crate::PlanBuilder::build) does.
     pub fn new(points: &Positions, degree: usize, options: &Options) -> Result<Self> {
+        Self::up_to(points, [degree; 2], options)
+    }
+
+    /// [`new`](Self::new), for coefficients of this highest degree and order.
+    pub(super) fn up_to(points: &Positions, limits: [usize; 2], options: &Options) -> Result<Self> {
         options.check_radius()?;
         let (rule, repeats) = match points.grid_of_axes()? {
             Some(KnownGrid { rule, repeats }) => (rule, repeats.map(Arc::new)),
             None => (points.rule()?, None),
         };
-        Ok(Self::on_plan(options.plan(&rule, degree)?, repeats, options))
+        Ok(Self::on_plan(options.plan(&rule, limits)?, repeats, options))
     }
 
     pub(super) fn on_plan(plan: Plan, repeats: Option<Arc<Repeats>>, options: &Options) -> Self {

@@ -88,7 +88,8 @@ impl<Make: Send + Sync> Transform for Adapted<Make> {
         if weights != Weights::Exact {
             return self.sums.forward(workers, samples, weights, tables);
         }
-        let reweighting = cached(&self.plain.reweighting, || Reweighting::new(rule, workers))?;
+        let reweighting =
+            cached(&self.plain.reweighting, || Reweighting::new(rule, self.plain.degree, workers))?;
         let (form, numbers) = reweighting.weigh(rule, workers, samples)?;
         self.sums.forward(workers, Samples { form, numbers: &numbers }, Weights::None, tables)
     }

@@ -24,4 +24,4 @@ pub(crate) use region::RegionKind;
 pub use region::{Region, is_global_grid};
 pub(crate) use repeats::{PACKING_NOISE, Repeats};
 pub use rotated_pole::RotatedPole;
-pub(crate) use spacing::degree_from_spacing;
+pub(crate) use spacing::{degree_from_spacing, highest_mesh_degree};

@@ -83,6 +83,7 @@ impl Axes {
 }
 
 /// A known global grid in the caller's order, and the points that had to be left out of it.
+#[derive(Clone)]
 pub(crate) struct KnownGrid {
     pub rule: Rule,
     pub repeats: Option<Repeats>,

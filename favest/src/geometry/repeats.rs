@@ -33,6 +33,7 @@ enum Agreement {
     },
 }
 
+#[derive(Clone)]
 pub(crate) struct Repeats {
     /// For each distinct point, where it first stands among those given.
     kept: Vec<usize>,

@@ -38,6 +38,15 @@ pub(crate) fn degree_from_spacing(
     Ok(radius.map(|radius| degree(radius).min(MAX_DEGREE)))
 }
 
+/// The degree that the most even meshes of this many points support, `0.82 √N`.
+///
+/// A cubed sphere of `6n²` cells has `4n` around its equator, so it holds degree `2n - 1` and fails
+/// at `2n = √(2N/3)`. The same goes for its `6n² + 2` corners. Icosahedral and spiral meshes fail
+/// a few per cent later.
+pub(crate) fn highest_mesh_degree(points: usize) -> usize {
+    (2 * points / 3).saturating_sub(2).isqrt().min(MAX_DEGREE)
+}
+
 /// `ρ`, unless it exceeds [`WIDEST_GAP`]. Each point marks the probes that are within that reach.
 fn covering_radius(angles: impl Iterator<Item = [f64; 2]>, spacing: f64) -> Result<Option<f64>> {
     let haversine = |angle: f64| (angle / 2.0).sin().powi(2);

@@ -28,6 +28,7 @@ use std::sync::{Arc, Mutex};
 pub struct PlanBuilder {
     rule: Rule,
     degree: usize,
+    order: usize,
     engine: Engine,
     threads: usize,
     accuracy: f64,
@@ -37,7 +38,21 @@ pub struct PlanBuilder {
 impl PlanBuilder {
     pub(super) fn new(rule: &Rule, degree: usize) -> Self {
         let (engine, nfft) = Default::default();
-        PlanBuilder { rule: rule.clone(), degree, engine, threads: 0, accuracy: 1e-12, nfft }
+        PlanBuilder {
+            rule: rule.clone(),
+            degree,
+            order: degree,
+            engine,
+            threads: 0,
+            accuracy: 1e-12,
+            nfft,
+        }
+    }
+
+    /// Limits the orders to `|m| ≤ order`, which must be at least 1. A forward sum then gives zero
+    /// for the higher ones, and they must be zero in what an adjoint sum is given.
+    pub(crate) fn order(self, order: usize) -> Self {
+        PlanBuilder { order: order.min(self.degree), ..self }
     }
 
     /// What does the sums. The default is [`Engine::Nfft`].
@@ -67,7 +82,7 @@ impl PlanBuilder {
     /// Fails, before any large allocation, for degree 0, a choice that is out of range, or a size
     /// past the limits or past memory.
     pub fn build(self) -> Result<Plan> {
-        let PlanBuilder { rule, degree, engine, threads, accuracy, nfft } = self;
+        let PlanBuilder { rule, degree, order, engine, threads, accuracy, nfft } = self;
         check_degree(degree)?;
         check_range("the accuracy", accuracy, 1e-14..=0.1)?;
         nfft.check()?;
@@ -76,13 +91,15 @@ impl PlanBuilder {
             Engine::Nfft => Plain::shared(&rule, degree, move |rule, workers| {
                 nfft::plan(rule, degree, workers, &nfft)
             }),
-            Engine::Native => native::precompute(Isa::best(), &rule, degree, &workers, accuracy)?,
+            Engine::Native => {
+                native::precompute(Isa::best(), &rule, [degree, order], &workers, accuracy)?
+            }
             Engine::Direct => Plain::shared(&rule, degree, move |rule, _| {
                 Ok(Box::new(Direct { rule: rule.clone(), degree }))
             }),
         };
         let idle = Mutex::default();
-        let plan = Plan(Arc::new(Shared { rule, degree, engine, workers, tables, idle }));
+        let plan = Plan(Arc::new(Shared { rule, degree, order, engine, workers, tables, idle }));
         // The first workspace is part of the precomputation, so too little memory shows here.
         plan.with_workspace(|_| Ok(()))?;
         Ok(plan)

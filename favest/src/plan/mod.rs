@@ -48,6 +48,7 @@ pub struct Plan(Arc<Shared>);
 struct Shared {
     rule: Rule,
     degree: usize,
+    order: usize,
     engine: Engine,
     workers: Workers,
     tables: Arc<dyn Precomputed>,
@@ -74,6 +75,11 @@ impl Plan {
     /// The highest degree, `L`.
     pub fn degree(&self) -> usize {
         self.0.degree
+    }
+
+    /// The highest order, which is the degree unless it was [limited](PlanBuilder::order).
+    pub(crate) fn order(&self) -> usize {
+        self.0.order
     }
 
     /// What does the sums.

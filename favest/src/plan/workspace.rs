@@ -9,6 +9,7 @@ use crate::fields::{Field, FieldMut};
 use crate::limits::{MAX_SAMPLE, bad_value, check_length, check_range, within};
 use crate::process;
 use crate::workers::Workers;
+use num_complex::Complex64;
 
 /// Enough points to repay handing a job to another thread, which takes some microseconds.
 const POINTS_PER_JOB: usize = 1 << 15;
@@ -34,8 +35,9 @@ impl Workspace<'_> {
         let (plan, complex) = (self.plan, field.form().complex);
         let weights = match weights {
             Weights::Exact if plan.rule().needs_reweighting() => {
+                // Whoever limits the order has checked that the rows resolve the degree.
                 let resolved = plan.rule().resolved_degree().unwrap_or(0);
-                check_range("the degree on this grid", plan.degree(), 0..=resolved)?;
+                check_range("the degree on this grid", plan.order(), 0..=resolved)?;
                 Weights::Exact
             }
             Weights::None => Weights::None,
@@ -48,6 +50,10 @@ impl Workspace<'_> {
             tables.iter_mut().try_for_each(Table::store_negative_orders)?;
         }
         self.buffers.transform.forward(self.workers, field, weights, tables)?;
+        // An engine has either skipped these orders, or filled them with aliases of lower ones.
+        for mut row in tables.iter_mut().flat_map(|table| table.rows_mut().skip(plan.order() + 1)) {
+            row.signed().for_each(|(_, values)| values.fill(Complex64::ZERO));
+        }
         if !complex {
             tables.iter_mut().for_each(Table::make_real);
         }

@@ -91,17 +91,35 @@ impl Grid {
         Ok(Rings::new(nodes(latitudes).into_iter().map(ring)))
     }
 
-    pub(super) fn resolved_degree(self) -> Option<usize> {
-        let (by_latitude, longitudes) = match self {
-            Grid::Regular { latitudes, longitudes } => (latitudes - 2, longitudes),
-            Grid::GaussLegendre { latitudes, longitudes }
-            | Grid::RegularWithoutPoles { latitudes, longitudes } => (latitudes - 1, longitudes),
-            Grid::OtherLatitudes { degree, .. } | Grid::ReducedGaussian { degree, .. } => {
-                return Some(degree);
+    /// The highest degree that the latitudes resolve, if the grid's name tells it.
+    pub(super) fn degree_of_rows(self) -> Option<usize> {
+        match self {
+            Grid::Regular { latitudes, .. } => Some(latitudes - 2),
+            Grid::GaussLegendre { latitudes, .. } | Grid::RegularWithoutPoles { latitudes, .. } => {
+                Some(latitudes - 1)
             }
-            Grid::Healpix { .. } => return None,
-        };
-        Some(by_latitude.min((longitudes - 1) / 2))
+            _ => None,
+        }
+    }
+
+    /// The highest order that the longitudes resolve, if all rings have the same.
+    pub(super) fn order_of_columns(self) -> Option<usize> {
+        match self {
+            Grid::Regular { longitudes, .. }
+            | Grid::GaussLegendre { longitudes, .. }
+            | Grid::RegularWithoutPoles { longitudes, .. }
+            | Grid::OtherLatitudes { longitudes, .. } => Some((longitudes - 1) / 2),
+            _ => None,
+        }
+    }
+
+    pub(super) fn resolved_degree(self) -> Option<usize> {
+        match self {
+            Grid::OtherLatitudes { degree, .. } | Grid::ReducedGaussian { degree, .. } => {
+                Some(degree)
+            }
+            _ => Some(self.degree_of_rows()?.min(self.order_of_columns()?)),
+        }
     }
 
     /// The highest degree for which the weights alone give an exact forward transform.

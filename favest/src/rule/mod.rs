@@ -3,6 +3,7 @@
 mod describe;
 mod gauss;
 mod grid;
+mod highest_degree;
 mod list;
 mod low_rank;
 mod meridian;

@@ -98,7 +98,7 @@ fn without_rounding(given: &[f64], tolerance: f64) -> Vec<Latitude> {
 
 /// The highest degree whose half wave is longer than every gap, which keeps the fit stable
 /// (Gröchenig, Linear Algebra Appl. 193, 1993), and that has a ring for each unknown.
-fn resolved_degree(latitudes: &[Latitude]) -> usize {
+pub(super) fn resolved_degree(latitudes: &[Latitude]) -> usize {
     let colatitudes = || latitudes.iter().map(|latitude| latitude.colatitude);
     let gaps = colatitudes().chain([PI]).zip([0.0].into_iter().chain(colatitudes()));
     let widest = gaps.map(|(south, north)| south - north).fold(0.0, f64::max);

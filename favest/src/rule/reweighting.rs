@@ -35,13 +35,15 @@ impl Rule {
 }
 
 impl Reweighting {
-    pub fn new(rule: &Rule, workers: &Workers) -> Result<Self> {
+    /// `W` for an analysis up to `degree`.
+    pub fn new(rule: &Rule, degree: usize, workers: &Workers) -> Result<Self> {
         let grid = rule.rings().ok_or(Error::NoWeights)?;
         let (rings, southward) = (&grid.rings, grid.southward());
         let latitudes: Vec<Latitude> = southward.iter().map(|&ring| rings[ring].latitude).collect();
         let mut reweighting = match rule.grid {
-            Some(Grid::OtherLatitudes { degree, .. }) => {
-                other_latitudes::reweighting(&latitudes, degree, workers)?
+            Some(Grid::OtherLatitudes { degree: resolved, .. }) => {
+                // A fit of a lower degree would alias the resolved degrees above it.
+                other_latitudes::reweighting(&latitudes, degree.max(resolved), workers)?
             }
             grid => Self::regular(&latitudes, matches!(grid, Some(Grid::Regular { .. })), workers),
         };

@@ -1,6 +1,7 @@
 //! The analysis layer, against a wind whose decomposition has a closed form.
 
 mod curved;
+mod degrees;
 mod derived_fields;
 mod gaps;
 mod meshes;
@@ -99,7 +100,7 @@ fn one_call_decomposes_slices_on_grids_in_any_direction_and_precision() {
     let grids = [
         (axis(90.0, -10.0, 19), axis(0.0, 10.0, 36), 17),
         (axis(-85.0, 10.0, 18), axis(-175.0, 10.0, 36), 17),
-        (axis(-90.0, 15.0, 13), axis(180.0, -20.0, 19), 8),
+        (axis(-90.0, 15.0, 13), axis(180.0, -20.0, 19), 11),
     ];
     let (factors, options) = ([1.0, -2.0, 0.5], options(|_| {}));
     for (lats, lons, degree) in grids {

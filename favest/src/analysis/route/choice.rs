@@ -32,6 +32,8 @@ pub(crate) enum Route {
     /// The repeated points, if any, were removed from the rule.
     Transform(Option<Repeats>),
     Fit,
+    /// A fit whose degree comes from the spacing of the points.
+    MeshFit,
 }
 
 /// The region, if the positions are one and are to be treated as such.
@@ -107,7 +109,11 @@ fn transform(rule: Rule, repeats: Option<Repeats>, given: Option<usize>) -> Resu
         );
         Notice::new(NoticeKind::CellAreas, message)
     });
-    let notices = [note, crude, inexactness(&rule, degree)].into_iter().flatten().collect();
+    let shortfall = match rule.served_degree(degree)? == degree {
+        true => short_rings(&rule, degree).map(|what| Notice::new(NoticeKind::ShortRings, what)),
+        false => inexactness(&rule, degree),
+    };
+    let notices = [note, crude, shortfall].into_iter().flatten().collect();
     Ok(Choice { route: Route::Transform(repeats), rule, degree, notices })
 }
 
@@ -125,6 +131,7 @@ fn weighted_transform(rule: Rule, given: Option<usize>) -> Result<Choice> {
 }
 
 fn fit(positions: &Positions, grid: Option<KnownGrid>, degree: Option<usize>) -> Result<Choice> {
+    let route = if degree.is_none() && grid.is_none() { Route::MeshFit } else { Route::Fit };
     let (degree, note) = match (degree, &grid) {
         (Some(degree), _) => (degree, None),
         (None, Some(grid)) => usual_degree(&grid.rule)?,
@@ -149,7 +156,7 @@ fn fit(positions: &Positions, grid: Option<KnownGrid>, degree: Option<usize>) ->
         Notice::new(NoticeKind::RepeatedPoints, message)
     });
     let notices = [note, regional, repeated].into_iter().flatten().collect();
-    Ok(Choice { route: Route::Fit, rule, degree, notices })
+    Ok(Choice { route, rule, degree, notices })
 }
 
 fn lack_of_rule(positions: &Positions) -> Error {
@@ -215,6 +222,17 @@ fn usual_degree(rule: &Rule) -> Result<(usize, Option<Notice>)> {
     Ok((degree, Some(chosen_degree(degree, reason))))
 }
 
+/// What a grid lacks at a degree that it serves, if that is above its resolved one.
+pub(super) fn short_rings(rule: &Rule, degree: usize) -> Option<String> {
+    rule.resolved_degree().filter(|&resolved| degree > resolved)?;
+    Some(match rule.resolved_order() {
+        Some(order) => {
+            format!("the orders stop at {order}, the highest that the longitudes resolve")
+        }
+        None => "the grid's short rings alias a trace of the finest scales".into(),
+    })
+}
+
 /// A warning, unless the transform on this rule is exact at this degree.
 fn inexactness(rule: &Rule, degree: usize) -> Option<Notice> {
     let sum = weight_sum(rule)?;
@@ -226,7 +244,11 @@ fn inexactness(rule: &Rule, degree: usize) -> Option<Notice> {
         return Some(Notice::new(NoticeKind::WeightSum, message));
     }
     let warning = |message| Some(Notice::new(NoticeKind::Inexact, message));
-    let exact = match rule.resolved_degree().map_or_else(|| rule.exact_degree(degree), Ok) {
+    let exact = match rule.resolved_degree() {
+        Some(_) => rule.served_degree(degree),
+        None => rule.exact_degree(degree),
+    };
+    let exact = match exact {
         Ok(exact) if exact >= degree => return None,
         Ok(exact) => exact,
         Err(error) => return warning(format!("the rule's exactness is not tested: {error}")),

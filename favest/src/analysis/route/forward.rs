@@ -20,15 +20,18 @@ pub(crate) struct Forward {
 }
 
 impl Forward {
+    /// The analysis is exact if the grid [serves](Rule::served_degree) the degree, and then has only
+    /// the orders that its columns resolve. Otherwise it is the plain sum with the rule's weights.
     pub fn new(
         rule: &Rule,
         degree: usize,
         repeats: Option<Repeats>,
         options: &Options,
     ) -> Result<Self> {
-        let exact = rule.resolved_degree().is_some_and(|most| degree <= most);
+        let exact = rule.served_degree(degree)? == degree;
+        let order = rule.resolved_order().filter(|_| exact).unwrap_or(degree);
         Ok(Forward {
-            plan: options.plan(rule, degree)?,
+            plan: options.plan(rule, [degree, order])?,
             screening: Screening::new(Method::Transform, Some(rule), repeats, options),
             weights: if exact { Weights::Exact } else { Weights::Rule },
             scratch: Scratch::default(),

@@ -10,14 +10,18 @@ use crate::geometry::degree_from_spacing;
 use crate::limits::{check_length, check_range};
 use crate::methods::fit::{Data, FitOptions, Fitter, Penalty, Quality, Roughness, Verdict};
 use crate::plan::Workspace;
+use crate::process::cached;
 use crate::rule::Rule;
 use crate::sample::Samples;
+use std::sync::OnceLock;
 
 pub(crate) struct LeastSquares {
     pub fitter: Fitter,
     screening: Screening,
     /// The standard errors, of which none is missing.
     errors: Option<Vec<[f64; 2]>>,
+    /// A lower degree and its fitter, for a field whose holes leave this one ill conditioned.
+    fallback: Option<(usize, OnceLock<Fitter>)>,
 }
 
 /// Checks standard errors, and gives those that are NaN the largest of their component.
@@ -39,6 +43,7 @@ fn completed(rule: &Rule, errors: &[[f64; 2]]) -> Result<(Vec<[f64; 2]>, Option<
 /// The outcome of one field's fit, from which its notices are made.
 pub(crate) struct Report {
     field: usize,
+    degree: usize,
     verdict: Verdict,
     converged: bool,
     quality: Quality,
@@ -104,7 +109,36 @@ impl LeastSquares {
         options.report(Step::Planning { degree })?;
         let fitter = Fitter::new(rule, degree, &settings)?;
         let screening = Screening::new(Method::Fit, Some(rule), None, options);
-        Ok((LeastSquares { fitter, screening, errors }, notice.flatten()))
+        Ok((LeastSquares { fitter, screening, errors, fallback: None }, notice.flatten()))
+    }
+
+    /// This fit, unless it is ill conditioned even without holes. Fields whose holes make it so are
+    /// fitted up to the degree `fallback`.
+    pub fn if_well_conditioned(self, fallback: usize, options: &Options) -> Result<Option<Self>> {
+        let mut probing = |iteration| options.report(Step::Probing { iteration });
+        let suits = self.fitter.plan().with_workspace(|workspace| {
+            self.fitter.is_well_conditioned(workspace, &[], &mut probing)
+        })?;
+        Ok(suits.then(|| LeastSquares { fallback: Some((fallback, OnceLock::new())), ..self }))
+    }
+
+    /// The fitter for a field that lacks these points.
+    fn fitter_without(
+        &self,
+        workspace: &mut Workspace,
+        left_out: &[bool],
+        options: &Options,
+    ) -> Result<&Fitter> {
+        let mut probing = |iteration| options.report(Step::Probing { iteration });
+        match &self.fallback {
+            Some((degree, fitter))
+                if !left_out.is_empty()
+                    && !self.fitter.is_well_conditioned(workspace, left_out, &mut probing)? =>
+            {
+                cached(fitter, || self.fitter.with_degree(*degree))
+            }
+            _ => Ok(&self.fitter),
+        }
     }
 
     /// Fits the batch's field number `index`, into one table for a scalar and two for a vector,
@@ -118,7 +152,14 @@ impl LeastSquares {
         options: &Options,
     ) -> Result<(Repairs, Option<Report>)> {
         let mut fit = |field: Field, left_out: &[bool]| {
-            self.fit(workspace, index, (field, left_out), tables, options).map(Some)
+            let fitter = self.fitter_without(workspace, left_out, options)?;
+            let mut fit = |workspace: &mut Workspace| {
+                self.fit((fitter, workspace), index, (field, left_out), tables, options).map(Some)
+            };
+            match std::ptr::eq(fitter, &self.fitter) {
+                true => fit(workspace),
+                false => workspace.with_plan(fitter.plan(), fit),
+            }
         };
         if field.is_within(f64::MAX) {
             return Ok((Repairs::default(), fit(field, &[])?));
@@ -137,14 +178,14 @@ impl LeastSquares {
 
     fn fit(
         &self,
-        workspace: &mut Workspace,
+        (fitter, workspace): (&Fitter, &mut Workspace),
         index: usize,
         (field, left_out): (Field, &[bool]),
         tables: &mut [Table],
         options: &Options,
     ) -> Result<Report> {
         let place = |at: usize| field.form().place(index, at);
-        let data = match self.fitter.data(field, left_out) {
+        let data = match fitter.data(field, left_out) {
             Err(Error::TooLarge { index: point, limit, .. }) => {
                 let (numbers, first) = (field.to_doubles()?, point * field.form().width());
                 let offset = numbers[first..].iter().position(|number| number.abs() > limit);
@@ -172,7 +213,7 @@ impl LeastSquares {
             )));
         }
         let mut probing = |iteration| options.report(Step::Probing { iteration });
-        let verdict = self.fitter.verdict(workspace, &mask, basis, &mut probing)?;
+        let verdict = fitter.verdict(workspace, &mask, basis, &mut probing)?;
         let penalty = match (options.smoothness, verdict) {
             (Smoothness::Fixed(given), _) => Penalty::Given(Roughness::of_first_order(given)),
             (Smoothness::SecondOrder(smoothness), _) => {
@@ -193,11 +234,17 @@ impl LeastSquares {
             |iteration, factor| options.report(Step::Fitting { field: index, iteration, factor });
         let errors = self.errors.as_deref();
         let (fit, quality) =
-            self.fitter.solve(workspace, data, penalty, errors, [&mut validating, &mut fitting])?;
+            fitter.solve(workspace, data, penalty, errors, [&mut validating, &mut fitting])?;
         let chosen = matches!(penalty, Penalty::Chosen { .. }) && quality.held_out_error.is_some();
-        let converged = fit.converged;
-        tables.iter_mut().zip(fit.coefficients.tables).for_each(|(table, found)| *table = found);
-        Ok(Report { field: index, verdict, converged, quality, chosen, missing })
+        let (converged, degree) = (fit.converged, fitter.plan().degree());
+        for (table, found) in tables.iter_mut().zip(fit.coefficients.tables) {
+            *table = if degree == table.degree() {
+                found
+            } else {
+                found.scaled(table.degree(), |_| 1.0)?
+            };
+        }
+        Ok(Report { field: index, degree, verdict, converged, quality, chosen, missing })
     }
 
     /// The notices of a batch, from the report of each field in turn.
@@ -207,6 +254,7 @@ impl LeastSquares {
         options: &Options,
     ) -> Result<Vec<Notice>> {
         let (mut notices, mut told_missing, mut told_verdict) = (Vec::new(), false, false);
+        let mut told_degree = false;
         for report in reports {
             let Report { field, converged, missing, quality: Quality { iterations, .. }, .. } =
                 report;
@@ -219,6 +267,14 @@ impl LeastSquares {
                 told_missing = true;
             }
             let mut tell = |kind, message| notices.push(Notice::new(kind, message).of_field(field));
+            if report.degree < self.fitter.plan().degree() && !told_degree {
+                let message = format!(
+                    "the degree is only {} where missing values leave gaps, as they do here",
+                    report.degree
+                );
+                tell(NoticeKind::LoweredDegree, message);
+                told_degree = true;
+            }
             if !converged {
                 // Without a penalty, more iterations would only put more noise into the gaps.
                 let advice = match (report.quality.smoothness > 0.0, report.verdict) {
@@ -246,7 +302,7 @@ impl LeastSquares {
 
     /// A warning, unless these points are known to determine the degree.
     fn underdetermined_warning(&self, report: &Report, options: &Options) -> Option<String> {
-        let degree = self.fitter.plan().degree();
+        let degree = report.degree;
         let advice = match report.quality.smoothness > 0.0 {
             true => "the smoothness decides what lies in the gaps",
             false => "give `smoothness=auto`",

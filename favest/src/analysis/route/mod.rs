@@ -5,6 +5,7 @@ pub mod analyzer;
 pub mod choice;
 pub mod differences;
 pub mod forward;
+pub mod globe;
 pub mod least_squares;
 pub mod ocean;
 mod placement;

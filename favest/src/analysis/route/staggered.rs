@@ -4,7 +4,7 @@
 //! integrand of its own, which its grid integrates exactly up to the degree that it resolves. So
 //! the coefficients are the sum of those of `(u, 0)` on one grid and of `(0, v)` on the other.
 
-use super::choice::chosen_degree;
+use super::choice::{chosen_degree, short_rings};
 use super::forward::Forward;
 use super::screening::Repairs;
 use crate::analysis::Options;
@@ -32,9 +32,19 @@ pub(crate) struct Staggered {
     scratch: Scratch,
 }
 
-impl Staggered {
-    /// Also returns the notices that hold for every field.
-    pub fn new(positions: [&Positions; 2], options: &Options) -> Result<(Self, Vec<Notice>)> {
+/// The grids of the eastward and of the northward component.
+pub(crate) struct GridPair {
+    pub grids: [KnownGrid; 2],
+    /// The number of points that each component is given at.
+    points: [usize; 2],
+}
+
+impl GridPair {
+    /// Also returns the degree, and the notices that hold for every field.
+    pub fn new(
+        positions: [&Positions; 2],
+        options: &Options,
+    ) -> Result<(Self, usize, Vec<Notice>)> {
         if options.asks_for_fit() {
             let message = "components on different grids cannot be fitted by least squares; \
                            leave out `fit` and `smoothness`";
@@ -42,13 +52,14 @@ impl Staggered {
         }
         let (east, east_degree) = exact_grid(positions[0], "eastward")?;
         let (north, north_degree) = exact_grid(positions[1], "northward")?;
-        let resolved = east_degree.min(north_degree).min(MAX_DEGREE);
-        let degree = options.degree.unwrap_or(resolved);
+        let pair = GridPair { grids: [east, north], points: positions.map(Positions::len) };
+        let degree = options.degree.unwrap_or(east_degree.min(north_degree).min(MAX_DEGREE));
         check_degree(degree)?;
-        if degree > resolved {
+        let served = pair.served_degree(degree)?;
+        if degree > served {
             return Err(Error::Unsuitable(format!(
-                "the grids of the two components resolve degree {resolved}, and not {degree}; \
-                 lower `degree`"
+                "the grids of the two components resolve degree {served}, and not {degree}; lower \
+                 `degree`"
             )));
         }
         let results = match options.points {
@@ -61,10 +72,31 @@ impl Staggered {
         if options.degree.is_none() {
             notices.push(chosen_degree(degree, "the highest that both grids resolve"));
         }
+        let short = short_rings(&pair.grids[0].rule, degree);
+        notices.extend(short.map(|what| Notice::new(NoticeKind::ShortRings, what)));
+        Ok((pair, degree, notices))
+    }
+
+    /// As [`Rule::served_degree`](crate::Rule::served_degree). Each coefficient needs both grids,
+    /// so they pass their resolved degree only if they resolve the same orders.
+    pub fn served_degree(&self, wanted: usize) -> Result<usize> {
+        let [east, north] = self.grids.each_ref().map(|grid| &grid.rule);
+        if east.resolved_order() == north.resolved_order() {
+            return north.served_degree(east.served_degree(wanted)?);
+        }
+        Ok(wanted.min(east.resolved_degree().min(north.resolved_degree()).unwrap_or(0)))
+    }
+}
+
+impl Staggered {
+    pub fn new(pair: &GridPair, degree: usize, options: &Options) -> Result<Self> {
         let transform = |KnownGrid { rule, repeats }| Forward::new(&rule, degree, repeats, options);
-        let (transforms, points) =
-            ([transform(east)?, transform(north)?], positions.map(Positions::len));
-        Ok((Staggered { transforms, points, scratch: Scratch::default() }, notices))
+        let [east, north] = pair.grids.clone().map(transform);
+        Ok(Staggered {
+            transforms: [east?, north?],
+            points: pair.points,
+            scratch: Scratch::default(),
+        })
     }
 
     /// As [`Forward::analyze`], in a workspace of the eastward component's plan.

@@ -24,15 +24,16 @@ use scattered::ScatteredTables;
 use std::borrow::Cow;
 use std::sync::Arc;
 
+/// On rings, the orders above `order` are skipped.
 pub(crate) fn precompute(
     isa: Isa,
     rule: &Rule,
-    degree: usize,
+    [degree, order]: [usize; 2],
     workers: &Workers,
     accuracy: f64,
 ) -> Result<Arc<dyn Precomputed>> {
     Ok(match rings_of(rule, degree, accuracy) {
-        Some(rings) => Arc::new(RingTables::new(isa, rule, &rings, degree, workers)?),
+        Some(rings) => Arc::new(RingTables::new(isa, rule, &rings, [degree, order], workers)?),
         None => Arc::new(ScatteredTables::new(isa, rule, degree, accuracy, workers)?),
     })
 }

@@ -69,7 +69,7 @@ fn every_instruction_set_gives_the_direct_sums() {
         let expected = all_sums(direct, weights, degree, &field);
         for isa in Isa::available() {
             let native =
-                precompute(isa, rule, degree, &Workers::new(2).unwrap(), accuracy).unwrap();
+                precompute(isa, rule, [degree; 2], &Workers::new(2).unwrap(), accuracy).unwrap();
             for (kind, found) in all_sums(native, weights, degree, &field).iter().enumerate() {
                 let error: f64 =
                     found.iter().zip(&expected[kind]).map(|(a, b)| (a - b).powi(2)).sum();

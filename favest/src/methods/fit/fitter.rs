@@ -1,7 +1,7 @@
 //! A fit that is prepared once, for any number of fields.
 
 use super::descent::Listener;
-use super::probe::{Mask, Verdict, probe};
+use super::probe::{Mask, UNDETERMINED, Verdict, WELL_CONDITIONED, probe};
 use super::{Fit, FitOptions, Penalty, WHAT};
 use crate::coefficients::Table;
 use crate::error::{Error, Result};
@@ -18,6 +18,8 @@ use std::sync::Mutex;
 pub(super) const TABLES: usize = 12;
 /// The masks whose verdicts are kept: one for each of the 137 levels of ECMWF's model, and more.
 const KEPT_VERDICTS: usize = 160;
+/// The iterations within which a fit counts as quick. Even meshes take 15 to 60.
+const QUICK: usize = 100;
 
 /// [`fit`](super::fit()) for many fields on the same points. They share one plan, and one test of
 /// whether the points determine the degree.
@@ -159,6 +161,28 @@ impl Fitter {
         Ok(!matches!(verdict, Verdict::Determined { .. }))
     }
 
+    /// Whether a fit without the points that are `left_out`, which may be empty, is quick and does
+    /// not amplify noise.
+    pub(crate) fn is_well_conditioned(
+        &self,
+        workspace: &mut Workspace,
+        left_out: &[bool],
+        progress: &mut dyn FnMut(usize) -> Result<()>,
+    ) -> Result<bool> {
+        let mut weights = self.weights()?;
+        weights.iter_mut().zip(left_out).filter(|(_, out)| **out).for_each(|(w, _)| *w = 0.0);
+        // The probe gains about four digits, and a fit twelve.
+        let limits = (WELL_CONDITIONED, self.options.max_iterations.min(QUICK) / 3);
+        let verdict =
+            probe(workspace, weights, Basis::EastNorth, self.plan.degree(), limits, progress)?;
+        Ok(matches!(verdict, Verdict::Determined { .. }))
+    }
+
+    /// The same fit at another degree.
+    pub(crate) fn with_degree(&self, degree: usize) -> Result<Self> {
+        Self::new(self.plan.rule(), degree, &self.options)
+    }
+
     /// Whether the points of a mask determine the degree, for scalars or for east and north. Only
     /// a new mask is probed.
     pub(crate) fn verdict(
@@ -190,7 +214,7 @@ impl Fitter {
         let masked = weights.iter_mut().enumerate().filter(|(point, _)| !mask.has(*point));
         masked.for_each(|(_, weight)| *weight = 0.0);
         let (degree, most) = (self.plan.degree(), self.options.max_iterations);
-        let verdict = probe(workspace, weights, basis, degree, most, &mut progress);
+        let verdict = probe(workspace, weights, basis, degree, (UNDETERMINED, most), &mut progress);
         let Some(mut verdicts) = verdicts() else { return verdict };
         verdicts.retain(|known| !is_ours(known));
         verdicts.truncate(KEPT_VERDICTS - 1);

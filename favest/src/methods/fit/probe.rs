@@ -15,7 +15,10 @@ use num_complex::Complex64;
 
 /// A field with a smaller Rayleigh quotient is undetermined: its norm on the points is under a
 /// thousandth of its norm on the sphere.
-const UNDETERMINED: f64 = 1e-6;
+pub(super) const UNDETERMINED: f64 = 1e-6;
+/// If no field has a smaller Rayleigh quotient, the fit is well conditioned: no field takes up more
+/// than about three times the noise that it would on perfectly even points.
+pub(super) const WELL_CONDITIONED: f64 = 0.1;
 /// A field with a smaller Rayleigh quotient is weakly determined. With a thousand points, one such
 /// field adds an error as large as the noise in the data, and all of that error lies in a gap.
 const WEAK: f64 = 1e-3;
@@ -58,13 +61,14 @@ impl Mask {
     }
 }
 
-/// Runs the test on the points that have a positive weight.
+/// Runs the test on the points that have a positive weight. A field whose Rayleigh quotient is below
+/// `least` counts as undetermined.
 pub(super) fn probe(
     workspace: &mut Workspace,
     weights: Vec<f64>,
     basis: Basis,
     degree: usize,
-    max_iterations: usize,
+    (least, max_iterations): (f64, usize),
     progress: &mut dyn FnMut(usize) -> Result<()>,
 ) -> Result<Verdict> {
     let lowest = usize::from(basis != Basis::Scalar);
@@ -89,7 +93,7 @@ pub(super) fn probe(
         weak |= size >= RECOVERED && on_points < WEAK * size;
         if size < RECOVERED {
             return Ok(Verdict::Determined { weak });
-        } else if on_points < UNDETERMINED * size {
+        } else if on_points < least * size {
             return Ok(Verdict::Underdetermined);
         } else if iterations == max_iterations {
             return Ok(Verdict::Undecided { weak });

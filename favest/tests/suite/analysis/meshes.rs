@@ -3,7 +3,7 @@
 use super::*;
 
 /// The centres of a cubed sphere's cells, and their areas scaled to sum to 4π.
-fn cubed_sphere(side: usize, equiangular: bool) -> (Vec<[f64; 3]>, Vec<f64>) {
+pub(super) fn cubed_sphere(side: usize, equiangular: bool) -> (Vec<[f64; 3]>, Vec<f64>) {
     let coordinate = |k: usize| {
         let even = (2 * k + 1) as f64 / side as f64 - 1.0;
         if equiangular { (even * PI / 4.0).tan() } else { even }

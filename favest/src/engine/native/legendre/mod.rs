@@ -74,16 +74,22 @@ impl Legendre {
         (degree + 1) * (2 * (degree + 8) + (pairs / LANES + 2) * size_of::<Start>())
     }
 
-    pub fn new(isa: Isa, degree: usize, latitudes: &[Latitude], workers: &Workers) -> Self {
+    /// For the orders up to `order`, which is from 1 to `degree`.
+    pub fn new(
+        isa: Isa,
+        [degree, order]: [usize; 2],
+        latitudes: &[Latitude],
+        workers: &Workers,
+    ) -> Self {
         let (degrees, blocks) = (Degrees::new(degree), blocks::blocks(latitudes));
         // P_m^m / sin^m θ.
-        let factors = (0..=degree).scan(0.25 / std::f64::consts::PI, |square, m| {
+        let factors = (0..=order).scan(0.25 / std::f64::consts::PI, |square, m| {
             *square *= if m == 0 { 1.0 } else { 1.0 + 0.5 / m as f64 };
             Some(if m % 2 == 0 { square.sqrt() } else { -square.sqrt() })
         });
         let factors: Vec<f64> = factors.collect();
-        let limit = |block: &Block| starts::orders_at(degree, block.sin.0[0]).min(degree + 1);
-        let mut orders: Vec<OrderTables> = (0..=degree).map(|_| OrderTables::default()).collect();
+        let limit = |block: &Block| starts::orders_at(degree, block.sin.0[0]).min(order + 1);
+        let mut orders: Vec<OrderTables> = (0..=order).map(|_| OrderTables::default()).collect();
         // A running product of sines gains a rounding error at each order, so it is started afresh
         // after this many orders.
         const RUN: usize = 32;
@@ -124,6 +130,11 @@ impl Legendre {
 
     pub fn degree(&self) -> usize {
         self.degrees.top
+    }
+
+    /// The number of orders, counted from 0. A synthesis takes any higher ones as zero.
+    pub fn orders(&self) -> usize {
+        self.orders.len()
     }
 
     pub fn tiles(&self) -> usize {

@@ -44,7 +44,7 @@ impl RingTables {
         isa: Isa,
         rule: &Rule,
         rings: &Rings,
-        degree: usize,
+        [degree, order]: [usize; 2],
         workers: &Workers,
     ) -> Result<Self> {
         let own_weights = rule.rings().is_none() && rule.has_weights();
@@ -57,7 +57,7 @@ impl RingTables {
         });
         let shuffle = Shuffle::new(rings);
         let latitudes: Vec<_> = rings.rings.iter().map(|ring| ring.latitude).collect();
-        let legendre = Legendre::new(isa, degree, &latitudes, workers);
+        let legendre = Legendre::new(isa, [degree, order], &latitudes, workers);
         let mirrored = !own_weights && is_mirrored(&legendre, &rings.rings);
         let mut planner = FftPlanner::new();
         let rings = rings.rings.iter().map(|&r| (r, planner.plan_fft_forward(r.len))).collect();
@@ -116,8 +116,10 @@ impl Transform for RingRoute {
             Some(shuffle) => shuffle.read(workers, &mut self.staging, field)?,
             None => field,
         };
-        let make =
-            || Ok(Correction::new(&tables.legendre, &Reweighting::new(&tables.rule, workers)?));
+        let make = || {
+            let reweighting = Reweighting::new(&tables.rule, tables.legendre.degree(), workers)?;
+            Ok(Correction::new(&tables.legendre, &reweighting))
+        };
         let correction =
             (weights == Weights::Exact).then(|| cached(&tables.correction, make)).transpose()?;
         for part in parts(field.form()) {

@@ -199,7 +199,8 @@ impl Stages {
             });
         });
 
-        let (patches, mut rows) = (&**patches, rows_mut(out).collect::<Vec<_>>());
+        let (patches, mut rows) =
+            (&**patches, rows_mut(out).take(legendre.orders()).collect::<Vec<_>>());
         workers.run_with(scratch, rows.chunks_mut(TILE).enumerate(), |scratch, (tile, rows)| {
             legendre.analyze(
                 &mut scratch.legendre,

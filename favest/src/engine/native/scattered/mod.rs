@@ -90,7 +90,7 @@ impl ScatteredTables {
         let tables = Legendre::bytes(degree, latitudes.len() / 2);
         memory::require(WHAT, tables + 16 * (circles + grids) + 64 * rule.len())?;
 
-        let legendre = Legendre::new(isa, degree, &latitudes, workers);
+        let legendre = Legendre::new(isa, [degree; 2], &latitudes, workers);
         let meridians = Meridians::new(&legendre, latitudes.len(), &window);
         let bands = Bands::new(rule, &window, workers);
         Ok(ScatteredTables { isa, rule: rule.clone(), window, bands, legendre, meridians })
