@@ -28,3 +28,14 @@ fn each_kind_of_input_gives_its_own_picture() {
     folder.refuses("plot parts.nc --variables psi -o map.png", &["\"psi\"", "\"stream_function\""]);
     folder.refuses("plot parts.nc -o map.jpg", &[".png or .svg"]);
 }
+
+#[test]
+fn a_region_is_framed_unless_a_global_map_is_asked_for() {
+    let folder = Folder::new();
+    let points = (0..11 * 21).map(|k| [f64::from(k % 21), f64::from(40 + k / 21)]);
+    folder.write("region.csv", wind_table(points));
+    folder.quiet("plot region.csv -o region.svg");
+    folder.quiet("plot region.csv --meridian 0 -o globe.svg");
+    assert_says(&folder.text("region.svg"), &["44°N", "10°E"]);
+    assert_says(&folder.text("globe.svg"), &["60°S", "120°W"]);
+}

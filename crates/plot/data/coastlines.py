@@ -1,8 +1,8 @@
-"""Makes coastlines.bin from land-110m.json of the npm package world-atlas 2.0.2.
+"""Makes coastlines.bin from land-50m.json of the npm package world-atlas 2.0.2.
 
-    python coastlines.py land-110m.json coastlines.bin
+    python coastlines.py land-50m.json coastlines.bin
 
-The outline is Natural Earth's 1:110m land, which is in the public domain. The result is pairs of
+The outline is Natural Earth's 1:50m land, which is in the public domain. The result is pairs of
 longitude and latitude in hundredths of a degree, as little-endian 16-bit integers. A pair of
 -32768 ends a line.
 """

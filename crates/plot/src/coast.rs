@@ -5,6 +5,9 @@ use crate::graticule::trace;
 use crate::projection::Frame;
 
 const OUTLINE: &[u8] = include_bytes!("../data/coastlines.bin");
+/// The outline has a vertex every few kilometres, so it would mislead on a map that reaches less
+/// far from its middle than this many radii, or 30 km.
+const SMALLEST_MAP: f64 = 0.005;
 
 /// Each line's longitudes and latitudes in degrees.
 fn lines() -> Vec<Vec<[f64; 2]>> {
@@ -15,10 +18,15 @@ fn lines() -> Vec<Vec<[f64; 2]>> {
 }
 
 pub(crate) fn draw(canvas: &mut Canvas, frame: &Frame) {
+    if frame.view.extent().iter().all(|&half| half < SMALLEST_MAP) {
+        return;
+    }
     let mut pieces = Vec::new();
     for line in lines() {
         trace(frame, line.into_iter(), &mut pieces);
     }
+    // Islands that are smaller than the line is wide would only be specks.
+    pieces.retain(|piece| piece.len() > 3 || piece[0] != piece[piece.len() - 1]);
     canvas.stroke(&pieces, [70, 52, 36, 215], 0.75);
 }
 

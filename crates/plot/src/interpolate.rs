@@ -7,9 +7,8 @@ use spade::{
     Triangulation,
 };
 use std::collections::HashSet;
-use std::f64::consts::PI;
 
-/// One sample is kept in each cube of this side, about a pixel, which bounds the work.
+/// One sample is kept in each cube of this side, about a pixel of the global map, which bounds the work.
 const CELL: f64 = 0.006;
 /// How far in z a chart reaches past the equator.
 const OVERLAP: f64 = 0.8;
@@ -20,14 +19,23 @@ const DISC: f64 = 0.016;
 pub(crate) struct Samples {
     charts: [DelaunayTriangulation<Node>; 2],
     covered: [Vec<bool>; 2],
+    disc: f64,
 }
 
 impl Samples {
-    pub fn new(samples: impl Iterator<Item = ([f64; 3], [f64; 3])>) -> Self {
+    /// For a map of this `area` of the unit sphere, whose pixels are `1 / magnification` of the
+    /// global map's.
+    pub fn new(
+        samples: impl Iterator<Item = ([f64; 3], [f64; 3])>,
+        area: f64,
+        magnification: f64,
+    ) -> Self {
         let mut taken = HashSet::new();
         let kept: Vec<_> = samples
             .filter(|(point, _)| (dot(*point, *point) - 1.0).abs() < 0.01)
-            .filter(|(point, _)| taken.insert(point.map(|x| (x / CELL).round() as i16)))
+            .filter(|(point, _)| {
+                taken.insert(point.map(|x| (x * magnification / CELL).round() as i32))
+            })
             .collect();
         let charts = [1.0, -1.0].map(|side| {
             let nodes = kept.iter().filter(|(point, _)| side * point[2] > -OVERLAP);
@@ -35,8 +43,12 @@ impl Samples {
                 nodes.map(|&(point, value)| Node { place: chart(point, side), point, value });
             DelaunayTriangulation::bulk_load(nodes.collect()).expect("the places are in range")
         });
-        let spacing = (4.0 * PI / kept.len() as f64).sqrt();
-        Self { covered: charts.each_ref().map(|chart| covered_faces(chart, spacing)), charts }
+        let spacing = (area / kept.len() as f64).sqrt();
+        Self {
+            covered: charts.each_ref().map(|chart| covered_faces(chart, spacing)),
+            charts,
+            disc: DISC / magnification,
+        }
     }
 
     /// A function from a point to the value there, if there is data near it. It is fastest when
@@ -60,7 +72,7 @@ impl Samples {
             if !is_covered {
                 let nearest = chart.nearest_neighbor(place)?;
                 let node = nearest.data();
-                let is_disc = dot(node.point, point) > DISC.cos()
+                let is_disc = dot(node.point, point) > self.disc.cos()
                     && !nearest.out_edges().any(|edge| covered[edge.face().index()]);
                 return Some(node.value).filter(|value| is_disc && is_finite(value));
             }
@@ -93,6 +105,10 @@ mod tests {
     use super::*;
     use crate::projection::point_at;
 
+    fn on_globe(samples: impl Iterator<Item = ([f64; 3], [f64; 3])>) -> Samples {
+        Samples::new(samples, 4.0 * std::f64::consts::PI, 1.0)
+    }
+
     fn grid(lats: std::ops::RangeInclusive<i32>) -> impl Iterator<Item = ([f64; 3], [f64; 3])> {
         let rings = lats.step_by(3).flat_map(|lat| (0..=120).map(move |i| (3 * i, lat)));
         rings.map(|(lon, lat)| point_at(lon.into(), lat.into())).map(|point| (point, point))
@@ -100,7 +116,7 @@ mod tests {
 
     #[test]
     fn a_smooth_field_is_recovered_everywhere() {
-        let samples = Samples::new(grid(-90..=90));
+        let samples = on_globe(grid(-90..=90));
         let mut value_at = samples.interpolator();
         for lat in -180..=180 {
             for lon in [0.0, 1.7, 45.0, 180.0, 359.5] {
@@ -116,7 +132,7 @@ mod tests {
         let region = (0..=20).flat_map(|i| (0..=10).map(move |j| (3 * i, 20 + 3 * j)));
         let kept = region.filter(|(lon, lat)| !((21..40).contains(lon) && (28..42).contains(lat)));
         let points = kept.chain([(150, 10)]).map(|(lon, lat)| point_at(lon.into(), lat.into()));
-        let samples = Samples::new(points.map(|point| (point, point)));
+        let samples = on_globe(points.map(|point| (point, point)));
         let mut value_at = samples.interpolator();
         for (lon, lat) in [(0.5, 21.0), (59.5, 49.5), (10.0, 35.0), (150.3, 10.0)] {
             assert!(value_at(point_at(lon, lat)).is_some(), "{lon} {lat}");
@@ -128,9 +144,9 @@ mod tests {
 
     #[test]
     fn gaps_stay_blank() {
-        let samples = Samples::new(grid(-30..=30));
+        let samples = on_globe(grid(-30..=30));
         assert!(samples.interpolator()(point_at(10.0, 20.0)).is_some());
         assert_eq!(samples.interpolator()(point_at(10.0, 70.0)), None);
-        assert_eq!(Samples::new(std::iter::empty()).interpolator()([0.0, 0.0, 1.0]), None);
+        assert_eq!(on_globe(std::iter::empty()).interpolator()([0.0, 0.0, 1.0]), None);
     }
 }

@@ -31,6 +31,7 @@ mod projection;
 mod scale;
 mod svg;
 mod text;
+mod window;
 
 pub use chart::{Chart, Series};
 pub use figure::{Figure, Format, Panel};

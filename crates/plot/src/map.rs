@@ -4,10 +4,11 @@ use crate::canvas::{Canvas, Colour, INK, RESOLUTION, Shape};
 use crate::interpolate::Samples;
 use crate::projection::{Frame, Projection, View};
 use crate::scale::Scale;
-use crate::{coast, graticule};
+use crate::{coast, graticule, window};
 use tiny_skia::{IntSize, Pixmap};
 
 const TITLE_HEIGHT: f64 = 40.0;
+const GLOBAL_ZOOM: f64 = 160.0;
 const NO_DATA: Colour = [214, 214, 214, 255];
 /// The distance between arrows, and the length of the longest.
 const ARROW_SPACING: f64 = 19.0;
@@ -27,7 +28,7 @@ enum Content {
     Points(Vec<[f64; 3]>),
     /// `longest` is the greatest length of a vector, and `None` for a scalar field.
     Field {
-        samples: Box<Samples>,
+        samples: Vec<([f64; 3], [f64; 3])>,
         scale: Scale,
         longest: Option<f64>,
     },
@@ -38,30 +39,37 @@ impl Map {
     pub fn vectors(points: &[[f64; 3]], vectors: &[[f64; 3]]) -> Self {
         let lengths = vectors.iter().map(|&v| length(v)).filter(|length| length.is_finite());
         let longest = lengths.fold(0.0, f64::max);
-        Self::new(Content::Field {
-            samples: Samples::new(points.iter().copied().zip(vectors.iter().copied())).into(),
-            scale: Scale::covering([0.0, longest].into_iter()),
-            longest: Some(longest),
-        })
+        Self::new(
+            points,
+            Content::Field {
+                samples: points.iter().copied().zip(vectors.iter().copied()).collect(),
+                scale: Scale::covering([0.0, longest].into_iter()),
+                longest: Some(longest),
+            },
+        )
     }
 
     /// Filled contours, from one value at each point.
     pub fn scalars(points: &[[f64; 3]], values: &[f64]) -> Self {
         let samples = points.iter().zip(values).map(|(&point, &value)| (point, [value, 0.0, 0.0]));
-        Self::new(Content::Field {
-            samples: Samples::new(samples).into(),
-            scale: Scale::covering(values.iter().copied()),
-            longest: None,
-        })
+        Self::new(
+            points,
+            Content::Field {
+                samples: samples.collect(),
+                scale: Scale::covering(values.iter().copied()),
+                longest: None,
+            },
+        )
     }
 
     /// A dot at each point.
     pub fn points(points: &[[f64; 3]]) -> Self {
-        Self::new(Content::Points(points.to_vec()))
+        Self::new(points, Content::Points(points.to_vec()))
     }
 
-    fn new(content: Content) -> Self {
-        let projection = Projection::Global { longitude: 0.0 };
+    fn new(points: &[[f64; 3]], content: Content) -> Self {
+        let region = window::around(points.iter().copied());
+        let projection = region.unwrap_or(Projection::Global { longitude: 0.0 });
         Self {
             content,
             projection,
@@ -71,7 +79,7 @@ impl Map {
         }
     }
 
-    /// Sets the projection. The default is global, about longitude 0.
+    /// Sets the projection. The default frames a region, and is otherwise global about longitude 0.
     pub fn projection(self, projection: Projection) -> Self {
         Self { projection, ..self }
     }
@@ -95,7 +103,7 @@ impl Map {
         if self.has_coastlines {
             coast::draw(canvas, frame);
         }
-        graticule::draw(canvas, frame, self.projection);
+        graticule::draw(canvas, frame);
     }
 
     pub(crate) fn size(&self) -> [f64; 2] {
@@ -103,13 +111,36 @@ impl Map {
         match self.projection {
             Projection::Global { .. } => [960.0, 494.0 + bar],
             Projection::Orthographic { .. } => [400.0, 416.0 + bar],
+            Projection::Region { half_size, .. } => {
+                let [width, height] = half_size.map(|half| 2.0 * half * self.zoom());
+                [(width + 140.0).max(520.0), TITLE_HEIGHT + height + 34.0 + bar].map(f64::ceil)
+            }
         }
+    }
+
+    /// The points on the page for one radius of the sphere.
+    fn zoom(&self) -> f64 {
+        match self.projection {
+            Projection::Global { .. } => GLOBAL_ZOOM,
+            Projection::Orthographic { .. } => 180.0,
+            Projection::Region { half_size: [x, y], .. } => (410.0 / x).min(300.0 / y),
+        }
+    }
+
+    fn triangulated(&self, samples: &[([f64; 3], [f64; 3])]) -> Samples {
+        let (area, magnification) = match self.projection {
+            Projection::Region { half_size: [x, y], .. } => {
+                (4.0 * x * y, self.zoom() / GLOBAL_ZOOM)
+            }
+            _ => (4.0 * std::f64::consts::PI, 1.0),
+        };
+        Samples::new(samples.iter().copied(), area, magnification)
     }
 
     pub(crate) fn draw(&self, canvas: &mut Canvas, [left, top]: [f64; 2]) {
         let [width, height] = self.size();
         let view = View::new(self.projection);
-        let zoom = if matches!(self.projection, Projection::Global { .. }) { 160.0 } else { 180.0 };
+        let zoom = self.zoom();
         let centre = [left + width / 2.0, top + TITLE_HEIGHT + zoom * view.extent()[1]];
         let frame = Frame { view, centre, zoom };
         canvas.heading(&self.title, [centre[0], top + 22.0], 14.0, width - 16.0);
@@ -121,6 +152,7 @@ impl Map {
                 canvas.dots(&places, radius, [31, 104, 172, 255]);
             }
             Content::Field { samples, scale, longest } => {
+                let samples = &self.triangulated(samples);
                 let level = |value: [f64; 3]| longest.map_or(value[0], |_| length(value));
                 canvas.shapes.extend(colour_image(&frame, samples, scale, level));
                 self.draw_lines(canvas, &frame);
@@ -181,7 +213,8 @@ fn draw_arrows(canvas: &mut Canvas, frame: &Frame, samples: &Samples, longest: f
         let point = frame.unproject([x, y])?;
         let vector = value_at(point)?.map(|component| component / longest);
         let size = Some(ARROW_LENGTH * length(vector).sqrt()).filter(|size| *size > 3.0)?;
-        let [ahead_x, ahead_y] = frame.project([0, 1, 2].map(|i| point[i] + 1e-5 * vector[i]))?;
+        let step = 1e-3 / frame.zoom;
+        let [ahead_x, ahead_y] = frame.project([0, 1, 2].map(|i| point[i] + step * vector[i]))?;
         let (sin, cos) = (ahead_y - y).atan2(ahead_x - x).sin_cos();
         let at =
             |along: f64, aside: f64| [x + along * cos - aside * sin, y + along * sin + aside * cos];

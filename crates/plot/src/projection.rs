@@ -1,5 +1,6 @@
 //! From the unit sphere to the plane, with y upward, and back.
 
+use crate::canvas::rectangle;
 use std::f64::consts::{FRAC_PI_2, PI};
 
 /// How a map shows the sphere. Angles are in degrees.
@@ -17,59 +18,94 @@ pub enum Projection {
         /// Its latitude.
         latitude: f64,
     },
+    /// A rectangle of Lambert's azimuthal equal-area projection.
+    Region {
+        /// The longitude of its middle.
+        longitude: f64,
+        /// The latitude of its middle.
+        latitude: f64,
+        /// Half its width and half its height, in radii.
+        half_size: [f64; 2],
+    },
 }
 
 /// A projection with its axes worked out: towards the viewer, to the right, and up.
 pub(crate) struct View {
     axes: [[f64; 3]; 3],
-    global: bool,
+    pub projection: Projection,
 }
 
 const SIN_60: f64 = 0.866_025_403_784_438_6;
 
 impl View {
     pub fn new(projection: Projection) -> Self {
-        let (lon, lat, global) = match projection {
-            Projection::Global { longitude } => (longitude, 0.0, true),
-            Projection::Orthographic { longitude, latitude } => (longitude, latitude, false),
+        let (lon, lat) = match projection {
+            Projection::Global { longitude } => (longitude, 0.0),
+            Projection::Orthographic { longitude, latitude }
+            | Projection::Region { longitude, latitude, .. } => (longitude, latitude),
         };
         let axes = [point_at(lon, lat), point_at(lon + 90.0, 0.0), point_at(lon, lat + 90.0)];
-        Self { axes, global }
+        Self { axes, projection }
     }
 
     /// Half the width and half the height of the map.
     pub fn extent(&self) -> [f64; 2] {
-        if self.global { [equal_earth(PI, 0.0)[0], equal_earth(0.0, 1.0)[1]] } else { [1.0, 1.0] }
+        match self.projection {
+            Projection::Global { .. } => [equal_earth(PI, 0.0)[0], equal_earth(0.0, 1.0)[1]],
+            Projection::Orthographic { .. } => [1.0, 1.0],
+            Projection::Region { half_size, .. } => half_size,
+        }
     }
 
-    /// Where a point lies, unless it is hidden.
+    fn frames(&self, place: &[f64; 2]) -> bool {
+        let Projection::Region { half_size, .. } = self.projection else { return true };
+        (0..2).all(|i| place[i].abs() <= half_size[i])
+    }
+
+    /// Where a point lies, unless it is hidden or outside the frame.
     pub fn project(&self, point: [f64; 3]) -> Option<[f64; 2]> {
+        self.place_of(point).filter(|place| self.frames(place))
+    }
+
+    /// Where a point lies, perhaps outside the frame, unless it is on the far side.
+    pub fn place_of(&self, point: [f64; 3]) -> Option<[f64; 2]> {
         let [near, right, up] = self.axes.map(|axis| dot(axis, point));
-        if self.global {
-            Some(equal_earth(right.atan2(near), up))
-        } else {
-            (near >= 0.0).then_some([right, up])
+        match self.projection {
+            Projection::Global { .. } => Some(equal_earth(right.atan2(near), up)),
+            Projection::Orthographic { .. } => (near >= 0.0).then_some([right, up]),
+            // The corners of the widest frame lie beyond the near hemisphere.
+            Projection::Region { .. } => {
+                (near > -0.9).then(|| [right, up].map(|x| x * (2.0 / (1.0 + near)).sqrt()))
+            }
         }
     }
 
     /// The point at a place, unless that is off the map.
     pub fn unproject(&self, [x, y]: [f64; 2]) -> Option<[f64; 3]> {
-        let local = if self.global {
-            // Newton's method finds the parametric latitude, starting from the nearly linear first
-            // term.
-            let angle = (0..5).fold(y / 1.3, |angle, _| {
-                let (height, slope) = height_and_slope(angle);
-                angle - (height - y) / slope
-            });
-            let z = angle.sin() / SIN_60;
-            let lon = x * SIN_60 * height_and_slope(angle).1 / angle.cos();
-            if lon.abs() > PI || z.abs() > 1.0 {
-                return None;
+        let local = match self.projection {
+            Projection::Global { .. } => {
+                // Newton's method finds the parametric latitude, starting from the nearly linear
+                // first term.
+                let angle = (0..5).fold(y / 1.3, |angle, _| {
+                    let (height, slope) = height_and_slope(angle);
+                    angle - (height - y) / slope
+                });
+                let z = angle.sin() / SIN_60;
+                let lon = x * SIN_60 * height_and_slope(angle).1 / angle.cos();
+                if lon.abs() > PI || z.abs() > 1.0 {
+                    return None;
+                }
+                let ring = (1.0 - z * z).sqrt();
+                [ring * lon.cos(), ring * lon.sin(), z]
             }
-            let ring = (1.0 - z * z).sqrt();
-            [ring * lon.cos(), ring * lon.sin(), z]
-        } else {
-            [Some(1.0 - x * x - y * y).filter(|depth| *depth >= 0.0)?.sqrt(), x, y]
+            Projection::Orthographic { .. } => {
+                [Some(1.0 - x * x - y * y).filter(|depth| *depth >= 0.0)?.sqrt(), x, y]
+            }
+            Projection::Region { .. } => {
+                let square = Some(x * x + y * y).filter(|s| *s <= 4.0 && self.frames(&[x, y]))?;
+                let shrink = (1.0 - square / 4.0).sqrt();
+                [1.0 - square / 2.0, shrink * x, shrink * y]
+            }
         };
         Some([0, 1, 2].map(|i| dot(self.axes.map(|axis| axis[i]), local)))
     }
@@ -77,12 +113,15 @@ impl View {
     /// The closed edge of the map.
     pub fn outline(&self) -> Vec<[f64; 2]> {
         let angles = (0..=360).map(|degrees| f64::from(degrees).to_radians());
-        if !self.global {
-            return angles.map(|angle| [angle.cos(), angle.sin()]).collect();
+        match self.projection {
+            Projection::Global { .. } => {
+                let east = angles.map(|angle| equal_earth(PI, (angle / 2.0 - FRAC_PI_2).sin()));
+                let west = east.clone().map(|[x, y]| [-x, -y]);
+                east.chain(west).chain([equal_earth(PI, -1.0)]).collect()
+            }
+            Projection::Orthographic { .. } => angles.map(|a| [a.cos(), a.sin()]).collect(),
+            Projection::Region { half_size: [x, y], .. } => rectangle([-x, y], [x, -y]).into(),
         }
-        let east = angles.map(|angle| equal_earth(PI, (angle / 2.0 - FRAC_PI_2).sin()));
-        let west = east.clone().map(|[x, y]| [-x, -y]);
-        east.chain(west).chain([equal_earth(PI, -1.0)]).collect()
     }
 }
 
@@ -151,6 +190,10 @@ mod tests {
             }
             assert_eq!(view.unproject(view.extent()), None);
         }
+        let region = Projection::Region { longitude: 40.0, latitude: 30.0, half_size: [0.5, 0.2] };
+        let (view, point) = (View::new(region), point_at(60.0, 35.0));
+        assert!(dot(point, view.unproject(view.project(point).unwrap()).unwrap()) > 1.0 - 1e-14);
+        assert_eq!(view.project(point_at(40.0, 50.0)), None);
         assert_eq!(View::new(globe).project(point_at(220.0, 0.0)), None);
     }
 
