@@ -46,7 +46,7 @@ def helmholtz(
         The highest degree, by default the highest that the grid resolves. Where rows are finer
         than columns, the rows set it, and the columns limit only the order.
     radius : float
-        The sphere's radius in metres, by default 6,371,200.
+        The sphere's radius in metres, by default 6,371,200 unless xarray's objects state another.
     engine : str
         "native" (the default), "nfft" or "direct".
     threads : int

@@ -13,6 +13,7 @@ from ._datasets import Catalogue, storage_of
 from ._job import Job
 from ._notices import report, warn
 from ._reading import Places, find_points, read
+from ._values import number
 
 MARKS = (
     {"standard_name": "latitude", "units": "degrees_north"},
@@ -43,6 +44,10 @@ def apply(function: str, fields: dict[str, Any], options: dict[str, Any]) -> Any
         raise ValueError(f"precision is {precision!r}, but must be single or double")
     field, catalogue = read(function, fields, options)
     report(field.notes())
+    if uses_radius := function in ("helmholtz", "wind", "gradient"):
+        given = options.get("radius")
+        options["radius"], notes = field.radius(None if given is None else number("radius", given))
+        report(notes)
     places = [Places(**each) for each in field.places()]
     keys, stored = zip(*(_stored(catalogue, *each) for each in field.stored()), strict=True)
     site_axes = len(places[0].sizes)
@@ -79,6 +84,8 @@ def apply(function: str, fields: dict[str, Any], options: dict[str, Any]) -> Any
     for name, attributes in described:
         if name in dataset:
             dataset[name].attrs.update(attributes)
+            if uses_radius:
+                dataset[name].attrs[_core.RADIUS] = options["radius"]
     return dataset
 
 

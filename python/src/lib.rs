@@ -28,5 +28,8 @@ mod _core {
     };
 
     #[pymodule_export]
+    const RADIUS: &str = favest_meaning::vocabulary::positions::RADIUS;
+
+    #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 }

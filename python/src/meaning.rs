@@ -241,6 +241,12 @@ impl Field {
         messages(self.reader.notes())
     }
 
+    /// The radius for results, which is the given one if there is any.
+    fn radius(&mut self, given: Option<f64>) -> (f64, Messages) {
+        let (radius, note) = self.reader.settle_radius(given);
+        (radius, messages(&note))
+    }
+
     fn has_errors(&self) -> bool {
         self.errors.is_some()
     }

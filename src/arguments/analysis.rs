@@ -6,6 +6,9 @@ use favest::Engine;
 use favest::analysis::{Method, Missing, Options, Smoothness};
 
 use super::engine::EngineOptions;
+use super::given::Given;
+use crate::terminal::messages::note;
+use favest_meaning::Reader;
 
 /// The arguments of the commands that take any samples, or coefficients.
 #[derive(clap::Args)]
@@ -102,15 +105,20 @@ fn missing_parser() -> impl TypedValueParser<Value = Missing> {
 /// `--radius`.
 #[derive(clap::Args)]
 pub struct RadiusOption {
-    /// The sphere's radius in metres
+    #[command(flatten)]
+    given: Given,
+    /// The sphere's radius in metres. Without it, a file's own is taken if it is not the Earth's
     #[arg(long, value_name = "R", default_value_t = Options::default().radius, allow_negative_numbers = true)]
     radius: f64,
 }
 
 impl RadiusOption {
-    pub fn get(&self) -> Result<f64> {
+    /// The radius for this field, which its outputs will record.
+    pub fn settle(&self, field: &mut Reader) -> Result<f64> {
         let radius = self.radius;
         ensure!(radius.is_finite() && radius > 0.0, "--radius is {radius}, but must be positive");
+        let (radius, told) = field.settle_radius(self.given.has("radius").then_some(radius));
+        told.iter().for_each(note);
         Ok(radius)
     }
 }

@@ -2,6 +2,7 @@
 
 pub mod analysis;
 pub mod engine;
+pub mod given;
 pub mod points;
 pub mod precision;
 pub mod source;

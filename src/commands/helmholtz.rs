@@ -48,7 +48,6 @@ fn output_parser() -> impl TypedValueParser<Value = Output> {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { source, output, outputs, precision, radius, points, choices } = arguments;
     let mut options = choices.options();
-    options.radius = radius.get()?;
     let (target, points) = points.open(source, output.as_deref(), &mut options)?;
     let destination = Destination { target, points, precision: *precision };
     let is_asked = |output: &Output| outputs.is_empty() || outputs.contains(output);
@@ -56,6 +55,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 
     let mut job =
         analysis::open(source, Need::VectorOrCoefficients, &choices.settings, options.threads)?;
+    options.radius = radius.settle(&mut job.reader)?;
     let (mut quantities, of_units) = favest_meaning::results::helmholtz(&job.reader, &outputs);
     of_units.iter().for_each(note);
     let Some(stored_degree) = job.reader.layout().sites().degree() else {

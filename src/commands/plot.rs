@@ -9,6 +9,7 @@ use favest_meaning::{Reader, Sites, Values};
 use favest_plot::{Figure, Format, Map, Projection};
 
 use crate::arguments::engine::EngineOptions;
+use crate::arguments::given::Given;
 use crate::arguments::points::{Points, parse_rule};
 use crate::arguments::source::Source;
 use crate::job::batches::Loaded;
@@ -28,6 +29,8 @@ const MAP_LATITUDES: std::ops::RangeInclusive<usize> = 180..=480;
 #[command(mut_arg("files", |arg| arg.help("Samples, coefficients, results of helmholtz, points, or a rule such as gl:10")))]
 pub struct Arguments {
     #[command(flatten)]
+    given: Given,
+    #[command(flatten)]
     source: Source,
     /// The picture, as .png or .svg
     #[arg(long, short, value_name = "PICTURE")]
@@ -35,7 +38,7 @@ pub struct Arguments {
     /// Show the hemisphere about this point, in degrees, not the global map
     #[arg(long, value_name = "LON,LAT", value_parser = parse_globe, allow_hyphen_values = true)]
     globe: Option<Projection>,
-    /// The global map's central meridian, in degrees
+    /// The global map's central meridian, in degrees. Without it, a region gets a map of its own
     #[arg(long, value_name = "LON", default_value = "0", value_parser = parse_meridian)]
     #[arg(allow_hyphen_values = true, conflicts_with = "globe")]
     meridian: Projection,
@@ -70,11 +73,23 @@ fn parse_globe(text: &str) -> Result<Projection> {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let Arguments { source, output, globe, meridian, title, coastlines, no_coastlines, engine } =
-        arguments;
+    let Arguments {
+        given,
+        source,
+        output,
+        globe,
+        meridian,
+        title,
+        coastlines,
+        no_coastlines,
+        engine,
+    } = arguments;
     Format::of(output)?;
     Target::check(output, &source.files)?;
-    let mut map = map(source, engine)?.projection(globe.unwrap_or(*meridian));
+    let mut map = map(source, engine)?;
+    if let Some(projection) = globe.or(given.has("meridian").then_some(*meridian)) {
+        map = map.projection(projection);
+    }
     if let Some(title) = title {
         map = map.title(title);
     }
@@ -180,6 +195,7 @@ fn labelled(map: Map, reader: &Reader, subject: String) -> Map {
     let title = if place.is_empty() { subject } else { format!("{subject} ({place})") };
     let units = reader.quantities().swap_remove(0).units.unwrap_or_default();
     // The paper's fields and the designs come as unit vectors or radians, and without units.
-    let is_on_earth = reader.layout().sites().are_degrees() || !units.is_empty();
+    let is_on_earth = (reader.layout().sites().are_degrees() || !units.is_empty())
+        && reader.layout().radius.is_none_or(favest_meaning::radius::is_of_the_earth);
     map.title(title).coastlines(is_on_earth).units(units)
 }

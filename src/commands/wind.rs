@@ -37,11 +37,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { source, output, precision, radius, points, choices } = arguments;
     anyhow::ensure!(!choices.settings.names_errors(), "--errors is for a wind or one scalar");
     let mut options = choices.options();
-    options.radius = radius.get()?;
     let (target, points) = points.open(source, output.as_deref(), &mut options)?;
     let destination = Destination { target, points, precision: *precision };
     let (reader, kinds) = source.open()?.wind_scalars(&source.variables)?;
     let mut job = Job::new(source.select(reader)?, source, options.threads);
+    options.radius = radius.settle(&mut job.reader)?;
 
     let quantities = favest_meaning::results::wind(&job.reader, kinds[0]);
     let (analysis, complex) =

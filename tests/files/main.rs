@@ -9,6 +9,7 @@ mod outputs;
 mod pictures;
 mod positions;
 mod products;
+mod radius;
 mod reference;
 mod refusals;
 mod stations;

@@ -17,6 +17,7 @@ pub mod layout;
 mod note;
 mod positions;
 pub mod quantity;
+pub mod radius;
 mod reader;
 pub mod results;
 pub mod vocabulary;

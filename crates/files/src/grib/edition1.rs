@@ -161,7 +161,7 @@ fn product(section: &Octets) -> Result<Product> {
     let (time, step) = (date.seconds(), step.unwrap_or(0));
     let numbered = Parameter::Edition1([section.byte(4)?, section.byte(9)?]);
     let by_codes = (numbered, Process::unknown("range", section.byte(21)?).ending);
-    Ok(Product { parameter, level, process, by_codes, time, step, member, refusal })
+    Ok(Product { parameter, level, process, by_codes, radius: None, time, step, member, refusal })
 }
 
 /// The statistic that a centre's own part of the section states, from octet 41 on.

@@ -19,7 +19,7 @@ pub(super) fn add_message(index: &mut Index, start: u64) -> Result<u64> {
     let disorder = || damaged("its sections are out of order");
     let (mut date, mut shared_grid, mut next_product, mut packing) = (None, None, None, None);
     let (mut bitmap, mut last_bitmap) = (None, None);
-    let (mut centre, mut archived) = (0, Process::default());
+    let (mut centre, mut archived, mut radius) = (0, Process::default(), None);
     let (mut position, mut previous) = (start + 16, 0);
     while position < end {
         let section_head = index.read(position..position + 5)?;
@@ -44,7 +44,12 @@ pub(super) fn add_message(index: &mut Index, start: u64) -> Result<u64> {
                 archived = u8::try_from(kind).map(Process::of_mars_type).unwrap_or_default();
             }
             2 => {}
-            3 => shared_grid = Some(index.share(grid(&index.read(range)?)?)?),
+            3 => {
+                let section = index.read(range)?;
+                shared_grid = Some(index.share(grid(&section)?)?);
+                radius =
+                    earth(&section).ok().flatten().map(|[a, b]| (2.0 * a as f64 + b as f64) / 3e3);
+            }
             4 => {
                 let date = date.ok_or_else(disorder)?;
                 let mut product = product(centre, head.byte(7)?, date, &index.read(range)?)?;
@@ -52,7 +57,7 @@ pub(super) fn add_message(index: &mut Index, start: u64) -> Result<u64> {
                 if product.process.keeps == Keeps::All && archived.keeps != Keeps::All {
                     product.process = product.process.then(archived.clone());
                 }
-                next_product = Some(product);
+                next_product = Some(Product { radius, ..product });
             }
             5 => packing = Some(Packing::Edition2 { representation: range }),
             6 => match index.read(range.start..range.start + len.min(6))?.byte(6)? {
@@ -194,6 +199,7 @@ fn product(centre: u16, discipline: u8, date: Date, section: &Octets) -> Result<
     let mut product = Product {
         parameter,
         by_codes: (parameter, String::new()),
+        radius: None,
         level: Level::new(SURFACE, None),
         process: Process::default(),
         time: date.seconds(),

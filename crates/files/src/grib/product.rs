@@ -45,6 +45,8 @@ pub(super) struct Product {
     pub parameter: Parameter,
     pub level: Level,
     pub process: Process,
+    /// The mean radius of the Earth in metres, if the message states its own.
+    pub radius: Option<f64>,
     /// The parameter and the ending of the statistic as their codes alone would name them.
     pub by_codes: (Parameter, String),
     /// The time of the analysis, in seconds since 1970.

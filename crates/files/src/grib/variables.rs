@@ -66,7 +66,7 @@ pub(super) fn arrays(
     let mut arrays = Vec::new();
     for ((key, fields), name) in variables.into_iter().zip(names) {
         let name = builder.coordinates.unique(&name);
-        let aliases = key.aliases(&fields[0].product);
+        let (aliases, radius) = (key.aliases(&fields[0].product), fields[0].product.radius);
         let array = match &geometries[key.grid - 1] {
             Ok(grid) => builder.variable(&name, &key, fields, &families[&key.family()], grid),
             Err(cause) => Err(Error::new(cause.to_string())),
@@ -74,6 +74,7 @@ pub(super) fn arrays(
         let mut array = array.unwrap_or_else(|cause| refused(&name, &cause));
         array.attributes.extend(key.attributes());
         array.aliases = aliases;
+        array.attributes.extend(radius.map(|radius| ("earth_radius".into(), radius.to_string())));
         arrays.push(array);
     }
     if let Some(first) = arrays.first()

@@ -5,6 +5,7 @@
 
 use favest_io::{Precision, Result, fail, quoted};
 use favest_meaning::array::{Array, Attributes, Dimension};
+use favest_meaning::vocabulary::positions::RADIUS;
 
 const CHAR: u32 = 2;
 const FLOAT: u32 = 5;
@@ -179,7 +180,7 @@ impl Header {
             self.text(key);
             let numbers: Option<Vec<f64>> =
                 value.split(' ').map(|word| word.parse().ok()).collect();
-            if let Some(numbers) = numbers.filter(|_| is_mapping) {
+            if let Some(numbers) = numbers.filter(|_| is_mapping || key == RADIUS) {
                 self.tag(DOUBLE);
                 self.count(numbers.len() as u64);
                 self.bytes.extend(numbers.iter().flat_map(|number| number.to_be_bytes()));

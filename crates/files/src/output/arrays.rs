@@ -9,7 +9,7 @@ use favest_meaning::layout::sites::{Sites, harmonic};
 use favest_meaning::layout::{Axis, Layout, Role, angle_attributes};
 use favest_meaning::quantity::Quantity;
 use favest_meaning::vocabulary::names::{CARTESIAN, COEFFICIENTS, HARMONIC, Synonyms};
-use favest_meaning::vocabulary::positions::POSITION;
+use favest_meaning::vocabulary::positions::{POSITION, RADIUS};
 
 /// Whether these are the names that we write for `lists`, in order.
 fn are_our_names<'a>(names: impl Iterator<Item = &'a String>, lists: &[Synonyms]) -> bool {
@@ -68,6 +68,17 @@ pub(super) fn of_output(layout: &Layout, mut variables: Vec<Parts>, format: Form
         Format::NetCdf => coordinates::complete(layout, &mut coordinates, &mut variables),
         _ => {}
     }
+    let radius = match format {
+        Format::NetCdf => {
+            let record = layout.radius.map(|radius| (RADIUS.to_owned(), radius.to_string()));
+            let parts = variables.iter_mut().flat_map(|p| [Some(&mut p.re), p.im.as_mut()]);
+            parts.flatten().for_each(|array| array.attributes.extend(record.clone()));
+            None
+        }
+        _ => {
+            layout.unusual_radius().map(|radius| Array::in_memory(RADIUS, Vec::new(), vec![radius]))
+        }
+    };
     let weights = layout.weights.clone().map(|weights| {
         let name = match format {
             Format::Npz => "weights",
@@ -77,7 +88,7 @@ pub(super) fn of_output(layout: &Layout, mut variables: Vec<Parts>, format: Form
         Parts::real(Array::in_memory(name, site_dimensions(layout), weights))
     });
     let mut arrays: Vec<Parts> = coordinates.into_iter().map(Parts::real).collect();
-    arrays.extend(variables.into_iter().chain(weights));
+    arrays.extend(variables.into_iter().chain(weights).chain(radius.map(Parts::real)));
     if format == Format::Text {
         let dimensions: Vec<Dimension> =
             layout.axes.iter().map(|axis| axis.dimension.clone()).collect();

@@ -89,7 +89,9 @@ pub(crate) fn polar(input: &Input, found: Vec<Found>) -> Result<Reader> {
     let component = |file, name: &str, stored: &Array| {
         let mut array = stored.renamed(name);
         array.precision = Precision::Double;
-        array.attributes.retain(|(key, _)| key == "coordinates" || key == "grid_mapping");
+        array
+            .attributes
+            .retain(|(key, _)| ["coordinates", "grid_mapping", "earth_radius"].contains(&&**key));
         array.attributes.extend(speed.attribute("units").map(|u| ("units".into(), u.into())));
         let side = if name == "u" { "eastward" } else { "northward" };
         array.attributes.push(("long_name".into(), format!("{side} component")));

@@ -7,7 +7,7 @@ use crate::input::Input;
 use crate::positions;
 use crate::reader::Reader;
 use crate::vocabulary::names;
-use crate::vocabulary::positions::{LATITUDE, LONGITUDE, POSITION, RADIANS, WEIGHT};
+use crate::vocabulary::positions::{LATITUDE, LONGITUDE, POSITION, RADIANS, RADIUS, WEIGHT};
 use crate::vocabulary::roles::is_statistic;
 use favest_io::{Result, fail, quoted};
 
@@ -46,7 +46,7 @@ pub(crate) fn scalar(input: &Input) -> Result<Reader> {
 
 /// Whether an array tells where or when other values are.
 fn is_coordinate(file: &Dataset, array: &Array) -> bool {
-    let lists = [&[LATITUDE, LONGITUDE, WEIGHT][..], &POSITION, &RADIANS].concat();
+    let lists = [&[LATITUDE, LONGITUDE, WEIGHT, &[RADIUS]][..], &POSITION, &RADIANS].concat();
     let is_referred_to = |other: &Array| {
         ["coordinates", "bounds", "cell_measures", "ancillary_variables"]
             .iter()

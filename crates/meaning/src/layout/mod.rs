@@ -140,6 +140,8 @@ pub struct Layout {
     pub sites: Sites,
     /// The weight of each site, if the file has them.
     pub weights: Option<Vec<f64>>,
+    /// The sphere's radius, if the data state one or it has been settled.
+    pub radius: Option<f64>,
     /// The `history` of the file that the layout came from, or nothing.
     pub history: String,
     /// The [ids](Array::id) of the arrays that hold the positions, the longitude first.
@@ -154,6 +156,7 @@ impl Layout {
         Self {
             axes,
             scalars: Vec::new(),
+            radius: None,
             sites,
             weights,
             history: String::new(),
@@ -218,7 +221,8 @@ impl Layout {
     pub fn on_sites_of(&self, other: Self) -> Self {
         let site_axes = other.site_axes().cloned();
         let axes = self.slice_axes().cloned().chain(site_axes).collect();
-        Self { axes, scalars: self.scalars.clone(), history: self.history.clone(), ..other }
+        let (scalars, history) = (self.scalars.clone(), self.history.clone());
+        Self { axes, scalars, history, radius: self.radius, ..other }
     }
 
     /// The layout without its weights.

@@ -58,6 +58,7 @@ pub(crate) fn locate_harmonics(file: &Dataset, list: &Array, among: &Context) ->
     layout.axes = axes(&search, &list.dimensions, &[axis], &mut budget)?;
     layout.axes[axis] = harmonics;
     layout.scalars = scalars(&search, list, &mut budget)?;
+    layout.radius = crate::radius::stated(&search, list)?;
     Ok(Located { layout, site_of_value, notes })
 }
 

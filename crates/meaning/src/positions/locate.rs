@@ -66,6 +66,7 @@ pub(crate) fn locate(file: &Dataset, field: &Array, among: &Context) -> Result<L
         );
     }
     layout.scalars = scalars(&search, field, &mut budget)?;
+    layout.radius = crate::radius::stated(&search, field)?;
     Ok(Located { layout, site_of_value: kept.map(|kept| kept.site_of_value()), notes })
 }
 
@@ -120,5 +121,5 @@ fn layout(
     let weights = weights.map(|all| kept.map(|kept| kept.entries(&all)).unwrap_or(all));
     let (history, position_ids) =
         (file.history(), coordinates.iter().filter_map(|array| array.id).collect());
-    Ok(Layout { axes, scalars: Vec::new(), sites, weights, history, position_ids })
+    Ok(Layout { axes, scalars: Vec::new(), sites, weights, radius: None, history, position_ids })
 }

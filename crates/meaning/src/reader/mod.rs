@@ -215,6 +215,11 @@ impl Reader {
         &self.layout
     }
 
+    /// See [`Layout::settle_radius`].
+    pub fn settle_radius(&mut self, given: Option<f64>) -> (f64, Option<Note>) {
+        self.layout.settle_radius(given)
+    }
+
     /// The layout of the second variable, if it is staggered. Only its sites are meaningful.
     pub fn staggered(&self) -> Option<&Layout> {
         self.staggered.as_ref()

@@ -53,6 +53,8 @@ pub(crate) const CELL_AXES: Synonyms = &[
 pub(crate) const FACE_AXES: Synonyms = &["tile", "nf", "face"];
 /// The length of that axis.
 pub(crate) const FACES_OF_A_CUBE: usize = 6;
+/// Our record of the sphere's radius: an attribute in NetCDF, and elsewhere an array or a column.
+pub const RADIUS: &str = "sphere_radius";
 /// Words by which a long name says that an axis holds no positions. The first is GEOS's.
 pub(crate) const FAKE: Synonyms = &["fake", "dummy"];
 /// The word by which MOM says that an axis is true only south of the Arctic.
@@ -239,6 +241,6 @@ pub(crate) fn is_axis_of_slices(name: &str, coordinate: Option<&Array>) -> bool 
 
 /// Whether this is the name of a position, a weight, a degree or an order.
 pub(crate) fn is_reserved(name: &str) -> bool {
-    let lists = [&[LATITUDE, LONGITUDE, WEIGHT][..], &POSITION, &RADIANS, &HARMONIC];
+    let lists = [&[LATITUDE, LONGITUDE, WEIGHT, &[RADIUS]][..], &POSITION, &RADIANS, &HARMONIC];
     lists.into_iter().flatten().any(|list| is_one_of(name, list))
 }
