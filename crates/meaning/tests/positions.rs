@@ -171,3 +171,18 @@ fn companions_may_stay_unread_and_positions_keep_their_ids() {
         read_with(&[file], Hints { without_companions: true, ..Hints::default() }).unwrap();
     assert_eq!(reader.layout().position_ids, [4, 7]);
 }
+
+#[test]
+fn only_a_global_ocean_grid_may_lack_positions() {
+    let file = |step: f64| {
+        let axes = [("j", 20), ("i", 40)];
+        let at = |k: u32| [f64::from(k / 40) - 10.0, f64::from(k % 40)].map(|index| index * step);
+        let (mut lats, mut lons): (Vec<f64>, Vec<f64>) = (0..800).map(|k| at(k).into()).unzip();
+        (lats[45], lons[46]) = (f64::NAN, 1e30);
+        let arrays = [("f", &vec![1.0]), ("lat", &lats), ("lon", &lons)];
+        arrays.map(|(name, values)| array(name, &axes, values, &[])).to_vec()
+    };
+    let points = layout(&[file(9.0)]).sites.degrees().to_vec();
+    assert_eq!(Vec::from_iter((0..800).filter(|&k| points[k][0].is_nan())), [45, 46]);
+    assert!(refusal(file(1.0)).contains("is missing"));
+}

@@ -7,11 +7,11 @@ use super::route::globe::Globe;
 use super::route::ocean::OceanDifferences;
 use super::spectrum::spectrum;
 use super::synthesis::{Synthesis, destinations};
-use super::{Method, Notice, NoticeKind, Options, Output, Positions};
+use super::{Method, Notice, NoticeKind, Options, Output, Positions, Step};
 use crate::coefficients::{Coefficients, Energy, ScalarCoefficients, Table};
 use crate::error::{Error, Flaw, Result};
 use crate::fields::{FieldMut, Fields, FieldsMut};
-use crate::methods::missing::{Holes, Maskable, NearestGridPoint};
+use crate::methods::missing::{Holes, Maskable, Missing, NearestGridPoint};
 use crate::plan::Workspace;
 use crate::process::cached;
 use std::iter::repeat;
@@ -45,6 +45,8 @@ pub struct Analysis {
     pub(super) positions: Positions,
     pub(super) options: Options,
     pub(super) domain: Domain,
+    /// For the derivatives of currents on an ocean grid that covers the globe, and so is fitted.
+    coasts: Option<OceanDifferences>,
     notices: Vec<Notice>,
     /// Made when first needed, as coefficients alone need no second plan.
     synthesis: OnceLock<Synthesis>,
@@ -83,7 +85,11 @@ impl Analysis {
             }
         };
         let (globe, notices) = Globe::new(choice, positions, options)?;
-        Ok(Self::on(Domain::Globe(globe.into()), positions, options, notices))
+        let mut analysis = Self::on(Domain::Globe(globe.into()), positions, options, notices);
+        if analysis.method() == Method::Fit && options.missing == Some(Missing::Land) {
+            analysis.coasts = OceanDifferences::new(positions, options)?;
+        }
+        Ok(analysis)
     }
 
     /// Prepares for winds whose eastward and northward components each lie on a global grid of
@@ -104,7 +110,7 @@ impl Analysis {
     fn on(domain: Domain, positions: &Positions, options: &Options, notices: Vec<Notice>) -> Self {
         let (positions, options) = (positions.clone(), options.clone());
         let (synthesis, nearest) = Default::default();
-        Analysis { positions, options, domain, notices, synthesis, nearest }
+        Analysis { positions, options, domain, coasts: None, notices, synthesis, nearest }
     }
 
     /// The highest degree of coefficients and spectra, as given or chosen. It is 0 for a region,
@@ -239,7 +245,15 @@ impl Analysis {
             return ocean.helmholtz(fields, outputs, &self.options);
         }
         let (members, synthesis) = (self.for_points()?.vectors(fields)?, self.synthesis()?);
-        let destinations = destinations(outputs, members.len(), synthesis.len())?;
+        let mut destinations = destinations(outputs, members.len(), synthesis.len())?;
+        let mut coastal = Vec::new();
+        if let Some(coasts) = &self.coasts {
+            coastal = coasts.take_derivatives(fields, &mut destinations, &self.options)?;
+            if destinations.iter().flatten().all(Option::is_none) {
+                let finish = |field| self.options.report(Step::Finished { field });
+                return (0..members.len()).try_for_each(finish).map(|()| coastal);
+            }
+        }
         let done = self.synthesize(members, destinations, |workspace, tables, destination| {
             synthesis.write_outputs(
                 workspace,
@@ -247,7 +261,7 @@ impl Analysis {
                 destination.each_mut().map(|array| array.as_mut().map(FieldMut::reborrow)),
             )
         });
-        done.map(|(_, notices)| notices)
+        done.map(|(_, notices)| [coastal, notices].concat())
     }
 
     /// Hands each member's tables and target to `write`, in a workspace of the synthesis, and then

@@ -7,7 +7,9 @@ pub use crate::analysis::description::{PointsDescription, describe_points};
 pub use crate::analysis::spectrum::{is_complex_field, spectrum};
 pub use crate::analysis::synthesis::Synthesis;
 pub use crate::error::Setting;
-pub use crate::geometry::{CGrid, Region, RotatedPole, is_global_grid, point};
+pub use crate::geometry::{
+    CGrid, Region, RotatedPole, is_global_grid, is_ocean_grid, is_placed, point,
+};
 pub use crate::rule_names::{RULE_NAMES, is_rule_name};
 
 /// Where the coefficient `(l, m)` lies in the Matlab package's matrix of this degree.

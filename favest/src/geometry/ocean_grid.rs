@@ -9,7 +9,8 @@
 //! joining the points under which the most lines run smoothly.
 
 use super::curved_shape::{LEAST_SINE, is_smooth, length, minus};
-use super::point::chord;
+use super::point::{chord, frame};
+use crate::frame::Frame;
 use std::f64::consts::PI;
 use std::fmt;
 
@@ -147,6 +148,23 @@ impl OceanGrid {
         let pairs = (0..points.len()).filter_map(|at| Some([at, self.index(self.cell(at))?]));
         pairs.filter(|&[a, b]| a != b && chord(points[a], points[b]) < near).collect()
     }
+}
+
+/// Whether a longitude and a latitude in degrees are a place on the sphere, and not a fill value.
+pub fn is_placed([longitude, latitude]: [f64; 2]) -> bool {
+    longitude.abs() <= 720.0 && latitude.abs() <= 90.001
+}
+
+/// East and north at each point, with 0°N 0°E for any that is not [placed](is_placed).
+pub(crate) fn frames_or_dummies(degrees: &[[f64; 2]]) -> Vec<Frame> {
+    degrees.iter().map(|&at| frame(if is_placed(at) { at } else { [0.0; 2] })).collect()
+}
+
+/// Whether these longitudes and latitudes in degrees are a global ocean model's grid, whose land
+/// may lack positions.
+pub fn is_ocean_grid(degrees: &[[f64; 2]]) -> bool {
+    OceanGrid::of(&Vec::from_iter(frames_or_dummies(degrees).into_iter().map(Frame::point)))
+        .is_some()
 }
 
 /// The candidate with the least misfit.

@@ -14,7 +14,7 @@
 use super::regional::Axis;
 use crate::frame::Frame;
 use crate::geometry::point::chord;
-use crate::geometry::{OceanGrid, SAME_POINT, is_smooth};
+use crate::geometry::{OceanGrid, SAME_POINT, frames_or_dummies, is_smooth};
 use std::array::from_fn;
 
 /// The most neighbours that a difference takes on each side.
@@ -41,8 +41,9 @@ pub(crate) struct Ocean {
 }
 
 impl Ocean {
-    /// `None` unless the points are an ocean grid.
-    pub fn new(frames: Vec<Frame>) -> Option<Self> {
+    /// `None` unless these longitudes and latitudes are an ocean grid.
+    pub fn new(degrees: &[[f64; 2]]) -> Option<Self> {
+        let frames = frames_or_dummies(degrees);
         let points: Vec<_> = frames.iter().map(|frame| frame.point()).collect();
         let grid = OceanGrid::of(&points)?;
         let weights = from_fn(|behind| from_fn(|ahead| weights(behind, ahead)));

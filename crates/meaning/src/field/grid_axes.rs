@@ -102,7 +102,9 @@ impl ListedField<'_> {
     }
 
     pub fn curvilinear(&self, shape: [usize; 2]) -> Result<Curvilinear> {
-        let (lons, lats): (Vec<f64>, Vec<f64>) = self.points.iter().map(|&p| p.into()).unzip();
+        // An ocean grid's land may lack positions. A far neighbour hardly counts in a direction.
+        let placed = |&p: &[f64; 2]| if p[0].is_nan() { (0.0, -90.0) } else { p.into() };
+        let (lons, lats): (Vec<f64>, Vec<f64>) = self.points.iter().map(placed).unzip();
         Curvilinear::new(&lats, &lons, shape).map_err(refused)
     }
 

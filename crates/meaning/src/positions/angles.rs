@@ -10,6 +10,7 @@ use crate::vocabulary::positions::{
     ANGLES, Angle, ROUNDING, are_of_a_position, has_degrees_to, is_headed,
 };
 use crate::vocabulary::{names, units};
+use favest::front_end::{is_ocean_grid, is_placed};
 use favest_io::{Result, fail, quoted};
 
 /// Three steps of single precision at π/2, in degrees.
@@ -27,12 +28,23 @@ impl Column {
         axes: &[usize],
         sites: &[(usize, Dimension)],
     ) -> Result<Self> {
+        Self::read_with_gaps(array, axes, sites)?.whole()
+    }
+
+    pub(crate) fn read_with_gaps(
+        array: &Array,
+        axes: &[usize],
+        sites: &[(usize, Dimension)],
+    ) -> Result<Self> {
         let dimensions: Vec<Dimension> = sites.iter().map(|(_, d)| d.clone()).collect();
         let among_sites = |axis: &usize| sites.iter().take_while(|(k, _)| k != axis).count();
         let array = array.spread(&dimensions, axes.iter().map(among_sites).collect());
-        let column = Self { values: array.read(&array.whole())?, array };
-        column.check(f64::is_finite, "is missing or infinite; correct or remove that point")?;
-        Ok(column)
+        Ok(Self { values: array.read(&array.whole())?, array })
+    }
+
+    fn whole(self) -> Result<Self> {
+        self.check(f64::is_finite, "is missing or infinite; correct or remove that point")?;
+        Ok(self)
     }
 
     fn check(&self, is_valid: impl Fn(f64) -> bool, cause: &str) -> Result<()> {
@@ -85,7 +97,27 @@ pub(crate) fn in_degrees(angle: &Angle, array: &Array, mut angles: Vec<f64>) -> 
     angles
 }
 
+/// The points of a global ocean grid that have no position, as where a model leaves out blocks of
+/// land. The analysis refuses a value at any of them.
+fn unplaced_land(columns: &[Column]) -> Vec<usize> {
+    let point = |k: usize| [columns[0].values[k], columns[1].values[k]];
+    let unplaced = Vec::from_iter((0..columns[0].values.len()).filter(|&k| !is_placed(point(k))));
+    if unplaced.is_empty() || columns[0].array.dimensions.len() != 2 {
+        return Vec::new();
+    }
+    let [lons, lats] =
+        [0, 1].map(|k| in_degrees(&ANGLES[k], &columns[k].array, columns[k].values.clone()));
+    let points = Vec::from_iter(lons.into_iter().zip(lats).map(<[f64; 2]>::from));
+    if is_ocean_grid(&points) { unplaced } else { Vec::new() }
+}
+
+/// From columns that may have gaps.
 pub(crate) fn sites(form: Form, mut columns: Vec<Column>) -> Result<Sites> {
+    let land = if form == Form::Degrees { unplaced_land(&columns) } else { Vec::new() };
+    for column in &mut columns {
+        land.iter().for_each(|&k| column.values[k] = 0.0);
+    }
+    let mut columns = columns.into_iter().map(Column::whole).collect::<Result<Vec<_>>>()?;
     let count = columns[0].values.len();
     let pairs = |c: &[Column]| (0..count).map(|k| [c[0].values[k], c[1].values[k]]).collect();
     match form {
@@ -114,7 +146,9 @@ pub(crate) fn sites(form: Form, mut columns: Vec<Column>) -> Result<Sites> {
         }
         Form::Degrees => {
             make_degrees(&mut columns)?;
-            Ok(Sites::Degrees(pairs(&columns)))
+            let mut points: Vec<[f64; 2]> = pairs(&columns);
+            land.iter().for_each(|&k| points[k] = [f64::NAN; 2]);
+            Ok(Sites::Degrees(points))
         }
     }
 }

@@ -113,8 +113,10 @@ fn layout(
         if let Some(mapping) = grid_mapping(search, &of_sites) {
             axes[numbers[0]].companions.push(mapping);
         }
-        let columns =
-            coordinates.iter().zip(&along).map(|(c, axes)| Column::read(c, axes, &kept_axes));
+        let columns = coordinates
+            .iter()
+            .zip(&along)
+            .map(|(c, axes)| Column::read_with_gaps(c, axes, &kept_axes));
         sites(form, columns.collect::<Result<_>>()?)?
     };
     let weights = weights(file, field, &site_axes)?;

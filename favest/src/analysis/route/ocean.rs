@@ -3,11 +3,11 @@
 use super::differences::{scalars_and_gradients, write_at_points};
 use super::screening::{Repairs, Screening};
 use crate::analysis::notice::{Notice, NoticeKind, first_of_each_kind};
-use crate::analysis::synthesis::destinations;
+use crate::analysis::synthesis::{Destination, destinations};
 use crate::analysis::{Method, Options, Output, Positions, Step};
 use crate::error::{Error, Result};
 use crate::fields::{Field, Fields, FieldsMut};
-use crate::geometry::{PACKING_NOISE, point};
+use crate::geometry::{PACKING_NOISE, is_placed};
 use crate::memory;
 use crate::methods::fit::vector_fields;
 use crate::methods::missing::{Holes, Maskable, Missing, zero_missing};
@@ -31,6 +31,8 @@ pub(crate) struct OceanDifferences {
     workers: Workers,
 }
 
+/// Fields and their targets, each with its index in the batch.
+type Jobs<'a, T> = Vec<(usize, (Field<'a>, T))>;
 /// Two results at each point, for the real and any imaginary part of a field.
 type Found = Vec<Vec<[f64; 2]>>;
 
@@ -44,9 +46,7 @@ impl OceanDifferences {
         }
         memory::require(WHAT, positions.len().saturating_mul(GRID_BYTES))?;
         let degrees = positions.in_degrees()?;
-        let is_placed = |[lon, lat]: [f64; 2]| lon.abs() <= 720.0 && lat.abs() <= 90.001;
-        let frame = |&at: &[f64; 2]| point::frame(if is_placed(at) { at } else { [0.0; 2] });
-        let Some(ocean) = Ocean::new(degrees.iter().map(frame).collect()) else { return Ok(None) };
+        let Some(ocean) = Ocean::new(&degrees) else { return Ok(None) };
         let workers = Workers::new(options.threads)?;
         memory::require(WHAT, positions.len().saturating_mul(FIELD_BYTES * workers.count()))?;
         Ok(Some(Self {
@@ -74,11 +74,15 @@ impl OceanDifferences {
 
     /// Why nothing but derivatives can be had.
     pub fn lack_of_harmonics(&self) -> Error {
+        let condition = match self.unplaced.len() {
+            0 => String::new(),
+            count => format!(", after giving positions to the {count} points that have none"),
+        };
         Error::Unsuitable(format!(
             "the points are an ocean model's grid ({}), which leaves out part of the globe, so only \
              vorticity, divergence and gradients come from the grid itself; decompose with \
              `outputs=vorticity,divergence`, or for anything else give `degree` to fit harmonics \
-             by least squares (degree L shows no detail finer than 180°/L)",
+             by least squares (degree L shows no detail finer than 180°/L){condition}",
             self.ocean.grid
         ))
     }
@@ -95,11 +99,39 @@ impl OceanDifferences {
         }
         let fields = vector_fields(fields, frames.len())?;
         let targets = destinations(outputs, fields.len(), frames.len())?;
+        self.derivatives(fields.into_iter().zip(targets).enumerate().collect(), options)
+    }
+
+    /// For a grid that covers the globe and so has a fit, which rings at a coast. It writes the
+    /// vorticity and divergence of the fields that have land, and takes those out of `targets`.
+    pub fn take_derivatives(
+        &self,
+        fields: &Fields,
+        targets: &mut [Destination],
+        options: &Options,
+    ) -> Result<Vec<Notice>> {
+        let mut jobs = Vec::new();
+        let fields = vector_fields(fields, self.ocean.frames.len())?;
+        for (index, (field, target)) in fields.into_iter().zip(targets).enumerate() {
+            if target[..2].iter().any(Option::is_some) && !field.is_within(f64::MAX) {
+                let mut taken = Destination::default();
+                taken[..2].swap_with_slice(&mut target[..2]);
+                jobs.push((index, (field, taken)));
+            }
+        }
+        let note = jobs.first().map(|job| self.notice().of_field(job.0));
+        // The caller tells when a field is finished.
+        let told = self.derivatives(jobs, &Options::default().radius(options.radius))?;
+        Ok(note.into_iter().chain(told).collect())
+    }
+
+    fn derivatives(&self, jobs: Jobs<Destination>, options: &Options) -> Result<Vec<Notice>> {
+        let frames = &self.ocean.frames;
         let curl_and_divergence = |at: usize, slopes: [[f64; 3]; 2]| {
             let [[u_x, v_x], [u_y, v_y]] = slopes.map(|slope| frames[at].to_east_north(slope));
             [v_x - u_y, u_x + v_y]
         };
-        self.each(fields, targets, options, curl_and_divergence, |found, targets| {
+        self.each(jobs, options, curl_and_divergence, |found, targets| {
             targets.iter_mut().take(2).enumerate().try_for_each(|(output, target)| {
                 let value = |at: usize, part: usize| {
                     [found.get(part).map_or(0.0, |all| all[at][output]), 0.0]
@@ -118,7 +150,8 @@ impl OceanDifferences {
         let frames = &self.ocean.frames;
         let (fields, targets) = scalars_and_gradients(scalars, out, frames.len())?;
         let gradient = |_, [[east], [north]]: [[f64; 1]; 2]| [east, north];
-        self.each(fields, targets, options, gradient, |found, target| {
+        let jobs = fields.into_iter().zip(targets).enumerate().collect();
+        self.each(jobs, options, gradient, |found, target| {
             let value = |at: usize, part: usize| found.get(part).map_or([0.0; 2], |all| all[at]);
             write_at_points(target, |at| frames[at], value)
         })
@@ -128,16 +161,15 @@ impl OceanDifferences {
     /// then marks the land. A scalar has `N = 1`, and a vector `N = 3` Cartesian components.
     fn each<const N: usize, T: Maskable>(
         &self,
-        fields: Vec<Field>,
-        targets: Vec<T>,
+        jobs: Jobs<T>,
         options: &Options,
         derive: impl Fn(usize, [[f64; N]; 2]) -> [f64; 2] + Sync,
         write: impl Fn(&Found, &mut T) -> Result<()> + Sync,
     ) -> Result<Vec<Notice>> {
-        let mut notices = vec![Vec::new(); fields.len()];
-        let jobs = fields.into_iter().zip(targets).zip(&mut notices).enumerate();
+        let mut notices = vec![Vec::new(); jobs.len()];
+        let jobs = jobs.into_iter().zip(&mut notices);
         let threads = &mut vec![(); self.workers.count()];
-        self.workers.try_run_with(threads, jobs, |(), (index, ((field, mut target), told))| {
+        self.workers.try_run_with(threads, jobs, |(), ((index, (field, mut target)), told)| {
             let (form, mut numbers) = (field.form(), field.to_doubles()?.into_owned());
             let (Repairs { notices, holes, .. }, numbers) =
                 self.screening.apply(index, form, &mut numbers)?;

@@ -159,6 +159,22 @@ fn what_needs_harmonics_is_refused_with_advice() {
 }
 
 #[test]
+fn a_whole_grid_keeps_its_fit_but_for_the_derivatives_of_slices_with_land() {
+    let tilt = |own: Point| {
+        let [x, y, z] = frame(own)[0];
+        [(0.8 * z - 0.6 * x).asin(), y.atan2(0.8 * x + 0.6 * z)].map(f64::to_degrees)
+    };
+    let points = rows(&axis(-87.0, 6.0, 30), &axis(0.0, 6.0, 60));
+    let points = Vec::from_iter(points.into_iter().map(tilt));
+    let analysis = Analysis::new(&list(&points), &options(|o| o.missing = Some(Missing::Land)));
+    let (analysis, [u, v]) = (analysis.unwrap(), wind(&points, &[1.0]));
+    check(&analysis, Fields::east_north(&u, &v), &points, &[1.0]);
+    let ([vorticity, _], told) = derivatives(&analysis, &current(&points));
+    assert!(told.contains(&NoticeKind::OceanGrid) && !told.contains(&NoticeKind::Fitted));
+    assert!(error(&points, &vorticity, 3, 2.0, |_| true) < 0.1);
+}
+
+#[test]
 fn a_mesh_of_a_bay_is_told_to_interpolate() {
     let mut rng = Rng::with_seed(1);
     let points = Vec::from_iter((0..500).map(|_| [37.0 + rng.f64(), 179.5 + rng.f64()]));
