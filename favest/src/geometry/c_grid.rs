@@ -3,6 +3,7 @@
 //! Models number their faces in different ways, so the positions decide: the midpoints between
 //! neighbours of u along a row must be those between neighbours of v along a column.
 
+use super::ocean_grid::dummy_position;
 use super::point::{centre, chord, unit_vector};
 
 /// How far the two midpoints of a cell may lie apart, as a share of its shorter side. With any
@@ -34,11 +35,19 @@ pub struct CGrid {
 impl CGrid {
     /// The cells, if faces with these rows and columns form a C grid.
     pub fn find(shapes: [[usize; 2]; 2], faces: Faces) -> Option<Self> {
+        let dummies = faces.map(dummy_position);
+        let is_real = |pairs: &[[[f64; 2]; 2]; 2]| {
+            let is_real =
+                |k: usize, face: &[f64; 2]| !face[0].is_nan() && Some(*face) != dummies[k];
+            (0..2).all(|k| pairs[k].iter().all(|face| is_real(k, face)))
+        };
         let shifts = || -MOST_SHIFT..=MOST_SHIFT;
         let all = shifts().flat_map(|rows| shifts().map(move |columns| [rows, columns]));
         let cells = all.filter_map(|shift| Self::shifted(shapes, shift)).find(|cells| {
-            let most_misfits = (1.0 - FITTING_SHARE) * (cells.shape[0] * cells.shape[1]) as f64;
-            cells.pairs(faces).filter(|&pairs| !fit(pairs)).nth(most_misfits as usize).is_none()
+            let real = || cells.pairs(faces).filter(is_real);
+            let most_misfits = (1.0 - FITTING_SHARE) * real().count() as f64;
+            most_misfits > 0.0
+                && real().filter(|&pairs| !fit(pairs)).nth(most_misfits as usize).is_none()
         })?;
         Some(Self { fits: cells.pairs(faces).map(fit).collect(), ..cells })
     }

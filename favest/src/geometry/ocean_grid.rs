@@ -23,7 +23,7 @@ const VOTERS: usize = 1000;
 /// The most columns that vote on the fold.
 const FOLD_VOTERS: usize = 128;
 /// The most columns or rows of a halo, on both sides together. NEMO stores one on each side.
-const WIDEST_HALO: usize = 6;
+const WIDEST_HALO: isize = 6;
 /// A join must be smooth for one in this many lines, since the others may meet it over land.
 const QUORUM: usize = 6;
 /// The share of the sphere that smooth cells must cover. The sea alone covers 0.7.
@@ -50,8 +50,9 @@ pub(crate) struct OceanGrid {
     shape: [usize; 2],
     /// How far apart in the list two columns are, and two rows.
     strides: [usize; 2],
-    /// The columns that repeat others.
-    halo: usize,
+    /// The columns that repeat others. It is −1 if one is absent at the seam instead, as among the
+    /// cells of a C grid that lie between two stored faces.
+    halo: isize,
     /// At the first row and at the last.
     folds: [Option<Fold>; 2],
     /// Points that are further apart are no neighbours, whatever their indices.
@@ -72,11 +73,12 @@ impl OceanGrid {
         let layouts = [([line, len / line], [1, line]), ([len / line, line], [line, 1])];
         let candidates = layouts.into_iter().flat_map(|(shape, strides)| {
             let grid = move |halo| Self { shape, strides, halo, folds: [None; 2], longest_step };
-            (0..=WIDEST_HALO).map(grid)
+            (-1..=WIDEST_HALO).map(grid)
         });
         let mut grid = elect(candidates, |grid| {
-            let (first, rows) = (grid.halo as isize / 2, 0..grid.shape[1] as isize);
-            grid.misfit(points, rows.map(|j| [-2, -1, 0, 1].map(|by| [first + by, j])))
+            let (first, rows) = (grid.halo / 2, 0..grid.shape[1] as isize);
+            let step = if grid.halo < 0 { 2 } else { 1 };
+            grid.misfit(points, rows.map(|j| [-2, -1, 0, 1].map(|by| [first + step * by, j])))
         })?;
         grid.folds = [0, 1].map(|end| grid.fold(points, end));
         Some(grid)
@@ -85,7 +87,7 @@ impl OceanGrid {
     /// The fold at the first row (0) or at the last (1).
     fn fold(&self, points: &[Vector], end: usize) -> Option<Fold> {
         let (period, last) = (self.period(), self.shape[1] as isize - 1);
-        let candidates = (0..=WIDEST_HALO as isize).flat_map(|halo| {
+        let candidates = (0..=WIDEST_HALO).flat_map(|halo| {
             let rows = [halo - 1, 2 * last + 1 - halo][end];
             (0..period).map(move |columns| Fold { columns, rows })
         });
@@ -116,7 +118,7 @@ impl OceanGrid {
 
     /// The distinct columns.
     fn period(&self) -> isize {
-        (self.shape[0] - self.halo) as isize
+        self.shape[0] as isize - self.halo
     }
 
     /// The cell of a point of the list.
@@ -125,9 +127,9 @@ impl OceanGrid {
     }
 
     /// The point of the list that stands for a cell, which is never one of the halo. It is `None`
-    /// beyond an edge that has no fold.
+    /// beyond an edge that has no fold, and in an absent column.
     pub fn index(&self, [i, j]: Cell) -> Option<usize> {
-        let first = self.halo as isize / 2;
+        let first = self.halo / 2;
         let wrapped = |i: isize| first + (i - first).rem_euclid(self.period());
         let mut cell = [wrapped(i), j];
         for (fold, outward) in self.folds.iter().zip([-1, 1]) {
@@ -138,8 +140,9 @@ impl OceanGrid {
                 cell = [wrapped(columns - i), rows - j];
             }
         }
-        let row = usize::try_from(cell[1]).ok().filter(|&row| row < self.shape[1])?;
-        Some(cell[0] as usize * self.strides[0] + row * self.strides[1])
+        let within =
+            |axis: usize| usize::try_from(cell[axis]).ok().filter(|&k| k < self.shape[axis]);
+        Some(within(0)? * self.strides[0] + within(1)? * self.strides[1])
     }
 
     /// Each point that repeats another, with that one.
@@ -165,6 +168,12 @@ pub(crate) fn frames_or_dummies(degrees: &[[f64; 2]]) -> Vec<Frame> {
 pub fn is_ocean_grid(degrees: &[[f64; 2]]) -> bool {
     OceanGrid::of(&Vec::from_iter(frames_or_dummies(degrees).into_iter().map(Frame::point)))
         .is_some()
+}
+
+/// The one position that an ocean grid gives to whole blocks of land, as NEMO does, if it has any.
+pub(super) fn dummy_position(degrees: &[[f64; 2]]) -> Option<[f64; 2]> {
+    let repeated = degrees.windows(2).find(|two| two[0] == two[1])?;
+    is_ocean_grid(degrees).then_some(repeated[0])
 }
 
 /// The candidate with the least misfit.

@@ -25,9 +25,12 @@ fn displaced(column: f64, row: f64) -> Point {
 }
 
 /// From south to north, with the last row at `top` and `halo` more columns.
-fn grid(place: fn(f64, f64) -> Point, shift: f64, top: f64, halo: usize) -> Grid {
+fn grid(place: fn(f64, f64) -> Point, shift: f64, top: f64, halo: isize) -> Grid {
     let point = |i: usize, j: usize| place(i as f64 + shift, top + j as f64);
-    (0..ROWS).rev().map(|j| (0..COLUMNS + halo).map(|i| point(i, j)).collect()).collect()
+    (0..ROWS)
+        .rev()
+        .map(|j| (0..COLUMNS.wrapping_add_signed(halo)).map(|i| point(i, j)).collect())
+        .collect()
 }
 
 fn frame(point: Point) -> [[f64; 3]; 3] {
@@ -89,6 +92,7 @@ fn derivatives_cross_every_seam_and_fold_however_the_grid_is_stored() {
         ("T-point pivot", grid(tripolar, -1.0, -1.0, 2)),
         ("F-point pivot", grid(tripolar, -0.5, -0.5, 2)),
         ("seam at sea", grid(tripolar, 20.5, 0.5, 1)),
+        ("centres of a C grid", grid(tripolar, 1.5, 0.5, -1)),
         ("displaced pole", grid(displaced, 0.0, 0.0, 0)),
     ];
     for (name, grid) in grids {
@@ -172,6 +176,17 @@ fn a_whole_grid_keeps_its_fit_but_for_the_derivatives_of_slices_with_land() {
     let ([vorticity, _], told) = derivatives(&analysis, &current(&points));
     assert!(told.contains(&NoticeKind::OceanGrid) && !told.contains(&NoticeKind::Fitted));
     assert!(error(&points, &vorticity, 3, 2.0, |_| true) < 0.1);
+}
+
+#[test]
+fn faces_with_dummy_positions_on_land_are_still_a_c_grid() {
+    for dummy in [-1.0, f64::NAN] {
+        let given = |&[lat, lon]: &Point| if is_land([lat, lon]) { [dummy; 2] } else { [lon, lat] };
+        let [u, v] = [grid(tripolar, 1.0, 0.5, 0), grid(tripolar, 0.5, 0.0, 0)]
+            .map(|faces| Vec::from_iter(faces.concat().iter().map(given)));
+        let cells = favest::front_end::CGrid::find([[ROWS, COLUMNS]; 2], [&u, &v]).unwrap();
+        assert_eq!(cells.starts, [[1, 0], [0, 1]]);
+    }
 }
 
 #[test]
