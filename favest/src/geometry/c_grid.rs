@@ -36,15 +36,10 @@ impl CGrid {
     /// The cells, if faces with these rows and columns form a C grid.
     pub fn find(shapes: [[usize; 2]; 2], faces: Faces) -> Option<Self> {
         let dummies = faces.map(dummy_position);
-        let is_real = |pairs: &[[[f64; 2]; 2]; 2]| {
-            let is_real =
-                |k: usize, face: &[f64; 2]| !face[0].is_nan() && Some(*face) != dummies[k];
-            (0..2).all(|k| pairs[k].iter().all(|face| is_real(k, face)))
-        };
         let shifts = || -MOST_SHIFT..=MOST_SHIFT;
         let all = shifts().flat_map(|rows| shifts().map(move |columns| [rows, columns]));
         let cells = all.filter_map(|shift| Self::shifted(shapes, shift)).find(|cells| {
-            let real = || cells.pairs(faces).filter(is_real);
+            let real = || cells.pairs(faces).filter(|&pairs| is_real(pairs, dummies));
             let most_misfits = (1.0 - FITTING_SHARE) * real().count() as f64;
             most_misfits > 0.0
                 && real().filter(|&pairs| !fit(pairs)).nth(most_misfits as usize).is_none()
@@ -56,7 +51,9 @@ impl CGrid {
     pub fn centres(&self, faces: Faces) -> Vec<[f64; 2]> {
         // Great circles would move the centres off the parallels that the faces lie on.
         let is_straight = self.pairs(faces).all(|[u, v]| u[0][1] == u[1][1] && v[0][0] == v[1][0]);
+        let dummies = faces.map(dummy_position);
         let centres = self.pairs(faces).map(|[u, v]| match is_straight {
+            _ if !is_real([u, v], dummies) => dummies[0].or(dummies[1]).unwrap_or([f64::NAN; 2]),
             true => [v[0][0], u[0][1]],
             false => centre(u.into_iter().chain(v)),
         });
@@ -99,6 +96,11 @@ impl CGrid {
         (0..self.shape[0] * self.shape[1])
             .map(move |cell| [0, 1].map(|k| self.opposite_faces(k, cell).map(|at| faces[k][at])))
     }
+}
+
+/// Whether all four faces have positions, which those on an ocean grid's land may lack.
+fn is_real(pairs: [[[f64; 2]; 2]; 2], dummies: [Option<[f64; 2]>; 2]) -> bool {
+    (0..2).all(|k| pairs[k].iter().all(|&face| !face[0].is_nan() && Some(face) != dummies[k]))
 }
 
 /// Whether u's two faces and v's two faces have the same midpoint.

@@ -6,6 +6,7 @@
 //! or displaced pole, and of second order on any smooth grid, also at its edges.
 
 use super::grid_axes::GridAxes;
+use super::ocean_grid::{OceanGrid, dummy_position};
 use super::point::{radians_of_degrees, vector_of_radians};
 use crate::error::{Error, Result};
 use crate::limits::{check_length, check_range};
@@ -27,6 +28,10 @@ pub struct Curvilinear {
     latitudes: Vec<f64>,
     longitudes: Vec<f64>,
     shape: [usize; 2],
+    /// On a global ocean grid, a point is no neighbour if it is further away than this, or has the
+    /// `dummy` longitude and latitude. It lies on land, where positions may be anything.
+    longest_step: f64,
+    dummy: Option<[f64; 2]>,
 }
 
 impl Curvilinear {
@@ -43,8 +48,13 @@ impl Curvilinear {
         if let Some(index) = (0..len).find(|&k| !(latitudes[k] + longitudes[k]).is_finite()) {
             return Err(Error::NotFinite { what: "point", index });
         }
-        memory::require("a curvilinear grid", len * size_of::<[f64; 7]>())?;
-        Ok(Self { latitudes: latitudes.to_vec(), longitudes: longitudes.to_vec(), shape })
+        memory::require("a curvilinear grid", len * size_of::<[f64; 9]>())?;
+        let degrees = Vec::from_iter((0..len).map(|k| [longitudes[k], latitudes[k]]));
+        let (latitudes, longitudes) = (latitudes.to_vec(), longitudes.to_vec());
+        let dummy = dummy_position(&degrees);
+        let grid = Self { latitudes, longitudes, shape, longest_step: f64::INFINITY, dummy };
+        let ocean = OceanGrid::of(&grid.points());
+        Ok(Self { longest_step: ocean.map_or(f64::INFINITY, |ocean| ocean.longest_step), ..grid })
     }
 
     /// Whether the row index grows to the left of the growing column index, as north lies to the
@@ -105,16 +115,20 @@ impl Curvilinear {
             let Some(other) = at.checked_add_signed(step).filter(|&other| other < len) else {
                 return [0.0; 3];
             };
-            let neighbour = points[index - at * stride + other * stride];
-            let chord = [0, 1, 2].map(|k| neighbour[k] - points[index][k]);
+            let other = index - at * stride + other * stride;
+            let chord = [0, 1, 2].map(|k| points[other][k] - points[index][k]);
             let square: f64 = chord.iter().map(|part| part * part).sum();
-            chord.map(|part| if square > SAME_POINT.powi(2) { part / square } else { 0.0 })
+            let counts = square > SAME_POINT.powi(2)
+                && square < (step as f64 * self.longest_step).powi(2)
+                && self.dummy != Some([self.longitudes[other], self.latitudes[other]]);
+            chord.map(|part| if counts { part / square } else { 0.0 })
         };
-        let [to, from] = match at {
-            0 if image(1) == [0.0; 3] => [2, -1],
-            0 => [1, 2],
-            _ if at + 1 < len || image(-1) == [0.0; 3] => [1, if at + 1 < len { -1 } else { -2 }],
-            _ => [-2, -1],
+        let [to, from] = match [-1, 1].map(|step| image(step) != [0.0; 3]) {
+            [false, true] => [1, 2],
+            [true, false] => [-2, -1],
+            [false, false] if at == 0 => [2, -1],
+            [false, false] if at + 1 == len => [1, -2],
+            _ => [1, -1],
         }
         .map(image);
         let [east, north] = to_east_north(self.angles(index), [0, 1, 2].map(|k| to[k] - from[k]));

@@ -102,7 +102,7 @@ impl ListedField<'_> {
     }
 
     pub fn curvilinear(&self, shape: [usize; 2]) -> Result<Curvilinear> {
-        // An ocean grid's land may lack positions. A far neighbour hardly counts in a direction.
+        // An ocean grid's land may lack positions. A dummy counts as no neighbour.
         let placed = |&p: &[f64; 2]| if p[0].is_nan() { (0.0, -90.0) } else { p.into() };
         let (lons, lats): (Vec<f64>, Vec<f64>) = self.points.iter().map(placed).unzip();
         Curvilinear::new(&lats, &lons, shape).map_err(refused)

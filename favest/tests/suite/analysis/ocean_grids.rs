@@ -190,6 +190,24 @@ fn faces_with_dummy_positions_on_land_are_still_a_c_grid() {
 }
 
 #[test]
+fn the_direction_of_a_row_at_the_coast_does_not_depend_on_the_land() {
+    let points = grid(displaced, 0.0, 0.0, 0).concat();
+    let along_rows = |points: &[Point]| {
+        let [lats, lons] = [0, 1].map(|k| Vec::from_iter(points.iter().map(|point| point[k])));
+        let grid = favest::analysis::Curvilinear::new(&lats, &lons, [ROWS, COLUMNS]).unwrap();
+        let (mut east, mut north) = (vec![1.0; lats.len()], vec![0.0; lats.len()]);
+        grid.axes().to_east_north(&mut east, &mut north).unwrap();
+        north
+    };
+    // Both are exact, since the rows are circles.
+    let is_land = |&[lat, lon]: &Point| lat.abs() < 50.0 && (lon - 90.0).abs() < 25.0;
+    let given = Vec::from_iter(points.iter().map(|p| if is_land(p) { [-1.0; 2] } else { *p }));
+    let pairs = along_rows(&given).into_iter().zip(along_rows(&points)).zip(&points);
+    let worst = pairs.filter(|(_, p)| !is_land(p)).map(|((a, b), _)| (a - b).abs());
+    assert_eq!(worst.filter(|off| off.is_nan() || *off > 1e-9).count(), 0);
+}
+
+#[test]
 fn a_mesh_of_a_bay_is_told_to_interpolate() {
     let mut rng = Rng::with_seed(1);
     let points = Vec::from_iter((0..500).map(|_| [37.0 + rng.f64(), 179.5 + rng.f64()]));
