@@ -89,7 +89,7 @@ fn inexact_results_get_a_warning() {
     );
     let cases: [(&str, &[&str]); 7] = [
         ("forward gauss.csv --degree 5", &["only up to degree 4"]),
-        ("forward @winds/classic.nc --degree 4", &["regular 7×8", "only up to degree 3"]),
+        ("forward @winds/classic.nc --degree 6", &["regular 7×8", "only up to degree 5"]),
         ("forward healpix.csv --degree 2", &["for no degree", "favest fit"]),
         ("forward unit.csv --degree 2", &["sum to 30.0", "4π"]),
         ("fit few.csv --degree 8", &["underdetermined"]),

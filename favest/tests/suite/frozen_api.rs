@@ -321,6 +321,8 @@ mod analysis {
             Analysis::new => fn(&Positions, &Options) -> Result<Analysis>;
             Analysis::staggered => fn(&Positions, &Positions, &Options) -> Result<Analysis>;
             Analysis::degree => fn(&Analysis) -> usize;
+            Analysis::degree_at_points => fn(&Analysis) -> Result<usize>;
+            Analysis::notices_at_points => fn(&Analysis) -> Result<Notices>;
             Analysis::method => fn(&Analysis) -> Method;
             Analysis::notices => fn(&Analysis) -> &[Notice];
             Analysis::coefficients => fn(&Analysis, &Fields) -> Result<(Vec<Coefficients>, Notices)>;
@@ -374,6 +376,7 @@ mod analysis {
         let _ = [WeightSum, Inexact, FitInRegion, RepeatedPoints, LeftOut, MissingErrors];
         let _ = [NotConverged, Underdetermined, Fitted, ChosenDegree, CellAreas, Staggered];
         let _ = [Averaged, ZeroPart, GlobalMean, Filled, AbsentPoints, EmptyField, RegionalSplit];
+        let _ = [ShortRings, LoweredDegree];
         let _ = [Method::Best, Method::Transform, Method::Fit, Method::Regional];
         let of_step = match step {
             Step::Planning { degree, .. } => degree,
