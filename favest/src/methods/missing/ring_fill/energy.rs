@@ -33,28 +33,18 @@ pub(super) fn minimise(
     // The solver works in units of the largest value, so that squares stay in range.
     let unit = values.iter().flat_map(|value| value.0).fold(1e-300, |a, b| b.abs().max(a));
     values.iter_mut().for_each(|value| *value = *value * unit.recip());
-    // Half the gradient at the missing nodes, which come first, and the energy.
-    let apply = |all: &[Triple], out: &mut Vec<Triple>| {
-        out.clear();
-        out.resize(all.len(), Triple::ZERO);
-        let energy = gradient(&rows, all, out);
-        out.truncate(count);
-        energy
-    };
-    let mut residual = Vec::new();
-    apply(&values, &mut residual);
+    let mut residual = vec![Triple::ZERO; count];
+    gradient(&rows, &values, &mut residual);
     residual.iter_mut().for_each(|slope| *slope = *slope * -1.0);
-    let mut solver = ConjugateGradients::new(Some(values[..count].to_vec()), residual);
-    // A direction leaves the known values alone.
-    values[count..].fill(Triple::ZERO);
+    // The missing nodes come first, and a direction leaves the known values alone.
+    values.truncate(count);
+    let mut solver = ConjugateGradients::new(Some(values), residual);
     let (lines, mut largest) = (Lines::new(lattice, runs), 0.0);
     for _ in 0..steps {
         let size = solver.aim(|residual, out| Ok(lines.solve(residual, out)))?;
         largest = size.max(largest);
-        let step = |direction: &Vec<Triple>, out: &mut Vec<Triple>| {
-            values[..count].copy_from_slice(direction);
-            Ok(apply(&values, out))
-        };
+        let step =
+            |direction: &Vec<Triple>, out: &mut Vec<Triple>| Ok(gradient(&rows, direction, out));
         if size <= CONVERGED * largest || !solver.advance(step)? {
             break;
         }
@@ -62,16 +52,21 @@ pub(super) fn minimise(
     Ok(solver.solution.into_iter().map(|value| value * unit).collect())
 }
 
-/// Adds half the energy's gradient at `values` to `sums`, and returns the energy.
+/// Writes half the energy's gradient at as many nodes as `sums` has, and returns the energy. Nodes
+/// beyond the end of `values` are zero.
 fn gradient(rows: &[Row], values: &[Triple], sums: &mut [Triple]) -> f64 {
+    let value = |node: u32| values.get(node as usize).copied().unwrap_or_default();
+    sums.fill(Triple::ZERO);
+    let mut add =
+        |node: u32, force| sums.get_mut(node as usize).into_iter().for_each(|sum| *sum += force);
     let mut energy = 0.0;
     for row in rows {
-        let centre = values[row.centre as usize];
+        let centre = value(row.centre);
         let mut differences = [Triple::ZERO; 6];
         let mut laplacian = Triple::ZERO;
         for (k, difference) in differences.iter_mut().enumerate() {
             if row.weights[k] != 0.0 {
-                *difference = values[row.neighbours[k] as usize] - centre;
+                *difference = value(row.neighbours[k]) - centre;
                 laplacian += *difference * f64::from(row.weights[k]);
             }
         }
@@ -80,12 +75,12 @@ fn gradient(rows: &[Row], values: &[Triple], sums: &mut [Triple]) -> f64 {
             if row.weights[k] != 0.0 {
                 let weight = f64::from(row.weights[k]) * f64::from(row.area);
                 let force = (laplacian + difference * (TENSION / 2.0)) * weight;
-                sums[row.neighbours[k] as usize] += force;
+                add(row.neighbours[k], force);
                 total += force;
                 own += force.dot(difference);
             }
         }
-        sums[row.centre as usize] += total * -1.0;
+        add(row.centre, total * -1.0);
         energy += own;
     }
     energy
@@ -100,8 +95,8 @@ fn rows(
 ) -> Result<Vec<Row>> {
     let near = near_holes(lattice, runs);
     let count = near.iter().filter(|&&near| near).count();
-    // Besides its row, a node has an entry in each of five lists of values.
-    memory::require(super::WHAT, count * (size_of::<Row>() + 5 * size_of::<Triple>()))?;
+    // Besides its row, a node has an entry in each of four lists of values.
+    memory::require(super::WHAT, count * (size_of::<Row>() + 4 * size_of::<Triple>()))?;
     // One more than each node's place in `values`, or zero.
     let mut entries: Vec<u32> = memory::zeroed(super::WHAT, lattice.len())?;
     for (entry, (circle, node)) in (1..).zip(missing_nodes(lattice, runs)) {
