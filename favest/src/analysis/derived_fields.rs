@@ -3,7 +3,7 @@
 use super::notice::{Notice, NoticeKind};
 use super::pipeline::Domain;
 use super::route::analyzer::Member;
-use super::{Analysis, Output};
+use super::{Analysis, Missing, Output};
 use crate::coefficients::Table;
 use crate::engine::Expansion;
 use crate::error::{Error, Result};
@@ -61,6 +61,7 @@ impl Analysis {
     /// [`Place`](super::Place), the components count the scalars in the order given.
     ///
     /// It also fails for no scalars, for other outputs than these four, and for two of one part.
+    /// With [`Missing::Land`], it fails for a vorticity or a divergence that has holes.
     ///
     /// ```
     /// use favest::analysis::{Analysis, Options, Output};
@@ -93,6 +94,21 @@ impl Analysis {
                 synthesis.evaluate_field(workspace, field, target.reborrow())?;
                 Ok(kinds.iter().zip(tables).find_map(|(&kind, table)| large_mean(kind, table)))
             })?;
+        let is_derivative = |kind: &Output| matches!(kind, Output::Vorticity | Output::Divergence);
+        let tells_of_land = |notice: &Notice| {
+            matches!(
+                notice.kind,
+                NoticeKind::Filled | NoticeKind::LeftOut | NoticeKind::AbsentPoints
+            )
+        };
+        if self.options.missing == Some(Missing::Land)
+            && kinds.iter().any(is_derivative)
+            && notices.iter().chain(self.notices()).any(tells_of_land)
+        {
+            let message = "the vorticity and the divergence at sea do not determine the flow \
+                           around the land; give the stream function and the velocity potential";
+            return Err(Error::Unsuitable(message.into()));
+        }
         let of_field = |(field, notice): (usize, Option<Notice>)| Some(notice?.of_field(field));
         notices.extend(means.into_iter().enumerate().find_map(of_field));
         if let Some(part) = sources.iter().position(Option::is_none) {

@@ -31,6 +31,7 @@
 
 mod derived_fields;
 pub(crate) mod description;
+mod land;
 mod notice;
 mod one_call;
 mod options;

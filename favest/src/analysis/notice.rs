@@ -54,7 +54,8 @@ pub enum NoticeKind {
     GlobalMean,
     /// Missing values were filled, or taken as zero.
     Filled,
-    /// A list lacks some points of its regional grid, which count as missing values.
+    /// A list lacks some points of its regional grid, or an ocean's grid its polar rows. They count
+    /// as missing values.
     AbsentPoints,
     /// A field has no values, and so no results.
     EmptyField,

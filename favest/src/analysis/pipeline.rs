@@ -5,13 +5,14 @@ use super::route::choice::{self, choose};
 use super::route::differences::Differences;
 use super::route::globe::Globe;
 use super::route::ocean::OceanDifferences;
+use super::route::screening::OnLand;
 use super::spectrum::spectrum;
 use super::synthesis::{Synthesis, destinations};
-use super::{Method, Notice, NoticeKind, Options, Output, Positions, Step};
+use super::{Method, Missing, Notice, NoticeKind, Options, Output, Positions, Step};
 use crate::coefficients::{Coefficients, Energy, ScalarCoefficients, Table};
 use crate::error::{Error, Flaw, Result};
 use crate::fields::{FieldMut, Fields, FieldsMut};
-use crate::methods::missing::{Holes, Maskable, Missing, NearestGridPoint};
+use crate::methods::missing::{Holes, Maskable, NearestGridPoint};
 use crate::plan::Workspace;
 use crate::process::cached;
 use std::iter::repeat;
@@ -71,11 +72,14 @@ impl Analysis {
     /// does.
     pub fn new(positions: &Positions, options: &Options) -> Result<Self> {
         options.check_radius()?;
-        if let Some(region) = choice::region(positions, options)? {
+        let completed = choice::over_the_poles(positions, options)?;
+        if completed.is_none()
+            && let Some(region) = choice::region(positions, options)?
+        {
             let (regional, notices) = Differences::new(positions, region, options)?;
             return Ok(Self::on(Domain::Region(regional.into()), positions, options, notices));
         }
-        let choice = match choose(positions, options) {
+        let choice = match completed.map_or_else(|| choose(positions, options), Ok) {
             Ok(choice) => choice,
             // An ocean grid that has harmonics keeps them, and other grids pay nothing for the test.
             Err(refusal) => {
@@ -185,7 +189,7 @@ impl Analysis {
     /// region, and if memory is short.
     pub fn coefficients(&self, fields: &Fields) -> Result<(Vec<Coefficients>, Vec<Notice>)> {
         let jobs = self.for_coefficients()?.vectors(fields)?.into_iter().zip(repeat(()));
-        self.for_coefficients()?.each(jobs, &self.options, |_, tables, (), holes| {
+        self.for_coefficients()?.each(jobs, OnLand::Zero, &self.options, |_, tables, (), holes| {
             check_is_not_empty(holes)?;
             let mut coefficients = Coefficients::zeros(self.degree())?;
             coefficients.tables.swap_with_slice(tables);
@@ -198,7 +202,7 @@ impl Analysis {
     /// energy overflows.
     pub fn spectra(&self, fields: &Fields) -> Result<(Vec<Vec<Energy>>, Vec<Notice>)> {
         let jobs = self.for_coefficients()?.vectors(fields)?.into_iter().zip(repeat(()));
-        self.for_coefficients()?.each(jobs, &self.options, |_, tables, (), holes| {
+        self.for_coefficients()?.each(jobs, OnLand::Zero, &self.options, |_, tables, (), holes| {
             if holes.is_some_and(Holes::is_everywhere) {
                 return Ok(vec![Energy { curl_free: f64::NAN, div_free: f64::NAN }; self.degree()]);
             }
@@ -214,7 +218,7 @@ impl Analysis {
         scalars: &Fields,
     ) -> Result<(Vec<ScalarCoefficients>, Vec<Notice>)> {
         let jobs = self.for_coefficients()?.scalars(&[scalars])?.into_iter().zip(repeat(()));
-        self.for_coefficients()?.each(jobs, &self.options, |_, tables, (), holes| {
+        self.for_coefficients()?.each(jobs, OnLand::Zero, &self.options, |_, tables, (), holes| {
             check_is_not_empty(holes)?;
             let mut coefficients = ScalarCoefficients::zeros(1)?;
             swap(&mut coefficients.table, &mut tables[0]);
@@ -254,6 +258,9 @@ impl Analysis {
                 return (0..members.len()).try_for_each(finish).map(|()| coastal);
             }
         }
+        if self.options.missing == Some(Missing::Land) {
+            return Ok([coastal, self.helmholtz_with_land(members, destinations)?].concat());
+        }
         let done = self.synthesize(members, destinations, |workspace, tables, destination| {
             synthesis.write_outputs(
                 workspace,
@@ -261,7 +268,7 @@ impl Analysis {
                 destination.each_mut().map(|array| array.as_mut().map(FieldMut::reborrow)),
             )
         });
-        done.map(|(_, notices)| [coastal, notices].concat())
+        done.map(|(_, notices)| notices)
     }
 
     /// Hands each member's tables and target to `write`, in a workspace of the synthesis, and then
@@ -274,20 +281,25 @@ impl Analysis {
     ) -> Result<(Vec<R>, Vec<Notice>)> {
         let second_plan = self.needs_second_plan()?.then_some(self.synthesis()?.plan());
         let jobs = members.into_iter().zip(targets);
-        self.for_points()?.each(jobs, &self.options, |workspace, tables, mut target, holes| {
-            if holes.is_some_and(Holes::is_everywhere) {
-                return target.mark(&|_| true).map(|()| R::default());
-            }
-            let result = match second_plan {
-                Some(plan) => plan.with_workspace(|own| write(own, tables, &mut target)),
-                None => write(workspace, tables, &mut target),
-            }?;
-            holes.map(|holes| self.mark(holes, &mut target)).transpose()?;
-            Ok(result)
-        })
+        self.for_points()?.each(
+            jobs,
+            OnLand::Smooth,
+            &self.options,
+            |workspace, tables, mut target, holes| {
+                if holes.is_some_and(Holes::is_everywhere) {
+                    return target.mark(&|_| true).map(|()| R::default());
+                }
+                let result = match second_plan {
+                    Some(plan) => plan.with_workspace(|own| write(own, tables, &mut target)),
+                    None => write(workspace, tables, &mut target),
+                }?;
+                holes.map(|holes| self.mark(holes, &mut target)).transpose()?;
+                Ok(result)
+            },
+        )
     }
 
-    fn mark(&self, holes: &Holes, target: &mut dyn Maskable) -> Result<()> {
+    pub(super) fn mark(&self, holes: &Holes, target: &mut dyn Maskable) -> Result<()> {
         let Some(points) = &self.options.points else {
             return target.mark(&|point| holes.mask[point]);
         };
@@ -301,7 +313,7 @@ impl Analysis {
         target.mark(&|point| mask[point])
     }
 
-    fn needs_second_plan(&self) -> Result<bool> {
+    pub(super) fn needs_second_plan(&self) -> Result<bool> {
         // Cartesian input gives a pole no longitude, so its results must not use the grid's east at
         // each copy of the pole.
         let invents_longitudes = self.positions.may_lack_longitudes()

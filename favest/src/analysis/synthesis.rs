@@ -181,6 +181,26 @@ impl Synthesis {
         self.evaluate_pair(workspace, Expansion::Vector([Some(curl_free), None]), [u_curl, v_curl])
     }
 
+    /// Only the derivatives of a field, and as its divergence-free part, what this `curl_free` part
+    /// leaves of it.
+    pub(super) fn write_rest(
+        &self,
+        workspace: &mut Workspace,
+        tables: &mut [Table],
+        curl_free: &Table,
+        [vorticity, divergence, _, _, u_div, v_div, ..]: Destination,
+    ) -> Result<()> {
+        self.scalars(
+            workspace,
+            [&tables[1], &tables[0]],
+            &self.derivative,
+            [vorticity, divergence],
+        )?;
+        tables[0].mix(1.0, -1.0, curl_free);
+        let rest = Expansion::Vector([Some(&tables[0]), Some(&tables[1])]);
+        self.evaluate_pair(workspace, rest, [u_div, v_div])
+    }
+
     /// The scalar fields of two tables times a gain for each degree.
     fn scalars(
         &self,

@@ -1,7 +1,7 @@
 //! Where the samples stand, as the caller gave it.
 
 use super::point::{degrees_of_radians, degrees_of_vector, radians_of_degrees};
-use super::region::{Region, RegionKind};
+use super::region::{Region, RegionKind, distinct};
 use super::repeats::Repeats;
 use crate::error::{Error, Result};
 use crate::limits::{MAX_POINTS, MAX_WEIGHT, check_length, check_range, check_values};
@@ -242,6 +242,29 @@ impl Positions {
         let Some(repeats) = self.repeats()? else { return Ok(None) };
         let distinct = Rule::from_angles(&repeats.distinct(&self.in_radians()?), None)?;
         Ok(distinct.recognize().map(|rule| KnownGrid { rule, repeats: Some(repeats) }))
+    }
+
+    /// The latitudes and the longitudes of a grid's rows and columns.
+    pub(super) fn lines(&self) -> Result<(Vec<f64>, Vec<f64>)> {
+        if let Points::Axes(axes) = &*self.points {
+            return Ok((axes.latitudes.clone(), axes.longitudes.clone()));
+        }
+        let (lons, lats) = self.in_degrees()?.iter().map(|&[lon, lat]| (lon, lat)).unzip();
+        Ok((distinct(lats), distinct(lons)))
+    }
+
+    /// These points and then more rows, which have the longitudes of their [`lines`](Self::lines).
+    pub(super) fn followed_by_rows(&self, latitudes: &[f64], longitudes: &[f64]) -> Result<Self> {
+        if let Points::Axes(axes @ Axes { longitude_fastest: true, .. }) = &*self.points {
+            return Self::grid(&[&axes.latitudes, latitudes].concat(), longitudes);
+        }
+        let (own, columns) = (self.in_degrees()?, longitudes.len());
+        let len = self.len + latitudes.len() * columns;
+        let point = |index: usize| match index.checked_sub(self.len) {
+            Some(added) => [longitudes[added % columns], latitudes[added / columns]],
+            None => own[index],
+        };
+        Self::new(len, Points::Degrees(listed(len, point)?))
     }
 
     pub(crate) fn repeats(&self) -> Result<Option<Repeats>> {

@@ -85,7 +85,7 @@ pub fn is_global_grid(latitudes: &[f64], longitudes: &[f64]) -> bool {
         && reaches_poles([90.0 - north, south + 90.0], lat_gaps[lat_gaps.len() - 1])
 }
 
-fn distinct(mut values: Vec<f64>) -> Vec<f64> {
+pub(super) fn distinct(mut values: Vec<f64>) -> Vec<f64> {
     values.sort_unstable_by(f64::total_cmp);
     values.dedup();
     values

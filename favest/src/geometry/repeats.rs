@@ -39,6 +39,8 @@ pub(crate) struct Repeats {
     kept: Vec<usize>,
     /// For each given point, its index among the distinct ones.
     distinct_index: Vec<usize>,
+    /// How many of the last points the caller does not give. Their values are missing.
+    absent: usize,
 }
 
 impl Repeats {
@@ -63,7 +65,7 @@ impl Repeats {
         }
         let kept: Vec<usize> = (0..first.len()).filter(|&point| first[point] == point).collect();
         let distinct_index = first.iter().map(|at| kept.partition_point(|k| k < at)).collect();
-        Ok((kept.len() < keys.len()).then_some(Repeats { kept, distinct_index }))
+        Ok((kept.len() < keys.len()).then_some(Repeats { kept, distinct_index, absent: 0 }))
     }
 
     /// The repeats of a grid that has these repeats in each of its rows.
@@ -75,17 +77,32 @@ impl Repeats {
         Ok(Repeats {
             kept: in_each(&self.kept, self.given()),
             distinct_index: in_each(&self.distinct_index, self.kept.len()),
+            absent: 0,
         })
+    }
+
+    /// The repeats, if any, of `len` points of which the last ones are absent.
+    pub fn with_absent(repeats: Option<Self>, len: usize, absent: usize) -> Result<Self> {
+        if let Some(repeats) = repeats {
+            return Ok(Repeats { absent, ..repeats });
+        }
+        memory::require(WHAT, len * size_of::<[usize; 2]>())?;
+        Ok(Repeats { kept: (0..len).collect(), distinct_index: (0..len).collect(), absent })
+    }
+
+    /// The number of points that follow the given ones. The numbers of a field must include them.
+    pub fn absent(&self) -> usize {
+        self.absent
     }
 
     /// The number of points with their repeats.
     pub fn given(&self) -> usize {
-        self.distinct_index.len()
+        self.distinct_index.len() - self.absent
     }
 
     /// The number of points that repeat an earlier one.
     pub fn count(&self) -> usize {
-        self.given() - self.kept.len()
+        self.distinct_index.len() - self.kept.len()
     }
 
     /// Of one value for each given point, those of the distinct points.
@@ -96,7 +113,7 @@ impl Repeats {
     /// Each point that repeats an earlier one, with that one.
     fn copies(&self) -> impl Iterator<Item = (usize, usize)> {
         let twins = self.distinct_index.iter().map(|&index| self.kept[index]).enumerate();
-        twins.filter(|(point, twin)| point != twin)
+        twins.take(self.given()).filter(|(point, twin)| point != twin)
     }
 
     /// Gives the copies of each point one value. If that took an average, it returns where they

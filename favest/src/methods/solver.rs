@@ -66,6 +66,12 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
+impl Vector for Table {
+    fn mix(&mut self, keep: f64, add: f64, other: &Self) {
+        Table::mix(self, keep, add, other);
+    }
+}
+
 /// Curl-free and divergence-free coefficients.
 pub(crate) type Pair = [Table; 2];
 

@@ -4,6 +4,7 @@ mod curved;
 mod degrees;
 mod derived_fields;
 mod gaps;
+mod land;
 mod meshes;
 mod ocean_grids;
 mod staggered;

@@ -2,17 +2,17 @@
 
 use super::forward::Forward;
 use super::least_squares::{LeastSquares, Report};
-use super::screening::Repairs;
+use super::screening::{OnLand, Repairs};
 use super::staggered::Staggered;
 use crate::analysis::notice::first_of_each_kind;
-use crate::analysis::{Notice, Options, Step};
+use crate::analysis::{Missing, Notice, NoticeKind, Options, Step};
 use crate::coefficients::Table;
 use crate::error::{Error, Result};
 use crate::fields::{Field, Fields};
 use crate::geometry::Repeats;
 use crate::limits::check_length;
 use crate::methods::fit::vector_fields;
-use crate::methods::missing::Holes;
+use crate::methods::missing::{Holes, follow_coast};
 use crate::plan::{Plan, Workspace};
 use crate::sample::Basis;
 use std::slice;
@@ -25,6 +25,7 @@ pub(crate) enum Analyzer {
 }
 
 /// The samples of one member of a batch.
+#[derive(Clone)]
 pub(crate) enum Member<'a> {
     /// A vector field, which gives two tables, curl-free and divergence-free.
     Vector(Field<'a>),
@@ -118,14 +119,17 @@ impl Analyzer {
     pub fn each<'a, T: Send, R: Send>(
         &self,
         jobs: impl IntoIterator<Item = (Member<'a>, T)>,
+        on_land: OnLand,
         options: &Options,
         finish: impl Fn(&mut Workspace, &mut [Table], T, Option<&Holes>) -> Result<R> + Sync,
     ) -> Result<(Vec<R>, Vec<Notice>)> {
+        // The other treatments serve every result alike.
+        let on_land = if options.missing == Some(Missing::Land) { on_land } else { OnLand::Smooth };
         let jobs = jobs.into_iter().enumerate().collect();
         let done = self.plan().each(jobs, |workspace, (index, (given, target))| {
             let mut remarks = MemberReport::default();
             let work = |workspace: &mut Workspace, tables: &mut [Table]| {
-                self.solve(workspace, index, &given, tables, options, &mut remarks)?;
+                self.solve(workspace, (index, on_land), &given, tables, options, &mut remarks)?;
                 finish(workspace, tables, target, remarks.holes.take().as_ref())
             };
             let result = match &given {
@@ -148,10 +152,28 @@ impl Analyzer {
         Ok((results, notices))
     }
 
-    fn solve(
+    /// The tables of the potentials of a member with land, which [`each`](Self::each) has already
+    /// screened. Returns what is new to tell.
+    pub fn split_again(
         &self,
         workspace: &mut Workspace,
         index: usize,
+        given: &Member,
+        tables: &mut [Table],
+        options: &Options,
+    ) -> Result<Vec<Notice>> {
+        let mut remarks = MemberReport::default();
+        self.solve(workspace, (index, OnLand::Gradient), given, tables, options, &mut remarks)?;
+        let Analyzer::Fit(fit) = self else { return Ok(Vec::new()) };
+        let mut notices = fit.notices(remarks.fits.into_iter(), options)?;
+        notices.retain(|notice| notice.kind == NoticeKind::NotConverged);
+        Ok(notices)
+    }
+
+    fn solve(
+        &self,
+        workspace: &mut Workspace,
+        (index, on_land): (usize, OnLand),
         given: &Member,
         tables: &mut [Table],
         options: &Options,
@@ -159,7 +181,7 @@ impl Analyzer {
     ) -> Result<()> {
         let fields = match (self, given) {
             (Analyzer::Staggered(staggered), Member::Staggered(components)) => {
-                remarks.add(staggered.analyze(workspace, index, *components, tables)?, 0);
+                remarks.add(staggered.analyze(workspace, index, *components, on_land, tables)?, 0);
                 return Ok(());
             }
             (_, Member::Vector(field)) => slice::from_ref(field),
@@ -170,14 +192,14 @@ impl Analyzer {
         for (number, (&field, tables)) in fields.iter().zip(tables.chunks_mut(each)).enumerate() {
             let outcome = match self {
                 Analyzer::Transform(transform) => transform
-                    .analyze(workspace, index, (field, None), tables)
+                    .analyze(workspace, index, (field, None), on_land, tables)
                     .map(|repairs| remarks.add(repairs, number)),
-                Analyzer::Fit(fit) => fit.analyze(workspace, index, field, tables, options).map(
-                    |(repairs, report)| {
+                Analyzer::Fit(fit) => fit
+                    .analyze(workspace, index, (field, on_land), tables, options)
+                    .map(|(repairs, report)| {
                         remarks.fits.extend(report.map(|report| report.offset_component(number)));
                         remarks.add(repairs, number)
-                    },
-                ),
+                    }),
                 Analyzer::Staggered(_) => {
                     let message = "a scalar has one grid, and this analysis is of two";
                     Err(Error::Unsuitable(message.into()))
@@ -186,6 +208,13 @@ impl Analyzer {
             outcome.map_err(|error| match error {
                 Error::Value { place, flaw } => flaw.at(place.offset_component(number)),
                 error => error,
+            })?;
+        }
+        if let (Analyzer::Transform(transform), OnLand::Gradient, Some(land)) =
+            (self, on_land, &remarks.holes)
+        {
+            follow_coast(tables, self.plan().rule().len(), |curl_free, tables| {
+                transform.at_sea(workspace, curl_free, (Some(land), None), tables)
             })?;
         }
         Ok(())

@@ -1,10 +1,10 @@
 //! The one place that chooses the method and the degree, and says when the result is not exact.
 
 use crate::analysis::description::weight_sum;
-use crate::analysis::{Method, Notice, NoticeKind, Options};
+use crate::analysis::{Method, Missing, Notice, NoticeKind, Options};
 use crate::error::{Error, Result};
 use crate::geometry::{
-    KnownGrid, Positions, Region, RegionKind, Repeats, degree_from_spacing, point,
+    KnownGrid, Positions, Region, RegionKind, Repeats, degree_from_spacing, point, with_polar_rows,
 };
 use crate::limits::{MAX_DEGREE, check_degree};
 use crate::rule::{Grid, Rule};
@@ -34,6 +34,31 @@ pub(crate) enum Route {
     Fit,
     /// A fit whose degree comes from the spacing of the points.
     MeshFit,
+}
+
+/// The transform of a grid that lacks only polar rows, if the treatment of holes says what they
+/// hold.
+pub(crate) fn over_the_poles(positions: &Positions, options: &Options) -> Result<Option<Choice>> {
+    let what = match options.missing {
+        Some(Missing::Land) => "land",
+        Some(Missing::Zero) => "zero",
+        _ => return Ok(None),
+    };
+    let is_transform = match options.method {
+        Method::Best => !options.asks_for_fit(),
+        method => method == Method::Transform && positions.weights().is_none(),
+    };
+    let Some(region) = positions.region().filter(|_| is_transform) else { return Ok(None) };
+    let Some(grid) = with_polar_rows(positions, region)? else { return Ok(None) };
+    options.degree.map(check_degree).transpose()?;
+    let mut choice = transform(grid.rule, grid.repeats, options.degree)?;
+    let [south, north] = region.latitudes.map(|latitude| latitude as f32);
+    let message = format!(
+        "the grid has only latitudes {south} to {north}, and the rest of the globe is taken as \
+         {what}; `missing=smooth` treats it as a region"
+    );
+    choice.notices.insert(0, Notice::new(NoticeKind::AbsentPoints, message));
+    Ok(Some(choice))
 }
 
 /// The region, if the positions are one and are to be treated as such.

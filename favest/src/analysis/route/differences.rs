@@ -1,7 +1,7 @@
 //! Fields on a regional grid, between the caller's order and that of the grid.
 
 use super::placement::Placement;
-use super::screening::{Repairs, Screening, in_words};
+use super::screening::{OnLand, Repairs, Screening, in_words};
 use crate::analysis::notice::{Notice, NoticeKind, first_of_each_kind};
 use crate::analysis::synthesis::destinations;
 use crate::analysis::{Method, Options, Output, Positions, Step};
@@ -15,6 +15,8 @@ use crate::methods::fit::vector_fields;
 use crate::methods::missing::{Holes, Maskable, Missing, zero_missing};
 use crate::sample::{Basis, Samples};
 use crate::workers::Workers;
+use std::array::from_fn;
+use std::mem::take;
 
 const WHAT: &str = "a regional grid";
 /// The tables of a curved grid, which has the most, in bytes for each point.
@@ -81,8 +83,7 @@ impl Differences {
         let targets = destinations(outputs, fields.len(), self.placement.cells.len())?;
         self.each(fields, targets, options, |parts, targets| {
             let wanted = targets.each_ref().map(Option::is_some);
-            let found =
-                parts.iter().map(|wind| self.placement.grid.decompose(&wind[0], &wind[1], wanted));
+            let found = parts.into_iter().map(|wind| self.decompose(wind, wanted));
             let found = found.collect::<Result<Vec<_>>>()?;
             for (output, target) in targets.iter_mut().enumerate() {
                 let Some(target) = target else { continue };
@@ -94,6 +95,24 @@ impl Differences {
         })
     }
 
+    /// The wanted outputs of a wind that may have holes.
+    fn decompose(&self, mut wind: Vec<Vec<f64>>, mut wanted: [bool; 8]) -> Result<[Vec<f64>; 8]> {
+        let (grid, mut outputs) = (&self.placement.grid, <[Vec<f64>; 8]>::default());
+        // With land, only the two derivatives take the smooth fill, and the rest take zeros.
+        if self.screening.treatment == Some(Missing::Land) && wind[0].iter().any(|u| u.is_nan()) {
+            let mut at_rest = wind.clone();
+            at_rest.iter_mut().for_each(|values| zero_missing(values));
+            let others = from_fn(|output| output >= 2 && take(&mut wanted[output]));
+            outputs = grid.decompose(&at_rest[0], &at_rest[1], others)?;
+        }
+        if wanted.contains(&true) {
+            self.fill(&mut wind)?;
+            let mut found = grid.decompose(&wind[0], &wind[1], wanted)?;
+            (0..8).filter(|&k| wanted[k]).for_each(|k| outputs[k] = take(&mut found[k]));
+        }
+        Ok(outputs)
+    }
+
     pub fn gradient(
         &self,
         scalars: &Fields,
@@ -102,7 +121,10 @@ impl Differences {
     ) -> Result<Vec<Notice>> {
         let (fields, targets) = scalars_and_gradients(scalars, out, self.placement.cells.len())?;
         self.each(fields, targets, options, |parts, target| {
-            let found = parts.iter().map(|scalar| self.placement.grid.gradient(&scalar[0]));
+            let found = parts.into_iter().map(|mut scalar| {
+                self.fill(&mut scalar)?;
+                self.placement.grid.gradient(&scalar[0])
+            });
             let found = found.collect::<Result<Vec<_>>>()?;
             self.write(target, |cell, part| {
                 found.get(part).map_or([0.0; 2], |[east, north]| [east[cell], north[cell]])
@@ -111,13 +133,13 @@ impl Differences {
     }
 
     /// Hands `work` the real and any imaginary part of each field, as one array for each component
-    /// and without holes. Then it marks the holes in the results.
+    /// with NaN in the holes. Then it marks the holes in the results.
     fn each<T: Maskable>(
         &self,
         fields: Vec<Field>,
         targets: Vec<T>,
         options: &Options,
-        work: impl Fn(&[Vec<Vec<f64>>], &mut T) -> Result<()> + Sync,
+        work: impl Fn(Vec<Vec<Vec<f64>>>, &mut T) -> Result<()> + Sync,
     ) -> Result<Vec<Notice>> {
         let mut notices = vec![Vec::new(); fields.len()];
         let jobs = fields.into_iter().zip(targets).zip(&mut notices).enumerate();
@@ -128,10 +150,10 @@ impl Differences {
             |(), (index, ((field, mut target), notices))| {
                 let mut numbers = field.to_doubles()?.into_owned();
                 let (Repairs { notices: told, holes, .. }, numbers) =
-                    self.screening.apply(index, field.form(), &mut numbers)?;
+                    self.screening.apply(index, (field.form(), OnLand::Smooth), &mut numbers)?;
                 *notices = told;
                 if !holes.as_ref().is_some_and(Holes::is_everywhere) {
-                    work(&self.arrange(Samples { form: field.form(), numbers })?, &mut target)?;
+                    work(self.arrange(Samples { form: field.form(), numbers })?, &mut target)?;
                 }
                 holes.iter().try_for_each(|holes| target.mark(&|point| holes.mask[point]))?;
                 options.report(Step::Finished { field: index })
@@ -155,11 +177,9 @@ impl Differences {
         };
         let part = |part| {
             let axes = 0..form.basis as usize;
-            let mut components: Vec<_> =
-                axes.map(|axis| component(axis * form.parts() + part)).collect();
-            self.fill(&mut components).map(|()| components)
+            axes.map(|axis| component(axis * form.parts() + part)).collect()
         };
-        (0..form.parts()).map(part).collect()
+        Ok((0..form.parts()).map(part).collect())
     }
 
     fn fill(&self, components: &mut [Vec<f64>]) -> Result<()> {
@@ -168,9 +188,9 @@ impl Differences {
             return Ok(());
         }
         match (self.screening.treatment, components) {
-            (Some(Missing::Smooth), [scalar]) => grid.fill(scalar)?,
+            (Some(Missing::Smooth | Missing::Land), [scalar]) => grid.fill(scalar)?,
             // East and north turn quickly near a pole, while Cartesian components stay smooth.
-            (Some(Missing::Smooth), [u, v]) => {
+            (Some(Missing::Smooth | Missing::Land), [u, v]) => {
                 let vector = |cell: usize| frames[cell].to_cartesian([u[cell], v[cell]]);
                 let vectors: Vec<[f64; 3]> = (0..u.len()).map(vector).collect();
                 let mut axes =

@@ -1,8 +1,8 @@
 //! Coefficients by a fit, and the notices that it gives.
 
-use super::screening::{Repairs, Screening};
+use super::screening::{OnLand, Repairs, Screening};
 use crate::analysis::notice::{Notice, NoticeKind};
-use crate::analysis::{Method, Options, Smoothness, Step};
+use crate::analysis::{Method, Missing, Options, Smoothness, Step};
 use crate::coefficients::Table;
 use crate::error::{Error, Flaw, Place, Result};
 use crate::fields::Field;
@@ -108,7 +108,14 @@ impl LeastSquares {
             FitOptions { weights, smoothness, tolerance, max_iterations, engine, threads };
         options.report(Step::Planning { degree })?;
         let fitter = Fitter::new(rule, degree, &settings)?;
-        let screening = Screening::new(Method::Fit, Some(rule), None, options);
+        let mut screening = Screening::new(Method::Fit, Some(rule), None, options);
+        // Only points that cover the globe show a coast. A station's hole is a gap in its record.
+        if options.missing == Some(Missing::Land)
+            && rule.grid().is_none()
+            && degree_from_spacing(rule, |_| true)?.is_none()
+        {
+            screening.treatment = None;
+        }
         Ok((LeastSquares { fitter, screening, errors, fallback: None }, notice.flatten()))
     }
 
@@ -147,7 +154,7 @@ impl LeastSquares {
         &self,
         workspace: &mut Workspace,
         index: usize,
-        field: Field,
+        (field, on_land): (Field, OnLand),
         tables: &mut [Table],
         options: &Options,
     ) -> Result<(Repairs, Option<Report>)> {
@@ -165,7 +172,7 @@ impl LeastSquares {
             return Ok((Repairs::default(), fit(field, &[])?));
         }
         let (form, mut numbers) = (field.form(), field.to_doubles()?.into_owned());
-        let (mut repairs, numbers) = self.screening.apply(index, form, &mut numbers)?;
+        let (mut repairs, numbers) = self.screening.apply(index, (form, on_land), &mut numbers)?;
         let report = match &repairs.holes {
             Some(holes) if holes.is_everywhere() => None,
             Some(holes) if repairs.are_left_out => fit(field, &holes.mask)?,

@@ -9,5 +9,5 @@ pub mod globe;
 pub mod least_squares;
 pub mod ocean;
 mod placement;
-mod screening;
+pub mod screening;
 pub mod staggered;

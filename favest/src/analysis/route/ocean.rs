@@ -1,7 +1,7 @@
 //! Fields on a global ocean grid, which have derivatives but no harmonics.
 
 use super::differences::{scalars_and_gradients, write_at_points};
-use super::screening::{Repairs, Screening};
+use super::screening::{OnLand, Repairs, Screening};
 use crate::analysis::notice::{Notice, NoticeKind, first_of_each_kind};
 use crate::analysis::synthesis::{Destination, destinations};
 use crate::analysis::{Method, Options, Output, Positions, Step};
@@ -172,7 +172,7 @@ impl OceanDifferences {
         self.workers.try_run_with(threads, jobs, |(), ((index, (field, mut target)), told)| {
             let (form, mut numbers) = (field.form(), field.to_doubles()?.into_owned());
             let (Repairs { notices, holes, .. }, numbers) =
-                self.screening.apply(index, form, &mut numbers)?;
+                self.screening.apply(index, (form, OnLand::Smooth), &mut numbers)?;
             let is_land = |at: usize| holes.as_ref().is_some_and(|holes: &Holes| holes.mask[at]);
             if let Some(at) = self.unplaced.iter().find(|&&at| !is_land(at)) {
                 return Err(Error::Unsuitable(format!(

@@ -6,7 +6,7 @@ use crate::error::{Flaw, Result};
 use crate::geometry::Repeats;
 use crate::methods::missing::{Holes, Missing, RingFill, zero_missing};
 use crate::rule::Rule;
-use crate::sample::Form;
+use crate::sample::{Basis, Form};
 use std::sync::Arc;
 
 pub(crate) struct Screening {
@@ -17,6 +17,18 @@ pub(crate) struct Screening {
     pub repeats: Option<Arc<Repeats>>,
     /// `None` unless the points are a global grid of rings.
     fill: Option<RingFill>,
+    /// Whether the caller asked for a fit, which has no need of a fill.
+    prefers_fit: bool,
+}
+
+/// What stands in for a vector field on [land](Missing::Land). It depends on the result.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum OnLand {
+    Smooth,
+    Zero,
+    /// The gradient of the velocity potential. A transform finds it from the zeros, and the other
+    /// methods keep those.
+    Gradient,
 }
 
 /// What had to be mended in one field.
@@ -42,7 +54,13 @@ impl Screening {
             (_, Method::Fit) if fill.is_none() || options.asks_for_fit() => None,
             _ => Some(Missing::Smooth),
         });
-        Screening { method, treatment, repeats: repeats.map(Arc::new), fill }
+        let (repeats, prefers_fit) = (repeats.map(Arc::new), options.asks_for_fit());
+        Screening { method, treatment, repeats, fill, prefers_fit }
+    }
+
+    /// The number of points in polar rows that follow the given ones.
+    pub fn absent(&self) -> usize {
+        self.repeats.as_ref().map_or(0, |repeats| repeats.absent())
     }
 
     /// Screens field `index` of the batch, and returns the numbers that the method is to take.
@@ -50,11 +68,11 @@ impl Screening {
     pub fn apply<'a>(
         &self,
         index: usize,
-        form: Form,
+        (form, on_land): (Form, OnLand),
         mut numbers: &'a mut [f64],
     ) -> Result<(Repairs, &'a mut [f64])> {
         let holes = Holes::of(index, form, numbers)?;
-        let fate = holes.as_ref().map(|holes| self.fate(holes)).transpose()?;
+        let fate = holes.as_ref().map(|holes| self.fate(holes, form, on_land)).transpose()?;
         let mut notices = Vec::new();
         if let Some(repeats) = &self.repeats
             && let Some((place, difference)) = repeats.reconcile(index, form, numbers)?
@@ -65,7 +83,8 @@ impl Screening {
             );
             notices.push(Notice::new(NoticeKind::Averaged, message).at(place));
         }
-        notices.extend(holes.as_ref().zip(fate.flatten()).map(|(holes, fate)| notice(holes, fate)));
+        notices
+            .extend(holes.as_ref().zip(fate.flatten()).and_then(|(holes, _)| self.notice(holes)));
         if self.method != Method::Regional {
             if let Some(repeats) = &self.repeats {
                 numbers = repeats.remove(numbers, form.width());
@@ -80,36 +99,42 @@ impl Screening {
     }
 
     /// What is put in these holes, or `None` if they are left out.
-    fn fate(&self, holes: &Holes) -> Result<Option<Missing>> {
+    fn fate(&self, holes: &Holes, form: Form, on_land: OnLand) -> Result<Option<Missing>> {
         let fillable = self.fill.is_some() || self.method == Method::Regional;
         let refusal = Flaw::Missing { count: holes.count, points: holes.mask.len(), fillable };
         match self.treatment {
             Some(Missing::Refuse) => Err(refusal.at(holes.first)),
             _ if holes.is_everywhere() => Ok(Some(Missing::Zero)),
-            Some(Missing::Smooth) if !fillable && self.method == Method::Fit => Ok(None),
-            Some(Missing::Smooth) if !fillable => Err(refusal.at(holes.first)),
+            Some(Missing::Land) if on_land != OnLand::Smooth && form.basis != Basis::Scalar => {
+                Ok(Some(Missing::Zero))
+            }
+            Some(Missing::Land) if self.prefers_fit && self.method == Method::Fit => Ok(None),
+            Some(Missing::Smooth | Missing::Land) if fillable => Ok(Some(Missing::Smooth)),
+            Some(Missing::Smooth | Missing::Land) if self.method == Method::Fit => Ok(None),
+            Some(Missing::Smooth | Missing::Land) => Err(refusal.at(holes.first)),
             treatment => Ok(treatment),
         }
     }
-}
 
-/// The warning that says what became of the holes.
-fn notice(holes: &Holes, fate: Missing) -> Notice {
-    if holes.is_everywhere() {
-        let message = "all values are missing, and so are the results".into();
-        return Notice::new(NoticeKind::EmptyField, message).of_field(holes.first.field);
+    /// The warning that says what became of the holes, unless they are only the absent rows.
+    fn notice(&self, holes: &Holes) -> Option<Notice> {
+        if holes.is_everywhere() {
+            let message = "all values are missing, and so are the results".into();
+            return Some(Notice::new(NoticeKind::EmptyField, message).of_field(holes.first.field));
+        }
+        let [count, points] = [holes.count, holes.mask.len()].map(|all| all - self.absent());
+        let (share, what) = (100.0 * count as f64 / points as f64, in_words(self.treatment));
+        let message =
+            format!("the value is missing; {count} of {points} points ({share:.1}%) are {what}");
+        (count > 0).then(|| Notice::new(NoticeKind::Filled, message).at(holes.first))
     }
-    let (count, points, what) = (holes.count, holes.mask.len(), in_words(Some(fate)));
-    let share = 100.0 * count as f64 / points as f64;
-    let message =
-        format!("the value is missing; {count} of {points} points ({share:.1}%) are {what}");
-    Notice::new(NoticeKind::Filled, message).at(holes.first)
 }
 
 /// What a treatment does with missing values, for a message.
 pub(super) fn in_words(treatment: Option<Missing>) -> &'static str {
     match treatment {
         Some(Missing::Zero) => "taken as zero",
+        Some(Missing::Land) => "taken as land; if they are gaps in the data, give `missing=smooth`",
         _ => "filled with a smooth continuation, so results are less sure near them",
     }
 }

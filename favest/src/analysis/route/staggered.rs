@@ -6,7 +6,7 @@
 
 use super::choice::{chosen_degree, short_rings};
 use super::forward::Forward;
-use super::screening::Repairs;
+use super::screening::{OnLand, Repairs};
 use crate::analysis::Options;
 use crate::analysis::notice::{Notice, NoticeKind};
 use crate::analysis::scratch::Scratch;
@@ -16,7 +16,7 @@ use crate::error::{Error, Result};
 use crate::fields::Field;
 use crate::geometry::{KnownGrid, Positions};
 use crate::limits::{MAX_DEGREE, check_degree};
-use crate::methods::missing::Holes;
+use crate::methods::missing::{Holes, follow_coast};
 use crate::plan::Workspace;
 use crate::sample::{Basis, Form, Samples, SamplesMut};
 
@@ -105,17 +105,28 @@ impl Staggered {
         workspace: &mut Workspace,
         index: usize,
         [u, v]: [Field; 2],
+        on_land: OnLand,
         tables: &mut [Table],
     ) -> Result<Repairs> {
-        let [mut of_u, mut of_v] = self.pass(workspace, index, [u, v], [None; 2], tables)?;
+        let [mut of_u, mut of_v] =
+            self.pass(workspace, (index, on_land), [u, v], [None; 2], tables)?;
         // One component alone is not smooth at a pole, so holes are filled again with the other
         // component as the pass before found it.
         let has_holes = [&of_u, &of_v].map(|repairs| repairs.holes.is_some());
-        for _ in (0..REFILLS).filter(|_| has_holes != [false; 2]) {
+        for _ in (0..REFILLS).filter(|_| has_holes != [false; 2] && on_land == OnLand::Smooth) {
             let degree = tables[0].degree();
             let before = [tables[0].scaled(degree, |_| 1.0)?, tables[1].scaled(degree, |_| 1.0)?];
             let guesses = has_holes.map(|has_holes| has_holes.then_some(&before[..]));
-            [of_u, of_v] = self.pass(workspace, index, [u, v], guesses, tables)?;
+            [of_u, of_v] = self.pass(workspace, (index, on_land), [u, v], guesses, tables)?;
+        }
+        if has_holes != [false; 2] && on_land == OnLand::Gradient {
+            let [east, north] = &self.transforms;
+            follow_coast(tables, east.plan.rule().len(), |curl_free, tables| {
+                east.at_sea(workspace, curl_free, (of_u.holes.as_ref(), Some(1)), tables)?;
+                self.add_northward(workspace, tables, |workspace, terms| {
+                    north.at_sea(workspace, curl_free, (of_v.holes.as_ref(), Some(0)), terms)
+                })
+            })?;
         }
         of_u.notices.extend(of_v.notices);
         // Results lie on the grid of u, so the holes of v mask them only if v has no values at all.
@@ -128,21 +139,32 @@ impl Staggered {
     fn pass(
         &self,
         workspace: &mut Workspace,
-        index: usize,
+        which: (usize, OnLand),
         [u, v]: [Field; 2],
         guesses: [Option<&[Table]>; 2],
         tables: &mut [Table],
     ) -> Result<[Repairs; 2]> {
-        let of_u = self.analyze_component(workspace, index, (0, u), guesses[0], tables)?;
-        let of_v = workspace.with_plan(&self.transforms[1].plan, |workspace| {
-            workspace.with_tables(|workspace, terms| {
-                let repairs =
-                    self.analyze_component(workspace, index, (1, v), guesses[1], terms)?;
-                tables.iter_mut().zip(terms).for_each(|(sum, term)| sum.mix(1.0, 1.0, term));
-                Ok(repairs)
-            })
+        let of_u = self.analyze_component(workspace, which, (0, u), guesses[0], tables)?;
+        let of_v = self.add_northward(workspace, tables, |workspace, terms| {
+            self.analyze_component(workspace, which, (1, v), guesses[1], terms)
         })?;
         Ok([of_u, of_v])
+    }
+
+    /// Adds the tables that `work` finds in a workspace of the northward component's plan.
+    fn add_northward<R>(
+        &self,
+        workspace: &mut Workspace,
+        tables: &mut [Table],
+        work: impl FnOnce(&mut Workspace, &mut [Table]) -> Result<R>,
+    ) -> Result<R> {
+        workspace.with_plan(&self.transforms[1].plan, |workspace| {
+            workspace.with_tables(|workspace, terms| {
+                let result = work(workspace, terms)?;
+                tables.iter_mut().zip(terms).for_each(|(sum, term)| sum.mix(1.0, 1.0, term));
+                Ok(result)
+            })
+        })
     }
 
     /// The coefficients of the vector field that has only this component. A `guess` at the whole
@@ -150,7 +172,7 @@ impl Staggered {
     fn analyze_component(
         &self,
         workspace: &mut Workspace,
-        index: usize,
+        (index, on_land): (usize, OnLand),
         (component, values): (usize, Field),
         guess: Option<&[Table]>,
         tables: &mut [Table],
@@ -181,6 +203,7 @@ impl Staggered {
                 workspace,
                 index,
                 (field, Some(1 - component)),
+                on_land,
                 tables,
             )
         })
