@@ -52,7 +52,8 @@ def helmholtz(
     threads : int
         By default one for each core, but one for each task of a lazy result.
     missing : str
-        What to do with missing values: "smooth", "zero" or "refuse".
+        What to do with missing values: "smooth", "zero", "land" or "refuse". The default is
+        "land" for labelled sea currents, and otherwise "smooth".
     fit, smoothness, tolerance, max_iterations
         Whether to use least squares, its penalty on roughness, and when its iterations stop. The
         penalty is "auto", a number λ, or a string such as "1e-6:2" for the second order.

@@ -148,10 +148,13 @@ def _complete(
     template: xr.DataArray,
     sites: Axes,
 ) -> None:
-    """Adds the positions, the weights and the standard errors to the options."""
+    """Adds the positions, weights, standard errors and usual treatment of holes to the options."""
     own = places[0]
     options["lat"], options["lon"] = own.angles()
     options["grid"] = own.is_grid
+    asks_for_fit = options.get("fit") or options.get("errors") is not None
+    if options.get("missing") is None and field.has_land() and not asks_for_fit:
+        options["missing"] = "land"
     if len(places) == 2:
         options["v_lat"], options["v_lon"] = places[1].angles()
         warn("u and v have different coordinates, so they are analysed as staggered components")

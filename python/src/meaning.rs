@@ -2,7 +2,7 @@
 
 use crate::boundary::{parse, refusal, spelled};
 use crate::conversion::to_bytes;
-use favest::analysis::Output;
+use favest::analysis::{Missing, Output};
 use favest_io::{Error, Result};
 use favest_meaning::array::{self, Array, Attributes, Dimension};
 use favest_meaning::{
@@ -245,6 +245,10 @@ impl Field {
     fn radius(&mut self, given: Option<f64>) -> (f64, Messages) {
         let (radius, note) = self.reader.settle_radius(given);
         (radius, messages(&note))
+    }
+
+    fn has_land(&self) -> bool {
+        self.reader.usual_missing() == Some(Missing::Land)
     }
 
     fn has_errors(&self) -> bool {

@@ -30,6 +30,9 @@ pub fn open(source: &Source, need: Need, settings: &FitSettings, threads: usize)
 pub fn prepare(job: &mut Job, mut options: Options, syntheses: usize) -> Result<Analysis> {
     // This comes before any work is done for the degree. The library refuses one out of its range.
     options.degree.filter(|&degree| degree <= MAX_DEGREE).map(check_memory).transpose()?;
+    if options.method == Method::Best {
+        options.missing = options.missing.or(job.reader.usual_missing());
+    }
     let label = job.progress.label();
     options.progress = Some(analysis::Progress::new(move |step| {
         match step {

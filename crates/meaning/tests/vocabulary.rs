@@ -270,3 +270,38 @@ fn vectors_in_a_frame_that_is_not_described_are_refused() {
     assert_east(read(0, Some(Directions::EastNorth)), 2.0, "rotated by the user");
     assert_east(read(1, None), 2.0, "rotated by the model");
 }
+
+#[test]
+fn holes_are_land_only_in_a_flow_of_sea_water() {
+    let is_land = |pair: [&str; 2], need| {
+        let count = if matches!(need, Need::Scalar) { 1 } else { 2 };
+        let reader = listed(&pair).read(need, &names(&pair[..count])).expect(pair[0]);
+        reader.usual_missing() == Some(favest::analysis::Missing::Land)
+    };
+    for (name, want) in [
+        ("@ward_sea_water_velocity", true),
+        ("surface_geostrophic_@ward_sea_water_velocity_assuming_sea_level_for_geoid", true),
+        ("@ward_ocean_heat_transport", true),
+        ("@ward_wind", false),
+        ("geostrophic_@ward_wind", false),
+        ("@ward_sea_ice_velocity", false),
+        ("surface_downward_@ward_stress", false),
+        ("@ward_atmosphere_water_transport_across_unit_distance", false),
+    ] {
+        let [u, v] = [("uo", "east"), ("vo", "north")]
+            .map(|(own, side)| format!("{own}|standard_name={}", name.replace('@', side)));
+        assert_eq!(is_land([&u, &v], Need::Vector), want, "{name}");
+    }
+    for (pair, want) in [
+        (["water_u", "water_v"], true),
+        (["UOGRD_surface", "VOGRD_surface"], true),
+        (["u|long_name=Ocean Surface Zonal Currents", "v"], true),
+        (["u|long_name=Zonal wind over the ocean, current month", "v"], false),
+        (["u", "v"], false),
+        (["uvel", "vvel"], false),
+        (["sea_water_speed", "sea_water_velocity_to_direction"], true),
+    ] {
+        assert_eq!(is_land(pair, Need::Vector), want, "{pair:?}");
+    }
+    assert!(!is_land(["uo", "vo"], Need::Scalar));
+}

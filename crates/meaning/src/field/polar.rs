@@ -12,6 +12,7 @@ use crate::positions;
 use crate::reader::Reader;
 use crate::reader::conversion::Polar;
 use crate::vocabulary::bearings::{is_along_a_beam, stated_bearings, usual_bearing};
+use crate::vocabulary::currents::is_current;
 use crate::vocabulary::roles::Medium;
 use crate::vocabulary::roles::{standard_name, words};
 use crate::vocabulary::units;
@@ -104,6 +105,7 @@ pub(crate) fn polar(input: &Input, found: Vec<Found>) -> Result<Reader> {
     reader.conversion.polar = Some(Polar { full_circle, sign, without_units });
     reader.conversion.subjects[0] = format!("{}: the speed", file.path.display());
     reader.medium = Medium::of(standard_name(speed));
+    reader.is_current = is_current(speed);
     let note = if is_said { Note::from } else { Note::assumption };
     reader.add_notes([note(format!(
         "{}: {pair} are converted to u and v; the direction is {} where the flow {}, in {} \

@@ -17,7 +17,7 @@ use crate::note::Note;
 use crate::quantity::{Quantity, Values};
 use crate::vocabulary::fill::{FieldKind, Real};
 use crate::vocabulary::roles::Medium;
-use crate::vocabulary::{roles, units};
+use crate::vocabulary::{currents, roles, units};
 use conversion::{Conversion, Rotation};
 
 /// Variables on the same sites, such as the components of a field.
@@ -28,6 +28,10 @@ pub struct Reader {
     pub(crate) conversion: Conversion,
     /// What moves, if it is air or sea water.
     pub(crate) medium: Option<Medium>,
+    /// Whether the first variable, as it was stored, tells of a flow of sea water.
+    pub(crate) is_current: bool,
+    /// Whether the variables are the components of one vector.
+    is_vector: bool,
     notes: Vec<Note>,
     /// Receives each note that arises while slices are read, once.
     listener: Option<fn(&Note)>,
@@ -66,6 +70,8 @@ impl Reader {
             staggered: None,
             conversion,
             medium: Medium::of(roles::standard_name(&parts.re)),
+            is_current: currents::is_current(&parts.re),
+            is_vector: false,
             notes,
             listener: None,
             variables: Vec::new(),
@@ -126,6 +132,7 @@ impl Reader {
 
     /// Checks that the variables have the same units. Components have no spikes, as scalars may.
     pub(crate) fn mark_as_components(&mut self) -> Result<()> {
+        self.is_vector = self.variables.len() > 1;
         let stated = self.units().map(str::to_owned);
         for Variable { path, original, .. } in &self.variables[1..] {
             let (pair, own) = (self.pair_with(path, original), units::of(original));
@@ -208,6 +215,12 @@ impl Reader {
         }
         self.conversion.rotation = rotation;
         self.notes.extend(note);
+    }
+
+    /// What the field's holes are, if the data say: land, for a velocity or a transport of sea
+    /// water. It is the default of an analysis whose method the user leaves open.
+    pub fn usual_missing(&self) -> Option<favest::analysis::Missing> {
+        (self.is_current && self.is_vector).then_some(favest::analysis::Missing::Land)
     }
 
     /// The sites and the slices.

@@ -3,6 +3,7 @@
 pub mod attributes;
 pub(crate) mod bearings;
 pub(crate) mod components;
+pub(crate) mod currents;
 pub mod fill;
 pub mod names;
 pub mod positions;
