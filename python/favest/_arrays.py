@@ -10,7 +10,7 @@ from . import _core
 from ._analysis import Request
 from ._notices import report
 from ._positions import Points, result_positions, to_east_north
-from ._values import Array, allocate_many, fields, word
+from ._values import Array, allocate_many, contiguous, fields, word
 
 __all__ = [
     "OUTPUTS",
@@ -68,6 +68,8 @@ def helmholtz(
     lat: ArrayLike,
     lon: ArrayLike,
     outputs: Iterable[str] | str | None = None,
+    _face_vorticity: Array | None = None,
+    _face_divergence: Array | None = None,
     **options: Any,
 ) -> dict[str, Array]:
     """The chosen outputs of the Helmholtz decomposition, by default all of `OUTPUTS`."""
@@ -79,7 +81,9 @@ def helmholtz(
         raise ValueError(f"outputs is empty; choose among {', '.join(OUTPUTS)}")
     call = _Call({"u": u, "v": v}, lat, lon, options)
     results = call.results(len(names))
-    report(call.analysis.helmholtz(call.arrays, names, results))
+    dtype = call.arrays[0].dtype
+    of_faces = [contiguous(x, dtype) for x in (_face_vorticity, _face_divergence) if x is not None]
+    report(call.analysis.helmholtz([*call.arrays, *of_faces], names, results))
     return dict(zip(names, results, strict=True))
 
 

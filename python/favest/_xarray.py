@@ -60,7 +60,9 @@ def apply(function: str, fields: dict[str, Any], options: dict[str, Any]) -> Any
     roles = ["scalar"] if function == "gradient" else roles
     shapes = [(each.shape, each.by_rows is False) for each in (places[0], places[-1])]
     storages = [storage_of(variable) for variable in stored]
-    conversion = Conversion(field.conversion(), tuple(roles), site_axes, storages, shapes)
+    added = ["_face_vorticity", "_face_divergence"] if field.adds_derivatives() else []
+    shapes += shapes[: len(added)]
+    conversion = Conversion(field.conversion(), (*roles, *added), site_axes, storages, shapes)
 
     if (kept := field.kept()) is not None:
         template = template.isel({site_dims[0]: kept})

@@ -8,6 +8,7 @@ use crate::fit::{Figures, rows};
 use crate::meaning::Messages;
 use crate::positions::Positions;
 use favest::analysis::{self, Level, Method, Notice, NoticeKind, Options, Output, Progress};
+use favest::front_end::helmholtz_with_faces;
 use favest::{Error, Fields, FieldsMut, Number};
 use numpy::{Element, PyReadonlyArrayDyn, PyReadwriteArrayDyn};
 use pyo3::prelude::*;
@@ -146,17 +147,22 @@ impl Analysis {
         Ok(messages(&self.stop.run(py, || self.analysis.notices_at_points())?))
     }
 
+    /// `wind` has u and v, and on a C grid also the vorticity and the divergence of its faces.
     fn helmholtz(
         &self,
         py: Python,
-        wind: [Array; 2],
+        wind: Vec<Array>,
         names: Vec<String>,
         out: Vec<Array>,
     ) -> PyResult<Messages> {
         let outputs = outputs(&names)?;
-        with_number!(wind[0], T => self.apply::<T>(py, &wind, &out, |wind, out| {
+        let Some(first) = wind.first() else { return Ok(Vec::new()) };
+        with_number!(first, T => self.apply::<T>(py, &wind, &out, |given, out| {
+            let (wind, rest) = given.split_at(given.len().min(2));
+            let of_faces = rest.first_chunk().map(|pair| pair.map(Fields::scalar));
             let arrays = out.iter_mut().map(|array| FieldsMut::scalar(array));
-            self.analysis.helmholtz(&fields(wind)?, outputs.iter().copied().zip(arrays))
+            let outputs = outputs.iter().copied().zip(arrays);
+            helmholtz_with_faces(&self.analysis, &fields(wind)?, of_faces.as_ref(), outputs)
         }))
     }
 

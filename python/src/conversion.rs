@@ -81,7 +81,7 @@ fn converted<T: Float + Real>(
     if !parts.iter().any(changes) {
         return Ok((None, Vec::new()));
     }
-    let (mut results, mut notes) = (vec![Vec::new(); parts.len()], Vec::new());
+    let (mut results, mut notes) = (Vec::new(), Vec::new());
     for slice in 0..count {
         let copy = |&part: &&[T]| part[slice_of(part, slice)].to_vec();
         let values = |parts: &[&[T]]| Values { re: copy(&parts[0]), im: parts.get(1).map(copy) };
@@ -91,6 +91,8 @@ fn converted<T: Float + Real>(
                 notes.push(note);
             }
         }
+        // A C grid may add its derivatives.
+        results.resize(all.iter().flat_map(Values::parts).count(), Vec::new());
         for (result, part) in results.iter_mut().zip(all.iter().flat_map(Values::parts)) {
             result.reserve_exact(part.len() * (count - slice));
             result.extend_from_slice(part);

@@ -193,13 +193,16 @@ impl Field {
         let input = input(datasets, settings, &raised)?;
         let kinds = kinds.iter().map(|kind| parse(kind)).collect::<PyResult<Vec<Output>>>()?;
         let read = |need| input.read(need, &names).map(|reader| (reader, Vec::new()));
-        let (reader, kinds) = raised.or(match function {
+        let (mut reader, kinds) = raised.or(match function {
             "wind" if kinds.is_empty() => input.wind_scalars(&names),
             "wind" => input.wind_scalars_of_kinds(&names, &kinds).map(|reader| (reader, kinds)),
             "regrid" => read(Need::VectorOrScalar),
             "gradient" => read(Need::Scalar),
             _ => read(Need::Vector),
         })?;
+        if function == "helmholtz" {
+            reader.add_derivatives_of_faces();
+        }
         let errors = kinds.is_empty().then(|| input.standard_errors(&reader, &errors)).flatten();
         Ok(Self { reader, kinds, errors, raised })
     }
@@ -231,6 +234,10 @@ impl Field {
 
     fn is_averaged(&self) -> bool {
         self.reader.conversion().averages_faces()
+    }
+
+    fn adds_derivatives(&self) -> bool {
+        self.reader.conversion().adds_derivatives()
     }
 
     fn kinds(&self) -> Vec<&'static str> {

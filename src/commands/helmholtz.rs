@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::{Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use favest::analysis::{Notice, NoticeKind, Output};
-use favest::front_end::Synthesis;
+use favest::front_end::{Synthesis, helmholtz_with_faces};
 use favest::{Coefficients, FieldsMut};
 use favest_meaning::{Need, Quantity};
 
@@ -16,7 +16,7 @@ use crate::arguments::precision::PrecisionOption;
 use crate::arguments::source::Source;
 use crate::job::analysis;
 use crate::job::coefficients::holds_complex_field;
-use crate::job::samples::{Samples, vectors};
+use crate::job::samples::{Samples, scalars, vectors};
 use crate::output::at_points::Destination;
 use crate::terminal::messages::note;
 
@@ -64,9 +64,17 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         if let Some(notice) = analysis.notices().iter().find(is_split) {
             describe_split(notice, &outputs, &mut quantities);
         }
+        job.reader.add_derivatives_of_faces();
+        let has_faces = job.reader.conversion().adds_derivatives();
         let complex = job.reader.is_complex();
         return destination.write(job, quantities, complex, |batch: &[Samples], out| {
-            analysis.helmholtz(&vectors(batch), by_output(&outputs, out))
+            let of_faces = has_faces.then(|| [2, 3].map(|quantity| scalars(batch, quantity)));
+            helmholtz_with_faces(
+                &analysis,
+                &vectors(batch),
+                of_faces.as_ref(),
+                by_output(&outputs, out),
+            )
         });
     };
     let Some(positions) = &options.points else {

@@ -39,9 +39,12 @@ macro_rules! with_columns {
 macro_rules! vector {
     ($fields:ident, $columns:expr) => {{
         let mut columns = $columns;
-        match (columns.next(), columns.next(), columns.next()) {
-            (Some(u), Some(v), None) => $fields::east_north(u, v),
-            (Some(x), Some(y), Some(z)) => $fields::cartesian(x, y, z),
+        match (columns.next(), columns.next(), columns.next(), columns.next()) {
+            // A C grid's two derivatives may follow.
+            (Some(u), Some(v), None, _) | (Some(u), Some(v), _, Some(_)) => {
+                $fields::east_north(u, v)
+            }
+            (Some(x), Some(y), Some(z), None) => $fields::cartesian(x, y, z),
             _ => unreachable!("a vector field is read or written with two or three components"),
         }
     }};
@@ -98,7 +101,7 @@ impl Loaded for Samples {
     }
 
     fn bytes(reader: &Reader) -> usize {
-        Shape::of(reader).bytes()
+        Shape::of(reader).bytes() * if reader.conversion().adds_derivatives() { 2 } else { 1 }
     }
 }
 

@@ -199,6 +199,18 @@ fn a_c_grid_is_averaged_onto_the_centres_of_its_cells() {
 }
 
 #[test]
+fn a_c_grid_without_divergence_shows_none() {
+    for name in ["c_rough", "c_rough_x_first"] {
+        let folder = Folder::new();
+        folder.run(&format!("helmholtz @positions/{name}.nc --radius 1 -o out.nc"));
+        let (_, slices) = folder.variables("out.nc", &["vorticity", "divergence", "u_curl_free"]);
+        let peak =
+            |k: usize| slices[0][k].re.iter().map(|x| x.abs()).max_by(f64::total_cmp).unwrap();
+        assert!(peak(0) > 500.0 && peak(1) < 1e-5 * peak(0) && peak(2) < 1e-4, "{name}");
+    }
+}
+
+#[test]
 fn a_valid_range_in_unpacked_units_masks_no_wind() {
     assert_eq!(assert_parts_add_up("@unpacked_range.nc", 2e-4), [56, 0]);
 }

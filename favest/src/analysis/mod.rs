@@ -29,6 +29,7 @@
 //! Errors and [`Notice`]s name the fields of [`Options`] in backticks, such as `degree` and
 //! `smoothness=auto`, and write `fit` for [`Method::Fit`]. A program can replace these by its own names.
 
+pub(crate) mod c_grid;
 mod derived_fields;
 pub(crate) mod description;
 mod land;

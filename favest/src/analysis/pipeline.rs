@@ -242,17 +242,27 @@ impl Analysis {
         fields: &Fields,
         outputs: impl IntoIterator<Item = (Output, FieldsMut<'a>)>,
     ) -> Result<Vec<Notice>> {
+        self.helmholtz_with_faces(fields, None, outputs)
+    }
+
+    pub(super) fn helmholtz_with_faces<'a>(
+        &self,
+        fields: &Fields,
+        of_faces: Option<&[Fields; 2]>,
+        outputs: impl IntoIterator<Item = (Output, FieldsMut<'a>)>,
+    ) -> Result<Vec<Notice>> {
         if let Domain::Region(regional) = &self.domain {
-            return regional.helmholtz(fields, outputs, &self.options);
+            return regional.helmholtz(fields, of_faces, outputs, &self.options);
         }
         if let Domain::Ocean(ocean) = &self.domain {
-            return ocean.helmholtz(fields, outputs, &self.options);
+            return ocean.helmholtz(fields, of_faces, outputs, &self.options);
         }
         let (members, synthesis) = (self.for_points()?.vectors(fields)?, self.synthesis()?);
         let mut destinations = destinations(outputs, members.len(), synthesis.len())?;
         let mut coastal = Vec::new();
         if let Some(coasts) = &self.coasts {
-            coastal = coasts.take_derivatives(fields, &mut destinations, &self.options)?;
+            coastal =
+                coasts.take_derivatives(fields, of_faces, &mut destinations, &self.options)?;
             if destinations.iter().flatten().all(Option::is_none) {
                 let finish = |field| self.options.report(Step::Finished { field });
                 return (0..members.len()).try_for_each(finish).map(|()| coastal);

@@ -3,12 +3,13 @@
 //! **Nothing here is stable.** It may change or go in any release, so they require the exact
 //! version of this crate that they were released with.
 
+pub use crate::analysis::c_grid::helmholtz_with_faces;
 pub use crate::analysis::description::{PointsDescription, describe_points};
 pub use crate::analysis::spectrum::{is_complex_field, spectrum};
 pub use crate::analysis::synthesis::Synthesis;
 pub use crate::error::Setting;
 pub use crate::geometry::{
-    CGrid, Region, RotatedPole, is_global_grid, is_ocean_grid, is_placed, point,
+    CGrid, FaceCalculus, Region, RotatedPole, is_global_grid, is_ocean_grid, is_placed, point,
 };
 pub use crate::rule_names::{RULE_NAMES, is_rule_name};
 

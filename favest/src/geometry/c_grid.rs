@@ -4,14 +4,14 @@
 //! neighbours of u along a row must be those between neighbours of v along a column.
 
 use super::ocean_grid::dummy_position;
-use super::point::{centre, chord, unit_vector};
+use super::point::{centre, chord, frame, unit_vector};
 
 /// How far the two midpoints of a cell may lie apart, as a share of its shorter side. With any
 /// other staggering they are at least half a side apart.
 const MISFIT: f64 = 0.2;
 /// The share of the cells that must fit, since ocean models distort their grids over land. The
 /// other cells get missing values.
-const FITTING_SHARE: f64 = 0.9;
+pub(super) const FITTING_SHARE: f64 = 0.9;
 /// By how many rows or columns the numbering of u and v may differ.
 const MOST_SHIFT: isize = 2;
 
@@ -28,8 +28,9 @@ pub struct CGrid {
     pub starts: [[usize; 2]; 2],
     /// For u and for v, the length of a row.
     widths: [usize; 2],
-    /// Whether each cell's faces have one midpoint.
-    fits: Vec<bool>,
+    /// In each cell, the step from one face of u to the other and the same for v, as east and north
+    /// on the unit sphere. They are NaN unless the faces have one midpoint.
+    pub(super) sides: Vec<[[f64; 2]; 2]>,
 }
 
 impl CGrid {
@@ -44,7 +45,11 @@ impl CGrid {
             most_misfits > 0.0
                 && real().filter(|&pairs| !fit(pairs)).nth(most_misfits as usize).is_none()
         })?;
-        Some(Self { fits: cells.pairs(faces).map(fit).collect(), ..cells })
+        let sides = |pairs: [[[f64; 2]; 2]; 2]| match fit(pairs) {
+            true => pairs.map(step),
+            false => [[f64::NAN; 2]; 2],
+        };
+        Some(Self { sides: cells.pairs(faces).map(sides).collect(), ..cells })
     }
 
     /// The centre of each cell, in degrees.
@@ -67,9 +72,9 @@ impl CGrid {
         component: usize,
         value: impl Fn(usize) -> f64,
     ) -> impl Iterator<Item = f64> {
-        self.fits.iter().enumerate().map(move |(cell, &fits)| {
+        self.sides.iter().enumerate().map(move |(cell, sides)| {
             let [a, b] = self.opposite_faces(component, cell).map(&value);
-            if fits { (a + b) / 2.0 } else { f64::NAN }
+            if sides[0][0].is_nan() { f64::NAN } else { (a + b) / 2.0 }
         })
     }
 
@@ -82,13 +87,23 @@ impl CGrid {
         };
         let shape = [0, 1].map(|axis| left(0, axis).min(left(1, axis)));
         let widths = shapes.map(|[_, columns]| columns);
-        shape.iter().all(|&len| len > 1).then_some(Self { shape, starts, widths, fits: Vec::new() })
+        shape.iter().all(|&len| len > 1).then_some(Self {
+            shape,
+            starts,
+            widths,
+            sides: Vec::new(),
+        })
+    }
+
+    /// The index of the first face of u (0) or of v (1) of the cell in this row and column.
+    pub(super) fn face(&self, component: usize, row: usize, column: usize) -> usize {
+        let start = self.starts[component];
+        (start[0] + row) * self.widths[component] + start[1] + column
     }
 
     fn opposite_faces(&self, component: usize, cell: usize) -> [usize; 2] {
-        let (width, [row, column]) = (self.widths[component], self.starts[component]);
-        let first = (row + cell / self.shape[1]) * width + column + cell % self.shape[1];
-        [first, first + [1, width][component]]
+        let first = self.face(component, cell / self.shape[1], cell % self.shape[1]);
+        [first, first + [1, self.widths[component]][component]]
     }
 
     /// For each cell, the two faces of u and the two faces of v.
@@ -101,6 +116,12 @@ impl CGrid {
 /// Whether all four faces have positions, which those on an ocean grid's land may lack.
 fn is_real(pairs: [[[f64; 2]; 2]; 2], dummies: [Option<[f64; 2]>; 2]) -> bool {
     (0..2).all(|k| pairs[k].iter().all(|&face| !face[0].is_nan() && Some(face) != dummies[k]))
+}
+
+/// The step from one point to the other, as east and north at their midpoint.
+fn step(pair: [[f64; 2]; 2]) -> [f64; 2] {
+    let [from, to] = pair.map(unit_vector);
+    frame(centre(pair)).to_east_north([0, 1, 2].map(|k| to[k] - from[k]))
 }
 
 /// Whether u's two faces and v's two faces have the same midpoint.

@@ -3,6 +3,7 @@
 mod c_grid;
 mod curved_shape;
 mod curvilinear;
+mod face_calculus;
 mod grid_axes;
 mod ocean_grid;
 pub mod point;
@@ -17,6 +18,7 @@ pub use c_grid::CGrid;
 pub(crate) use curved_shape::{curved_shape, is_smooth, position_noise};
 pub use curvilinear::Curvilinear;
 pub(crate) use curvilinear::SAME_POINT;
+pub use face_calculus::FaceCalculus;
 pub use grid_axes::GridAxes;
 pub(crate) use ocean_grid::{OceanGrid, frames_or_dummies};
 pub use ocean_grid::{is_ocean_grid, is_placed};

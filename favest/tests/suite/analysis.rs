@@ -1,5 +1,6 @@
 //! The analysis layer, against a wind whose decomposition has a closed form.
 
+mod c_grid;
 mod curved;
 mod degrees;
 mod derived_fields;

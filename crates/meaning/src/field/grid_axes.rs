@@ -10,8 +10,21 @@ use crate::vocabulary::units;
 use favest::analysis::{Curvilinear, GridAxes};
 use favest_io::{Result, fail, quoted};
 
-const X_AXES: Synonyms =
-    &["x", "i", "ni", "nx", "nlon", "rlon", "lon", "west_east", "xi_rho", "xh"];
+const X_AXES: Synonyms = &[
+    "x",
+    "i",
+    "ni",
+    "nx",
+    "nlon",
+    "rlon",
+    "lon",
+    "west_east",
+    "xi_rho",
+    "xh",
+    "west_east_stag",
+    "xi_u",
+    "xq",
+];
 /// The cosine and the sine of the angle from east to x, in WRF and in MITgcm.
 const COSINE_AND_SINE: [[&str; 2]; 3] =
     [["cosalpha", "sinalpha"], ["anglecs", "anglesn"], ["cs", "sn"]];

@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 
 use favest::analysis::GridAxes;
+use favest::front_end::FaceCalculus;
 use favest_io::{Float, Result, fail};
 
 use crate::dataset::NO_SITE;
@@ -33,6 +34,8 @@ pub struct Conversion {
     /// sites.
     pub(crate) scatter: Option<(Vec<usize>, usize)>,
     pub(crate) faces: Option<favest::front_end::CGrid>,
+    /// Adds the vorticity and the divergence of the faces, after the two components.
+    pub(crate) calculus: Option<FaceCalculus>,
     pub(crate) polar: Option<Polar>,
     pub(crate) rotation: Option<Rotation>,
     /// The longitude and the colatitude of each site, if three Cartesian components are to become
@@ -50,6 +53,11 @@ impl Conversion {
     /// Whether the sites are the centres of a C grid's cells, and not the stored points.
     pub fn averages_faces(&self) -> bool {
         self.faces.is_some()
+    }
+
+    /// Whether the vorticity and the divergence of a C grid's faces follow the two components.
+    pub fn adds_derivatives(&self) -> bool {
+        self.calculus.is_some()
     }
 
     fn fills_among<T: Real>(&self, values: &[T]) -> Vec<T> {
@@ -75,8 +83,9 @@ impl Conversion {
     }
 
     /// Converts each variable's values on one slice, and returns a note on each fill value.
-    pub fn apply<T: Float + Real>(&self, all: &mut [Values<T>]) -> Result<Vec<Note>> {
+    pub fn apply<T: Float + Real>(&self, all: &mut Vec<Values<T>>) -> Result<Vec<Note>> {
         let notes = self.mask_fills(all);
+        let derivatives = self.derivatives(all);
         for (variable, Values { re, im }) in all.iter_mut().enumerate() {
             for part in [re].into_iter().chain(im) {
                 if let Some((sites, count)) = &self.scatter {
@@ -90,19 +99,33 @@ impl Conversion {
                 }
             }
         }
-        if let (Some(polar), [speed, direction]) = (&self.polar, &mut *all) {
+        if let (Some(polar), [speed, direction]) = (&self.polar, &mut all[..]) {
             polar.to_east_north(&mut speed.re, &mut direction.re)?;
         }
-        if let (Some(rotation), [x, y]) = (&self.rotation, &mut *all) {
+        if let (Some(rotation), [x, y]) = (&self.rotation, &mut all[..]) {
             rotation.apply(x, y)?;
         }
-        if let (Some(angles), [x, y, z]) = (&self.projection, all) {
+        if let (Some(angles), [x, y, z]) = (&self.projection, &mut all[..]) {
             project(angles, &mut x.re, &mut y.re, &z.re);
             if let (Some(x), Some(y), Some(z)) = (&mut x.im, &mut y.im, &z.im) {
                 project(angles, x, y, z);
             }
         }
+        all.extend(derivatives.into_iter().flatten());
         Ok(notes)
+    }
+
+    fn derivatives<T: Float + Real>(&self, all: &[Values<T>]) -> Option<[Values<T>; 2]> {
+        let (Some(calculus), Some(faces), [u, v]) = (&self.calculus, &self.faces, all) else {
+            return None;
+        };
+        let of_part = |pair: [&Vec<T>; 2]| {
+            let found = calculus.derivatives(faces, |component, at| pair[component][at].into());
+            found.map(|values| Vec::from_iter(values.into_iter().map(T::nearest)))
+        };
+        let im = u.im.as_ref().zip(v.im.as_ref()).map(|(u, v)| of_part([u, v]));
+        let mut im = im.into_iter().flatten();
+        Some(of_part([&u.re, &v.re]).map(|re| Values { re, im: im.next() }))
     }
 
     fn mask_fills<T: Float + Real>(&self, all: &mut [Values<T>]) -> Vec<Note> {

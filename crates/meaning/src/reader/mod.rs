@@ -166,6 +166,15 @@ impl Reader {
         self.conversion.faces = Some(faces);
     }
 
+    /// On a C grid, makes each slice end with the vorticity and the divergence of the faces, if the
+    /// components cross them or run along them. [`Conversion::adds_derivatives`] tells if it does.
+    pub fn add_derivatives_of_faces(&mut self) {
+        let Conversion { faces, scatter, polar, rotation, calculus, .. } = &mut self.conversion;
+        let axes = rotation.as_ref().map(|rotation| (&rotation.axes, rotation.signs));
+        let faces = faces.as_ref().filter(|_| scatter.is_none() && polar.is_none());
+        *calculus = faces.and_then(|faces| favest::front_end::FaceCalculus::new(faces, axes));
+    }
+
     fn site_of_value(&self) -> Option<&Vec<usize>> {
         self.conversion.scatter.as_ref().map(|(sites, _)| sites)
     }

@@ -76,14 +76,23 @@ impl Differences {
     pub fn helmholtz<'a>(
         &self,
         fields: &Fields,
+        of_faces: Option<&[Fields; 2]>,
         outputs: impl IntoIterator<Item = (Output, FieldsMut<'a>)>,
         options: &Options,
     ) -> Result<Vec<Notice>> {
         let fields = vector_fields(fields, self.placement.cells.len())?;
         let targets = destinations(outputs, fields.len(), self.placement.cells.len())?;
-        self.each(fields, targets, options, |parts, targets| {
+        let derivatives = split_derivatives(of_faces, &fields, self.placement.cells.len())?;
+        self.each(fields, targets, options, |index, parts, targets| {
             let wanted = targets.each_ref().map(Option::is_some);
-            let found = parts.into_iter().map(|wind| self.decompose(wind, wanted));
+            let numbers = derivatives.iter().map(|scalars| scalars[index].to_doubles());
+            let (numbers, count) = (numbers.collect::<Result<Vec<_>>>()?, parts.len());
+            let found = parts.into_iter().enumerate().map(|(part, wind)| {
+                let placed =
+                    Vec::from_iter(numbers.iter().map(|all| self.on_grid(all, count, part)));
+                let of_faces = placed.first_chunk().map(|[curl, div]| [&curl[..], &div[..]]);
+                self.decompose(wind, of_faces, wanted)
+            });
             let found = found.collect::<Result<Vec<_>>>()?;
             for (output, target) in targets.iter_mut().enumerate() {
                 let Some(target) = target else { continue };
@@ -96,18 +105,23 @@ impl Differences {
     }
 
     /// The wanted outputs of a wind that may have holes.
-    fn decompose(&self, mut wind: Vec<Vec<f64>>, mut wanted: [bool; 8]) -> Result<[Vec<f64>; 8]> {
+    fn decompose(
+        &self,
+        mut wind: Vec<Vec<f64>>,
+        of_faces: Option<[&[f64]; 2]>,
+        mut wanted: [bool; 8],
+    ) -> Result<[Vec<f64>; 8]> {
         let (grid, mut outputs) = (&self.placement.grid, <[Vec<f64>; 8]>::default());
         // With land, only the two derivatives take the smooth fill, and the rest take zeros.
         if self.screening.treatment == Some(Missing::Land) && wind[0].iter().any(|u| u.is_nan()) {
             let mut at_rest = wind.clone();
             at_rest.iter_mut().for_each(|values| zero_missing(values));
             let others = from_fn(|output| output >= 2 && take(&mut wanted[output]));
-            outputs = grid.decompose(&at_rest[0], &at_rest[1], others)?;
+            outputs = grid.decompose(&at_rest[0], &at_rest[1], of_faces, others)?;
         }
         if wanted.contains(&true) {
             self.fill(&mut wind)?;
-            let mut found = grid.decompose(&wind[0], &wind[1], wanted)?;
+            let mut found = grid.decompose(&wind[0], &wind[1], of_faces, wanted)?;
             (0..8).filter(|&k| wanted[k]).for_each(|k| outputs[k] = take(&mut found[k]));
         }
         Ok(outputs)
@@ -120,7 +134,7 @@ impl Differences {
         options: &Options,
     ) -> Result<Vec<Notice>> {
         let (fields, targets) = scalars_and_gradients(scalars, out, self.placement.cells.len())?;
-        self.each(fields, targets, options, |parts, target| {
+        self.each(fields, targets, options, |_, parts, target| {
             let found = parts.into_iter().map(|mut scalar| {
                 self.fill(&mut scalar)?;
                 self.placement.grid.gradient(&scalar[0])
@@ -132,14 +146,14 @@ impl Differences {
         })
     }
 
-    /// Hands `work` the real and any imaginary part of each field, as one array for each component
-    /// with NaN in the holes. Then it marks the holes in the results.
+    /// Hands `work` each field's index, and its real and any imaginary part as one array for each
+    /// component, with NaN in the holes. Then it marks the holes in the results.
     fn each<T: Maskable>(
         &self,
         fields: Vec<Field>,
         targets: Vec<T>,
         options: &Options,
-        work: impl Fn(Vec<Vec<Vec<f64>>>, &mut T) -> Result<()> + Sync,
+        work: impl Fn(usize, Vec<Vec<Vec<f64>>>, &mut T) -> Result<()> + Sync,
     ) -> Result<Vec<Notice>> {
         let mut notices = vec![Vec::new(); fields.len()];
         let jobs = fields.into_iter().zip(targets).zip(&mut notices).enumerate();
@@ -153,7 +167,11 @@ impl Differences {
                     self.screening.apply(index, (field.form(), OnLand::Smooth), &mut numbers)?;
                 *notices = told;
                 if !holes.as_ref().is_some_and(Holes::is_everywhere) {
-                    work(self.arrange(Samples { form: field.form(), numbers })?, &mut target)?;
+                    work(
+                        index,
+                        self.arrange(Samples { form: field.form(), numbers })?,
+                        &mut target,
+                    )?;
                 }
                 holes.iter().try_for_each(|holes| target.mark(&|point| holes.mask[point]))?;
                 options.report(Step::Finished { field: index })
@@ -162,19 +180,22 @@ impl Differences {
         Ok(first_of_each_kind(notices.into_iter().flatten()))
     }
 
+    /// One of each point's `width` numbers, in the order of the grid.
+    fn on_grid(&self, numbers: &[f64], width: usize, number: usize) -> Vec<f64> {
+        let mut values = vec![f64::NAN; self.placement.frames.len()];
+        for (&cell, value) in self.placement.cells.iter().zip(numbers.chunks(width)) {
+            // Of a column that is given twice, the first copy counts.
+            if values[cell].is_nan() {
+                values[cell] = value[number];
+            }
+        }
+        values
+    }
+
     fn arrange(&self, samples: Samples) -> Result<Vec<Vec<Vec<f64>>>> {
         let Placement { frames, cells, .. } = &self.placement;
         let (form, numbers) = samples.to_tangent(|point| frames[cells[point]])?;
-        let component = |number: usize| {
-            let mut values = vec![f64::NAN; frames.len()];
-            for (&cell, value) in cells.iter().zip(numbers.chunks(form.width())) {
-                // Of a column that is given twice, the first copy counts.
-                if values[cell].is_nan() {
-                    values[cell] = value[number];
-                }
-            }
-            values
-        };
+        let component = |number: usize| self.on_grid(&numbers, form.width(), number);
         let part = |part| {
             let axes = 0..form.basis as usize;
             axes.map(|axis| component(axis * form.parts() + part)).collect()
@@ -212,6 +233,23 @@ impl Differences {
         let Placement { frames, cells, .. } = &self.placement;
         write_at_points(target, |at| frames[cells[at]], |at, part| value(cells[at], part))
     }
+}
+
+/// The vorticity of each field on `len` points and then the divergence of each, if a C grid gave them.
+pub(super) fn split_derivatives<'a>(
+    of_faces: Option<&[Fields<'a>; 2]>,
+    fields: &[Field],
+    len: usize,
+) -> Result<Vec<Vec<Field<'a>>>> {
+    let split = |scalars: &Fields<'a>| {
+        let scalars = scalars.split(len)?;
+        check_length("derivatives on a C grid", fields.len(), scalars.len())?;
+        for (scalar, field) in scalars.iter().zip(fields) {
+            check_length("numbers in a derivative", field.form().parts(), scalar.form().width())?;
+        }
+        Ok(scalars)
+    };
+    of_faces.into_iter().flatten().map(split).collect()
 }
 
 /// Each scalar on `len` points, and the array for its gradient.

@@ -1,6 +1,6 @@
 //! Fields on a global ocean grid, which have derivatives but no harmonics.
 
-use super::differences::{scalars_and_gradients, write_at_points};
+use super::differences::{scalars_and_gradients, split_derivatives, write_at_points};
 use super::screening::{OnLand, Repairs, Screening};
 use crate::analysis::notice::{Notice, NoticeKind, first_of_each_kind};
 use crate::analysis::synthesis::{Destination, destinations};
@@ -90,6 +90,7 @@ impl OceanDifferences {
     pub fn helmholtz<'a>(
         &self,
         fields: &Fields,
+        of_faces: Option<&[Fields; 2]>,
         outputs: impl IntoIterator<Item = (Output, FieldsMut<'a>)>,
         options: &Options,
     ) -> Result<Vec<Notice>> {
@@ -99,7 +100,8 @@ impl OceanDifferences {
         }
         let fields = vector_fields(fields, frames.len())?;
         let targets = destinations(outputs, fields.len(), frames.len())?;
-        self.derivatives(fields.into_iter().zip(targets).enumerate().collect(), options)
+        let of_faces = split_derivatives(of_faces, &fields, frames.len())?;
+        self.derivatives(fields.into_iter().zip(targets).enumerate().collect(), &of_faces, options)
     }
 
     /// For a grid that covers the globe and so has a fit, which rings at a coast. It writes the
@@ -107,11 +109,13 @@ impl OceanDifferences {
     pub fn take_derivatives(
         &self,
         fields: &Fields,
+        of_faces: Option<&[Fields; 2]>,
         targets: &mut [Destination],
         options: &Options,
     ) -> Result<Vec<Notice>> {
         let mut jobs = Vec::new();
         let fields = vector_fields(fields, self.ocean.frames.len())?;
+        let of_faces = split_derivatives(of_faces, &fields, self.ocean.frames.len())?;
         for (index, (field, target)) in fields.into_iter().zip(targets).enumerate() {
             if target[..2].iter().any(Option::is_some) && !field.is_within(f64::MAX) {
                 let mut taken = Destination::default();
@@ -121,20 +125,30 @@ impl OceanDifferences {
         }
         let note = jobs.first().map(|job| self.notice().of_field(job.0));
         // The caller tells when a field is finished.
-        let told = self.derivatives(jobs, &Options::default().radius(options.radius))?;
+        let told = self.derivatives(jobs, &of_faces, &Options::default().radius(options.radius))?;
         Ok(note.into_iter().chain(told).collect())
     }
 
-    fn derivatives(&self, jobs: Jobs<Destination>, options: &Options) -> Result<Vec<Notice>> {
+    fn derivatives(
+        &self,
+        jobs: Jobs<Destination>,
+        of_faces: &[Vec<Field>],
+        options: &Options,
+    ) -> Result<Vec<Notice>> {
         let frames = &self.ocean.frames;
         let curl_and_divergence = |at: usize, slopes: [[f64; 3]; 2]| {
             let [[u_x, v_x], [u_y, v_y]] = slopes.map(|slope| frames[at].to_east_north(slope));
             [v_x - u_y, u_x + v_y]
         };
-        self.each(jobs, options, curl_and_divergence, |found, targets| {
+        self.each(jobs, options, curl_and_divergence, |index, found, targets| {
             targets.iter_mut().take(2).enumerate().try_for_each(|(output, target)| {
+                // What a C grid's own faces give comes first.
+                let known = of_faces.get(output).map(|all| all[index].to_doubles()).transpose()?;
                 let value = |at: usize, part: usize| {
-                    [found.get(part).map_or(0.0, |all| all[at][output]), 0.0]
+                    let Some(all) = found.get(part) else { return [0.0; 2] };
+                    let known = known.as_ref().map(|known| known[at * found.len() + part]);
+                    let known = known.filter(|known| known.is_finite());
+                    [known.map_or(all[at][output], |known| known / options.radius), 0.0]
                 };
                 target.iter_mut().try_for_each(|to| write_at_points(to, |at| frames[at], value))
             })
@@ -151,20 +165,20 @@ impl OceanDifferences {
         let (fields, targets) = scalars_and_gradients(scalars, out, frames.len())?;
         let gradient = |_, [[east], [north]]: [[f64; 1]; 2]| [east, north];
         let jobs = fields.into_iter().zip(targets).enumerate().collect();
-        self.each(jobs, options, gradient, |found, target| {
+        self.each(jobs, options, gradient, |_, found, target| {
             let value = |at: usize, part: usize| found.get(part).map_or([0.0; 2], |all| all[at]);
             write_at_points(target, |at| frames[at], value)
         })
     }
 
-    /// Hands `write` what `derive` makes of each field's eastward and northward derivatives, and
+    /// Hands `write` the index of a field and what `derive` makes of each field's eastward and northward derivatives, and
     /// then marks the land. A scalar has `N = 1`, and a vector `N = 3` Cartesian components.
     fn each<const N: usize, T: Maskable>(
         &self,
         jobs: Jobs<T>,
         options: &Options,
         derive: impl Fn(usize, [[f64; N]; 2]) -> [f64; 2] + Sync,
-        write: impl Fn(&Found, &mut T) -> Result<()> + Sync,
+        write: impl Fn(usize, &Found, &mut T) -> Result<()> + Sync,
     ) -> Result<Vec<Notice>> {
         let mut notices = vec![Vec::new(); jobs.len()];
         let jobs = jobs.into_iter().zip(&mut notices);
@@ -200,7 +214,7 @@ impl OceanDifferences {
                 found.push(results);
             }
             told.extend((narrow > 0).then(|| narrow_water(narrow).of_field(index)));
-            write(&found, &mut target)?;
+            write(index, &found, &mut target)?;
             target.mark(&is_land)?;
             options.report(Step::Finished { field: index })
         })?;

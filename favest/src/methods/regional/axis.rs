@@ -6,7 +6,7 @@ use crate::{Error, Result};
 const REACH: usize = 4;
 /// The number of points in a one-sided difference at an edge, which makes it of fourth order. More
 /// would amplify noise.
-const EDGE_POINTS: usize = 5;
+pub(super) const EDGE_POINTS: usize = 5;
 /// The degrees by which two roundings to single precision can move a coordinate below 512.
 const ROUNDING: f64 = 256.0 * f32::EPSILON as f64;
 /// The share of a step by which a longitude printed with few decimals may miss its place.
@@ -119,7 +119,7 @@ impl Axis {
 
     /// The width of a point's cell as a share of a whole one: a half at either end.
     pub fn share(&self, at: usize) -> f64 {
-        if !self.periodic && (at == 0 || at == self.len() - 1) { 0.5 } else { 1.0 }
+        if self.is_end(at) { 0.5 } else { 1.0 }
     }
 
     /// The derivative along each row of an array whose rows run along this axis.
@@ -146,6 +146,35 @@ impl Axis {
             }
         }
         slopes
+    }
+
+    /// The transpose of [`along_rows`](Self::along_rows) applied to `by_rows`, plus that of the other
+    /// axis's [`along_columns`](Self::along_columns) applied to `by_columns`.
+    pub fn transposed(&self, by_rows: &[f64], other: &Self, by_columns: &[f64]) -> Vec<f64> {
+        let width = self.len();
+        let mut sums = vec![0.0; by_rows.len()];
+        for (sums, row) in sums.chunks_exact_mut(width).zip(by_rows.chunks_exact(width)) {
+            for (i, (stencil, value)) in self.stencils.iter().zip(row).enumerate() {
+                let mut total = 0.0;
+                for &(k, weight) in stencil {
+                    sums[k] += weight * value;
+                    total += weight;
+                }
+                sums[i] -= total * value;
+            }
+        }
+        for (j, row) in by_columns.chunks_exact(width).enumerate() {
+            let own = -other.stencils[j].iter().map(|(_, weight)| weight).sum::<f64>();
+            for &(k, weight) in other.stencils[j].iter().chain(&[(j, own)]) {
+                sums[k * width..].iter_mut().zip(row).for_each(|(sum, x)| *sum += weight * x);
+            }
+        }
+        sums
+    }
+
+    /// Whether a point is the first or the last of an axis that has ends.
+    pub fn is_end(&self, at: usize) -> bool {
+        !self.periodic && (at == 0 || at == self.len() - 1)
     }
 
     /// The integral of a slope from each point to the one in the next row, in an array that has one

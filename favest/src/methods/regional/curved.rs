@@ -13,8 +13,9 @@
 use std::sync::Arc;
 
 use super::axis::Axis;
+use super::edge::Cell;
 use super::laplacian::Laplacian;
-use super::{Calculus, PASSES, difference, mean};
+use super::{Calculus, PASSES, Part, difference, mean};
 use crate::Result;
 use crate::frame::Frame;
 use crate::methods::missing::FlatGrid;
@@ -111,11 +112,41 @@ impl Calculus for Curved {
             .collect()
     }
 
-    fn curl_free_part(&self, u: &[f64], v: &[f64]) -> Result<(Vec<f64>, [Vec<f64>; 2])> {
-        let mut potential = vec![0.0; u.len()];
+    fn transposed_laplacian(&self, values: &[f64]) -> Vec<f64> {
+        let transposed = |pairs: &mut dyn Iterator<Item = (f64, f64)>| {
+            let (by_rows, by_columns): (Vec<f64>, Vec<f64>) = pairs.unzip();
+            self.x.transposed(&by_rows, &self.y, &by_columns)
+        };
+        let points = || self.frames.iter().zip(&self.tangents);
+        let spread = |((frame, tangents), value): ((&Frame, &Tangents), &f64)| {
+            tangents.dual().map(|[east, north]| frame.to_cartesian([east * value, north * value]))
+        };
+        let spread: Vec<[[f64; 3]; 2]> = points().zip(values).map(spread).collect();
+        let wind = [0, 1, 2].map(|k| transposed(&mut spread.iter().map(|[x, y]| (x[k], y[k]))));
+        transposed(&mut points().enumerate().map(|(at, (frame, tangents))| {
+            let wind = frame.to_east_north([wind[0][at], wind[1][at], wind[2][at]]);
+            let [x, y] = tangents.dual();
+            (dot(x, wind), dot(y, wind))
+        }))
+    }
+
+    fn cells(&self) -> Vec<Cell> {
+        let cell = |(at, tangents): (usize, &Tangents)| {
+            let [x, y] = tangents.dual();
+            let is_edge = self.x.is_end(at % self.x.len()) || self.y.is_end(at / self.x.len());
+            Cell::new(tangents.jacobian().abs(), dot(x, x) + dot(y, y), is_edge)
+        };
+        self.tangents.iter().enumerate().map(cell).collect()
+    }
+
+    fn curl_free_part(&self, divergence: &[f64], _: &[f64]) -> Result<Part> {
+        let mut potential = vec![0.0; divergence.len()];
         let mut part = [potential.clone(), potential.clone()];
-        for _ in 0..PASSES {
-            let mut sources = self.divergence(&difference(u, &part[0]), &difference(v, &part[1]));
+        for pass in 0..PASSES {
+            let mut sources = match pass {
+                0 => divergence.to_vec(),
+                _ => difference(divergence, &self.divergence(&part[0], &part[1])),
+            };
             for (source, tangents) in sources.iter_mut().zip(&self.tangents) {
                 *source *= tangents.jacobian().abs();
             }

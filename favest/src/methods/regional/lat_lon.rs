@@ -1,8 +1,11 @@
 //! Derivatives and potentials on a regional latitude–longitude grid.
 
-use super::axis::Axis;
+use std::borrow::Cow;
+
+use super::axis::{Axis, EDGE_POINTS};
+use super::edge::Cell;
 use super::poisson::{Boundary, Poisson, is_pole};
-use super::{Calculus, PASSES, difference, mean, scaled};
+use super::{Calculus, PASSES, Part, difference, mean, polar_filter, scaled};
 use crate::Result;
 use crate::methods::missing::FlatGrid;
 
@@ -111,11 +114,54 @@ impl Calculus for LatLon {
         divergence
     }
 
-    fn curl_free_part(&self, u: &[f64], v: &[f64]) -> Result<(Vec<f64>, [Vec<f64>; 2])> {
-        let mut potential = vec![0.0; u.len()];
+    fn without_noise<'a>(&self, values: &'a [f64]) -> Cow<'a, [f64]> {
+        polar_filter::filtered(&self.latitudes, &self.longitudes, values)
+    }
+
+    fn transposed_laplacian(&self, values: &[f64]) -> Vec<f64> {
+        let times = |values: &[f64], factor: fn(f64) -> f64| -> Vec<f64> {
+            let of_row = |(latitude, row): (f64, std::ops::Range<usize>)| {
+                let factor = if is_pole(latitude) { 0.0 } else { factor(latitude) };
+                values[row].iter().map(move |x| x * factor)
+            };
+            self.rows().flat_map(of_row).collect()
+        };
+        let transposed = |x: &[f64], y: &[f64]| self.longitudes.transposed(x, &self.latitudes, y);
+        let u = transposed(&times(values, |latitude| latitude.cos().recip()), &[]);
+        let v = difference(&transposed(&vec![0.0; u.len()], values), &times(values, f64::tan));
+        transposed(&times(&u, |latitude| latitude.cos().recip()), &v)
+    }
+
+    /// A pole has formulas of its own. So it has no weight, and the rows that give its gradient
+    /// are held.
+    fn cells(&self) -> Vec<Cell> {
+        let (nodes, last) = (&self.latitudes.nodes, self.latitudes.len() - 1);
+        let of_row = |j: usize| {
+            let is_held = [0, last].into_iter().zip(self.poisson.caps).any(|(end, is_cap)| {
+                if is_pole(nodes[end]) {
+                    j.abs_diff(end) < EDGE_POINTS
+                } else {
+                    j == end && !is_cap
+                }
+            });
+            let (width, height) =
+                (nodes[j].cos() * self.longitudes.step(0), self.latitudes.step(j));
+            let area = if is_pole(nodes[j]) { 0.0 } else { width * height };
+            let stiffness = width.powi(-2) + height.powi(-2);
+            (0..self.longitudes.len())
+                .map(move |i| Cell::new(area, stiffness, is_held || self.longitudes.is_end(i)))
+        };
+        (0..=last).flat_map(of_row).collect()
+    }
+
+    fn curl_free_part(&self, divergence: &[f64], v: &[f64]) -> Result<Part> {
+        let mut potential = vec![0.0; divergence.len()];
         let mut part = [potential.clone(), potential.clone()];
-        for _ in 0..PASSES {
-            let mut sources = self.divergence(&difference(u, &part[0]), &difference(v, &part[1]));
+        for pass in 0..PASSES {
+            let mut sources = match pass {
+                0 => divergence.to_vec(),
+                _ => difference(divergence, &self.divergence(&part[0], &part[1])),
+            };
             for ((_, row), area) in self.rows().zip(&self.areas) {
                 sources[row].iter_mut().for_each(|x| *x *= area);
             }

@@ -2,7 +2,9 @@
 
 use std::f64::consts::PI;
 
-use super::Regional;
+use super::{Calculus, Curved, LatLon, Regional, difference};
+use crate::geometry::point::frame;
+use crate::methods::solver::dot;
 
 const RADIUS: f64 = 6.371e6;
 
@@ -49,7 +51,8 @@ impl Mesh {
         let sum = |x: &[f64], y: &[f64]| x.iter().zip(y).map(|(x, y)| x + y).collect::<Vec<_>>();
         let u_rot = times(&minus_u, -1.0);
         let region = self.region();
-        let got = region.decompose(&sum(&u_rot, &u_div), &sum(&v_rot, &v_div), [true; 8]).unwrap();
+        let got =
+            region.decompose(&sum(&u_rot, &u_div), &sum(&v_rot, &v_div), None, [true; 8]).unwrap();
         let stream = times(&self.sample(stream), RADIUS);
         let offset = super::mean(&got[2]) - super::mean(&stream);
         let potential = times(&self.sample(potential), RADIUS);
@@ -124,6 +127,89 @@ fn caps_with_and_without_the_pole() {
     }
 }
 
+fn rms(values: &[f64]) -> f64 {
+    (dot(values, values) / values.len() as f64).sqrt()
+}
+
+fn noise(count: usize, seed: u64) -> Vec<f64> {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    (0..count).map(|_| rng.f64() - 0.5).collect()
+}
+
+/// A sheared and bent grid, a box, a band, and a sector with a pole.
+fn kinds_of_grid() -> [Box<dyn Calculus>; 4] {
+    let point = |j: f64, i: f64| frame([0.6 * i + 0.1 * j, 30.0 + 0.4 * j + 0.001 * i * i]);
+    let frames = (0..70 * 55).map(|at| point((at / 55) as f64, (at % 55) as f64)).collect();
+    let lat_lon = |first: f64, step: f64, columns: usize| {
+        Box::new(LatLon::new(&steps(first, 0.5, 61), &steps(0.0, step, columns)).unwrap())
+    };
+    let curved = Box::new(Curved::new(frames, [70, 55]));
+    [curved, lat_lon(20.0, 0.5, 80), lat_lon(-10.0, 1.5, 240), lat_lon(60.0, 1.0, 90)]
+}
+
+#[test]
+fn the_transposed_laplacian_is_the_transpose() {
+    for grid in kinds_of_grid() {
+        // The formulas of the sector's pole are left out.
+        let (len, width) = (grid.cells().len(), grid.flat().columns);
+        let [mut a, mut b] = [1, 2].map(|seed| noise(len, seed));
+        if width == 90 {
+            a[len - 5 * width..].fill(0.0);
+            b[len - width..].fill(0.0);
+        }
+        let [east, north] = grid.gradient(&a);
+        let ratio =
+            dot(&grid.divergence(&east, &north), &b) / dot(&a, &grid.transposed_laplacian(&b));
+        assert!((ratio - 1.0).abs() < 1e-10, "{ratio}");
+    }
+}
+
+#[test]
+fn a_rough_wind_leaves_little_divergence_even_on_the_edge() {
+    for grid in kinds_of_grid().into_iter().take(3) {
+        let (len, width) = (grid.cells().len(), grid.flat().columns);
+        let [u, v] = [1, 2].map(|seed| noise(len, seed));
+        let region = Regional { grid, radius: 1.0 };
+        let whole = region.decompose(&u, &v, None, [true; 8]).unwrap();
+        let rest = region.decompose(&whole[4], &whole[5], None, [true; 8]).unwrap();
+        let share = rms(&rest[1]) / rms(&whole[1]);
+        // White noise is the worst case. On the curved grid, a direct solver finds that no potential
+        // leaves less than 0.22, and Poisson's equation alone leaves 1.1.
+        assert!(share < 0.25, "{share} with {width} columns");
+        assert!(rms(&whole[3][..width]) < 1e-12, "the potential is zero on the edge");
+    }
+}
+
+#[test]
+fn a_cap_or_its_sector_does_not_amplify_rounding() {
+    let caps = [-90.0, -89.75, -89.5, 70.5, 70.25].map(|first| (first, 720));
+    for (first, columns) in caps.into_iter().chain([(-90.0, 300), (70.0, 200)]) {
+        let mesh = Mesh(steps(first, 0.5, 40), steps(0.0, 0.5, columns));
+        let [u, v, exact] = mesh.derivatives(&waves);
+        let [u, v] = [u, v].map(|x| Vec::from_iter(x.iter().map(|x| (x * 1e3).round() / 1e3)));
+        let got = mesh.region().decompose(&u, &v, None, std::array::from_fn(|k| k == 1)).unwrap();
+        let wrong = difference(&super::scaled(got[1].clone(), RADIUS), &exact);
+        let rings = Vec::from_iter(wrong.chunks(columns).map(rms));
+        let nearest = if first < 0.0 { &rings[..4] } else { &rings[36..] };
+        // Unfiltered, the error grows as this over the cosine of the latitude.
+        let at_the_equator = 1e-3 / 12f64.sqrt() / 0.5f64.to_radians();
+        // A sector has ends, where its polynomials keep more noise.
+        let factor = if columns == 720 { 5.0 } else { 10.0 };
+        assert!(rms(nearest) < factor * at_the_equator, "{first}: {rings:?}");
+    }
+}
+
+#[test]
+fn a_strong_wave_near_a_pole_is_no_noise() {
+    for columns in [360, 100] {
+        let mesh = Mesh(steps(80.0, 1.0, 9), steps(0.0, 1.0, columns));
+        let [east, _] = mesh.region().gradient(&mesh.sample(&|_, x| (30.0 * x).sin())).unwrap();
+        assert!(
+            error(&east, &mesh.sample(&|y, x| 30.0 * (30.0 * x).cos() / y.cos() / RADIUS)) < 0.02
+        );
+    }
+}
+
 #[test]
 fn a_sector_that_touches_a_pole() {
     let potential = |y: f64, x: f64| (y.sin().powi(2) - 0.75) * y.cos().powi(2) * (2.0 * x).sin();
@@ -136,7 +222,7 @@ fn a_sector_that_touches_a_pole() {
 fn the_stream_function_has_zero_mean() {
     let mesh = Mesh(steps(0.0, 0.5, 61), steps(0.0, 1.0, 20));
     let (u, v) = (mesh.sample(&|y, _| -y.cos()), mesh.sample(&|_, _| 0.0));
-    let got = mesh.region().decompose(&u, &v, std::array::from_fn(|k| k == 2)).unwrap();
+    let got = mesh.region().decompose(&u, &v, None, std::array::from_fn(|k| k == 2)).unwrap();
     assert!(error(&got[2], &mesh.sample(&|y, _| RADIUS * (y.sin() - 0.25))) < 1e-4);
     assert_eq!(got.iter().filter(|output| output.is_empty()).count(), 7);
 }

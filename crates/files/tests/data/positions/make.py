@@ -129,6 +129,14 @@ def c_grids():
 
     u = curved("u", ("y", "x_stag"), centres, faces, {})
     save("c_outer_faces", (), **u, **curved("v", ("y_stag", "x"), faces, centres, {}))
+    # Not the usual wind, but that of a rough stream function at the corners.
+    psi = np.random.default_rng(0).normal(size=(10, 10))
+    u = curved("u", ("south_north", "west_east_stag"), centres, faces, {})
+    v = curved("v", ("south_north_stag", "west_east"), faces, centres, {})
+    u["u"][1][:] = -np.diff(psi, axis=0)
+    v["v"][1][:] = np.diff(psi, axis=1) / np.cos(np.radians(faces))[:, None]
+    save("c_rough", (), **u, **v)
+    save("c_rough_x_first", (), **{k: (at[::-1], x.T, rest) for k, (at, x, rest) in (u | v).items()})
     at_u, at_v = (
         {"standard_name": f"sea_water_{axis}_velocity_at_{letter}_location"}
         for axis, letter in ("xu", "yv")
