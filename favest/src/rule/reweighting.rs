@@ -37,13 +37,28 @@ impl Rule {
 impl Reweighting {
     /// `W` for an analysis up to `degree`.
     pub fn new(rule: &Rule, degree: usize, workers: &Workers) -> Result<Self> {
+        // A fit along the meridian aliases the degrees above its own. So it goes up to the resolved
+        // degree, or for an analysis beyond that, as far as the rows allow.
+        if let Some(Grid::OtherLatitudes { degree: resolved, .. }) = rule.grid {
+            if degree <= resolved {
+                return Self::fitted_to(rule, resolved, workers);
+            }
+            let higher = degree + 1..=rule.affordable_degree().unwrap_or(0);
+            if let Some((_, reweighting)) = rule.highest_fit(higher, workers)? {
+                return Ok(reweighting);
+            }
+        }
+        Self::fitted_to(rule, degree, workers)
+    }
+
+    /// `W` for fields up to `degree`, on which that of a regular grid does not depend.
+    pub(super) fn fitted_to(rule: &Rule, degree: usize, workers: &Workers) -> Result<Self> {
         let grid = rule.rings().ok_or(Error::NoWeights)?;
         let (rings, southward) = (&grid.rings, grid.southward());
         let latitudes: Vec<Latitude> = southward.iter().map(|&ring| rings[ring].latitude).collect();
         let mut reweighting = match rule.grid {
-            Some(Grid::OtherLatitudes { degree: resolved, .. }) => {
-                // A fit of a lower degree would alias the resolved degrees above it.
-                other_latitudes::reweighting(&latitudes, degree.max(resolved), workers)?
+            Some(Grid::OtherLatitudes { .. }) => {
+                other_latitudes::reweighting(&latitudes, degree, workers)?
             }
             grid => Self::regular(&latitudes, matches!(grid, Some(Grid::Regular { .. })), workers),
         };

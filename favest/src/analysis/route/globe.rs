@@ -12,15 +12,10 @@ use super::staggered::{GridPair, Staggered};
 use crate::analysis::{Method, Notice, NoticeKind, Options, Smoothness};
 use crate::error::Result;
 use crate::geometry::{Positions, Repeats, highest_mesh_degree};
-use crate::limits::MAX_DEGREE;
 use crate::process::cached;
 use crate::rule::Rule;
 use std::sync::OnceLock;
 
-/// Tables of coefficients have room for every order, so on a grid of very few columns they would
-/// dwarf the field. The default stops at this degree, where a table takes 34 MB, or at four times
-/// the resolved one if that is more.
-const AFFORDABLE_DEGREE: usize = 2048;
 /// The search for a mesh's degree stops within one part in this many, which takes four trials.
 const SEARCH_PRECISION: usize = 32;
 
@@ -202,7 +197,5 @@ impl Source {
 
 /// The most that results at points might reach on a grid, or 0 if they stop where coefficients do.
 fn ceiling_of(rule: &Rule, options: &Options) -> usize {
-    let affordable = AFFORDABLE_DEGREE.max(4 * rule.resolved_degree().unwrap_or(0));
-    let finer = options.degree.is_none().then(|| rule.finer_degree()).flatten();
-    finer.map_or(0, |degree| degree.min(affordable).min(MAX_DEGREE))
+    options.degree.is_none().then(|| rule.affordable_degree()).flatten().unwrap_or(0)
 }

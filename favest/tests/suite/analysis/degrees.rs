@@ -64,6 +64,10 @@ fn rows_set_the_degree_and_columns_the_order() {
             assert_eq!(kinds(analysis.notices()), [NoticeKind::ShortRings]);
             let found = analysis.coefficients(&wind).unwrap().0;
             assert_close(&flat(&found[0]), &flat(&c), 1e-9, "coefficients");
+
+            let given = options(|o| (o.engine, o.degree) = (engine, Some(20)));
+            let found = Analysis::new(&positions, &given).unwrap().coefficients(&wind).unwrap().0;
+            assert_close(&flat(&found[0]), &flat(&c.with_degree(20).unwrap()), 1e-9, "truncated");
         }
         let beyond = Analysis::new(&positions, &options(|o| o.degree = Some(degree + 1))).unwrap();
         assert_eq!(kinds(beyond.notices()), [NoticeKind::Inexact]);
