@@ -45,7 +45,7 @@ class Grid:
 
     def synthesis(self, coefficients: Array, spin: int, threads: int, **more: Any) -> Array:
         options = self.options(spin, threads) | {"ntheta": self.latitudes, "nphi": self.longitudes}
-        return np.asarray(ducc0.sht.synthesis_2d(alm=coefficients, **options, **more))
+        return np.asarray(ducc0.sht.synthesis_2d(alm=coefficients, **options | more))
 
     def options(self, spin: int, threads: int) -> dict[str, Any]:
         geometry = GEOMETRIES[self.kind]
