@@ -35,10 +35,10 @@ fn every_form_of_grid_gives_the_closed_forms_in_its_own_shape() {
         folder.quiet(&format!("helmholtz @winds/{name} -o {name}"));
         let layout = assert_matches_closed_forms(&folder, &name, 6_371_200.0, tolerance);
         let input = open(&fixture("winds").join(&name)).field().unwrap();
-        // Only NetCDF keeps the coordinates' own names, and it adds a line to the history.
+        // Only NetCDF keeps the coordinates' own names, and it adds the radius and a line of history.
         let [found, given] = [&layout, input.layout()].map(|layout| {
             let text = format!("{layout:?}").replace("latitude", "lat").replace("longitude", "lon");
-            text.split_once("history:").unwrap().0.to_owned()
+            text.split_once("radius:").unwrap().0.to_owned()
         });
         assert_eq!(found, given, "{name}");
     }
