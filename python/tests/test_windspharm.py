@@ -15,6 +15,7 @@ WITH_POLES = np.linspace(90, -90, 19)
 GRIDS = [
     ("regular", WITH_POLES),
     ("regular", np.linspace(85, -85, 18)),
+    ("regular", np.linspace(90, -90, 18)),
     ("Gaussian", np.degrees(np.arcsin(np.polynomial.legendre.leggauss(18)[0][::-1]))),
 ]
 
@@ -64,6 +65,26 @@ def test_arrays_give_the_closed_forms(gridtype, lat):
     assert wind.absolutevorticity().dtype == wind.magnitude().dtype == np.float64
 
 
+@pytest.mark.parametrize("first", [90.0, 85.5])
+def test_an_even_number_of_rows_is_placed_by_the_wind(first):
+    exact = flow(np.linspace(first, -first, 20))
+    u, v = exact.u.values, exact.v.values
+    winds = [(u.round(2), v.round(2)), (exact.u_psi.values, exact.v_psi.values)]
+    if first == 90.0:
+        constant = u.copy(), v.copy()
+        for component in constant:
+            component[[0, -1]] = component[[0, -1], 5:6]
+        winds.append(constant)
+    for wind in winds:
+        assert_close(standard.VectorWind(*wind).planetaryvorticity(), exact.coriolis)
+
+
+def test_a_wind_that_is_calm_near_the_poles_cannot_place_its_rows():
+    u = np.pad(np.ones((14, 36)), [(3, 3), (0, 0)])
+    with pytest.warns(UserWarning, match="include the poles"):
+        standard.VectorWind(u, u)
+
+
 def test_a_truncation_drops_the_higher_degrees():
     exact = flow()
     wind = VectorWind(exact.u, exact.v)
@@ -81,9 +102,10 @@ def test_a_truncation_drops_the_higher_degrees():
 @pytest.mark.parametrize(("gridtype", "lat"), GRIDS)
 @pytest.mark.parametrize("truncation", [None, "highest"])
 def test_the_default_keeps_the_highest_resolved_degree(gridtype, lat, truncation):
-    legendre = np.polynomial.Legendre.basis(17)(np.sin(np.radians(lat)))
+    degree = len(lat) - (2 if lat[0] == 90 else 1)
+    legendre = np.polynomial.Legendre.basis(degree)(np.sin(np.radians(lat)))
     field = np.outer(legendre, np.ones(len(LON)))
-    wind = standard.VectorWind(field, field, gridtype)
+    wind = standard.VectorWind(flow(lat).u.values, flow(lat).v.values, gridtype)
     assert_close(wind.truncate(field, truncation and len(lat) - 1), field)
 
 
@@ -134,8 +156,8 @@ def test_results_have_the_names_and_attributes_of_windspharm():
 
 
 def test_the_wind_is_copied_and_may_be_integers():
-    u = np.ma.masked_array(np.full((19, 36), 300, np.int16))
-    wind = standard.VectorWind(u, np.full((19, 36), 400, np.int16))
+    u = np.ma.masked_array(np.full((18, 36), 300, np.int16))
+    wind = standard.VectorWind(u, np.full((18, 36), 400, np.int16))
     expected = standard.VectorWind(u * 1.0, wind.v * 1.0).vorticity()
     u[:] = 0
     assert_close(wind.magnitude(), 500.0)

@@ -10,8 +10,9 @@ These things differ:
   not resolve are left out. These are the degree ``nlat - 1`` on a regular grid with poles, and
   any above ``(nlon - 1) // 2``. SPHEREPACK, under windspharm, keeps what it can of them. So
   73 x 144 points give degree 71 and not 72, and 145 x 192 give 95 and not 144, with a warning.
-- A regular grid with an even number of latitudes starts half a step from the pole, which is
-  what windspharm asks of a DataArray. SPHEREPACK puts the same rows on the poles.
+- A regular grid with an even number of latitudes may have both poles or stop half a step short.
+  A DataArray's coordinates say which, and for arrays the wind in the outer rows does.
+  windspharm asks a DataArray to stop short, and yet SPHEREPACK puts its rows on the poles.
 - The longitudes of a DataArray are read. They may run westward or repeat the first at the end,
   and are refused if they do not circle the globe in equal steps.
 - ``legfunc`` is checked but has no effect. There is no iris interface, and no attribute ``s``

@@ -23,12 +23,16 @@ FEWEST_LATITUDES = 3
 FEWEST_LONGITUDES = 4
 
 
-def latitudes(gridtype: str, count: int) -> Array:
-    """Return the latitudes of a type of grid, in degrees from north to south."""
+def latitudes(gridtype: str, count: int) -> list[Array]:
+    """Return the latitudes that a type of grid may have, in degrees from north to south.
+
+    SPHEREPACK's regular rows run from pole to pole. windspharm takes an even number of them to
+    stop half a step short, and these come second.
+    """
     if gridtype == "gaussian":
-        return np.unique(Rule.gauss_legendre_grid(count, FEWEST_LONGITUDES).lat)[::-1]
-    first = 90.0 if count % 2 else 90.0 - 90.0 / count
-    return np.linspace(first, -first, count)
+        return [np.unique(Rule.gauss_legendre_grid(count, FEWEST_LONGITUDES).lat)[::-1]]
+    firsts = [90.0] if count % 2 else [90.0, 90.0 - 90.0 / count]
+    return [np.linspace(first, -first, count) for first in firsts]
 
 
 def eastward_longitudes(count: int) -> Array:

@@ -76,9 +76,9 @@ def _dimension(field: xr.DataArray, kind: str) -> Hashable:
 
 def _exact_latitudes(given: Array) -> Array:
     for gridtype in GRID_TYPES:
-        exact = latitudes(gridtype, len(given))
-        if np.abs(given - exact).max() <= LATITUDE_TOLERANCE:
-            return exact
+        for exact in latitudes(gridtype, len(given)):
+            if np.abs(given - exact).max() <= LATITUDE_TOLERANCE:
+                return exact
     steps = np.diff(given)
     if np.abs(steps - steps[0]).max() < LATITUDE_TOLERANCE:
         cause = "equally-spaced latitudes are invalid (they may be non-global)"

@@ -12,6 +12,7 @@ from ._grid import (
     eastward_longitudes,
     latitudes,
 )
+from ._poles import reaches_poles
 from ._wind import Wind
 
 __all__ = ["VectorWind"]
@@ -24,9 +25,10 @@ class VectorWind(Wind[Array]):
     (nlat, nlon, fields), and are copied. Latitudes run from north to south, and longitudes
     eastward. ``favest.windspharm.tools`` brings other layouts into this one.
 
-    ``gridtype`` is "regular" or "gaussian". A regular grid has the poles if nlat is odd, and
-    otherwise starts half a step from them. ``rsphere`` is the radius in metres. ``legfunc`` is
-    "stored" or "computed", and has no effect.
+    ``gridtype`` is "regular" or "gaussian". A regular grid has the poles if nlat is odd. If nlat
+    is even, the wind in the first and the last row tells whether they are the poles or half a
+    step from them. ``rsphere`` is the radius in metres. ``legfunc`` is "stored" or "computed",
+    and has no effect.
 
     Missing values, other shapes and other settings raise ValueError.
     """
@@ -50,8 +52,9 @@ class VectorWind(Wind[Array]):
         if self.gridtype not in GRID_TYPES:
             raise ValueError(f"invalid grid type: {gridtype!r}; give 'regular' or 'gaussian'")
         check_settings(shape, rsphere, legfunc)
-        lat, lon = latitudes(self.gridtype, shape[0]), eastward_longitudes(shape[1])
-        self._grid = Grid(lat, lon, float(rsphere))
+        choices = latitudes(self.gridtype, shape[0])
+        lat = choices[0] if len(choices) == 1 or reaches_poles(self.u, self.v) else choices[1]
+        self._grid = Grid(lat, eastward_longitudes(shape[1]), float(rsphere))
 
     def gradient(self, chi: Array, truncation: int | None = None) -> tuple[Array, Array]:
         """Return the eastward and the northward component of the gradient of ``chi``.
