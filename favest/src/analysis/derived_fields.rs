@@ -1,5 +1,6 @@
 //! Whole fields from an analysis: on other points, from their derivatives, and gradients.
 
+use super::aliasing::Capacity;
 use super::notice::{Notice, NoticeKind};
 use super::pipeline::Domain;
 use super::route::analyzer::Member;
@@ -31,11 +32,15 @@ impl Analysis {
         let (members, synthesis) = (self.for_points()?.members(fields)?, self.synthesis()?);
         let scalar = matches!(members.first(), Some(Member::Scalars(_)));
         let targets = synthesis.targets(out, members.len(), scalar)?;
-        let done = self.synthesize(members, targets, |workspace, tables, target| {
-            let field = Expansion::of(target.form().basis, tables);
-            synthesis.evaluate_field(workspace, field, target.reborrow())
-        });
-        done.map(|(_, notices)| notices)
+        let capacity = Capacity::of_results(self)?;
+        let (aliased, mut notices) =
+            self.synthesize(members, targets, |workspace, tables, target| {
+                let field = Expansion::of(target.form().basis, tables);
+                synthesis.evaluate_field(workspace, field, target.reborrow())?;
+                Ok(capacity.and_then(|capacity| capacity.warning(tables)))
+            })?;
+        notices.extend(first_of_batch(aliased));
+        Ok(notices)
     }
 
     /// The gradients of scalar fields, on a sphere of [`Options::radius`](super::Options::radius).
@@ -109,8 +114,7 @@ impl Analysis {
                            around the land; give the stream function and the velocity potential";
             return Err(Error::Unsuitable(message.into()));
         }
-        let of_field = |(field, notice): (usize, Option<Notice>)| Some(notice?.of_field(field));
-        notices.extend(means.into_iter().enumerate().find_map(of_field));
+        notices.extend(first_of_batch(means));
         if let Some(part) = sources.iter().position(Option::is_none) {
             let (given, absent) = (kinds[0].long_name(), SOURCES[part][0]);
             let message = format!("only the {given} is given, so the wind has no {absent}");
@@ -118,6 +122,11 @@ impl Analysis {
         }
         Ok(notices)
     }
+}
+
+/// The notice of the first field that has one.
+fn first_of_batch(notices: Vec<Option<Notice>>) -> Option<Notice> {
+    notices.into_iter().enumerate().find_map(|(field, notice)| Some(notice?.of_field(field)))
 }
 
 /// For the curl-free and the divergence-free part, which of the scalars gives it.

@@ -29,9 +29,11 @@
 //! Errors and [`Notice`]s name the fields of [`Options`] in backticks, such as `degree` and
 //! `smoothness=auto`, and write `fit` for [`Method::Fit`]. A program can replace these by its own names.
 
+mod aliasing;
 pub(crate) mod c_grid;
 mod derived_fields;
 pub(crate) mod description;
+mod dropped_detail;
 mod land;
 mod notice;
 mod one_call;

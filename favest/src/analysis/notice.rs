@@ -61,6 +61,12 @@ pub enum NoticeKind {
     EmptyField,
     /// The grid is regional, so the split into two parts is a choice.
     RegionalSplit,
+    /// A pole's row held one `u` or `v` for all longitudes, and the wind was analysed without it.
+    PoleRows,
+    /// The two parts miss more than 1% of the wind, at a degree that the caller did not choose.
+    DroppedDetail,
+    /// More than 1% of a regridded field is finer than its new grid resolves.
+    Aliased,
     /// The points are a global ocean model's grid, on which derivatives are differences.
     OceanGrid,
     /// Some points of an ocean grid lack neighbours in a direction, where the derivative is zero.

@@ -1,5 +1,7 @@
 //! The pipeline of an [`Analysis`]: a route to coefficients, their synthesis, and the marks of holes.
 
+use super::aliasing::Capacity;
+use super::dropped_detail::DroppedDetail;
 use super::route::analyzer::{Analyzer, Member};
 use super::route::choice::{self, choose};
 use super::route::differences::Differences;
@@ -53,6 +55,8 @@ pub struct Analysis {
     synthesis: OnceLock<Synthesis>,
     /// Made when the first holes must be marked on other points.
     nearest: OnceLock<Option<NearestGridPoint>>,
+    /// Found when the first field is regridded to other points.
+    pub(super) capacity: OnceLock<Option<Capacity>>,
 }
 
 pub(super) enum Domain {
@@ -113,8 +117,8 @@ impl Analysis {
 
     fn on(domain: Domain, positions: &Positions, options: &Options, notices: Vec<Notice>) -> Self {
         let (positions, options) = (positions.clone(), options.clone());
-        let (synthesis, nearest) = Default::default();
-        Analysis { positions, options, domain, coasts: None, notices, synthesis, nearest }
+        let (synthesis, nearest, capacity) = Default::default();
+        Analysis { positions, options, domain, coasts: None, notices, synthesis, nearest, capacity }
     }
 
     /// The highest degree of coefficients and spectra, as given or chosen. It is 0 for a region,
@@ -271,14 +275,17 @@ impl Analysis {
         if self.options.missing == Some(Missing::Land) {
             return Ok([coastal, self.helmholtz_with_land(members, destinations)?].concat());
         }
-        let done = self.synthesize(members, destinations, |workspace, tables, destination| {
+        let (dropped, targets) =
+            (DroppedDetail::new(self), DroppedDetail::watch(&members, destinations));
+        let done = self.synthesize(members, targets, |workspace, tables, target| {
             synthesis.write_outputs(
                 workspace,
                 tables,
-                destination.each_mut().map(|array| array.as_mut().map(FieldMut::reborrow)),
-            )
+                target.results.each_mut().map(|array| array.as_mut().map(FieldMut::reborrow)),
+            )?;
+            dropped.share(workspace, tables, target)
         });
-        done.map(|(_, notices)| notices)
+        done.map(|(shares, notices)| dropped.tell(shares, notices))
     }
 
     /// Hands each member's tables and target to `write`, in a workspace of the synthesis, and then

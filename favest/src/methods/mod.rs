@@ -3,6 +3,7 @@
 pub mod fit;
 pub mod missing;
 pub mod ocean;
+pub mod pole_vector;
 mod quadrature;
 pub mod regional;
 mod solver;

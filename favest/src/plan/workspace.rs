@@ -10,6 +10,7 @@ use crate::limits::{MAX_SAMPLE, bad_value, check_length, check_range, within};
 use crate::process;
 use crate::workers::Workers;
 use num_complex::Complex64;
+use std::sync::Arc;
 
 /// Enough points to repay handing a job to another thread, which takes some microseconds.
 const POINTS_PER_JOB: usize = 1 << 15;
@@ -74,6 +75,15 @@ impl Workspace<'_> {
         work: impl FnOnce(&mut Workspace) -> Result<R>,
     ) -> Result<R> {
         plan.lend(self.workers, work)
+    }
+
+    /// As [`with_plan`](Self::with_plan), but in this very workspace if it is that plan's.
+    pub fn on_plan<R>(
+        &mut self,
+        plan: &Plan,
+        work: impl FnOnce(&mut Workspace) -> Result<R>,
+    ) -> Result<R> {
+        if Arc::ptr_eq(&self.plan.0, &plan.0) { work(self) } else { self.with_plan(plan, work) }
     }
 
     /// Lends two tables of the plan's degree, which hold whatever their last user left.

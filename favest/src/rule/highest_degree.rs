@@ -4,7 +4,7 @@
 //! analysed along the meridian by itself. So the columns limit only the order, and the rows only
 //! the degree.
 
-use super::{Grid, Latitude, Reweighting, Rule, other_latitudes, reduced};
+use super::{Grid, Reweighting, Rule, reduced};
 use crate::error::{Error, Result};
 use crate::limits::MAX_DEGREE;
 use crate::workers::Workers;
@@ -24,16 +24,11 @@ impl Rule {
     /// The highest degree that the rows resolve, for the orders up to
     /// [`resolved_order`](Self::resolved_order), or a classic reduced grid's linear truncation.
     /// It is `None` unless that exceeds the resolved degree.
-    fn finer_degree(&self) -> Option<usize> {
+    pub(crate) fn finer_degree(&self) -> Option<usize> {
         let (grid, rings, resolved) = (self.grid?, self.rings()?, self.resolved_degree()?);
         let degree = match grid {
             Grid::ReducedGaussian { .. } => reduced::linear_truncation(rings)?,
-            Grid::OtherLatitudes { .. } => {
-                let latitude = |ring: usize| rings.rings[ring].latitude;
-                let latitudes: Vec<Latitude> =
-                    rings.southward().into_iter().map(latitude).collect();
-                other_latitudes::resolved_degree(&latitudes)
-            }
+            Grid::OtherLatitudes { .. } => rings.degree_of_latitudes(),
             _ => grid.degree_of_rows()?,
         };
         (resolved > 0 && degree > resolved).then_some(degree)

@@ -98,13 +98,21 @@ fn without_rounding(given: &[f64], tolerance: f64) -> Vec<Latitude> {
 
 /// The highest degree whose half wave is longer than every gap, which keeps the fit stable
 /// (Gröchenig, Linear Algebra Appl. 193, 1993), and that has a ring for each unknown.
-pub(super) fn resolved_degree(latitudes: &[Latitude]) -> usize {
+fn resolved_degree(latitudes: &[Latitude]) -> usize {
     let colatitudes = || latitudes.iter().map(|latitude| latitude.colatitude);
     let gaps = colatitudes().chain([PI]).zip([0.0].into_iter().chain(colatitudes()));
     let widest = gaps.map(|(south, north)| south - north).fold(0.0, f64::max);
     let off_the_poles = colatitudes().filter(|&angle| angle > 0.0 && angle < PI).count();
     // The margin keeps a step that divides 180° from counting as a little shorter.
     ((PI / widest - 1e-3) as usize).min(latitudes.len() - 1).min(off_the_poles)
+}
+
+impl Rings {
+    /// The degree that the latitudes resolve, however few the longitudes.
+    pub fn degree_of_latitudes(&self) -> usize {
+        let latitude = |ring: usize| self.rings[ring].latitude;
+        resolved_degree(&self.southward().into_iter().map(latitude).collect::<Vec<_>>())
+    }
 }
 
 /// `W` for rings from north to south.

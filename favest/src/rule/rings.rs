@@ -59,6 +59,10 @@ impl Ring {
         ((steps as i64).rem_euclid(self.len as i64) as usize, east - TAU * steps / len)
     }
 
+    pub fn is_pole(&self) -> bool {
+        self.latitude.sin < f64::EPSILON
+    }
+
     pub fn slots(&self) -> std::ops::Range<usize> {
         self.start..self.start + self.len
     }

@@ -6,8 +6,10 @@ mod degrees;
 mod derived_fields;
 mod gaps;
 mod land;
+mod lost_detail;
 mod meshes;
 mod ocean_grids;
+mod pole_rows;
 mod staggered;
 
 use crate::common::*;

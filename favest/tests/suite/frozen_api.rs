@@ -377,6 +377,7 @@ mod analysis {
         let _ = [NotConverged, Underdetermined, Fitted, ChosenDegree, CellAreas, Staggered];
         let _ = [Averaged, ZeroPart, GlobalMean, Filled, AbsentPoints, EmptyField, RegionalSplit];
         let _ = [ShortRings, LoweredDegree];
+        let _ = [PoleRows, DroppedDetail, Aliased];
         let _ = [Method::Best, Method::Transform, Method::Fit, Method::Regional];
         let of_step = match step {
             Step::Planning { degree, .. } => degree,

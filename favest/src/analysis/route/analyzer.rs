@@ -2,6 +2,7 @@
 
 use super::forward::Forward;
 use super::least_squares::{LeastSquares, Report};
+use super::pole_rows::PoleRows;
 use super::screening::{OnLand, Repairs};
 use super::staggered::Staggered;
 use crate::analysis::notice::first_of_each_kind;
@@ -14,7 +15,7 @@ use crate::limits::check_length;
 use crate::methods::fit::vector_fields;
 use crate::methods::missing::{Holes, follow_coast};
 use crate::plan::{Plan, Workspace};
-use crate::sample::Basis;
+use crate::sample::{Basis, Samples};
 use std::slice;
 use std::sync::Arc;
 
@@ -33,6 +34,27 @@ pub(crate) enum Member<'a> {
     Staggered([Field<'a>; 2]),
     /// Each gives one table, and counts as a component in a [`Place`](crate::analysis::Place).
     Scalars(Vec<Field<'a>>),
+}
+
+impl<'a> Member<'a> {
+    pub fn fields(&self) -> &[Field<'a>] {
+        match self {
+            Member::Vector(field) => slice::from_ref(field),
+            Member::Staggered(components) => components,
+            Member::Scalars(fields) => fields,
+        }
+    }
+
+    /// The same kind of member, with other numbers for each of its fields.
+    fn with_numbers<'b>(&self, numbers: &'b [Vec<f64>]) -> Member<'b> {
+        let field =
+            |k: usize| Samples { form: self.fields()[k].form(), numbers: &numbers[k] }.into();
+        match self {
+            Member::Vector(_) => Member::Vector(field(0)),
+            Member::Staggered(_) => Member::Staggered([0, 1].map(field)),
+            Member::Scalars(fields) => Member::Scalars((0..fields.len()).map(field).collect()),
+        }
+    }
 }
 
 /// What happened to one member, from which its notices are made.
@@ -61,6 +83,22 @@ impl Analyzer {
             Analyzer::Transform(transform) => &transform.plan,
             Analyzer::Fit(fit) => fit.fitter.plan(),
             Analyzer::Staggered(staggered) => &staggered.transforms[0].plan,
+        }
+    }
+
+    /// The transform of each grid. A fit has none.
+    pub fn transforms(&self) -> &[Forward] {
+        match self {
+            Analyzer::Transform(transform) => slice::from_ref(transform),
+            Analyzer::Fit(_) => &[],
+            Analyzer::Staggered(staggered) => &staggered.transforms,
+        }
+    }
+
+    fn poles(&self) -> Option<&PoleRows> {
+        match self {
+            Analyzer::Fit(fit) => fit.screening.poles.as_ref(),
+            _ => self.transforms()[0].screening.poles.as_ref(),
         }
     }
 
@@ -128,6 +166,12 @@ impl Analyzer {
         let jobs = jobs.into_iter().enumerate().collect();
         let done = self.plan().each(jobs, |workspace, (index, (given, target))| {
             let mut remarks = MemberReport::default();
+            let mended = match self.poles().filter(|_| !matches!(given, Member::Scalars(_))) {
+                Some(poles) => poles.mend(index, given.fields(), options)?,
+                None => None,
+            };
+            remarks.notices.extend(mended.as_ref().and_then(|mended| mended.notice.clone()));
+            let given = mended.as_ref().map(|it| given.with_numbers(&it.numbers)).unwrap_or(given);
             let work = |workspace: &mut Workspace, tables: &mut [Table]| {
                 self.solve(workspace, (index, on_land), &given, tables, options, &mut remarks)?;
                 finish(workspace, tables, target, remarks.holes.take().as_ref())
@@ -184,9 +228,7 @@ impl Analyzer {
                 remarks.add(staggered.analyze(workspace, index, *components, on_land, tables)?, 0);
                 return Ok(());
             }
-            (_, Member::Vector(field)) => slice::from_ref(field),
-            (_, Member::Scalars(fields)) => fields,
-            (_, Member::Staggered(components)) => components,
+            _ => given.fields(),
         };
         let each = tables.len() / fields.len();
         for (number, (&field, tables)) in fields.iter().zip(tables.chunks_mut(each)).enumerate() {

@@ -12,10 +12,13 @@ use crate::methods::missing::Holes;
 use crate::plan::{Plan, Workspace};
 use crate::rule::Rule;
 use crate::sample::{Basis, Form, Samples, SamplesMut};
+use std::sync::OnceLock;
 
 pub(crate) struct Forward {
     pub plan: Plan,
     pub screening: Screening,
+    /// The weight of each given point, once it has been needed.
+    pub point_weights: OnceLock<Vec<f64>>,
     weights: Weights,
     scratch: Scratch,
 }
@@ -35,6 +38,7 @@ impl Forward {
             plan: options.plan(rule, [degree, order])?,
             screening: Screening::new(Method::Transform, Some(rule), repeats, options),
             weights: if exact { Weights::Exact } else { Weights::Rule },
+            point_weights: OnceLock::new(),
             scratch: Scratch::default(),
         })
     }

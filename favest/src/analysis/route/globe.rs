@@ -8,13 +8,14 @@ use super::analyzer::Analyzer;
 use super::choice::{Choice, Route, chosen_degree, short_rings};
 use super::forward::Forward;
 use super::least_squares::LeastSquares;
+use super::pole_rows::PoleRows;
 use super::staggered::{GridPair, Staggered};
 use crate::analysis::{Method, Notice, NoticeKind, Options, Smoothness};
 use crate::error::Result;
 use crate::geometry::{Positions, Repeats, highest_mesh_degree};
 use crate::process::cached;
 use crate::rule::Rule;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 /// The search for a mesh's degree stops within one part in this many, which takes four trials.
 const SEARCH_PRECISION: usize = 32;
@@ -182,14 +183,27 @@ impl Source {
     fn analyzer(&self, degree: usize, options: &Options) -> Result<(Analyzer, Option<Notice>)> {
         Ok(match self {
             Source::Transform(rule, repeats) => {
-                (Analyzer::Transform(Forward::new(rule, degree, repeats.clone(), options)?), None)
+                let mut transform = Forward::new(rule, degree, repeats.clone(), options)?;
+                transform.screening.poles =
+                    PoleRows::new([(rule, transform.screening.repeats.clone())], None);
+                (Analyzer::Transform(transform), None)
             }
             Source::Fit(rule, positions) => {
-                let (fit, notice) = LeastSquares::new(rule, positions.weights(), degree, options)?;
+                let (mut fit, notice) =
+                    LeastSquares::new(rule, positions.weights(), degree, options)?;
+                fit.screening.poles = positions.known_grid()?.and_then(|grid| {
+                    PoleRows::new([(&grid.rule, grid.repeats.map(Arc::new))], positions.weights())
+                });
                 (Analyzer::Fit(fit), notice)
             }
             Source::Staggered(pair) => {
-                (Analyzer::Staggered(Staggered::new(pair, degree, options)?), None)
+                let mut staggered = Staggered::new(pair, degree, options)?;
+                let grids = staggered
+                    .transforms
+                    .each_ref()
+                    .map(|on| (on.plan.rule(), on.screening.repeats.clone()));
+                staggered.transforms[0].screening.poles = PoleRows::new(grids, None);
+                (Analyzer::Staggered(staggered), None)
             }
         })
     }

@@ -17,7 +17,7 @@ use std::sync::OnceLock;
 
 pub(crate) struct LeastSquares {
     pub fitter: Fitter,
-    screening: Screening,
+    pub screening: Screening,
     /// The standard errors, of which none is missing.
     errors: Option<Vec<[f64; 2]>>,
     /// A lower degree and its fitter, for a field whose holes leave this one ill conditioned.

@@ -9,5 +9,6 @@ pub mod globe;
 pub mod least_squares;
 pub mod ocean;
 mod placement;
+mod pole_rows;
 pub mod screening;
 pub mod staggered;

@@ -1,6 +1,7 @@
 //! The one step before any method: it finds a field's holes, settles what becomes of them, and
 //! gives each repeated point one value.
 
+use super::pole_rows::PoleRows;
 use crate::analysis::{Method, Notice, NoticeKind, Options};
 use crate::error::{Flaw, Result};
 use crate::geometry::Repeats;
@@ -15,6 +16,8 @@ pub(crate) struct Screening {
     pub treatment: Option<Missing>,
     /// The given points that repeat earlier ones.
     pub repeats: Option<Arc<Repeats>>,
+    /// What mends a wind's rows at the poles, before the rest of the screening.
+    pub poles: Option<PoleRows>,
     /// `None` unless the points are a global grid of rings.
     fill: Option<RingFill>,
     /// Whether the caller asked for a fit, which has no need of a fill.
@@ -55,7 +58,7 @@ impl Screening {
             _ => Some(Missing::Smooth),
         });
         let (repeats, prefers_fit) = (repeats.map(Arc::new), options.asks_for_fit());
-        Screening { method, treatment, repeats, fill, prefers_fit }
+        Screening { method, treatment, repeats, poles: None, fill, prefers_fit }
     }
 
     /// The number of points in polar rows that follow the given ones.

@@ -81,6 +81,8 @@ fn holes_are_marked_on_other_points_too() {
 
 #[test]
 fn holes_can_be_zeros_or_refused() {
+    // Zeros that are given in a pole's row alone would be replaced.
+    let hole = |slice, point: Point| hole(slice, point) || (slice == 0 && point[0] < -70.0);
     let (positions, points) = small_grid(24);
     let with = |missing| options(|options| options.missing = Some(missing));
     refused(decompose(&positions, &points, hole, &with(Missing::Refuse)), "`missing=zero`");
