@@ -18,8 +18,8 @@ use crate::methods::solver::dot;
 /// The orders that are kept above `L sin θ`: one since east and north turn around the pole, and two
 /// so that what a smooth field loses is less than the error of its differences.
 const MARGIN: f64 = 3.0;
-/// A wave whose amplitude exceeds this share of the field's standard deviation is no rounding, and
-/// is kept whatever its order. Packing to 8 bits over eight deviations stays just below it.
+/// What exceeds this share of the field's standard deviation is no rounding, and is kept whatever
+/// its order. Packing to 8 bits over eight deviations stays just below it.
 const LARGEST_NOISE: f64 = 0.01;
 
 /// The degrees by which a sector's polynomials exceed `m S / 2`, for the order `m` and the width
@@ -65,9 +65,12 @@ pub(super) fn filtered<'a>(
         let row = &mut values[j * columns..][..columns];
         let noise = match longitudes.periodic {
             true => noise_on_circle(row, limit(j), largest, &mut planner),
-            false => noise_in_sector(row, limit(j), largest),
+            false => noise_in_sector(row, limit(j)),
         };
-        row.iter_mut().zip(noise).for_each(|(x, noise)| *x -= noise);
+        // A narrow jet or a front is made of many waves, each of them weak.
+        if dot(&noise, &noise) <= columns as f64 * largest * largest {
+            row.iter_mut().zip(noise).for_each(|(x, noise)| *x -= noise);
+        }
     }
     scaled(values, scale).into()
 }
@@ -91,11 +94,11 @@ fn noise_on_circle(
     waves.iter().map(|wave| wave.re).collect()
 }
 
-/// What the best polynomial of a degree leaves, or nothing if its root mean square exceeds `largest`.
+/// What the best polynomial of a degree leaves.
 ///
 /// Gram's polynomials are orthonormal on `n` points `x` that are a unit apart and centred on zero.
 /// They obey `x p_k = b_(k+1) p_(k+1) + b_k p_(k-1)`, with `b_k² = k² (n² - k²) / (16 k² - 4)`.
-fn noise_in_sector(row: &[f64], degree: usize, largest: f64) -> Vec<f64> {
+fn noise_in_sector(row: &[f64], degree: usize) -> Vec<f64> {
     let n = row.len() as f64;
     let b =
         |k: usize| ((k * k) as f64 * (n * n - (k * k) as f64) / ((16 * k * k) as f64 - 4.0)).sqrt();
@@ -109,5 +112,5 @@ fn noise_in_sector(row: &[f64], degree: usize, largest: f64) -> Vec<f64> {
         }
         std::mem::swap(&mut before, &mut now);
     }
-    if dot(&rest, &rest) > n * largest * largest { Vec::new() } else { rest }
+    rest
 }

@@ -211,6 +211,18 @@ fn a_strong_wave_near_a_pole_is_no_noise() {
 }
 
 #[test]
+fn a_narrow_jet_near_a_pole_is_no_noise() {
+    let mesh = Mesh(steps(80.0, 0.5, 20), steps(0.0, 0.5, 720));
+    let width = 1.2f64.to_radians();
+    // Each of its waves is below 1% of the field's standard deviation, which is 0.1.
+    let jet = |x: f64| 0.08 * (-((x - 2.0) / width).powi(2)).exp();
+    let slope = |y: f64, x: f64| -2.0 * (x - 2.0) / width.powi(2) * jet(x) / y.cos() / RADIUS;
+    let [east, _] = mesh.region().gradient(&mesh.sample(&|y, x| jet(x) + 2.0 * y)).unwrap();
+    let error = error(&east, &mesh.sample(&slope));
+    assert!(error < 0.01, "{error}");
+}
+
+#[test]
 fn a_sector_that_touches_a_pole() {
     let potential = |y: f64, x: f64| (y.sin().powi(2) - 0.75) * y.cos().powi(2) * (2.0 * x).sin();
     for first in [60.0, -90.0] {
