@@ -2,7 +2,7 @@
 
 use super::forward::Forward;
 use super::least_squares::{LeastSquares, Report};
-use super::pole_rows::PoleRows;
+use super::pole_rows::Mended;
 use super::screening::{OnLand, Repairs};
 use super::staggered::Staggered;
 use crate::analysis::notice::first_of_each_kind;
@@ -95,11 +95,18 @@ impl Analyzer {
         }
     }
 
-    fn poles(&self) -> Option<&PoleRows> {
-        match self {
+    fn mend_poles(
+        &self,
+        index: usize,
+        given: &Member,
+        options: &Options,
+    ) -> Result<Option<Mended>> {
+        let poles = match self {
             Analyzer::Fit(fit) => fit.screening.poles.as_ref(),
             _ => self.transforms()[0].screening.poles.as_ref(),
-        }
+        };
+        let poles = poles.filter(|_| !matches!(given, Member::Scalars(_)));
+        poles.map_or(Ok(None), |poles| poles.mend(index, given.fields(), options))
     }
 
     /// The given points that the plan's rule lacks.
@@ -166,10 +173,7 @@ impl Analyzer {
         let jobs = jobs.into_iter().enumerate().collect();
         let done = self.plan().each(jobs, |workspace, (index, (given, target))| {
             let mut remarks = MemberReport::default();
-            let mended = match self.poles().filter(|_| !matches!(given, Member::Scalars(_))) {
-                Some(poles) => poles.mend(index, given.fields(), options)?,
-                None => None,
-            };
+            let mended = self.mend_poles(index, &given, options)?;
             remarks.notices.extend(mended.as_ref().and_then(|mended| mended.notice.clone()));
             let given = mended.as_ref().map(|it| given.with_numbers(&it.numbers)).unwrap_or(given);
             let work = |workspace: &mut Workspace, tables: &mut [Table]| {
@@ -207,6 +211,9 @@ impl Analyzer {
         options: &Options,
     ) -> Result<Vec<Notice>> {
         let mut remarks = MemberReport::default();
+        let mended = self.mend_poles(index, given, options)?;
+        let mended = mended.as_ref().map(|it| given.with_numbers(&it.numbers));
+        let given = mended.as_ref().unwrap_or(given);
         self.solve(workspace, (index, OnLand::Gradient), given, tables, options, &mut remarks)?;
         let Analyzer::Fit(fit) = self else { return Ok(Vec::new()) };
         let mut notices = fit.notices(remarks.fits.into_iter(), options)?;

@@ -116,6 +116,15 @@ fn one_run_gives_the_derivatives_and_two_parts_that_follow_the_coast() {
 }
 
 #[test]
+fn a_constant_row_at_the_pole_reaches_no_output() {
+    let (lats, lons) = (axis(-78.0, 3.0, 57), axis(0.0, 3.0, 120));
+    let (positions, points) = (Positions::grid(&lats, &lons).unwrap(), rows(&lats, &lons));
+    let mut wind = components(&points, 1.0);
+    wind.iter_mut().for_each(|values| values[56 * 120..].fill(50.0));
+    check_all(&Analysis::new(&positions, &with(Missing::Land)).unwrap(), &wind, &points);
+}
+
+#[test]
 fn staggered_currents_follow_the_coast() {
     let east = (axis(-88.5, 3.0, 60), axis(0.0, 3.0, 120));
     let north = (axis(-90.0, 3.0, 61), axis(1.5, 3.0, 120));
