@@ -20,10 +20,21 @@ use crate::memory;
 use crate::rule::{Latitude, Ring, Rings};
 use num_complex::Complex64;
 
+/// A row is constant if its range is at most this share of the larger component's mean. Real files
+/// vary by up to 0.01 of it, whereas a true row has no mean at all.
+pub(crate) const FLAT: f64 = 0.1;
+/// A wind below this share of the field's peak may be a zero that was packed: 8 bits move a value
+/// by up to 0.004 of the peak.
+pub(crate) const CALM: f64 = 5e-3;
 /// The residual at which the weights are exact to rounding, relative to the first.
 const TOLERANCE: f64 = 1e-15;
 /// `Vᵀ D V` is near a multiple of the identity, so equal steps take a few dozen iterations.
 const MOST_ITERATIONS: usize = 500;
+
+/// The largest size of a finite number.
+pub(crate) fn peak(numbers: &[f64]) -> f64 {
+    numbers.iter().filter(|x| x.is_finite()).fold(0.0, |peak, x| x.abs().max(peak))
+}
 
 /// The weights `w` of the north and the south pole, for the rings of east and then those of north.
 pub(crate) struct PoleWeights([Vec<f64>; 2]);

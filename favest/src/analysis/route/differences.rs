@@ -1,6 +1,7 @@
 //! Fields on a regional grid, between the caller's order and that of the grid.
 
 use super::placement::Placement;
+use super::pole_rows;
 use super::screening::{OnLand, Repairs, Screening, in_words};
 use crate::analysis::notice::{Notice, NoticeKind, first_of_each_kind};
 use crate::analysis::synthesis::destinations;
@@ -167,11 +168,13 @@ impl Differences {
                     self.screening.apply(index, (field.form(), OnLand::Smooth), &mut numbers)?;
                 *notices = told;
                 if !holes.as_ref().is_some_and(Holes::is_everywhere) {
-                    work(
-                        index,
-                        self.arrange(Samples { form: field.form(), numbers })?,
-                        &mut target,
-                    )?;
+                    let mut parts = self.arrange(Samples { form: field.form(), numbers })?;
+                    for part in &mut parts {
+                        let [u, v] = &mut part[..] else { continue };
+                        let notice = pole_rows::notice(self.placement.grid.mend_poles(u, v));
+                        notices.extend(notice.map(|notice| notice.of_field(index)));
+                    }
+                    work(index, parts, &mut target)?;
                 }
                 holes.iter().try_for_each(|holes| target.mark(&|point| holes.mask[point]))?;
                 options.report(Step::Finished { field: index })

@@ -12,7 +12,7 @@ use crate::fields::Field;
 use crate::geometry::Repeats;
 use crate::memory;
 use crate::methods::missing::{Holes, Missing, RingFill, zero_missing};
-use crate::methods::pole_vector::PoleWeights;
+use crate::methods::pole_vector::{CALM, FLAT, PoleWeights, peak};
 use crate::process::cached;
 use crate::rule::{Ring, Rings, Rule};
 use crate::sample::Basis;
@@ -20,12 +20,6 @@ use num_complex::Complex64;
 use std::f64::consts::TAU;
 use std::sync::{Arc, OnceLock};
 
-/// A row is constant if its range is at most this share of the larger component's mean. Real files
-/// vary by up to 0.01 of it, whereas a true row has no mean at all.
-const FLAT: f64 = 0.1;
-/// A wind below this share of the field's peak may be a zero that was packed: 8 bits move a value
-/// by up to 0.004 of the peak.
-const CALM: f64 = 5e-3;
 /// A row that would change by less than this share of the peak is right to single precision.
 const UNCHANGED: f64 = 1e-6;
 /// The term of order 1 is even over a pole, so in resolved data it changes little on the way to the
@@ -113,11 +107,6 @@ impl Row {
         let ranges: Vec<f64> = (0..form.width()).map(|k| most[k] - least[k]).collect();
         ranges.chunks(form.parts()).any(|parts| peak(parts) <= FLAT * mean).then_some(mean)
     }
-}
-
-/// The largest size of a finite number.
-fn peak(numbers: &[f64]) -> f64 {
-    numbers.iter().filter(|x| x.is_finite()).fold(0.0, |peak, x| x.abs().max(peak))
 }
 
 pub(crate) struct PoleRows {
@@ -246,7 +235,7 @@ fn copy(field: Field) -> Result<Vec<f64>> {
 }
 
 /// The warning that the rows of the north or the south pole were replaced.
-fn notice(poles: [bool; 2]) -> Option<Notice> {
+pub(super) fn notice(poles: [bool; 2]) -> Option<Notice> {
     let (rows, them) = match poles {
         [true, true] => ("the rows at both poles hold", "them"),
         [true, false] => ("the row at the north pole holds", "it"),

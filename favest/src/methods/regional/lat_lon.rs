@@ -8,6 +8,10 @@ use super::poisson::{Boundary, Poisson, is_pole};
 use super::{Calculus, PASSES, Part, difference, mean, polar_filter, scaled};
 use crate::Result;
 use crate::methods::missing::FlatGrid;
+use crate::methods::pole_vector::{CALM, FLAT, peak};
+
+/// Across this many degrees of longitude, a true row at a pole changes by several times [`FLAT`].
+const LEAST_ARC: f64 = 29.9;
 
 /// A box, a band, a polar cap or a sector of one. Arrays are row-major in (latitude, longitude).
 pub(super) struct LatLon {
@@ -45,6 +49,42 @@ impl LatLon {
             north[i] = along * cosine + across * sine;
             east[i] = latitude.signum() * (along * sine - across * cosine);
         }
+    }
+
+    /// Mends the first or the last row if it is a pole with one value for all longitudes.
+    fn mend_pole(&self, end: usize, [u, v]: [&mut [f64]; 2]) -> bool {
+        let (nodes, columns) = (&self.latitudes.nodes, self.longitudes.len());
+        if !is_pole(nodes[end]) || self.longitudes.nodes[columns - 1].to_degrees() < LEAST_ARC {
+            return false;
+        }
+        let row = |j: usize| j * columns..(j + 1) * columns;
+        let given = [&u[row(end)], &v[row(end)]];
+        let size = peak(&given.map(mean));
+        let is_flat = given.map(|values| {
+            let ends =
+                [f64::max, f64::min].map(|pick| values.iter().copied().fold(values[0], pick));
+            ends[0] - ends[1] <= FLAT * size
+        });
+        // On an arc, one component of a true row may be near its crest.
+        if !is_flat.contains(&true) || (!self.longitudes.periodic && is_flat.contains(&false)) {
+            return false;
+        }
+        // Each meridian is continued to the pole by Lagrange's polynomial.
+        let others = || (1..EDGE_POINTS.min(nodes.len())).map(|k| end.abs_diff(k));
+        let (mut east, mut north) = (vec![0.0; columns], vec![0.0; columns]);
+        for j in others() {
+            let factor = |k: usize| (nodes[end] - nodes[k]) / (nodes[j] - nodes[k]);
+            let weight: f64 = others().filter(|&k| k != j).map(factor).product();
+            north.iter_mut().zip(&v[row(j)]).for_each(|(sum, value)| *sum += weight * value);
+        }
+        self.fit_pole_vector(nodes[end], &mut east, &mut north);
+        let has_holes = north.iter().chain(given[0]).any(|value| value.is_nan());
+        if has_holes || size.max(peak(&east)).max(peak(&north)) <= CALM * peak(u).max(peak(v)) {
+            return false;
+        }
+        u[row(end)].copy_from_slice(&east);
+        v[row(end)].copy_from_slice(&north);
+        true
     }
 
     /// The potential of a northward flow that depends on latitude alone. It is zero on the
@@ -116,6 +156,10 @@ impl Calculus for LatLon {
 
     fn without_noise<'a>(&self, values: &'a [f64]) -> Cow<'a, [f64]> {
         polar_filter::filtered(&self.latitudes, &self.longitudes, values)
+    }
+
+    fn mend_poles(&self, [u, v]: [&mut [f64]; 2]) -> [bool; 2] {
+        [self.latitudes.len() - 1, 0].map(|end| self.mend_pole(end, [&mut *u, &mut *v]))
     }
 
     fn transposed_laplacian(&self, values: &[f64]) -> Vec<f64> {

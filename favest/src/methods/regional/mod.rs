@@ -43,6 +43,10 @@ trait Calculus: Send + Sync {
     fn without_noise<'a>(&self, values: &'a [f64]) -> Cow<'a, [f64]> {
         values.into()
     }
+    /// Replaces constant rows at the north and the south pole, and tells which.
+    fn mend_poles(&self, _wind: [&mut [f64]; 2]) -> [bool; 2] {
+        [false; 2]
+    }
     /// The transpose of the divergence of the gradient.
     fn transposed_laplacian(&self, values: &[f64]) -> Vec<f64>;
     fn cells(&self) -> Vec<edge::Cell>;
@@ -123,6 +127,12 @@ impl Regional {
             *output = Vec::new();
         }
         Ok(outputs)
+    }
+
+    /// Replaces a row at a pole that holds one `u` or `v` by the vector that the next rows imply.
+    /// Tells whether it did so at the north and at the south pole.
+    pub(crate) fn mend_poles(&self, u: &mut [f64], v: &mut [f64]) -> [bool; 2] {
+        self.grid.mend_poles([u, v])
     }
 
     /// The eastward and northward components of the gradient.

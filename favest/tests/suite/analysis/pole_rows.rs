@@ -3,8 +3,8 @@
 use super::Point;
 use crate::common::*;
 use fastrand::Rng;
-use favest::analysis::{Analysis, Method, Missing, Notice, NoticeKind, Options, Positions};
-use favest::{Coefficients, Complex64, Engine, Fields, Rule};
+use favest::analysis::{Analysis, Method, Missing, Notice, NoticeKind, Options, Output, Positions};
+use favest::{Coefficients, Complex64, Engine, Fields, FieldsMut, Rule};
 
 /// Equally spaced angles.
 pub fn axis(first: f64, step: f64, count: usize) -> Vec<f64> {
@@ -141,4 +141,30 @@ fn holes_do_not_hide_a_constant_row() {
     }
     let analysis = Analysis::new(&grid, &Options::default().missing(Missing::Smooth)).unwrap();
     check(&analysis, &Fields::interleaved(&given), &truth, 2e-3, "both poles");
+}
+
+#[test]
+fn a_cap_or_its_sector_is_analysed_without_a_constant_row() {
+    let truth = real_coefficients(&mut Rng::with_seed(6), 8);
+    for (pole, step, columns) in [(90.0, -1.0, 90), (-90.0, 1.0, 90), (-90.0, 1.0, 20)] {
+        let (rows, columns) = (axis(pole, step, 12), axis(10.0, 4.0, columns));
+        let (at, grid) = (points(&rows, &columns), Positions::grid(&rows, &columns).unwrap());
+        let analysis = Analysis::new(&grid, &Options::default().radius(1.0)).unwrap();
+        let divergence = |wind: &[[f64; 2]]| {
+            let mut found = vec![0.0; at.len()];
+            let output = (Output::Divergence, FieldsMut::scalar(&mut found));
+            let notices = analysis.helmholtz(&Fields::interleaved(wind), [output]).unwrap();
+            (found, told(&notices))
+        };
+        let whole = wind(&truth, &at);
+        let (want, told) = divergence(&whole);
+        assert!(told.is_empty(), "{told:?}");
+        for value in [[0.0; 2], [3.0, -1.0]] {
+            let (found, told) = divergence(&spoil(whole.clone(), &at, &[pole], value));
+            assert_close(&found, &want, 1e-2, "the divergence");
+            assert!(told[0].contains(if pole > 0.0 { "north pole" } else { "south pole" }));
+        }
+        let zonal = Vec::from_iter(at.iter().map(|[lat, _]| [(90.0 - lat.abs()) / 9.0, 0.0]));
+        assert!(divergence(&zonal).1.is_empty());
+    }
 }
