@@ -52,6 +52,18 @@ fn every_grid_and_packing_gives_the_same_wind() {
 }
 
 #[test]
+fn every_compression_keeps_rough_integers_exactly() {
+    let (_, levels) = field(&[path("compressions")]).unwrap();
+    assert_eq!(levels.len(), 15);
+    for (level, both) in levels.iter().enumerate() {
+        let [simple, compressed] = [0, 1].map(|k| both[k].re.iter().map(|x| x.to_bits()));
+        assert!(simple.eq(compressed), "level {level}");
+        let holes = both[1].re.iter().filter(|x| x.is_nan()).count();
+        assert_eq!(holes, if level < 12 { 0 } else { 208 }, "level {level}");
+    }
+}
+
+#[test]
 fn rounded_angles_are_made_exact() {
     // The largest zero of the Legendre polynomial of degree 8 (Abramowitz and Stegun, table 25.4).
     let top = 0.960_289_856_497_536_f64.asin().to_degrees();

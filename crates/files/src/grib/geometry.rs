@@ -107,7 +107,7 @@ impl Geometry {
     }
 
     /// Brings the values of a message into rows that all run the same way.
-    pub fn in_rows(&self, mut values: Vec<f64>) -> Vec<f64> {
+    pub fn bring_into_rows(&self, values: &mut [f64]) {
         let (height, by_columns) = (self.lats.len, self.scanning & BY_COLUMNS != 0);
         if self.scanning & ALTERNATING != 0 {
             let (mut start, mut line) = (0, 0);
@@ -120,10 +120,11 @@ impl Geometry {
             }
         }
         if by_columns {
-            let width = self.lons[0].len;
-            values = (0..values.len()).map(|k| values[k % width * height + k / width]).collect();
+            let (width, columns) = (self.lons[0].len, values.to_vec());
+            for (k, value) in values.iter_mut().enumerate() {
+                *value = columns[k % width * height + k / width];
+            }
         }
-        values
     }
 }
 

@@ -4,12 +4,15 @@
 //! Octets are numbered from 1 within their section, as in the WMO's Manual on Codes, volume I.2.
 
 mod axes;
+mod bits;
+mod ccsds;
 mod centres;
 mod coordinates;
 mod edition1;
 mod edition2;
 mod geometry;
 mod grid;
+mod groups;
 mod messages;
 mod naming;
 mod octets;

@@ -10,6 +10,10 @@ pub(super) fn damaged(cause: &str) -> Error {
     Error::new(format!("{cause}; the file is damaged, so copy or download it again"))
 }
 
+pub(super) fn miscounted() -> Error {
+    damaged("the number of its values is not that of its points")
+}
+
 /// A section, or its start.
 pub(super) struct Octets(pub Vec<u8>);
 
@@ -47,20 +51,4 @@ impl Octets {
         let (value, sign) = (self.unsigned(first, len)? as i64, 1 << (8 * len - 1));
         Ok(if value & sign == 0 { value } else { sign - value })
     }
-}
-
-/// The first `count` integers of `width` bits each.
-pub(super) fn integers(bytes: &[u8], width: u8, count: usize) -> Result<impl Iterator<Item = u64>> {
-    if width > 56 || count as u128 * u128::from(width) > bytes.len() as u128 * 8 {
-        return Err(damaged("there are fewer values than points"));
-    }
-    let (mut next, mut buffer, mut held) = (0, 0_u64, 0);
-    Ok((0..count).map(move |_| {
-        while held < width {
-            buffer = buffer << 8 | u64::from(bytes[next]);
-            (next, held) = (next + 1, held + 8);
-        }
-        held -= width;
-        buffer >> held & ((1 << width) - 1)
-    }))
 }

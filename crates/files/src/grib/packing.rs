@@ -1,13 +1,17 @@
-//! Unpacking the values of a field. The `grib` crate undoes the compressions. It trusts the sizes
-//! in them and scales in single precision, so the checks and the scaling are done here.
+//! Unpacking the values of a field. The `grib` crate decodes the images. It trusts the sizes in them
+//! and scales in single precision, so the checks and the scaling are done here. Its decoders of
+//! complex and CCSDS packing take several times as long as ours.
 
 use std::fs::File;
+use std::iter::repeat;
 use std::ops::Range;
 
 use grib::Grib2SubmessageDecoder;
 
+use super::bits::integers;
 use super::geometry::Geometry;
-use super::octets::{Octets, damaged, integers};
+use super::octets::{Octets, damaged, miscounted};
+use super::{ccsds, groups};
 use crate::guard::guarded;
 use favest_io::{Budget, Error, Result, fail};
 
@@ -29,43 +33,58 @@ pub(super) struct Packed {
 }
 
 impl Packed {
-    /// A value for each point in the message's order. Missing ones are NaN.
-    pub fn unpack(&self, file: &File, grid: &Geometry, mut budget: Budget) -> Result<Vec<f64>> {
-        let points = budget.charge(&grid.shape, BYTES_PER_POINT)?;
-        // The decoder of complex packing copies the data.
-        budget.charge(&[(self.data.end - self.data.start) as usize], 1)?;
+    /// Gives each point its value, in the message's order. Missing ones are NaN.
+    pub fn unpack(
+        &self,
+        file: &File,
+        grid: &Geometry,
+        mut budget: Budget,
+        values: &mut [f64],
+    ) -> Result<()> {
+        budget.charge(&grid.shape, BYTES_PER_POINT)?;
         let read = |range: &Range<u64>| Octets::read(file, range.clone(), budget);
-        let mut is_present = None;
+        let mut is_present = Vec::new();
         if let Some(bitmap) = self.bitmap.as_ref().map(read).transpose()? {
             let is_first = matches!(self.packing, Packing::Edition1 { .. });
             if bitmap.byte(6)? != 0 || (is_first && bitmap.byte(5)? != 0) {
                 fail!("its bitmap is one that the file names but does not hold");
             }
-            let bits = integers(bitmap.tail(7, 0)?, 1, points)?;
-            is_present = Some(bits.map(|bit| bit == 1).collect::<Vec<_>>());
+            is_present.extend(integers(bitmap.tail(7, 0)?, 1, values.len())?.map(|bit| bit == 1));
         }
-        let count = is_present.as_ref().map_or(points, |all| all.iter().filter(|&&x| x).count());
-        let values = match &self.packing {
-            _ if count == 0 => Vec::new(),
+        let mut count = values.len() - is_present.iter().filter(|&&present| !present).count();
+        let packed = &mut values[..count];
+        match &self.packing {
+            _ if count == 0 => {}
             Packing::Edition1 { decimal_scale } => {
-                edition1(&read(&self.data)?, *decimal_scale, count, grid.is_reduced)?
+                edition1(&read(&self.data)?, *decimal_scale, grid.is_reduced, packed)?
             }
             Packing::Edition2 { representation } => {
-                edition2(read(representation)?, read(&self.data)?, count)?
+                edition2(read(representation)?, read(&self.data)?, packed)?
             }
-        };
-        if values.len() != count {
-            return Err(miscounted());
         }
-        let Some(is_present) = is_present else { return Ok(values) };
-        let mut values = values.into_iter();
-        let next = |present: bool| present.then(|| values.next()).flatten().unwrap_or(f64::NAN);
-        Ok(is_present.into_iter().map(next).collect())
+        // From the end, so that no value is overwritten before it has moved.
+        for (point, present) in is_present.into_iter().enumerate().rev() {
+            count -= usize::from(present);
+            values[point] = if present { values[count] } else { f64::NAN };
+        }
+        Ok(())
     }
 }
 
-fn miscounted() -> Error {
-    damaged("the number of its values is not that of its points")
+/// Fills `values`, or fails if there are too few numbers.
+fn fill(values: &mut [f64], numbers: impl Iterator<Item = f64>) -> Result<()> {
+    let count = values.iter_mut().zip(numbers).map(|(value, number)| *value = number).count();
+    if count == values.len() { Ok(()) } else { Err(miscounted()) }
+}
+
+/// Simple packing.
+fn simple(bytes: &[u8], width: u8, scale: impl Fn(f64) -> f64, values: &mut [f64]) -> Result<()> {
+    // The usual width gets a loop that the compiler can vectorise.
+    if width == 16 {
+        let pairs = bytes.as_chunks().0.iter();
+        return fill(values, pairs.map(|&pair| scale(u16::from_be_bytes(pair).into())));
+    }
+    fill(values, integers(bytes, width, values.len())?.map(|packed| scale(packed as i64 as f64)))
 }
 
 /// The function (R + X·2ᴱ) / 10ᴰ of a packed integer X.
@@ -77,7 +96,7 @@ fn scaling(reference: f64, binary: i64, decimal: i32) -> Result<impl Fn(f64) -> 
     Ok(move |packed: f64| (reference + packed * step) * factor)
 }
 
-fn edition1(data: &Octets, decimal: i32, count: usize, is_reduced: bool) -> Result<Vec<f64>> {
+fn edition1(data: &Octets, decimal: i32, is_reduced: bool, values: &mut [f64]) -> Result<()> {
     let (flags, width) = (data.byte(4)?, data.byte(11)?);
     if flags & 0xd0 != 0 {
         fail!("second-order packing is not supported; {REPACK}");
@@ -87,25 +106,25 @@ fn edition1(data: &Octets, decimal: i32, count: usize, is_reduced: bool) -> Resu
     let size = fraction * 16_f64.powi(i32::from(head & 0x7f) - 70);
     let reference = if head & 0x80 == 0 { size } else { -size };
     if width == 0 {
-        return Ok(vec![reference; count]);
+        return fill(values, repeat(reference));
     }
     // GRIB 1 states no number of points, so only this shows that a reduced grid was understood.
     let bytes = data.tail(12, 0)?;
     let held = (8 * bytes.len()).saturating_sub(usize::from(flags & 0x0f)) / usize::from(width);
     let is_padded = bytes.len() > 1 << 22;
-    if is_reduced && !is_padded && held > count + 7 / usize::from(width) {
+    if is_reduced && !is_padded && held > values.len() + 7 / usize::from(width) {
         return Err(miscounted());
     }
-    let scale = scaling(reference, data.signed(5, 2)?, decimal)?;
-    Ok(integers(bytes, width, count)?.map(|packed| scale(packed as f64)).collect())
+    simple(bytes, width, scaling(reference, data.signed(5, 2)?, decimal)?, values)
 }
 
-fn edition2(mut representation: Octets, data: Octets, count: usize) -> Result<Vec<f64>> {
+fn edition2(mut representation: Octets, data: Octets, values: &mut [f64]) -> Result<()> {
+    let count = values.len();
     if representation.unsigned(6, 4)? != count as u64 {
         return Err(miscounted());
     }
     let template = match representation.unsigned(10, 2)? {
-        4 => return floats(representation.byte(12)?, &data, count),
+        4 => return floats(representation.byte(12)?, &data, values),
         known @ (0 | 2 | 3 | 40 | 41 | 42) => known,
         other => fail!("the packing of template 5.{other} is not supported; {REPACK}"),
     };
@@ -113,31 +132,27 @@ fn edition2(mut representation: Octets, data: Octets, count: usize) -> Result<Ve
     let decimal = representation.signed(18, 2)? as i32;
     let scale = scaling(reference, representation.signed(16, 2)?, decimal)?;
     let width = representation.byte(20)?;
-    // Octet 21 says whether the values were integers. That changes nothing, but the crate refuses
-    // such fields, so it is cleared.
-    representation.byte(21)?;
-    representation.0[20] = 0;
     let is_constant = match template {
         2 | 3 => representation.unsigned(32, 4)? == 0,
         _ => width == 0,
     };
     match template {
         // The writers of constant fields do not scale the reference.
-        _ if is_constant => return Ok(vec![reference; count]),
-        0 => {
-            let packed = integers(data.tail(6, 0)?, width, count)?;
-            return Ok(packed.map(|packed| scale(packed as f64)).collect());
+        _ if is_constant => return fill(values, repeat(reference)),
+        0 => return simple(data.tail(6, 0)?, width, scale, values),
+        2 | 3 if representation.byte(22)? != 1 => {
+            fail!("complex packing row by row is not supported; {REPACK}")
         }
-        2 | 3 => check_groups(&representation, &data, count)?,
+        2 | 3 => return groups::unpack(&representation, &data, scale, values),
+        42 => return ccsds::unpack(&representation, data.tail(6, 0)?, scale, values),
         40 => check_jpeg(&data, count)?,
-        41 => representation.0[19] = png_depth(&data, count)?,
-        _ => {
-            // These options only lay out the decoder's output: three bytes, the highest first.
-            representation.0[21] = representation.byte(22)? | 0x06;
-        }
+        _ => representation.0[19] = png_depth(&data, count)?,
     }
-    // With R = E = D = 0, the crate gives the packed integers.
+    // With R = E = D = 0, the crate gives the packed integers. Octet 21 says whether the values were
+    // integers. That changes nothing, but the crate refuses such fields, so it is cleared.
+    representation.byte(21)?;
     representation.0[11..19].fill(0);
+    representation.0[20] = 0;
     guarded(|| {
         let failure = |error: grib::GribError| {
             let cause = error.to_string().split_whitespace().collect::<Vec<_>>().join(" ");
@@ -149,37 +164,17 @@ fn edition2(mut representation: Octets, data: Octets, count: usize) -> Result<Ve
         let decoder = Grib2SubmessageDecoder::new(count, representation.0, no_bitmap, data.0)
             .map_err(failure)?;
         let packed = decoder.dispatch().map_err(failure)?;
-        Ok(packed.map(|packed| scale(packed.into())).collect())
+        fill(values, packed.map(|packed| scale(packed.into())))
     })
 }
 
-fn floats(precision: u8, data: &Octets, count: usize) -> Result<Vec<f64>> {
+fn floats(precision: u8, data: &Octets, values: &mut [f64]) -> Result<()> {
     let bytes = data.tail(6, 0)?;
-    Ok(match precision {
-        1 => {
-            bytes.as_chunks().0.iter().take(count).map(|&x| f32::from_be_bytes(x).into()).collect()
-        }
-        2 => bytes.as_chunks().0.iter().take(count).map(|&x| f64::from_be_bytes(x)).collect(),
+    match precision {
+        1 => fill(values, bytes.as_chunks().0.iter().map(|&x| f32::from_be_bytes(x).into())),
+        2 => fill(values, bytes.as_chunks().0.iter().map(|&x| f64::from_be_bytes(x))),
         _ => fail!("numbers of more than 64 bits are not supported; {REPACK}"),
-    })
-}
-
-/// The groups of complex packing must hold `count` values in all.
-fn check_groups(representation: &Octets, data: &Octets, count: usize) -> Result<()> {
-    let groups = representation.unsigned(32, 4)? as usize;
-    if groups > count + 1 {
-        return Err(miscounted());
     }
-    let octet = |number| representation.byte(number).map(usize::from);
-    let mut first = 6 + (groups * octet(20)?).div_ceil(8) + (groups * octet(37)?).div_ceil(8);
-    if representation.unsigned(10, 2)? == 3 {
-        first += (octet(48)? + 1) * octet(49)?;
-    }
-    let (least, step) = (representation.unsigned(38, 4)?, representation.unsigned(42, 1)?);
-    let lengths = integers(data.tail(first, 0)?, representation.byte(47)?, groups - 1)?;
-    let last = representation.unsigned(43, 4)?;
-    let total = lengths.fold(last, |sum, length| sum.saturating_add(least + length * step));
-    if total == count as u64 { Ok(()) } else { Err(miscounted()) }
 }
 
 /// The code stream, which starts at octet 6, must be one grey image of `count` pixels.

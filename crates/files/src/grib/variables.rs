@@ -11,7 +11,7 @@ use super::geometry::Geometry;
 use super::messages::Field;
 use super::naming::{self, Key};
 use super::packing::BYTES_PER_POINT;
-use favest_io::{Budget, Error, Result, element_count, fail};
+use favest_io::{Budget, Buffer, Error, Result, element_count, fail};
 use favest_meaning::array::{Array, Dimension, Source, Strided, row_major_strides, unravel};
 
 /// With more slices than this for each message, nearly all of an output would be missing values.
@@ -168,30 +168,52 @@ struct Slices {
     slices: HashMap<Vec<usize>, Field>,
 }
 
+impl Slices {
+    /// Fills `values` with the whole slice at `index`.
+    fn unpack(&self, index: &[usize], values: &mut [f64]) -> Result<()> {
+        let Some(field) = self.slices.get(index) else {
+            values.fill(f64::NAN);
+            return Ok(());
+        };
+        let outcome = field.packed.unpack(&self.file, &self.grid, self.budget, values);
+        outcome.map_err(|e| e.at(format!("GRIB message {}", field.message)))?;
+        self.grid.bring_into_rows(values);
+        Ok(())
+    }
+}
+
 impl Source for Slices {
     fn read(&self, block: &[Range<usize>]) -> Result<Vec<f64>> {
         let (outer, sites) = block.split_at(block.len() - self.grid.shape.len());
         let shape: Vec<usize> = outer.iter().map(Range::len).collect();
         let site_count: usize = sites.iter().map(Range::len).product();
-        let slice_count: usize = shape.iter().product();
-        let mut values = Vec::with_capacity(slice_count * site_count);
-        for slice in 0..slice_count {
+        let mut values = vec![0.0; shape.iter().product::<usize>() * site_count];
+        for (slice, part) in values.chunks_mut(site_count.max(1)).enumerate() {
             let mut index = unravel(slice, &shape);
             index.iter_mut().zip(outer).for_each(|(k, range)| *k += range.start);
-            let Some(field) = self.slices.get(&index) else {
-                values.resize(values.len() + site_count, f64::NAN);
-                continue;
-            };
-            let unpacked = field.packed.unpack(&self.file, &self.grid, self.budget);
-            let unpacked = unpacked.map_err(|e| e.at(format!("GRIB message {}", field.message)))?;
-            let whole = self.grid.in_rows(unpacked);
-            if site_count == whole.len() {
-                values.extend(whole);
+            if site_count == self.grid.point_count() {
+                self.unpack(&index, part)?;
             } else {
+                let mut whole = vec![0.0; self.grid.point_count()];
+                self.unpack(&index, &mut whole)?;
                 let strides = row_major_strides(self.grid.shape.iter().copied());
-                values.extend(Strided { flat: Rc::new(whole), start: 0, strides }.read(sites)?);
+                part.copy_from_slice(
+                    &Strided { flat: Rc::new(whole), start: 0, strides }.read(sites)?,
+                );
             }
         }
         Ok(values)
+    }
+
+    fn read_directly(&self, block: &[Range<usize>], values: Buffer) -> Result<bool> {
+        let outer = &block[..block.len() - self.grid.shape.len()];
+        let is_one_slice = outer.iter().all(|range| range.len() == 1);
+        match values {
+            Buffer::Double(values) if is_one_slice && values.len() == self.grid.point_count() => {
+                let index: Vec<usize> = outer.iter().map(|range| range.start).collect();
+                self.unpack(&index, values).map(|()| true)
+            }
+            _ => Ok(false),
+        }
     }
 }

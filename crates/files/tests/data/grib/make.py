@@ -249,6 +249,54 @@ def staggered() -> None:
     save("staggered", [message(ll, grids[k][0], c, n, positions=grids[k][1]) for k, c, n in fields])
 
 
+def compressions() -> None:
+    """Rough integers: as u in simple packing, and as v compressed in one way on each level."""
+    random, keys = np.random.default_rng(0), regular(20, 45, 90, -90, 0, 352)
+    ways: list[tuple[int, Keys]] = [
+        (bits, {"packingType": "grid_ccsds", "ccsdsBlockSize": block, "ccsdsRsi": interval} | more)
+        for bits, block, interval, more in [
+            (16, 32, 128, {}),
+            (8, 8, 100, {}),
+            (12, 16, 3, {}),
+            (24, 64, 1, {}),
+            (30, 8, 70, {}),
+            (2, 8, 5, {"ccsdsFlags": 30}),
+            (4, 8, 5, {"ccsdsFlags": 30}),
+            (8, 8, 7, {"ccsdsFlags": 6}),
+            (16, 8, 7, {"ccsdsFlags": 15}),
+        ]
+    ]
+    differences = {"packingType": "grid_complex_spatial_differencing"}
+    ways += [(16, {"packingType": "grid_complex"})]
+    ways += [(16, differences | {"orderOfSpatialDifferencing": order}) for order in (1, 2)]
+    ways += [(bits, way | {"holes": True}) for bits, way in ways[-3:]]
+    messages = []
+    for level, (bits, way) in enumerate(ways):
+        most = 2**bits - 1
+        # White noise, a walk, rare small steps, values at both ends of the range, and a long run.
+        stretches = [
+            random.integers(0, most, 70),
+            most // 2 + random.integers(-20, 21, 100).cumsum(),
+            most // 2 + (random.random(130) < 0.08).cumsum(),
+            random.choice([0, 1, most - 1, most], 40),
+            np.zeros(560),
+        ]
+        values = np.clip(np.concatenate(stretches), 0, most)
+        values[-30] = most
+        way, holes = dict(way), np.r_[0, 2, 75:80, 300:500, 899] if "holes" in way else []
+        values[holes] = -1
+        way.pop("holes", None)
+        for name, packing in ("u", {"bitmapPresent": int(len(holes) > 0)}), ("v", way):
+            handle = eccodes.codes_grib_new_from_samples("regular_ll_pl_grib2")
+            named = {"shortName": name, "level": level + 1, "missingValue": -1}
+            for key, value in (keys | named | packing | {"bitsPerValue": bits}).items():
+                eccodes.codes_set(handle, key, value)
+            eccodes.codes_set_values(handle, values)
+            assert (eccodes.codes_get_values(handle) == values).all(), (bits, way)
+            messages.append(bytes(eccodes.codes_get_message(handle)))
+    save("compressions", messages)
+
+
 def main() -> None:
     ll = "regular_ll_pl_grib2"
     grids(1)
@@ -258,6 +306,7 @@ def main() -> None:
     statistics()
     ensembles()
     staggered()
+    compressions()
     for packing in "complex", "complex_spatial_differencing", "ccsds", "jpeg", "ieee":
         wind(f"winds/{packing}", ll, packingType=f"grid_{packing}")
     # ecCodes writes no PNG image that is larger than the plain values.
