@@ -203,7 +203,9 @@ def _read_points(sites: Axes, options: dict[str, Any]) -> Axes | None:
             names = [str(p.name or name) for p, name in zip(points, ("lat", "lon"), strict=True)]
             points = xr.Dataset(coords={n: p.variable for n, p in zip(names, points, strict=True)})
     if not isinstance(points, xr.DataArray | xr.Dataset):
-        lat, lon, is_grid = _arrays.result_positions(options["points"], options.get("points_grid", True))
+        lat, lon, is_grid = _arrays.result_positions(
+            options["points"], options.get("points_grid", True)
+        )
         own = tuple(sites.coords) if len(sites.coords) == 2 else ("lat", "lon")
         listed = ("point",) if lat.ndim == 1 else tuple(f"point_{k}" for k in range(lat.ndim))
         return _listed(own if is_grid else listed, own, (lat, lon), is_grid)

@@ -172,7 +172,9 @@ def test_a_fit_chooses_its_smoothness_as_helmholtz_does():
     random = np.random.default_rng(3)
     lat, lon = np.degrees(np.arcsin(random.uniform(-0.6, 1, 150))), random.uniform(0, 360, 150)
     phi, lam = np.radians(lat), np.radians(lon)
-    rule = favest.Rule(np.stack([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)], -1))
+    rule = favest.Rule(
+        np.stack([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)], -1)
+    )
     wind = np.stack([np.cos(phi), 0 * phi], -1) + 0.1 * random.normal(size=(150, 2))
     expected = favest.spectrum(*wind.T, lat=lat, lon=lon, degree=8)["div_free"][0]
     for smoothness in None, "auto":

@@ -175,7 +175,7 @@ pub fn write(out: impl Write, variables: &[Variable]) -> Result<()> {
     write_classes(out, variables.iter().map(|variable| (variable, false)))
 }
 
-/// Like [`write`], with a flag for each variable that is to have the class `single`.
+/// Like [`write()`], with a flag for each variable that is to have the class `single`.
 pub fn write_classes<'a>(
     mut out: impl Write,
     variables: impl Iterator<Item = (&'a Variable, bool)>,

@@ -136,7 +136,9 @@ def c_grids():
     u["u"][1][:] = -np.diff(psi, axis=0)
     v["v"][1][:] = np.diff(psi, axis=1) / np.cos(np.radians(faces))[:, None]
     save("c_rough", (), **u, **v)
-    save("c_rough_x_first", (), **{k: (at[::-1], x.T, rest) for k, (at, x, rest) in (u | v).items()})
+    save(
+        "c_rough_x_first", (), **{k: (at[::-1], x.T, rest) for k, (at, x, rest) in (u | v).items()}
+    )
     at_u, at_v = (
         {"standard_name": f"sea_water_{axis}_velocity_at_{letter}_location"}
         for axis, letter in ("xu", "yv")
