@@ -65,6 +65,7 @@ mod rule;
 mod rule_names;
 mod sample;
 mod setters;
+mod sums;
 mod workers;
 
 pub use coefficients::{Coefficients, Energy, ScalarCoefficients};

@@ -63,7 +63,10 @@ pub(crate) fn bad_value(what: &'static str, index: usize, value: f64, limit: f64
 
 /// A power of two near the largest magnitude: dividing by it rounds nothing and tames the range.
 pub(crate) fn binary_scale(values: impl IntoIterator<Item = f64>) -> f64 {
-    let largest = values.into_iter().fold(0.0, |largest, value| value.abs().max(largest));
+    // The bits of magnitudes are in their order, and integers compare faster.
+    let bits =
+        values.into_iter().filter(|value| !value.is_nan()).map(|value| value.abs().to_bits());
+    let largest = f64::from_bits(bits.fold(0, u64::max));
     let exponent_bits = f64::INFINITY.to_bits();
     if largest == 0.0 { 1.0 } else { f64::from_bits(largest.max(1e-280).to_bits() & exponent_bits) }
 }

@@ -230,7 +230,7 @@ impl Analysis {
         let (spectra, notices) = with_number!(wind[0], T => {
             let wind = read_all::<T>(&wind)?;
             let wind = slices(&wind)?;
-            self.stop.run(py, || self.analysis.spectra(&fields(&wind)?))
+            self.stop.run(py, || favest::front_end::single_spectra(&self.analysis, &fields(&wind)?, size_of::<T>() == 4))
         })?;
         let places = curl_free.as_slice_mut()?.iter_mut().zip(div_free.as_slice_mut()?);
         for ((curl_free, div_free), energy) in places.zip(spectra.iter().flatten()) {

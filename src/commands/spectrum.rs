@@ -64,7 +64,8 @@ fn each_spectrum(
         return job.run(
             analysis.degree() * size_of::<Energy>(),
             |batch: &[Samples], out| {
-                let (spectra, notices) = analysis.spectra(&vectors(batch))?;
+                let (spectra, notices) =
+                    favest::front_end::single_spectra(&analysis, &vectors(batch), false)?;
                 *out = spectra;
                 Ok(notices)
             },

@@ -11,7 +11,6 @@ use super::route::forward::Forward;
 use super::{Analysis, Options, Smoothness};
 use crate::coefficients::Table;
 use crate::engine::Expansion;
-use crate::engine::native::vectorized;
 use crate::error::Result;
 use crate::fields::Field;
 use crate::memory;
@@ -37,6 +36,10 @@ pub(super) struct Watched<'a, T> {
 impl<T: Maskable> Maskable for Watched<'_, T> {
     fn mark(&mut self, missing: &dyn Fn(usize) -> bool) -> Result<()> {
         self.results.mark(missing)
+    }
+
+    fn is_single(&self) -> bool {
+        self.results.is_single()
     }
 }
 
@@ -153,46 +156,27 @@ fn weights(on: &Forward, len: usize) -> impl Iterator<Item = (usize, f64)> {
 /// `Σ w |T|²`.
 fn energy(on: &Forward, field: Field) -> f64 {
     let width = field.form().width();
-    let mut buffer = [0.0; CHUNK * 6];
-    let mut sum = |points: Range<usize>, add: &mut dyn FnMut(usize, &[f64])| {
-        for first in points.clone().step_by(CHUNK) {
-            let numbers = &mut buffer[..CHUNK.min(points.end - first) * width];
-            field.read(first, numbers);
-            add(first, numbers);
-        }
-    };
     let mut total = 0.0;
     match on.plan.rule().rings() {
         Some(rings) if rings.slots.is_none() && on.screening.repeats.is_none() => {
             for ring in &rings.rings {
-                sum(ring.slots(), &mut |_, numbers| total += ring.weight * squares(numbers));
+                total += ring.weight * field.part(ring.slots()).squares();
             }
         }
         _ => {
             let all = || weights(on, field.len()).map(|(_, weight)| weight).collect();
             let weights = on.point_weights.get_or_init(all);
-            sum(0..field.len(), &mut |first, numbers| {
-                for (value, weight) in numbers.chunks_exact(width).zip(&weights[first..]) {
+            let mut buffer = [0.0; CHUNK * 6];
+            for (first, weights) in (0..).step_by(CHUNK).zip(weights.chunks(CHUNK)) {
+                let numbers = &mut buffer[..weights.len() * width];
+                field.read(first, numbers);
+                for (value, weight) in numbers.chunks_exact(width).zip(weights) {
                     total += weight * value.iter().map(|x| x * x).sum::<f64>();
                 }
-            });
+            }
         }
     }
     total
-}
-
-fn squares(numbers: &[f64]) -> f64 {
-    vectorized(
-        #[inline(always)]
-        || {
-            // Separate sums let the loop be vectorised.
-            let ((blocks, rest), mut sums) = (numbers.as_chunks::<16>(), [0.0; 16]);
-            for block in blocks {
-                (0..16).for_each(|k| sums[k] += block[k] * block[k]);
-            }
-            rest.iter().map(|x| x * x).chain(sums).sum()
-        },
-    )
 }
 
 /// `Σ w |T - synthesis|²` and `Σ w |T|²` of a wind or of one staggered component. Holes are left

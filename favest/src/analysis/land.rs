@@ -9,6 +9,7 @@ use super::route::screening::OnLand;
 use super::synthesis::Destination;
 use super::{Analysis, Method, Notice, Output};
 use crate::coefficients::Table;
+use crate::engine::Precision;
 use crate::error::Result;
 use crate::methods::missing::{Holes, Maskable};
 use crate::plan::Workspace;
@@ -37,8 +38,11 @@ impl Analysis {
         let first = if needs_smooth { OnLand::Smooth } else { OnLand::Gradient };
         let targets = members.clone().into_iter().zip(destinations).enumerate();
         let jobs = members.into_iter().zip(targets);
-        let (more, mut notices) =
-            analyzer.each(jobs, first, &self.options, |workspace, tables, job, holes| {
+        let (more, mut notices) = analyzer.each(
+            jobs,
+            (first, Precision::Double),
+            &self.options,
+            |workspace, tables, job, holes| {
                 let (index, (member, mut target)) = job;
                 if holes.is_some_and(Holes::is_everywhere) {
                     return target.mark(&|_| true).map(|()| Vec::new());
@@ -66,7 +70,8 @@ impl Analysis {
                 }?;
                 holes.map(|holes| self.mark(holes, &mut target)).transpose()?;
                 Ok(notices)
-            })?;
+            },
+        )?;
         notices.extend(more.into_iter().flatten());
         Ok(notices)
     }

@@ -8,10 +8,11 @@ use super::route::differences::Differences;
 use super::route::globe::Globe;
 use super::route::ocean::OceanDifferences;
 use super::route::screening::OnLand;
-use super::spectrum::spectrum;
+use super::spectrum::energies;
 use super::synthesis::{Synthesis, destinations};
 use super::{Method, Missing, Notice, NoticeKind, Options, Output, Positions, Step};
 use crate::coefficients::{Coefficients, Energy, ScalarCoefficients, Table};
+use crate::engine::Precision;
 use crate::error::{Error, Flaw, Result};
 use crate::fields::{FieldMut, Fields, FieldsMut};
 use crate::methods::missing::{Holes, Maskable, NearestGridPoint};
@@ -20,6 +21,9 @@ use crate::process::cached;
 use std::iter::repeat;
 use std::mem::swap;
 use std::sync::OnceLock;
+
+/// How the coefficients that are handed out are found.
+const EXACTLY: (OnLand, Precision) = (OnLand::Zero, Precision::Double);
 
 /// A prepared analysis of fields on given positions: their coefficients, and the results derived
 /// from them.
@@ -193,7 +197,7 @@ impl Analysis {
     /// region, and if memory is short.
     pub fn coefficients(&self, fields: &Fields) -> Result<(Vec<Coefficients>, Vec<Notice>)> {
         let jobs = self.for_coefficients()?.vectors(fields)?.into_iter().zip(repeat(()));
-        self.for_coefficients()?.each(jobs, OnLand::Zero, &self.options, |_, tables, (), holes| {
+        self.for_coefficients()?.each(jobs, EXACTLY, &self.options, |_, tables, (), holes| {
             check_is_not_empty(holes)?;
             let mut coefficients = Coefficients::zeros(self.degree())?;
             coefficients.tables.swap_with_slice(tables);
@@ -205,15 +209,29 @@ impl Analysis {
     /// has no values. Otherwise this fails as [`coefficients`](Self::coefficients) does, and if an
     /// energy overflows.
     pub fn spectra(&self, fields: &Fields) -> Result<(Vec<Vec<Energy>>, Vec<Notice>)> {
+        self.spectra_to(Precision::Double, fields)
+    }
+
+    pub(super) fn spectra_to(
+        &self,
+        precision: Precision,
+        fields: &Fields,
+    ) -> Result<(Vec<Vec<Energy>>, Vec<Notice>)> {
         let jobs = self.for_coefficients()?.vectors(fields)?.into_iter().zip(repeat(()));
-        self.for_coefficients()?.each(jobs, OnLand::Zero, &self.options, |_, tables, (), holes| {
-            if holes.is_some_and(Holes::is_everywhere) {
-                return Ok(vec![Energy { curl_free: f64::NAN, div_free: f64::NAN }; self.degree()]);
-            }
-            let mut coefficients = Coefficients::zeros(self.degree())?;
-            coefficients.tables.swap_with_slice(tables);
-            spectrum(&coefficients)
-        })
+        self.for_coefficients()?.each(
+            jobs,
+            (OnLand::Zero, precision),
+            &self.options,
+            |_, tables, (), holes| {
+                if holes.is_some_and(Holes::is_everywhere) {
+                    return Ok(vec![
+                        Energy { curl_free: f64::NAN, div_free: f64::NAN };
+                        self.degree()
+                    ]);
+                }
+                energies(tables)
+            },
+        )
     }
 
     /// Like [`coefficients`](Self::coefficients), for scalar fields.
@@ -222,7 +240,7 @@ impl Analysis {
         scalars: &Fields,
     ) -> Result<(Vec<ScalarCoefficients>, Vec<Notice>)> {
         let jobs = self.for_coefficients()?.scalars(&[scalars])?.into_iter().zip(repeat(()));
-        self.for_coefficients()?.each(jobs, OnLand::Zero, &self.options, |_, tables, (), holes| {
+        self.for_coefficients()?.each(jobs, EXACTLY, &self.options, |_, tables, (), holes| {
             check_is_not_empty(holes)?;
             let mut coefficients = ScalarCoefficients::zeros(1)?;
             swap(&mut coefficients.table, &mut tables[0]);
@@ -297,10 +315,11 @@ impl Analysis {
         write: impl Fn(&mut Workspace, &[Table], &mut T) -> Result<R> + Sync,
     ) -> Result<(Vec<R>, Vec<Notice>)> {
         let second_plan = self.needs_second_plan()?.then_some(self.synthesis()?.plan());
+        let is_single = targets.iter().all(Maskable::is_single);
         let jobs = members.into_iter().zip(targets);
         self.for_points()?.each(
             jobs,
-            OnLand::Smooth,
+            (OnLand::Smooth, if is_single { Precision::Single } else { Precision::Double }),
             &self.options,
             |workspace, tables, mut target, holes| {
                 if holes.is_some_and(Holes::is_everywhere) {

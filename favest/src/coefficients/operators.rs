@@ -16,6 +16,13 @@ pub struct Energy {
     pub div_free: f64,
 }
 
+impl Energy {
+    pub(crate) fn by_degree(tables: &[Table]) -> Vec<Self> {
+        let powers = tables[0].power().into_iter().zip(tables[1].power());
+        powers.map(|(a, b)| Energy { curl_free: a / 2.0, div_free: b / 2.0 }).collect()
+    }
+}
+
 /// Multiplies each degree from 1 up by `gain(n / a)`, and drops degree 0.
 fn by_wavenumber(table: &Table, degree: usize, radius: f64, gain: fn(f64) -> f64) -> Result<Table> {
     check_range("the radius", radius, 1e-100..=1e100)?;
@@ -96,8 +103,7 @@ impl Coefficients {
     /// `Σ_m |c_lm|² / 2` of each part, indexed by degree from 0. Divide by 4π for the mean over
     /// the sphere.
     pub fn energy_by_degree(&self) -> Vec<Energy> {
-        let powers = self.tables[0].power().into_iter().zip(self.tables[1].power());
-        powers.map(|(a, b)| Energy { curl_free: a / 2.0, div_free: b / 2.0 }).collect()
+        Energy::by_degree(&self.tables)
     }
 }
 

@@ -3,6 +3,8 @@
 use crate::error::{Error, Result};
 use crate::limits::{MAX_COEFFICIENT, bad_value, check_degree, within};
 use crate::memory;
+use crate::sums::dot;
+use bytemuck::cast_slice;
 use num_complex::Complex64;
 use std::borrow::Cow;
 
@@ -225,6 +227,16 @@ impl Table {
         Self::from_fn(degree, self.is_complex(), |l, m| self.get(l, m) * gains[l])?.within_limit()
     }
 
+    /// Multiplies each degree by its gain.
+    pub fn scale(&mut self, gains: &[f64]) {
+        for mut row in self.rows_mut() {
+            let gains = &gains[row.m..];
+            for (_, values) in row.signed() {
+                values.iter_mut().zip(gains).for_each(|(c, gain)| *c *= gain);
+            }
+        }
+    }
+
     /// Refuses a computed table that has a value out of range.
     pub fn within_limit(self) -> Result<Self> {
         if !self.numbers().all(|number| within(number, MAX_COEFFICIENT)) {
@@ -250,10 +262,21 @@ impl Table {
 
     /// `Σ_m |c_lm|²` for each degree.
     pub fn power(&self) -> Vec<f64> {
-        let mut power = vec![0.0; self.degree + 1];
-        for m in -(self.degree as isize)..=self.degree as isize {
-            for (l, sum) in power.iter_mut().enumerate().skip(m.unsigned_abs()) {
-                *sum += self.get(l, m).norm_sqr();
+        self.cross_power(self)
+    }
+
+    /// `Re Σ_m conj(c_lm) d_lm` for each degree that both tables have.
+    pub fn cross_power(&self, other: &Table) -> Vec<f64> {
+        let mut power = vec![0.0; self.degree.min(other.degree) + 1];
+        let product = |c: Complex64, d: Complex64| c.re * d.re + c.im * d.im;
+        let is_real = !self.is_complex() && !other.is_complex();
+        for m in 0..power.len() {
+            let times = if is_real && m > 0 { 2.0 } else { 1.0 };
+            for (sum, (&c, &d)) in power[m..].iter_mut().zip(self.row(m).iter().zip(other.row(m))) {
+                *sum += times * product(c, d);
+            }
+            for (l, sum) in power.iter_mut().enumerate().skip(m).filter(|_| !is_real && m > 0) {
+                *sum += product(self.get(l, -(m as isize)), other.get(l, -(m as isize)));
             }
         }
         power
@@ -261,9 +284,7 @@ impl Table {
 
     /// `Re Σ conj(c_lm) d_lm` over all orders, for two tables of the same degree and storage.
     pub fn dot(&self, other: &Table) -> f64 {
-        let dot = |a: &[Complex64], b: &[Complex64]| -> f64 {
-            a.iter().zip(b).map(|(a, b)| a.re * b.re + a.im * b.im).sum()
-        };
+        let dot = |a: &[Complex64], b: &[Complex64]| dot::<f64>(cast_slice(a), cast_slice(b));
         let positive = dot(&self.positive, &other.positive);
         match (&self.negative, &other.negative) {
             (Some(a), Some(b)) => positive + dot(a, b),

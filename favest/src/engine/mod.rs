@@ -60,6 +60,16 @@ pub(crate) enum Weights {
     Exact,
 }
 
+/// How well the coefficients of a forward transform must be known. An engine may do better.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Precision {
+    Double,
+    /// Each table's field, its derivative and its potential, within 1e-5 in the mean square sense.
+    Single,
+    /// The same, and the energy of each degree too.
+    Energies,
+}
+
 /// The coefficients that an adjoint transform sums.
 #[derive(Clone, Copy)]
 pub(crate) enum Expansion<'a> {
@@ -95,6 +105,11 @@ impl<'a> Expansion<'a> {
 pub(crate) trait Precomputed: Send + Sync {
     /// A transform on these tables, with working memory of its own.
     fn transform(self: Arc<Self>, workers: &Workers) -> Result<Box<dyn Transform>>;
+
+    /// Whether these are the native engine's tables for scattered points.
+    fn interpolates(&self) -> bool {
+        false
+    }
 }
 
 /// The transforms of one workspace, which one call uses at a time. The caller has checked lengths
@@ -104,7 +119,7 @@ pub(crate) trait Transform: Send {
         &mut self,
         workers: &Workers,
         field: Field,
-        weights: Weights,
+        how: (Weights, Precision),
         tables: &mut [Table],
     ) -> Result<()>;
 

@@ -1,7 +1,7 @@
 //! Adapts the NFFT3 and direct engines, which take only interleaved doubles, to every kind of
 //! field, expansion and weighting.
 
-use super::{Expansion, Precomputed, Transform, Weights};
+use super::{Expansion, Precision, Precomputed, Transform, Weights};
 use crate::coefficients::Table;
 use crate::error::Result;
 use crate::fields::{Field, FieldMut};
@@ -80,7 +80,7 @@ impl<Make: Send + Sync> Transform for Adapted<Make> {
         &mut self,
         workers: &Workers,
         field: Field,
-        weights: Weights,
+        (weights, _): (Weights, Precision),
         tables: &mut [Table],
     ) -> Result<()> {
         let (rule, numbers) = (&self.plain.rule, field.to_doubles()?);

@@ -6,6 +6,7 @@ use crate::error::{Error, Result};
 use crate::limits::{check_length, within};
 use crate::memory;
 use crate::sample::{Basis, Form, Samples, SamplesMut, Value};
+use crate::sums::dot;
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use std::borrow::Cow;
 use std::ops::{Deref, Range};
@@ -24,7 +25,7 @@ pub(crate) type Field<'a> = View<&'a [u8]>;
 pub(crate) type FieldMut<'a> = View<&'a mut [u8]>;
 
 /// `f32` or `f64`.
-trait Real: Pod + Into<f64> {
+pub(crate) trait Real: Pod + Into<f64> {
     const LARGEST: f64;
     fn nearest(value: f64) -> Self;
 }
@@ -70,6 +71,11 @@ impl<B: Deref<Target = [u8]> + Default> View<B> {
         self.arrays[0].len() / self.point_bytes()
     }
 
+    /// Whether each point has two numbers of this type, in this many arrays.
+    fn has_two_numbers<T>(&self, arrays: usize) -> bool {
+        (self.form.width(), self.used, self.single) == (2, arrays, size_of::<T>() == 4)
+    }
+
     /// The real numbers that one point has in each array.
     #[inline(always)]
     fn point_numbers(&self) -> usize {
@@ -109,6 +115,30 @@ impl<B: Deref<Target = [u8]> + Default> View<B> {
     pub fn unpair(self) -> [Self; 2] {
         let [a, b, _] = self.arrays;
         [a, b].map(|array| View::new(f64::FORM, self.single, [array]))
+    }
+
+    /// Whether every number is finite, and none larger than `limit`. It has no branches.
+    #[inline(always)]
+    pub fn is_within(&self, limit: f64) -> bool {
+        let (mut sound, single_limit) = (true, limit.min(f32::LARGEST) as f32);
+        for array in &self.arrays[..self.used] {
+            sound &= match self.single {
+                true => cast_slice::<u8, f32>(array)
+                    .iter()
+                    .fold(true, |all, x| all & (x.abs() <= single_limit)),
+                false => cast_slice(array).iter().fold(true, |all, &x| all & within(x, limit)),
+            };
+        }
+        sound
+    }
+
+    /// The sum of the squares of all its numbers.
+    pub fn squares(&self) -> f64 {
+        let of = |array: &B| match self.single {
+            true => dot::<f32>(cast_slice(array), cast_slice(array)),
+            false => dot::<f64>(cast_slice(array), cast_slice(array)),
+        };
+        self.arrays[..self.used].iter().map(of).sum()
     }
 
     /// Fills `out` with the values from point `first` on.
@@ -188,19 +218,10 @@ impl<'a> Field<'a> {
         Ok(Cow::Owned(numbers))
     }
 
-    /// Whether every number is finite, and none larger than `limit`. It has no branches.
-    #[inline(always)]
-    pub fn is_within(&self, limit: f64) -> bool {
-        let (mut sound, single_limit) = (true, limit.min(f32::LARGEST) as f32);
-        for array in &self.arrays[..self.used] {
-            sound &= match self.single {
-                true => cast_slice::<u8, f32>(array)
-                    .iter()
-                    .fold(true, |all, x| all & (x.abs() <= single_limit)),
-                false => cast_slice(array).iter().fold(true, |all, &x| all & within(x, limit)),
-            };
-        }
-        sound
+    /// The caller's own arrays, if each point has two numbers of this type in this many of them.
+    pub fn two_numbers<T: Real>(&self, arrays: usize) -> Option<[&'a [T]; 2]> {
+        let array = |k: usize| if k < arrays { cast_slice(self.arrays[k]) } else { &[][..] };
+        self.has_two_numbers::<T>(arrays).then(|| [0, 1].map(array))
     }
 }
 
@@ -214,6 +235,16 @@ impl<'a> FieldMut<'a> {
         arrays: [&'a mut [T]; N],
     ) -> Self {
         View::new(Form { basis, complex: T::COMPLEX }, T::SINGLE, arrays.map(cast_slice_mut))
+    }
+
+    /// The field of this form whose numbers lie in one array.
+    pub fn interleaved<T: Real>(form: Form, numbers: &'a mut [T]) -> Self {
+        View::new(form, size_of::<T>() == 4, [cast_slice_mut(numbers)])
+    }
+
+    /// The same field, to be read.
+    pub fn shared(self) -> Field<'a> {
+        View::new(self.form, self.single, self.arrays.into_iter().take(self.used).map(|a| &*a))
     }
 
     /// The same field, for a shorter time.
@@ -241,6 +272,18 @@ impl<'a> FieldMut<'a> {
     #[inline(always)]
     pub fn as_doubles(&mut self) -> Option<&mut [f64]> {
         self.is_interleaved_doubles().then(|| cast_slice_mut(self.arrays[0]))
+    }
+
+    /// As [`Field::two_numbers`].
+    pub fn two_numbers<T: Real>(&mut self, arrays: usize) -> Option<[&mut [T]; 2]> {
+        let (suits, [a, b, _]) = (self.has_two_numbers::<T>(arrays), &mut self.arrays);
+        suits.then(|| [cast_slice_mut(a), if arrays == 2 { cast_slice_mut(b) } else { &mut [] }])
+    }
+
+    /// Fails if a value that was stored in the caller's own arrays has overflowed.
+    #[inline(always)]
+    pub fn check_overflow(&self) -> Result<()> {
+        if self.is_within(f64::MAX) { Ok(()) } else { Err(overflow(self.single)) }
     }
 
     /// Stores values from point `first` on. NaN is stored as it is; a value that overflows fails.

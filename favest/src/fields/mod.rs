@@ -4,7 +4,7 @@ mod field;
 #[cfg(feature = "ndarray")]
 mod ndarray;
 
-pub(crate) use field::{Field, FieldMut};
+pub(crate) use field::{Field, FieldMut, Real};
 
 use crate::error::{Error, Result};
 use crate::limits::check_length;

@@ -5,13 +5,14 @@
 
 pub use crate::analysis::c_grid::helmholtz_with_faces;
 pub use crate::analysis::description::{PointsDescription, describe_points};
-pub use crate::analysis::spectrum::{is_complex_field, spectrum};
+pub use crate::analysis::spectrum::{is_complex_field, single_spectra, spectrum};
 pub use crate::analysis::synthesis::Synthesis;
 pub use crate::error::Setting;
 pub use crate::geometry::{
     CGrid, FaceCalculus, Region, RotatedPole, is_global_grid, is_ocean_grid, is_placed, point,
 };
 pub use crate::rule_names::{RULE_NAMES, is_rule_name};
+pub use crate::sums::vectorized;
 
 /// Where the coefficient `(l, m)` lies in the Matlab package's matrix of this degree.
 pub fn matlab_index(degree: usize, l: usize, m: isize) -> usize {

@@ -13,11 +13,12 @@
 //! `p`. The least-squares fit to those rings has `p = wᵀ (E, N)`, with `w = D V (Vᵀ D V)⁻¹ t`. That
 //! is exact up to the degree that the latitudes resolve, for which there are enough such rings.
 
-use super::solver::{ConjugateGradients, dot};
+use super::solver::ConjugateGradients;
 use crate::error::Result;
 use crate::legendre::LegendreFunctions;
 use crate::memory;
 use crate::rule::{Latitude, Ring, Rings};
+use crate::sums::dot;
 use num_complex::Complex64;
 
 /// A row is constant if its range is at most this share of the larger component's mean. Real files

@@ -62,10 +62,6 @@ impl<V: Vector> ConjugateGradients<V> {
     }
 }
 
-pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
 impl Vector for Table {
     fn mix(&mut self, keep: f64, add: f64, other: &Self) {
         Table::mix(self, keep, add, other);
@@ -85,19 +81,21 @@ pub(crate) fn pair_dot(a: &Pair, b: &Pair) -> f64 {
     a[0].dot(&b[0]) + a[1].dot(&b[1])
 }
 
-/// Adds `D p` to `out`, for a diagonal that depends on the degree, and returns `p·out`.
-pub(crate) fn add_diagonal(diagonal: impl Fn(usize) -> f64, p: &Pair, out: &mut Pair) -> f64 {
-    for (out, p) in out.iter_mut().zip(p) {
-        out.update(|l, m, value| value + p.get(l, m) * diagonal(l));
+/// Adds `D p` to `out`, for a diagonal with an entry for each degree, and returns `p·out`.
+pub(crate) fn add_diagonal(diagonal: &[f64], p: &Pair, out: &mut Pair) -> f64 {
+    for (out, p) in out.iter_mut().zip(p).filter(|_| diagonal.iter().any(|&entry| entry != 0.0)) {
+        out.update(|l, m, value| value + p.get(l, m) * diagonal[l]);
     }
     pair_dot(p, out)
 }
 
 /// Writes `(1 + D)⁻¹ r`, which preconditions `A + D` for an `A` near the identity, and returns
-/// `r·out`.
-pub(crate) fn damp(diagonal: impl Fn(usize) -> f64, r: &Pair, out: &mut Pair) -> f64 {
-    for (out, r) in out.iter_mut().zip(r) {
-        out.update(|l, m, _| r.get(l, m) / (1.0 + diagonal(l)));
+/// `r·out`. An empty diagonal is zero.
+pub(crate) fn damp(diagonal: &[f64], r: &Pair, out: &mut Pair) -> f64 {
+    out.mix(0.0, 1.0, r);
+    if diagonal.iter().any(|&entry| entry != 0.0) {
+        let gains: Vec<f64> = diagonal.iter().map(|entry| 1.0 / (1.0 + entry)).collect();
+        out.iter_mut().for_each(|table| table.scale(&gains));
     }
     pair_dot(r, out)
 }

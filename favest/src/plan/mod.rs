@@ -82,6 +82,11 @@ impl Plan {
         self.0.order
     }
 
+    /// Whether the native engine takes the points as scattered, and not as rings.
+    pub(crate) fn interpolates(&self) -> bool {
+        self.0.tables.interpolates()
+    }
+
     /// What does the sums.
     pub fn engine(&self) -> Engine {
         self.0.engine

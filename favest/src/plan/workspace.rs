@@ -2,12 +2,12 @@
 
 use super::Plan;
 use crate::coefficients::{Coefficients, Table};
-use crate::engine::native::vectorized;
-use crate::engine::{Engine, Expansion, Transform, Weights};
+use crate::engine::{Engine, Expansion, Precision, Transform, Weights};
 use crate::error::{Error, Result};
 use crate::fields::{Field, FieldMut};
 use crate::limits::{MAX_SAMPLE, bad_value, check_length, check_range, within};
 use crate::process;
+use crate::sums::vectorized;
 use crate::workers::Workers;
 use num_complex::Complex64;
 use std::sync::Arc;
@@ -28,6 +28,8 @@ pub(crate) struct Workspace<'a> {
     plan: &'a Plan,
     workers: &'a Workers,
     buffers: &'a mut Buffers,
+    /// What the results of the work in hand need. It starts as [`Precision::Double`].
+    pub precision: Precision,
 }
 
 impl Workspace<'_> {
@@ -50,7 +52,7 @@ impl Workspace<'_> {
         if complex {
             tables.iter_mut().try_for_each(Table::store_negative_orders)?;
         }
-        self.buffers.transform.forward(self.workers, field, weights, tables)?;
+        self.buffers.transform.forward(self.workers, field, (weights, self.precision), tables)?;
         // An engine has either skipped these orders, or filled them with aliases of lower ones.
         for mut row in tables.iter_mut().flat_map(|table| table.rows_mut().skip(plan.order() + 1)) {
             row.signed().for_each(|(_, values)| values.fill(Complex64::ZERO));
@@ -74,7 +76,15 @@ impl Workspace<'_> {
         plan: &Plan,
         work: impl FnOnce(&mut Workspace) -> Result<R>,
     ) -> Result<R> {
-        plan.lend(self.workers, work)
+        plan.lend(self.workers, |other| other.at(self.precision, work))
+    }
+
+    /// Works to another precision.
+    pub fn at<R>(&mut self, precision: Precision, work: impl FnOnce(&mut Self) -> R) -> R {
+        let before = std::mem::replace(&mut self.precision, precision);
+        let outcome = work(self);
+        self.precision = before;
+        outcome
     }
 
     /// As [`with_plan`](Self::with_plan), but in this very workspace if it is that plan's.
@@ -148,7 +158,9 @@ impl Plan {
                 Buffers { transform: self.0.tables.clone().transform(workers)?, coefficients: None }
             }
         };
-        let outcome = work(&mut Workspace { plan: self, workers, buffers: &mut buffers });
+        let precision = Precision::Double;
+        let outcome =
+            work(&mut Workspace { plan: self, workers, buffers: &mut buffers, precision });
         if let Some(mut idle) = process::lock(&self.0.idle) {
             idle.push(buffers);
         }

@@ -1,6 +1,8 @@
 //! Symmetric operators of low rank, and their eigenvectors from their action alone: Lanczos's
 //! method, then the implicit QR iteration (Golub and Van Loan, *Matrix Computations*, 10.3 and 8.3).
 
+use crate::sums::dot;
+
 /// The weights `W` of a grid's exact analysis: a diagonal plus a few modes, with the rings in the
 /// rule's order.
 pub(crate) struct Reweighting {
@@ -16,16 +18,6 @@ pub(crate) struct Reweighting {
 pub(crate) struct Mode {
     pub gain: f64,
     pub shape: Vec<f64>,
-}
-
-pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    // Separate sums let the loop be vectorised.
-    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
-    let mut sums = [0.0; 8];
-    for (a, b) in a.iter().zip(b) {
-        (0..8).for_each(|k| sums[k] += a[k] * b[k]);
-    }
-    a_rest.iter().zip(b_rest).map(|(a, b)| a * b).chain(sums).sum()
 }
 
 pub(super) fn add_multiple(to: &mut [f64], factor: f64, from: &[f64]) {

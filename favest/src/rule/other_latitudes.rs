@@ -12,11 +12,12 @@
 //! Uneven rings may need one for each degree, which is slower but as exact.
 
 use super::grid::{Grid, MAX_LATITUDES};
-use super::low_rank::{Mode, Reweighting, add_multiple, dot, eigenpairs};
+use super::low_rank::{Mode, Reweighting, add_multiple, eigenpairs};
 use super::rings::{Latitude, Ring, Rings};
 use crate::error::{Error, Result};
 use crate::legendre::Column;
 use crate::memory;
+use crate::sums::dot;
 use crate::workers::Workers;
 use std::f64::consts::{PI, TAU};
 

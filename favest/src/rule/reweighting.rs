@@ -8,12 +8,13 @@
 //! modes `q_k`, which an engine can apply to many rings at once and without any FFT.
 //! [`other_latitudes`] brings any other rings to the same form.
 
-use super::low_rank::{Mode, Reweighting, add_multiple, dot, eigenpairs};
+use super::low_rank::{Mode, Reweighting, add_multiple, eigenpairs};
 use super::meridian::{Meridian, fft_pair};
 use super::{Grid, Latitude, Rings, Rule, other_latitudes};
 use crate::error::{Error, Result};
 use crate::memory;
 use crate::sample::{Basis, Form, Samples};
+use crate::sums::dot;
 use crate::workers::Workers;
 use num_complex::Complex64;
 use std::f64::consts::TAU;

@@ -139,3 +139,15 @@ fn a_penalty_of_second_order_damps_as_documented() {
     let undamped = (8.0 * std::f64::consts::PI / 3.0).sqrt();
     assert!((found[0].div_free(1, 0).norm() * (1.0 + 0.25 * 4.0) - undamped).abs() < 1e-10);
 }
+
+#[test]
+fn noise_on_scattered_points_is_fitted_as_by_direct_sums() {
+    // The native engine iterates on a grid that stands for the points, and the direct one on them.
+    let mut rng = Rng::with_seed(11);
+    let rule = Rule::from_angles(&random_angles(&mut rng, 1500), None).unwrap();
+    let noise: Vec<[f64; 2]> = random(&mut rng, rule.len());
+    let options = FitOptions::default().weights((0..rule.len()).map(|_| 0.5 + rng.f64()).collect());
+    let with =
+        |engine| fit(&rule, &noise, 7, &options.clone().engine(engine)).unwrap().coefficients;
+    assert_close(&flat(&with(Engine::Native)), &flat(&with(Engine::Direct)), 1e-11, "the fit");
+}

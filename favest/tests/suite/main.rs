@@ -15,5 +15,6 @@ mod nfft;
 mod refusals;
 mod ring_grids;
 mod rules;
+mod single;
 #[cfg(feature = "ndarray")]
 mod views;

@@ -8,6 +8,7 @@ use super::staggered::Staggered;
 use crate::analysis::notice::first_of_each_kind;
 use crate::analysis::{Missing, Notice, NoticeKind, Options, Step};
 use crate::coefficients::Table;
+use crate::engine::Precision;
 use crate::error::{Error, Result};
 use crate::fields::{Field, Fields};
 use crate::geometry::Repeats;
@@ -164,7 +165,7 @@ impl Analyzer {
     pub fn each<'a, T: Send, R: Send>(
         &self,
         jobs: impl IntoIterator<Item = (Member<'a>, T)>,
-        on_land: OnLand,
+        (on_land, precision): (OnLand, Precision),
         options: &Options,
         finish: impl Fn(&mut Workspace, &mut [Table], T, Option<&Holes>) -> Result<R> + Sync,
     ) -> Result<(Vec<R>, Vec<Notice>)> {
@@ -177,7 +178,9 @@ impl Analyzer {
             remarks.notices.extend(mended.as_ref().and_then(|mended| mended.notice.clone()));
             let given = mended.as_ref().map(|it| given.with_numbers(&it.numbers)).unwrap_or(given);
             let work = |workspace: &mut Workspace, tables: &mut [Table]| {
-                self.solve(workspace, (index, on_land), &given, tables, options, &mut remarks)?;
+                workspace.at(precision, |workspace| {
+                    self.solve(workspace, (index, on_land), &given, tables, options, &mut remarks)
+                })?;
                 finish(workspace, tables, target, remarks.holes.take().as_ref())
             };
             let result = match &given {

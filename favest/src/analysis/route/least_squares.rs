@@ -201,8 +201,8 @@ impl LeastSquares {
             data => data?,
         };
         let basis = data.form.basis;
-        let Data { missing, mask, .. } = &data;
-        let (missing, mask) = (missing.map(|(at, count)| (place(at), count)), mask.clone());
+        let Data { missing, points, .. } = &data;
+        let (missing, mask) = (missing.map(|(at, count)| (place(at), count)), &points.mask);
         if let Some((place, _)) = missing.filter(|_| mask.count() == 0) {
             return Err(Flaw::AllMissing.at(place));
         }
@@ -220,16 +220,15 @@ impl LeastSquares {
             )));
         }
         let mut probing = |iteration| options.report(Step::Probing { iteration });
-        let verdict = fitter.verdict(workspace, &mask, basis, &mut probing)?;
+        let verdict = fitter.verdict(workspace, points, basis, &mut probing)?;
         let penalty = match (options.smoothness, verdict) {
             (Smoothness::Fixed(given), _) => Penalty::Given(Roughness::of_first_order(given)),
             (Smoothness::SecondOrder(smoothness), _) => {
                 Penalty::Given(Roughness { smoothness, order: 2 })
             }
-            (
-                Smoothness::WhereNeeded,
-                Verdict::Determined { weak: false } | Verdict::Undecided { weak: false },
-            ) => Penalty::Given(Roughness::of_first_order(0.0)),
+            (Smoothness::WhereNeeded, _) if !verdict.is_weak() => {
+                Penalty::Given(Roughness::of_first_order(0.0))
+            }
             _ => Penalty::Chosen { determined: matches!(verdict, Verdict::Determined { .. }) },
         };
         let mut iteration = 0;
@@ -240,8 +239,13 @@ impl LeastSquares {
         let mut fitting =
             |iteration, factor| options.report(Step::Fitting { field: index, iteration, factor });
         let errors = self.errors.as_deref();
-        let (fit, quality) =
-            fitter.solve(workspace, data, penalty, errors, [&mut validating, &mut fitting])?;
+        let (fit, quality) = fitter.solve(
+            workspace,
+            (data, verdict),
+            penalty,
+            errors,
+            [&mut validating, &mut fitting],
+        )?;
         let chosen = matches!(penalty, Penalty::Chosen { .. }) && quality.held_out_error.is_some();
         let (converged, degree) = (fit.converged, fitter.plan().degree());
         for (table, found) in tables.iter_mut().zip(fit.coefficients.tables) {
@@ -284,12 +288,9 @@ impl LeastSquares {
             }
             if !converged {
                 // Without a penalty, more iterations would only put more noise into the gaps.
-                let advice = match (report.quality.smoothness > 0.0, report.verdict) {
+                let advice = match (report.quality.smoothness > 0.0, report.verdict.is_weak()) {
                     (true, _) => "raise `max_iterations` or `smoothness`",
-                    (
-                        _,
-                        Verdict::Determined { weak: false } | Verdict::Undecided { weak: false },
-                    ) => "raise `max_iterations`",
+                    (_, false) => "raise `max_iterations`",
                     _ => "give `smoothness=auto`",
                 };
                 let message =

@@ -3,6 +3,7 @@
 //! side, tile, patch, reach, start, strand and channel.
 
 mod buffer;
+mod fft;
 mod legendre;
 mod rings;
 mod scattered;
@@ -12,8 +13,9 @@ mod tests;
 mod values;
 mod vectors;
 
+pub(crate) use fft::fast_fft_size;
+pub(crate) use simd::Isa;
 pub use simd::vector_instructions;
-pub(crate) use simd::{Isa, vectorized};
 
 use super::Precomputed;
 use crate::error::Result;

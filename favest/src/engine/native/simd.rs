@@ -108,10 +108,10 @@ pub(super) fn enter<S: Simd, R>(simd: S, body: impl FnOnce() -> R) -> R {
     simd.vectorize(body)
 }
 
-/// Runs plain loops with the best instruction set.
-#[inline(always)]
-pub(crate) fn vectorized<R>(body: impl FnOnce() -> R) -> R {
-    pulp::Arch::new().dispatch(body)
+/// Like [`enter`], in a function of its own, whose loops then have all the registers.
+#[inline(never)]
+pub(super) fn apart<S: Simd, R>(simd: S, body: impl FnOnce() -> R) -> R {
+    simd.vectorize(body)
 }
 
 /// Compiles `$body` once for each instruction set, and runs the one for `$isa`.

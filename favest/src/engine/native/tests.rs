@@ -2,10 +2,12 @@
 
 use super::{Isa, precompute};
 use crate::coefficients::Table;
-use crate::engine::{Expansion, Plain, Precomputed, Weights, direct::Direct};
+use crate::engine::{Expansion, Plain, Precision, Precomputed, Weights, direct::Direct};
 use crate::fields::{Field, FieldMut, FieldsMut};
-use crate::rule::Rule;
+use crate::rule::{Reweighting, Rule};
+use crate::sample::Samples;
 use crate::workers::Workers;
+use num_complex::Complex64;
 use std::sync::Arc;
 
 /// The results of every kind of transform, with those in single precision last.
@@ -19,8 +21,12 @@ fn all_sums(
     let mut transform = tables.transform(workers).unwrap();
     let scalar: Vec<f64> = field.iter().map(|value| value[0]).collect();
     let mut tables = [(); 3].map(|()| Table::zeros(degree).unwrap());
-    transform.forward(workers, Field::of(field), weights, &mut tables[..2]).unwrap();
-    transform.forward(workers, Field::of(&scalar), weights, &mut tables[2..]).unwrap();
+    transform
+        .forward(workers, Field::of(field), (weights, Precision::Double), &mut tables[..2])
+        .unwrap();
+    transform
+        .forward(workers, Field::of(&scalar), (weights, Precision::Double), &mut tables[2..])
+        .unwrap();
     tables.iter_mut().for_each(Table::make_real);
     let mut sums: Vec<Vec<f64>> = tables.iter().map(|table| table.numbers().collect()).collect();
 
@@ -81,6 +87,87 @@ fn every_instruction_set_gives_the_direct_sums() {
                     "{isa:?} at {accuracy:e}, sum {kind} on {rule:?}: {error:e}"
                 );
             }
+        }
+    }
+}
+
+/// A rough vector field, whose amplitudes fall as this power of the degree.
+fn field_with_slope(rule: &Rule, degree: usize, slope: f64) -> Vec<[f64; 2]> {
+    let (workers, mut rng) = (&Workers::alone(), fastrand::Rng::with_seed(2));
+    let [a, b] = [(); 2].map(|()| {
+        let mut table = Table::zeros(degree).unwrap();
+        let mut random = || rng.f64() - 0.5;
+        table.update(|l, _, _| Complex64::new(random(), random()) * (1.0 + l as f64).powf(-slope));
+        table.make_real();
+        table
+    });
+    let tables = precompute(Isa::best(), rule, [degree; 2], workers, 1e-12).unwrap();
+    let (mut field, expansion) =
+        (vec![[0.0; 2]; rule.len()], Expansion::Vector([Some(&a), Some(&b)]));
+    tables
+        .transform(workers)
+        .unwrap()
+        .adjoint(workers, expansion, FieldMut::of(&mut field))
+        .unwrap();
+    field
+}
+
+fn analysis(
+    isa: Isa,
+    rule: &Rule,
+    degree: usize,
+    field: Field,
+    how: (Weights, Precision),
+) -> [Table; 2] {
+    let (workers, mut out) = (&Workers::alone(), [(); 2].map(|()| Table::zeros(degree).unwrap()));
+    let tables = precompute(isa, rule, [degree; 2], workers, 1e-12).unwrap();
+    tables.transform(workers).unwrap().forward(workers, field, how, &mut out).unwrap();
+    out
+}
+
+/// The relative distance between the derivatives of two tables.
+fn distance(found: &Table, expected: &Table) -> f64 {
+    let size = |table: &Table| {
+        table.power().iter().zip(0..).map(|(p, l)| p * f64::from(l * l)).sum::<f64>()
+    };
+    let mut error = found.clone();
+    error.mix(1.0, -1.0, expected);
+    (size(&error) / size(expected)).sqrt()
+}
+
+#[test]
+fn every_instruction_set_analyses_in_single_precision_within_its_bound() {
+    let (rule, degree) = (Rule::regular(131, 260).unwrap(), 129);
+    for slope in [0.0, 1.5, 3.0] {
+        let field = field_with_slope(&rule, degree, slope);
+        let with = |isa, precision| {
+            analysis(isa, &rule, degree, Field::of(&field), (Weights::Exact, precision))
+        };
+        let expected = with(Isa::Portable, Precision::Double);
+        for isa in Isa::available().filter(|isa| !matches!(isa, Isa::Portable)) {
+            for (found, expected) in with(isa, Precision::Single).iter().zip(&expected) {
+                // The lower bound shows that single precision was used.
+                let error = distance(found, expected);
+                assert!((1e-9..3e-6).contains(&error), "{isa:?} at slope {slope}: {error:e}");
+            }
+        }
+    }
+}
+
+#[test]
+fn high_orders_of_a_regular_grid_are_exact_without_its_modes() {
+    let mut rng = fastrand::Rng::with_seed(3);
+    for rule in [Rule::regular(202, 401).unwrap(), Rule::regular_without_poles(201, 401).unwrap()] {
+        let (degree, workers) = (rule.resolved_degree().unwrap(), &Workers::alone());
+        let noise: Vec<_> = (0..rule.len()).map(|_| [rng.f64() - 0.5, rng.f64() - 0.5]).collect();
+        let reweighting = Reweighting::new(&rule, degree, workers).unwrap();
+        let (form, numbers) = reweighting.weigh(&rule, workers, Samples::new(&noise)).unwrap();
+        let sum = |field, weights| {
+            analysis(Isa::best(), &rule, degree, field, (weights, Precision::Double))
+        };
+        let expected = sum(Samples { form, numbers: &numbers }.into(), Weights::None);
+        for (found, expected) in sum(Field::of(&noise), Weights::Exact).iter().zip(&expected) {
+            assert!(distance(found, expected) < 1e-14, "{:e}", distance(found, expected));
         }
     }
 }

@@ -2,6 +2,7 @@
 //! form, and a form in intrinsics for x86, where the compiler would turn the portable one into slow
 //! gathers.
 
+use bytemuck::{cast_slice, cast_slice_mut};
 use pulp::Simd;
 
 /// Four numbers that are worked on together, at any vector width.
@@ -33,13 +34,36 @@ pub(super) trait Vectors: Simd {
         [0, 1, 2, 3].map(|column| rows.map(|row| row[column]))
     }
 
-    /// Whether [`narrow`](Self::narrow) is quick enough to repay single precision.
-    const NARROWS: bool = false;
-
-    /// Rounds two vectors of `f64` to one vector of `f32`.
     #[inline(always)]
-    fn narrow(self, _: [Self::f64s; 2]) -> Self::f32s {
-        unreachable!("only where `NARROWS` holds")
+    fn to_doubles(self, singles: [f32; 4]) -> Quad {
+        singles.map(f64::from)
+    }
+
+    #[inline(always)]
+    fn to_singles(self, doubles: Quad) -> [f32; 4] {
+        doubles.map(|double| double as f32)
+    }
+
+    /// Whether a vector holds twice as many `f32` as `f64`, so that single precision pays.
+    const NARROWS: bool = Self::F32_LANES == 2 * Self::F64_LANES;
+
+    /// Rounds two vectors of `f64` to one vector of `f32`, where [`NARROWS`](Self::NARROWS) holds.
+    #[inline(always)]
+    fn narrow(self, doubles: [Self::f64s; 2]) -> Self::f32s {
+        let mut singles = [self.splat_f32s(0.0)];
+        let pairs = cast_slice_mut::<_, f32>(&mut singles).iter_mut().zip(cast_slice(&doubles));
+        pairs.for_each(|(single, &double): (_, &f64)| *single = double as f32);
+        singles[0]
+    }
+
+    /// The sum of the lanes of each vector of `f32`.
+    #[inline(always)]
+    fn single_sums(self, vectors: [Self::f32s; 8]) -> [f64; 8] {
+        let mut sums = [0.0; 8];
+        for (sum, vector) in sums.iter_mut().zip(vectors) {
+            *sum = self.reduce_sum_f32s(vector).into();
+        }
+        sums
     }
 
     /// A hint that an address, which need not be valid, will soon be used.
@@ -65,15 +89,39 @@ mod x86 {
     use super::{Quad, Vectors};
     use bytemuck::cast;
     use pulp::x86::{V3, V4};
-    use std::arch::x86_64::{__m256d, __m512d, _MM_HINT_T0};
+    use std::arch::x86_64::{__m256, __m256d, __m512d, _MM_HINT_T0};
 
     impl Vectors for V3 {
-        const NARROWS: bool = true;
+        #[inline(always)]
+        fn to_doubles(self, singles: [f32; 4]) -> Quad {
+            cast(self.avx._mm256_cvtps_pd(cast(singles)))
+        }
+
+        #[inline(always)]
+        fn to_singles(self, doubles: Quad) -> [f32; 4] {
+            cast(self.avx._mm256_cvtpd_ps(cast(doubles)))
+        }
 
         #[inline(always)]
         fn narrow(self, [low, high]: [Self::f64s; 2]) -> Self::f32s {
             let x = self.avx;
             cast(x._mm256_set_m128(x._mm256_cvtpd_ps(cast(high)), x._mm256_cvtpd_ps(cast(low))))
+        }
+
+        #[inline(always)]
+        fn single_sums(self, vectors: [Self::f32s; 8]) -> [f64; 8] {
+            let (x, halves): (_, [[__m256; 4]; 2]) = (self.avx, cast(vectors));
+            let mut sums = [x._mm256_setzero_pd(); 2];
+            for (sum, [a, b, c, d]) in sums.iter_mut().zip(halves) {
+                let ab = x._mm256_add_ps(x._mm256_unpacklo_ps(a, b), x._mm256_unpackhi_ps(a, b));
+                let cd = x._mm256_add_ps(x._mm256_unpacklo_ps(c, d), x._mm256_unpackhi_ps(c, d));
+                let low = x._mm256_shuffle_ps::<0x44>(ab, cd);
+                let all = x._mm256_add_ps(low, x._mm256_shuffle_ps::<0xee>(ab, cd));
+                let (low, high) =
+                    (x._mm256_castps256_ps128(all), x._mm256_extractf128_ps::<1>(all));
+                *sum = x._mm256_cvtps_pd(self.sse._mm_add_ps(low, high));
+            }
+            cast(sums)
         }
 
         #[inline(always)]
@@ -129,13 +177,31 @@ mod x86 {
     }
 
     impl Vectors for V4 {
-        const NARROWS: bool = true;
+        #[inline(always)]
+        fn to_doubles(self, singles: [f32; 4]) -> Quad {
+            V3::to_doubles(*self, singles)
+        }
+
+        #[inline(always)]
+        fn to_singles(self, doubles: Quad) -> [f32; 4] {
+            V3::to_singles(*self, doubles)
+        }
 
         #[inline(always)]
         fn narrow(self, [low, high]: [Self::f64s; 2]) -> Self::f32s {
             let x = self.avx512f;
             let low = x._mm512_castpd256_pd512(cast(x._mm512_cvtpd_ps(cast(low))));
             cast(x._mm512_insertf64x4::<1>(low, cast(x._mm512_cvtpd_ps(cast(high)))))
+        }
+
+        #[inline(always)]
+        fn single_sums(self, vectors: [Self::f32s; 8]) -> [f64; 8] {
+            let mut folded = [self.avx._mm256_setzero_ps(); 8];
+            for (folded, vector) in folded.iter_mut().zip(vectors) {
+                let [low, high]: [__m256; 2] = cast(vector);
+                *folded = self.avx._mm256_add_ps(low, high);
+            }
+            V3::single_sums(*self, cast(folded))
         }
 
         #[inline(always)]

@@ -9,7 +9,7 @@ use super::{Roughness, WHAT};
 use crate::engine::{Engine, Expansion};
 use crate::error::Result;
 use crate::memory;
-use crate::methods::solver::Pair;
+use crate::methods::solver::{Pair, Vector};
 use crate::plan::{Plan, Workspace};
 use crate::rule::Rule;
 use crate::sample::{Basis, Form, SamplesMut};
@@ -33,7 +33,7 @@ impl Density {
         let mut tables = unknowns(form.basis, degree)?;
         let mut ones = memory::zeroed(WHAT, weights.len())?;
         ones.fill(1.0);
-        Normal::new(weights.to_vec(), form)?.project(workspace, &ones, &mut tables)?;
+        Normal::new(weights.to_vec().into(), form).project(workspace, &ones, &mut tables)?;
         // Cesàro means of order 2 keep the density from going negative, as their kernel is nowhere
         // negative on the sphere.
         let taper = |l: usize| ((degree - l + 1) * (degree - l + 2)) as f64;
@@ -62,10 +62,11 @@ impl Density {
             return Ok(None);
         }
         let areas = self.grid.rule().weights().into_iter().flatten();
-        let weights = areas.zip(stiffness()).map(|(area, value)| area / value).collect();
+        let weights: Vec<f64> = areas.zip(stiffness()).map(|(area, value)| area / value).collect();
         let gain = |l| (1.0 + roughness.at(l)).sqrt().recip();
         let gains = (0..=self.grid.degree()).map(gain).collect();
-        Ok(Some(Preconditioner { grid: &self.grid, division: Normal::new(weights, form)?, gains }))
+        let (division, scaled) = (Normal::new(weights.into(), form), None);
+        Ok(Some(Preconditioner { grid: &self.grid, division, gains, scaled }))
     }
 }
 
@@ -75,17 +76,17 @@ pub(super) struct Preconditioner<'a> {
     division: Normal,
     /// The factor for each degree. It is applied before and after the division, for symmetry.
     gains: Vec<f64>,
+    /// Scratch space.
+    scaled: Option<Pair>,
 }
 
 impl Preconditioner<'_> {
-    pub fn apply(&mut self, workspace: &mut Workspace, tables: &mut Pair) -> Result<()> {
-        let scale = |tables: &mut Pair| {
-            tables.iter_mut().for_each(|table| table.update(|l, _, value| value * self.gains[l]));
-        };
-        scale(tables);
-        workspace
-            .with_plan(self.grid, |workspace| self.division.apply_in_place(workspace, tables))?;
-        scale(tables);
+    pub fn apply(&mut self, workspace: &mut Workspace, given: &Pair, out: &mut Pair) -> Result<()> {
+        let scaled = self.scaled.get_or_insert_with(|| given.clone());
+        scaled.mix(0.0, 1.0, given);
+        scaled.iter_mut().for_each(|table| table.scale(&self.gains));
+        workspace.with_plan(self.grid, |workspace| self.division.apply(workspace, scaled, out))?;
+        out.iter_mut().for_each(|table| table.scale(&self.gains));
         Ok(())
     }
 }

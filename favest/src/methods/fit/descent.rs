@@ -3,6 +3,7 @@
 use super::Roughness;
 use super::density::Density;
 use super::normal::Normal;
+use crate::coefficients::Table;
 use crate::error::Result;
 use crate::methods::solver::{ConjugateGradients, Pair, Vector, add_diagonal, damp, pair_dot};
 use crate::plan::Workspace;
@@ -10,6 +11,11 @@ use crate::plan::Workspace;
 /// The least useful tolerance, a few rounding errors. Further steps would only amplify rounding in
 /// the fields that the points do not determine.
 const ROUNDING: f64 = 1e-15;
+
+/// The relative error that a fit for results in single precision may leave in each of them.
+const SINGLE_TOLERANCE: f64 = 3e-6;
+/// The relative error of the operator in single precision.
+const SINGLE_ROUNDING: f64 = 1e-6;
 
 /// Is called after each iteration, with its number and the factor by which the residual has shrunk.
 /// An error stops the work.
@@ -22,6 +28,8 @@ pub(super) struct Descent<'a> {
     /// For the preconditioner. It is used only with a penalty: without one there may be many
     /// solutions, and it would change which is found.
     pub density: Option<&'a Density>,
+    /// If single precision is enough for the results, the operator's least eigenvalue.
+    pub enough: Option<f64>,
 }
 
 pub(super) struct Outcome {
@@ -43,24 +51,47 @@ impl Descent<'_> {
             Some(density) => density.preconditioner(self.roughness, normal.form())?,
             None => None,
         };
-        let diagonal = |l| self.roughness.at(l);
+        let diagonal: Vec<f64> = (0..=b[0].degree()).map(|l| self.roughness.at(l)).collect();
         let (mut solver, mut iterations, mut first) = (ConjugateGradients::new(None, b), 0, None);
+        let mut latest = 0.0;
         let converged = loop {
-            let size = solver.aim(|residual, out| {
-                let Some(preconditioner) = &mut preconditioner else {
-                    return Ok(damp(diagonal, residual, out));
-                };
-                out.mix(0.0, 1.0, residual);
-                preconditioner.apply(workspace, out).map(|()| pair_dot(residual, out))
+            let size = solver.aim(|residual, out| match &mut preconditioner {
+                Some(it) => it.apply(workspace, residual, out).map(|()| pair_dot(residual, out)),
+                None => Ok(damp(&diagonal, residual, out)),
             })?;
             let (norm, start) = (size.sqrt(), *first.get_or_insert(size.sqrt()));
             if iterations > 0 {
                 progress(iterations, norm / start)?;
             }
+            if let Some(least) = self.enough.filter(|_| iterations > 0) {
+                let found = solver.solution.each_ref().map(Table::power);
+                let is_small = |errors: &[Vec<f64>; 2], factor: f64| {
+                    let tolerance = SINGLE_TOLERANCE * least / factor;
+                    errors
+                        .iter()
+                        .zip(&found)
+                        .all(|(error, found)| is_within(error, found, tolerance))
+                };
+                // Where each step gains a digit, the operator is so near the identity that adding
+                // the residual, which takes no transform, gains at least half as much.
+                let gain = Some(2.0 * norm / latest).filter(|&gain| iterations > 1 && gain < 0.2);
+                if is_small(&solver.residual.each_ref().map(Table::power), gain.unwrap_or(1.0)) {
+                    gain.iter().for_each(|_| solver.solution.mix(1.0, 1.0, &solver.residual));
+                    break true;
+                }
+                // Rounding spreads evenly over the coefficients that the field has.
+                let each = (SINGLE_ROUNDING * norm / diagonal.len() as f64).powi(2);
+                let noise = |found: &Vec<f64>| {
+                    let each = if found.len() == diagonal.len() { each } else { 0.0 };
+                    (0..found.len()).map(|l| each * (2 * l + 1) as f64).collect()
+                };
+                normal.single = is_small(&found.each_ref().map(noise), 1.0);
+            }
+            latest = norm;
             let moved = norm > self.tolerance.max(ROUNDING) * start
                 && iterations < self.max_iterations
                 && solver.advance(|p, out| {
-                    normal.apply(workspace, p, out).map(|()| add_diagonal(diagonal, p, out))
+                    normal.apply(workspace, p, out).map(|()| add_diagonal(&diagonal, p, out))
                 })?;
             if !moved {
                 break norm <= self.tolerance * start;
@@ -69,4 +100,14 @@ impl Descent<'_> {
         };
         Ok(Outcome { solution: solver.solution, iterations, converged })
     }
+}
+
+/// Whether an error is within a tolerance of a field, and so are its derivative and its potential.
+/// Both are given as their power in each degree.
+fn is_within(error: &[f64], field: &[f64], tolerance: f64) -> bool {
+    let size = |power: &[f64], exponent| -> f64 {
+        let terms = power.iter().enumerate().skip(usize::from(exponent != 0));
+        terms.map(|(l, power)| ((l * (l + 1)) as f64).powi(exponent) * power).sum()
+    };
+    (-1..=1).all(|exponent| size(error, exponent) <= tolerance.powi(2) * size(field, exponent))
 }

@@ -1,23 +1,28 @@
 //! A fit that is prepared once, for any number of fields.
 
+use super::condensed::Condensed;
 use super::descent::Listener;
+use super::normal::{Normal, normalize};
 use super::probe::{Mask, UNDETERMINED, Verdict, WELL_CONDITIONED, probe};
 use super::{Fit, FitOptions, Penalty, WHAT};
 use crate::coefficients::Table;
+use crate::engine::Precision;
 use crate::error::{Error, Result};
 use crate::fields::{Field, Fields};
 use crate::limits::{MAX_SAMPLE, check_degree, check_length, check_range, check_values};
-use crate::memory;
 use crate::plan::{Plan, Workspace};
 use crate::rule::Rule;
 use crate::sample::{Basis, Form, Samples};
+use crate::{memory, process};
 use std::collections::VecDeque;
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex, OnceLock};
 
 /// The real tables that a solver holds at once: five pairs, and one for the result.
 pub(super) const TABLES: usize = 12;
 /// The masks whose verdicts are kept: one for each of the 137 levels of ECMWF's model, and more.
 const KEPT_VERDICTS: usize = 160;
+/// The masks whose weights are kept, which take a field's worth of memory each.
+const KEPT_WEIGHTS: usize = 4;
 /// The iterations within which a fit counts as quick. Even meshes take 15 to 60.
 const QUICK: usize = 100;
 
@@ -40,14 +45,35 @@ pub struct Fitter {
     pub(super) options: FitOptions,
     /// Recent verdicts by mask. `None` means that a thread is still probing that mask.
     verdicts: Mutex<VecDeque<(Mask, Basis, Option<Verdict>)>>,
+    /// The points that have a weight.
+    whole: Arc<Weighting>,
+    /// Those of the latest fields that lacked some points.
+    partial: Mutex<VecDeque<Arc<Weighting>>>,
+}
+
+/// The points that count in a fit.
+pub(crate) struct Weighting {
+    pub mask: Mask,
+    /// They sum to 4π, unless the mask is empty.
+    weights: Arc<Vec<f64>>,
+    condensed: OnceLock<Option<Arc<Condensed>>>,
+}
+
+impl Weighting {
+    fn new(mut weights: Vec<f64>) -> Arc<Self> {
+        let mask = Mask::of(&weights);
+        if mask.count() > 0 {
+            normalize(&mut weights);
+        }
+        Arc::new(Weighting { mask, weights: weights.into(), condensed: OnceLock::new() })
+    }
 }
 
 /// One field, checked and ready to be fitted.
 pub(crate) struct Data {
-    pub mask: Mask,
+    pub points: Arc<Weighting>,
     /// The first number that was missing, and how many points were left out.
     pub missing: Option<(usize, usize)>,
-    pub weights: Vec<f64>,
     pub form: Form,
     /// A scalar or east and north, and zero where masked.
     pub numbers: Vec<f64>,
@@ -64,7 +90,13 @@ impl Fitter {
         options.weights.as_deref().map(|weights| check_weights(rule.len(), weights)).transpose()?;
         let plan =
             Plan::builder(rule, degree).engine(options.engine).threads(options.threads).build()?;
-        Ok(Fitter { plan, options: options.clone(), verdicts: Mutex::default() })
+        let mut weights = memory::zeroed(WHAT, rule.len())?;
+        match &options.weights {
+            Some(given) => weights.copy_from_slice(given),
+            None => weights.fill(1.0),
+        }
+        let (whole, (verdicts, partial)) = (Weighting::new(weights), Default::default());
+        Ok(Fitter { plan, options: options.clone(), verdicts, whole, partial })
     }
 
     /// Fits each field of a batch.
@@ -73,14 +105,11 @@ impl Fitter {
     /// and is not finite or is larger than 1e250, and if memory is short.
     pub fn fit(&self, fields: &Fields) -> Result<Vec<Fit>> {
         let fields = vector_fields(fields, self.plan.rule().len())?;
-        let mut fits = self.plan.each(fields, |workspace, field| {
-            self.fit_plainly(workspace, field, &mut |_, _| Ok(()))
-        })?;
-        if !fits.is_empty() {
-            let underdetermined = self.is_underdetermined()?;
-            fits.iter_mut().for_each(|fit| fit.underdetermined = underdetermined);
+        if !fields.is_empty() {
+            self.plan.with_workspace(|workspace| self.plain_verdict(workspace))?;
         }
-        Ok(fits)
+        self.plan
+            .each(fields, |workspace, field| self.fit_plainly(workspace, field, &mut |_, _| Ok(())))
     }
 
     pub(super) fn fit_one(
@@ -92,23 +121,44 @@ impl Fitter {
             progress(iteration, factor);
             Ok(())
         };
-        let fit = self
-            .plan
-            .with_workspace(|workspace| self.fit_plainly(workspace, field, &mut progress))?;
-        Ok(Fit { underdetermined: self.is_underdetermined()?, ..fit })
+        self.plan.with_workspace(|workspace| self.fit_plainly(workspace, field, &mut progress))
     }
 
     pub(crate) fn plan(&self) -> &Plan {
         &self.plan
     }
 
-    fn weights(&self) -> Result<Vec<f64>> {
-        let mut weights = memory::zeroed(WHAT, self.plan.rule().len())?;
-        match &self.options.weights {
-            Some(given) => weights.copy_from_slice(given),
-            None => weights.fill(1.0),
+    /// The points that have a weight and are not `left_out`, which may be empty.
+    pub(crate) fn points_without(&self, left_out: &[bool]) -> Arc<Weighting> {
+        let given = &self.whole.weights;
+        if !left_out.iter().zip(&**given).any(|(&out, &weight)| out && weight > 0.0) {
+            return self.whole.clone();
         }
-        Ok(weights)
+        let kept = |(&weight, &out): (&f64, &bool)| if out { 0.0 } else { weight };
+        let new = Weighting::new(given.iter().zip(left_out).map(kept).collect());
+        let Some(mut partial) = process::lock(&self.partial) else { return new };
+        if let Some(known) = partial.iter().find(|known| known.mask == new.mask) {
+            return known.clone();
+        }
+        partial.truncate(KEPT_WEIGHTS - 1);
+        partial.push_front(new.clone());
+        new
+    }
+
+    /// The operator of the normal equations on these points, [`Condensed`] if that is allowed.
+    pub(super) fn normal(
+        &self,
+        workspace: &Workspace,
+        points: &Weighting,
+        form: Form,
+        may_condense: bool,
+    ) -> Result<Normal> {
+        let mut normal = Normal::new(points.weights.clone(), form);
+        if may_condense {
+            let make = || Ok(Condensed::new(workspace, &self.plan, &points.weights)?.map(Arc::new));
+            normal.condensed = process::cached(&points.condensed, make)?.clone();
+        }
+        Ok(normal)
     }
 
     /// Checks a field, and masks the samples that have no weight or are `left_out`, which may be
@@ -116,20 +166,16 @@ impl Fitter {
     pub(crate) fn data(&self, field: Field, left_out: &[bool]) -> Result<Data> {
         let (rule, form) = (self.plan.rule(), field.form());
         check_length("samples", rule.len(), field.len())?;
-        let (mut weights, mut missing) = (self.weights()?, None);
+        let (points, mut missing) = (self.points_without(left_out), None);
         let mut numbers = memory::zeroed(WHAT, field.len() * form.width())?;
         field.read(0, &mut numbers);
-        for (point, (value, weight)) in
-            numbers.chunks_mut(form.width()).zip(&mut weights).enumerate()
-        {
-            if left_out.get(point) == Some(&true) && *weight > 0.0 {
+        for point in points.mask.absent(rule.len()) {
+            let value = &mut numbers[point * form.width()..][..form.width()];
+            if self.whole.mask.has(point) {
                 let at = value.iter().position(|number| !number.is_finite()).unwrap_or(0);
                 missing.get_or_insert((point * form.width() + at, 0)).1 += 1;
-                *weight = 0.0;
             }
-            if *weight == 0.0 {
-                value.fill(0.0);
-            }
+            value.fill(0.0);
         }
         check_values("sample", &numbers, form.width(), MAX_SAMPLE)?;
         let (form, numbers) = match form.basis {
@@ -138,10 +184,10 @@ impl Fitter {
             }
             _ => (form, numbers),
         };
-        Ok(Data { mask: Mask::of(&weights), missing, weights, form, numbers })
+        Ok(Data { points, missing, form, numbers })
     }
 
-    /// Fits a whole field as the options say, and leaves [`Fit::underdetermined`] to the caller.
+    /// Fits a whole field as the options say.
     fn fit_plainly(
         &self,
         workspace: &mut Workspace,
@@ -150,15 +196,12 @@ impl Fitter {
     ) -> Result<Fit> {
         let (data, listeners) =
             (self.data(field, &[])?, [&mut |_, _| Ok(()), &mut *progress as Listener]);
-        Ok(self.solve(workspace, data, Penalty::Plain, None, listeners)?.0)
+        let verdict = self.plain_verdict(workspace)?;
+        Ok(self.solve(workspace, (data, verdict), Penalty::Plain, None, listeners)?.0)
     }
 
-    fn is_underdetermined(&self) -> Result<bool> {
-        let mask = Mask::of(&self.weights()?);
-        let verdict = self.plan.with_workspace(|workspace| {
-            self.verdict(workspace, &mask, Basis::EastNorth, &mut |_| Ok(()))
-        })?;
-        Ok(!matches!(verdict, Verdict::Determined { .. }))
+    fn plain_verdict(&self, workspace: &mut Workspace) -> Result<Verdict> {
+        self.verdict(workspace, &self.whole, Basis::EastNorth, &mut |_| Ok(()))
     }
 
     /// Whether a fit without the points that are `left_out`, which may be empty, is quick and does
@@ -169,13 +212,39 @@ impl Fitter {
         left_out: &[bool],
         progress: &mut dyn FnMut(usize) -> Result<()>,
     ) -> Result<bool> {
-        let mut weights = self.weights()?;
-        weights.iter_mut().zip(left_out).filter(|(_, out)| **out).for_each(|(w, _)| *w = 0.0);
         // The probe gains about four digits, and a fit twelve.
         let limits = (WELL_CONDITIONED, self.options.max_iterations.min(QUICK) / 3);
-        let verdict =
-            probe(workspace, weights, Basis::EastNorth, self.plan.degree(), limits, progress)?;
+        let (points, basis) = (self.points_without(left_out), Basis::EastNorth);
+        let verdict = self.probe(workspace, (&points, basis), limits, progress)?;
+        // A longer probe would take the same steps.
+        if let Verdict::Determined { .. } = verdict {
+            self.remember((&points.mask, basis), Some(verdict));
+        }
         Ok(matches!(verdict, Verdict::Determined { .. }))
+    }
+
+    fn probe(
+        &self,
+        workspace: &mut Workspace,
+        (points, basis): (&Weighting, Basis),
+        limits: (f64, usize),
+        progress: &mut dyn FnMut(usize) -> Result<()>,
+    ) -> Result<Verdict> {
+        let normal = |workspace: &mut Workspace, form| self.normal(workspace, points, form, true);
+        // The verdict is kept, so it must not depend on what the first field's results needed.
+        workspace.at(Precision::Double, |workspace| {
+            probe(workspace, (&points.mask, basis), normal, self.plan.degree(), limits, progress)
+        })
+    }
+
+    /// Replaces what is known of a mask.
+    fn remember(&self, (mask, basis): (&Mask, Basis), verdict: Option<Verdict>) {
+        let Some(mut verdicts) = process::lock(&self.verdicts) else { return };
+        verdicts.retain(|known| (&known.0, known.1) != (mask, basis));
+        verdicts.truncate(KEPT_VERDICTS - 1);
+        if verdict.is_some() {
+            verdicts.push_front((mask.clone(), basis, verdict));
+        }
     }
 
     /// The same fit at another degree.
@@ -188,11 +257,11 @@ impl Fitter {
     pub(crate) fn verdict(
         &self,
         workspace: &mut Workspace,
-        mask: &Mask,
+        points: &Weighting,
         basis: Basis,
         progress: &mut dyn FnMut(usize) -> Result<()>,
     ) -> Result<Verdict> {
-        let verdicts = || crate::process::lock(&self.verdicts);
+        let (mask, verdicts) = (&points.mask, || process::lock(&self.verdicts));
         let is_ours = |known: &(Mask, Basis, _)| (&known.0, known.1) == (mask, basis);
         let is_first = if let Some(mut verdicts) = verdicts() {
             match verdicts.iter().find(|known| is_ours(known)) {
@@ -210,17 +279,9 @@ impl Fitter {
         // Waiting for another thread's probe could deadlock the pool, so this thread repeats the
         // probe, without reporting progress.
         let mut progress = |iteration| if is_first { progress(iteration) } else { Ok(()) };
-        let mut weights = self.weights()?;
-        let masked = weights.iter_mut().enumerate().filter(|(point, _)| !mask.has(*point));
-        masked.for_each(|(_, weight)| *weight = 0.0);
-        let (degree, most) = (self.plan.degree(), self.options.max_iterations);
-        let verdict = probe(workspace, weights, basis, degree, (UNDETERMINED, most), &mut progress);
-        let Some(mut verdicts) = verdicts() else { return verdict };
-        verdicts.retain(|known| !is_ours(known));
-        verdicts.truncate(KEPT_VERDICTS - 1);
-        if let Ok(verdict) = verdict {
-            verdicts.push_front((mask.clone(), basis, Some(verdict)));
-        }
+        let limits = (UNDETERMINED, self.options.max_iterations);
+        let verdict = self.probe(workspace, (points, basis), limits, &mut progress);
+        self.remember((mask, basis), verdict.as_ref().ok().copied());
         verdict
     }
 }

@@ -1,5 +1,6 @@
 //! Least squares, for points that have no quadrature rule.
 
+mod condensed;
 mod density;
 mod descent;
 mod fitter;

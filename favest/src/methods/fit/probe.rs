@@ -28,16 +28,32 @@ const RECOVERED: f64 = 1e-4;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Verdict {
-    /// Every field is determined. If `weak`, some field is only weakly determined, and a fit
-    /// without a penalty would amplify noise greatly.
+    /// Every field is determined. `least` is the smallest Rayleigh quotient that was seen.
     Determined {
-        weak: bool,
+        least: f64,
     },
     Underdetermined,
     /// The iterations ran out first.
     Undecided {
-        weak: bool,
+        least: f64,
     },
+}
+
+impl Verdict {
+    /// Whether some field is so weakly determined that a fit without a penalty would amplify noise
+    /// greatly.
+    pub fn is_weak(self) -> bool {
+        let (Verdict::Determined { least } | Verdict::Undecided { least }) = self else {
+            return true;
+        };
+        least < WEAK
+    }
+
+    /// The least Rayleigh quotient, if the points determine the degree and it is at least `floor`.
+    pub(super) fn least_from(self, floor: f64) -> Option<f64> {
+        let Verdict::Determined { least } = self else { return None };
+        (least >= floor).then_some(least)
+    }
 }
 
 /// Which points have a positive weight, one bit each.
@@ -56,26 +72,33 @@ impl Mask {
         self.0[point / 64] >> (point % 64) & 1 == 1
     }
 
+    /// The points below `len` that have no weight.
+    pub fn absent(&self, len: usize) -> impl Iterator<Item = usize> {
+        let words = self.0.iter().enumerate().filter(|(_, word)| **word != u64::MAX);
+        let points = words.flat_map(move |(k, _)| 64 * k..len.min(64 * k + 64));
+        points.filter(|&point| !self.has(point))
+    }
+
     pub fn count(&self) -> usize {
         self.0.iter().map(|word| word.count_ones() as usize).sum()
     }
 }
 
 /// Runs the test on the points that have a positive weight. A field whose Rayleigh quotient is below
-/// `least` counts as undetermined.
+/// `floor` counts as undetermined.
 pub(super) fn probe(
     workspace: &mut Workspace,
-    weights: Vec<f64>,
-    basis: Basis,
+    (mask, basis): (&Mask, Basis),
+    normal: impl FnOnce(&mut Workspace, Form) -> Result<Normal>,
     degree: usize,
-    (least, max_iterations): (f64, usize),
+    (floor, max_iterations): (f64, usize),
     progress: &mut dyn FnMut(usize) -> Result<()>,
 ) -> Result<Verdict> {
     let lowest = usize::from(basis != Basis::Scalar);
-    if weights.iter().filter(|&&weight| weight > 0.0).count() < (degree + 1).pow(2) - lowest {
+    if mask.count() < (degree + 1).pow(2) - lowest {
         return Ok(Verdict::Underdetermined);
     }
-    let mut normal = Normal::new(weights, Form { basis, complex: false })?;
+    let mut normal = normal(workspace, Form { basis, complex: false })?;
     let mut probe = unknowns(basis, degree)?;
     chirp(&mut probe[0], lowest, 2f64.sqrt());
     if basis != Basis::Scalar {
@@ -84,21 +107,22 @@ pub(super) fn probe(
     let mut error = probe.clone();
     normal.apply(workspace, &probe, &mut error)?;
     let (mut solver, mut iterations) = (ConjugateGradients::new(None, error.clone()), 0);
-    let mut weak = false;
+    let mut least = 1.0_f64;
     loop {
         error.mix(0.0, 1.0, &probe);
         error.mix(1.0, -1.0, &solver.solution);
         let size = pair_dot(&error, &error);
         let on_points = pair_dot(&error, &solver.residual);
-        weak |= size >= RECOVERED && on_points < WEAK * size;
         if size < RECOVERED {
-            return Ok(Verdict::Determined { weak });
-        } else if on_points < least * size {
+            return Ok(Verdict::Determined { least });
+        }
+        least = least.min(on_points / size);
+        if least < floor {
             return Ok(Verdict::Underdetermined);
         } else if iterations == max_iterations {
-            return Ok(Verdict::Undecided { weak });
+            return Ok(Verdict::Undecided { least });
         }
-        solver.aim(|residual, out| Ok(damp(|_| 0.0, residual, out)))?;
+        solver.aim(|residual, out| Ok(damp(&[], residual, out)))?;
         if !solver.advance(|p, out| normal.apply(workspace, p, out).map(|()| pair_dot(p, out)))? {
             return Ok(Verdict::Underdetermined);
         }

@@ -4,14 +4,20 @@
 use super::density::Density;
 use super::descent::{Descent, Listener, Outcome};
 use super::fitter::{Data, Fitter, TABLES};
-use super::normal::{Normal, unknowns};
+use super::normal::unknowns;
+use super::probe::{Verdict, WELL_CONDITIONED};
 use super::validation::Validation;
 use super::{Fit, FitOptions, Penalty, Roughness, WHAT};
 use crate::coefficients::{Coefficients, Table};
+use crate::engine::Precision;
 use crate::error::Result;
 use crate::limits::binary_scale;
 use crate::memory;
 use crate::plan::Workspace;
+
+/// The least Rayleigh quotient at which a fit uses condensed equations. Their rounding errors are
+/// divided by it, and those of the points' own only by its root.
+const CONDENSABLE: f64 = 0.01;
 
 /// How well a fit agrees with its data.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -43,19 +49,20 @@ impl Fitter {
     pub(crate) fn solve(
         &self,
         workspace: &mut Workspace,
-        data: Data,
+        (data, verdict): (Data, Verdict),
         penalty: Penalty,
         errors: Option<&[[f64; 2]]>,
         [validating, fitting]: [Listener; 2],
     ) -> Result<(Fit, Quality)> {
         let (rule, degree) = (self.plan().rule(), self.plan().degree());
         let FitOptions { smoothness, tolerance, max_iterations, .. } = self.options;
-        let Data { mask, weights, form, mut numbers, .. } = data;
+        let Data { points, form, mut numbers, .. } = data;
         memory::require(WHAT, TABLES * form.parts() * Table::half_bytes(degree))?;
         // Scaled, so that sums of squares stay in range.
         let scale = binary_scale(numbers.iter().copied());
-        numbers.iter_mut().for_each(|number| *number /= scale);
-        let mut normal = Normal::new(weights, form)?;
+        numbers.iter_mut().for_each(|number| *number *= scale.recip());
+        let may_condense = errors.is_none() && verdict.least_from(CONDENSABLE).is_some();
+        let mut normal = self.normal(workspace, &points, form, may_condense)?;
         if let Some(errors) = errors {
             normal.divide_by_variances(errors);
         }
@@ -65,6 +72,12 @@ impl Fitter {
             Penalty::Given(given) => given,
             Penalty::Chosen { .. } => Roughness::of_first_order(1.0),
         };
+        let least = verdict.least_from(WELL_CONDITIONED).filter(|_| errors.is_none());
+        let is_plain = matches!(penalty, Penalty::Given(given) if given.smoothness == 0.0);
+        let enough = least.filter(|_| is_plain && workspace.precision == Precision::Single);
+        if enough.is_none() {
+            workspace.precision = Precision::Double;
+        }
         let mut held_out_error = None;
         let validates = errors.is_some() || matches!(penalty, Penalty::Chosen { .. });
         let density = (validates
@@ -87,13 +100,18 @@ impl Fitter {
 
         let mut b = unknowns(form.basis, degree)?;
         normal.project(workspace, &numbers, &mut b)?;
-        let descent = Descent { roughness, tolerance, max_iterations, density: density.as_ref() };
+        let descent =
+            Descent { roughness, tolerance, max_iterations, density: density.as_ref(), enough };
         let Outcome { solution, iterations, converged } =
             descent.run(workspace, &mut normal, b, fitting)?;
         let residual = normal.misfit(workspace, &solution, &numbers)?;
-        let [a, b] = solution.map(|table| table.scaled(table.degree(), |_| scale));
+        let [a, b] = solution.map(|mut table| {
+            table.scale(&vec![scale; degree + 1]);
+            table.within_limit()
+        });
         let coefficients = Coefficients { tables: [a?, b?] };
-        let fit = Fit { coefficients, residual, iterations, converged, underdetermined: false };
+        let underdetermined = !matches!(verdict, Verdict::Determined { .. });
+        let fit = Fit { coefficients, residual, iterations, converged, underdetermined };
 
         let chi_squared = errors.map(|errors| {
             let misfits = normal.latest_values().iter().zip(&numbers).enumerate();
@@ -103,7 +121,8 @@ impl Fitter {
             };
             misfits.filter(|(index, _)| normal.weight(*index) > 0.0).map(term).sum()
         });
-        let (Roughness { smoothness, order }, values) = (roughness, mask.count() * form.width());
+        let (Roughness { smoothness, order }, values) =
+            (roughness, points.mask.count() * form.width());
         Ok((
             fit,
             Quality {

@@ -165,11 +165,11 @@ impl<'a> Validation<'a> {
         progress: Listener,
     ) -> Result<(Score, bool)> {
         let (max_iterations, density) = (self.max_iterations, Some(self.density));
-        let descent = Descent { roughness, tolerance, max_iterations, density };
+        let descent = Descent { roughness, tolerance, max_iterations, density, enough: None };
         let (mut squares, mut weights, mut converged) = (0.0, 0.0, true);
         for (fold, latest) in &mut self.folds {
             let is_held = |point: usize| self.fold_of_point[point] == *fold;
-            let mut normal = self.normal.without(is_held)?;
+            let mut normal = self.normal.without(is_held);
             let mut b = unknowns(normal.form().basis, self.degree)?;
             normal.project(workspace, self.numbers, &mut b)?;
             if let Some(latest) = latest {

@@ -5,7 +5,8 @@
 //! ones.
 
 use crate::error::Result;
-use crate::methods::solver::{ConjugateGradients, dot};
+use crate::methods::solver::ConjugateGradients;
+use crate::sums::dot;
 
 /// The tension on the finest grid. A slope dies away over about four cells of a hole, which keeps
 /// the differences at its rim right and the values inside it near the range of the data.

@@ -96,6 +96,9 @@ impl NearestGridPoint {
 pub(crate) trait Maskable: Send {
     /// Writes NaN wherever `missing` holds.
     fn mark(&mut self, missing: &dyn Fn(usize) -> bool) -> Result<()>;
+
+    /// Whether all its arrays are in single precision.
+    fn is_single(&self) -> bool;
 }
 
 impl Maskable for FieldMut<'_> {
@@ -103,10 +106,18 @@ impl Maskable for FieldMut<'_> {
         let nan = &[f64::NAN; 6][..self.form().width()];
         (0..self.len()).filter(|&point| missing(point)).try_for_each(|point| self.write(point, nan))
     }
+
+    fn is_single(&self) -> bool {
+        FieldMut::is_single(self)
+    }
 }
 
 impl<const N: usize> Maskable for [Option<FieldMut<'_>>; N] {
     fn mark(&mut self, missing: &dyn Fn(usize) -> bool) -> Result<()> {
         self.iter_mut().flatten().try_for_each(|field| field.mark(missing))
+    }
+
+    fn is_single(&self) -> bool {
+        self.iter().flatten().all(FieldMut::is_single)
     }
 }

@@ -109,7 +109,9 @@ impl State {
     fn step(&mut self, damping: f64) -> Result<Vec<[f64; 3]>> {
         let plan = &mut self.plan;
         let mut solver = ConjugateGradients::new(None, self.residual.clone());
-        let precondition = |r: &Pair, out: &mut Pair| Ok(damp(|_| damping, r, out));
+        let diagonal =
+            vec![damping; solver.residual[0].degree().max(solver.residual[1].degree()) + 1];
+        let precondition = |r: &Pair, out: &mut Pair| Ok(damp(&diagonal, r, out));
         let (mut moves, mut image) =
             (vec![[0.0; 2]; plan.rule().len()], Coefficients::zeros(plan.degree())?);
         // An inexact solve is enough: further outer steps cost less than further inner iterations.
@@ -122,7 +124,7 @@ impl State {
                 out[0].update(
                     |l, m, _| if l % 2 == 0 { image.curl_free(l, m) } else { Complex64::ZERO },
                 );
-                Ok(add_diagonal(|_| damping, p, out))
+                Ok(add_diagonal(&diagonal, p, out))
             })?;
             if !stepped || solver.aim(precondition)?.sqrt() < goal {
                 break;

@@ -15,7 +15,8 @@
 use super::{Calculus, Part, difference, scaled};
 use crate::Result;
 use crate::limits::binary_scale;
-use crate::methods::solver::{ConjugateGradients, dot};
+use crate::methods::solver::ConjugateGradients;
+use crate::sums::dot;
 
 /// The share of the divergence that may be left. It spares smooth fields all the steps, and large
 /// grids most of them.

@@ -8,7 +8,8 @@
 use super::poisson::{Boundary, Poisson};
 use super::{mean, scaled};
 use crate::limits::binary_scale;
-use crate::methods::solver::{ConjugateGradients, dot};
+use crate::methods::solver::ConjugateGradients;
+use crate::sums::dot;
 use crate::{Error, Result};
 
 /// The factor by which the residual must shrink. Each later pass removes what an earlier one left.

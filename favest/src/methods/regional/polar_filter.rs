@@ -13,7 +13,7 @@ use rustfft::num_complex::Complex64;
 use super::axis::Axis;
 use super::{mean, scaled};
 use crate::limits::binary_scale;
-use crate::methods::solver::dot;
+use crate::sums::dot;
 
 /// The orders that are kept above `L sin θ`: one since east and north turn around the pole, and two
 /// so that what a smooth field loses is less than the error of its differences.

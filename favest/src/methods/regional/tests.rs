@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use super::{Calculus, Curved, LatLon, Regional, difference};
 use crate::geometry::point::frame;
-use crate::methods::solver::dot;
+use crate::sums::dot;
 
 const RADIUS: f64 = 6.371e6;
 

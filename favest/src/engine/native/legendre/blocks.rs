@@ -20,6 +20,10 @@ pub(in crate::engine::native) struct Block {
     /// without the cancellation.
     pub square: Lanes,
     pub polar: bool,
+    /// The factor by which the recurrence's values exceed the harmonics: `1 / cos θ`, up to the
+    /// degree.
+    pub excess: Lanes,
+    pub least_sin: f64,
     /// The northern and the southern ring of each lane.
     pub rings: [[Option<usize>; LANES]; 2],
 }
@@ -32,7 +36,7 @@ struct Pair {
 
 /// The blocks run from the equator to the poles, so that the last, which may be partly empty, is
 /// the cheapest.
-pub(super) fn blocks(latitudes: &[Latitude]) -> Vec<Block> {
+pub(super) fn blocks(latitudes: &[Latitude], degree: usize) -> Vec<Block> {
     let pairs = pairs(latitudes);
     let (mut blocks, mut rest) = (Vec::new(), &pairs[..]);
     while let Some(first) = rest.first() {
@@ -46,6 +50,8 @@ pub(super) fn blocks(latitudes: &[Latitude]) -> Vec<Block> {
             sin: lanes(|pair| pair.sin),
             square: if polar { lanes(|p| -p.sin * p.sin) } else { lanes(|p| p.cos * p.cos) },
             polar,
+            excess: Lanes(lanes(|pair| pair.cos).0.map(|cos| cos.recip().min(degree as f64))),
+            least_sin: rest[len - 1].sin,
             rings: [0, 1].map(|side| std::array::from_fn(|i| rest[..len].get(i)?.rings[side])),
         });
         rest = &rest[len..];

@@ -2,6 +2,7 @@
 //!
 //! Block `b` has two sides: `2b` holds its northern rings and `2b + 1` their mirror images.
 
+mod allowance;
 mod analysis;
 mod blocks;
 mod content;
@@ -13,11 +14,14 @@ mod single;
 mod starts;
 mod synthesis;
 
+pub(super) use allowance::{Allowance, double_orders};
+pub(super) use analysis::Task;
 pub(super) use content::Content;
 pub(super) use correction::Correction;
 
 use super::simd::{Isa, LANES, Lanes, dispatch};
 use super::vectors::Vectors;
+use crate::process::cached;
 use crate::rule::Latitude;
 use crate::workers::Workers;
 use blocks::Block;
@@ -26,11 +30,12 @@ use kernels::Strand;
 use recurrence::{Degrees, Recurrence};
 use series::Series;
 use starts::{Powers, Start};
+use std::sync::OnceLock;
 
 /// The orders in a tile. Their values on one ring fill two cache lines.
 pub(super) const TILE: usize = 8;
-/// A strand takes 1.4 kB, so this many fit in a first-level cache of 32 kB beside the terms.
-const STRANDS_AT_ONCE: usize = 16;
+/// Strands of this size in all fit in a first-level cache of 32 kB beside the terms.
+const STRAND_BYTES: usize = 24_000;
 
 /// One tile on one side. For each order: the real and imaginary parts of `Z_m`, then of `Z_-m`.
 pub(super) type Patch = [[Lanes; 4]; TILE];
@@ -50,15 +55,27 @@ struct OrderTables {
     alphas: Vec<f64>,
     /// Sorted by block.
     starts: Vec<Start>,
+    delayed: OnceLock<Vec<Start>>,
+}
+
+impl OrderTables {
+    /// The starts for sums in single precision. `recurrence` must be this order's.
+    fn delayed(&self, blocks: &[Block], recurrence: &Recurrence) -> &[Start] {
+        let make = || Ok(starts::delayed(&self.starts, blocks, recurrence));
+        cached(&self.delayed, make).unwrap_or(&self.starts)
+    }
 }
 
 pub(super) struct Scratch {
     recurrence: Recurrence,
     series: Series,
     singles: single::Terms,
-    strands: Vec<Strand>,
-    /// For a [`Correction`]: the sums on every block, and the amount of each mode in them.
+    strands: Vec<Strand<Lanes>>,
+    single_strands: Vec<Strand<single::Singles>>,
+    /// One order's channels on each block, and the variance of their rounding.
     sums: Vec<[Lanes; 8]>,
+    variances: Vec<f64>,
+    /// The amount of each mode of a [`Correction`] in the sums.
     amounts: Vec<[f64; 8]>,
 }
 
@@ -71,7 +88,7 @@ fn recurrence_order(m: usize, content: Content) -> (usize, bool) {
 impl Legendre {
     /// An upper estimate of the memory for this many ring pairs.
     pub fn bytes(degree: usize, pairs: usize) -> usize {
-        (degree + 1) * (2 * (degree + 8) + (pairs / LANES + 2) * size_of::<Start>())
+        (degree + 1) * (2 * (degree + 8) + (pairs / LANES + 2) * 2 * size_of::<Start>())
     }
 
     /// For the orders up to `order`, which is from 1 to `degree`.
@@ -81,7 +98,7 @@ impl Legendre {
         latitudes: &[Latitude],
         workers: &Workers,
     ) -> Self {
-        let (degrees, blocks) = (Degrees::new(degree), blocks::blocks(latitudes));
+        let (degrees, blocks) = (Degrees::new(degree), blocks::blocks(latitudes, degree));
         // P_m^m / sin^m θ.
         let factors = (0..=order).scan(0.25 / std::f64::consts::PI, |square, m| {
             *square *= if m == 0 { 1.0 } else { 1.0 + 0.5 / m as f64 };
@@ -118,14 +135,25 @@ impl Legendre {
         for (m, order) in orders.iter().enumerate() {
             order.starts.iter().for_each(|start| reach[start.block] = m / TILE + 1);
         }
+        // An analysis reads every block up to the last that has a start.
+        (1..reach.len()).rev().for_each(|b| reach[b - 1] = reach[b - 1].max(reach[b]));
         Legendre { isa, degrees, blocks, reach, orders }
     }
 
     pub fn scratch(&self) -> Scratch {
-        let (recurrence, series) = (Recurrence::new(&self.degrees), Series::new(&self.degrees));
-        let (singles, strands) =
-            (single::Terms::new(&self.degrees), vec![Strand::zeroed(); STRANDS_AT_ONCE]);
-        Scratch { recurrence, series, singles, strands, sums: Vec::new(), amounts: Vec::new() }
+        fn strands<C: Zeroable + Copy>() -> Vec<Strand<C>> {
+            vec![Strand::zeroed(); STRAND_BYTES / size_of::<Strand<C>>()]
+        }
+        Scratch {
+            recurrence: Recurrence::new(&self.degrees),
+            series: Series::new(&self.degrees),
+            singles: single::Terms::new(&self.degrees),
+            strands: strands(),
+            single_strands: strands(),
+            sums: vec![[Lanes::ZERO; 8]; self.blocks.len()],
+            variances: vec![0.0; self.blocks.len()],
+            amounts: Vec::new(),
+        }
     }
 
     pub fn degree(&self) -> usize {

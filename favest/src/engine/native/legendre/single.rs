@@ -1,19 +1,22 @@
-//! The synthesis kernel for results in single precision. The recurrence stays in double precision,
-//! since its errors grow with the degree; only the sums are in single precision. That cuts the
-//! vector operations of a step from twenty to twelve.
+//! Sums in single precision. The recurrence stays in double precision, since its errors grow with
+//! the degree. That cuts the vector operations of a step from twenty to twelve.
 //!
-//! An analysis never uses it: a derivative would multiply its rounding errors by the degree.
+//! A synthesis takes them for results in single precision, and an analysis as far as its
+//! [`allowance`](super::allowance) goes.
 
 use super::blocks::Block;
-use super::kernels::channel;
+use super::kernels::{Channel, channel};
 use super::recurrence::{Degrees, Recurrence};
-use crate::engine::native::simd::{LANES, Lanes};
+use crate::engine::native::simd::{LANES, Lanes, apart};
 use crate::engine::native::vectors::Vectors;
 use bytemuck::{cast_slice, cast_slice_mut};
 
 /// The recurrence is scaled by 2^80. This lifts a start's smallest values (2^-200) above the
 /// subnormal range of `f32`, which is slow, and its largest still do not overflow.
 const LIFT: f64 = (1_u128 << 80) as f64;
+
+/// The values of this many steps take 8 kB.
+const RUN: usize = 128;
 
 /// Whether single precision is accurate enough at this degree. The rounding error grows as the
 /// square root of the degree, and nears 2e-6 at the limit.
@@ -29,15 +32,54 @@ pub(super) fn suits_block(block: &Block) -> bool {
     block.cos.0[0] > 0.06
 }
 
+/// One channel on a block during an analysis.
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C, align(64))]
+pub(super) struct Singles([f32; LANES]);
+
+impl Channel for Singles {
+    const VECTORS: usize = 2;
+    const LIFT: f64 = LIFT;
+    type Vector<S: Vectors> = S::f32s;
+
+    #[inline(always)]
+    fn of<S: Vectors>(simd: S, lanes: &Lanes) -> Self {
+        let mut singles = Singles([0.0; LANES]);
+        let pairs = lanes.vectors::<S>().as_chunks().0;
+        for (to, &pair) in cast_slice_mut(&mut singles.0).iter_mut().zip(pairs) {
+            *to = simd.narrow(pair);
+        }
+        singles
+    }
+
+    #[inline(always)]
+    fn rounded<S: Vectors>(simd: S, values: [S::f64s; 2]) -> S::f32s {
+        simd.narrow(values)
+    }
+
+    #[inline(always)]
+    fn mul_add<S: Vectors>(simd: S, [a, b, c]: [S::f32s; 3]) -> S::f32s {
+        simd.mul_add_e_f32s(a, b, c)
+    }
+
+    #[inline(always)]
+    fn sums<S: Vectors>(simd: S, vectors: [S::f32s; 8]) -> [f64; 8] {
+        simd.single_sums(vectors)
+    }
+}
+
 /// One order's terms, each channel divided by a power of two that brings it near 1.
 pub(super) struct Terms {
     terms: Vec<[f32; 8]>,
     scales: [f64; 8],
+    /// Scratch space for the recurrence's values.
+    values: Vec<Singles>,
 }
 
 impl Terms {
     pub fn new(degrees: &Degrees) -> Self {
-        Terms { terms: vec![[0.0; 8]; degrees.steps(0)], scales: [0.0; 8] }
+        let values = vec![Singles([0.0; LANES]); RUN];
+        Terms { terms: vec![[0.0; 8]; degrees.steps(0)], scales: [0.0; 8], values }
     }
 
     /// Scales the terms and rounds them to single precision. Two steps fill a [`Lanes`], so it
@@ -70,47 +112,112 @@ impl Terms {
     /// As [`kernels::synthesize`](super::kernels::synthesize).
     #[inline(always)]
     pub fn synthesize<S: Vectors, const Q: usize>(
-        &self,
+        &mut self,
         simd: S,
         recurrence: &Recurrence,
         block: &Block,
         (first_step, values): (usize, &[Lanes; 2]),
-    ) -> [Lanes; 8] {
+        out: &mut [Lanes; 8],
+    ) {
         let steps = first_step..recurrence.steps;
-        let a = recurrence.a[steps.clone()].as_chunks::<2>().0;
-        let b = recurrence.b[usize::from(block.polar)][steps.clone()].as_chunks::<2>().0;
-        let terms = self.terms[steps].as_chunks::<2>().0;
+        let (a, b) = (&recurrence.a, &recurrence.b[usize::from(block.polar)]);
+        let steps = (&a[steps.clone()], &b[steps.clone()], &self.terms[steps]);
         let lift = Lanes([LIFT; LANES]);
-        let values = [values[0].times(simd, &lift), values[1].times(simd, &lift)];
-        let mut out = [Lanes::ZERO; 8];
-        for first in (0..LANES / S::F64_LANES).step_by(2) {
-            let two =
-                |lanes: &Lanes| [lanes.vectors::<S>()[first], lanes.vectors::<S>()[first + 1]];
-            let (square, mut before, mut p) =
-                (two(&block.square), two(&values[0]), two(&values[1]));
-            let mut sums = [simd.splat_f32s(0.0); 8];
-            for ((a, b), terms) in a.iter().zip(b).zip(terms) {
-                for k in 0..2 {
-                    let (a, b, value) =
-                        (simd.splat_f64s(a[k]), simd.splat_f64s(b[k]), simd.narrow(p));
-                    for u in 0..2 {
-                        let factor = simd.mul_add_e_f64s(a, square[u], b);
-                        (before[u], p[u]) = (p[u], simd.mul_add_e_f64s(factor, p[u], before[u]));
-                    }
-                    for c in 0..2 * Q {
-                        let c = channel::<Q>(c);
-                        sums[c] = simd.mul_add_e_f32s(value, simd.splat_f32s(terms[k][c]), sums[c]);
-                    }
-                }
+        let state = [block.square, values[0].times(simd, &lift), values[1].times(simd, &lift)];
+        let (mut sums, values) = ([Singles([0.0; LANES]); 8], &mut self.values);
+        apart(
+            simd,
+            #[inline(always)]
+            || match S::REGISTER_COUNT < 32 && 2 * S::F32_LANES == LANES {
+                false => sum_at_once::<S, Q>(simd, steps, &state, &mut sums),
+                true => sum_in_turn::<S, Q>(simd, steps, state, values, &mut sums),
+            },
+        );
+        for c in 0..2 * Q {
+            let c = channel::<Q>(c);
+            for (out, &four) in out[c].0.as_chunks_mut().0.iter_mut().zip(sums[c].0.as_chunks().0) {
+                *out =
+                    simd.products([([1.0; 4], *out), ([self.scales[c]; 4], simd.to_doubles(four))]);
             }
-            for c in 0..2 * Q {
-                let c = channel::<Q>(c);
-                let singles: &[f32] = cast_slice(&sums[c..=c]);
-                for (out, &sum) in out[c].0[first * S::F64_LANES..].iter_mut().zip(singles) {
-                    *out = f64::from(sum) * self.scales[c];
+        }
+    }
+}
+
+/// `a`, `b` and the terms of each step.
+type Steps<'a> = (&'a [f64], &'a [f64], &'a [[f32; 8]]);
+
+/// Runs the recurrence and the sums in one loop. The state is `x²`, `p_{k-1}` and `p_k`.
+#[inline(always)]
+fn sum_at_once<S: Vectors, const Q: usize>(
+    simd: S,
+    (a, b, terms): Steps,
+    state: &[Lanes; 3],
+    out: &mut [Singles; 8],
+) {
+    let (a, b, terms) = (a.as_chunks::<2>().0, b.as_chunks::<2>().0, terms.as_chunks::<2>().0);
+    for v in 0..LANES / S::F64_LANES / 2 {
+        let two = |lanes: &Lanes| [lanes.vectors::<S>()[2 * v], lanes.vectors::<S>()[2 * v + 1]];
+        let (square, mut before, mut p) = (two(&state[0]), two(&state[1]), two(&state[2]));
+        let mut sums = [simd.splat_f32s(0.0); 8];
+        for ((a, b), terms) in a.iter().zip(b).zip(terms) {
+            for k in 0..2 {
+                let (a, b, value) = (simd.splat_f64s(a[k]), simd.splat_f64s(b[k]), simd.narrow(p));
+                for u in 0..2 {
+                    let factor = simd.mul_add_e_f64s(a, square[u], b);
+                    (before[u], p[u]) = (p[u], simd.mul_add_e_f64s(factor, p[u], before[u]));
+                }
+                for c in 0..2 * Q {
+                    let c = channel::<Q>(c);
+                    sums[c] = simd.mul_add_e_f32s(value, simd.splat_f32s(terms[k][c]), sums[c]);
                 }
             }
         }
-        out
+        for (out, sum) in out.iter_mut().zip(sums) {
+            cast_slice_mut(&mut out.0)[v] = sum;
+        }
+    }
+}
+
+/// With 16 registers that loop would spill. So this one runs the recurrence for some steps into
+/// `values`, and then sums those for four channels at a time. Two vectors of `f32` hold a block.
+#[inline(always)]
+fn sum_in_turn<S: Vectors, const Q: usize>(
+    simd: S,
+    (a, b, terms): Steps,
+    [square, mut before, mut p]: [Lanes; 3],
+    values: &mut [Singles],
+    out: &mut [Singles; 8],
+) {
+    for ((a, b), terms) in a.chunks(RUN).zip(b.chunks(RUN)).zip(terms.chunks(RUN)) {
+        let steps = a.as_chunks::<2>().0.iter().zip(b.as_chunks::<2>().0);
+        for ((a, b), values) in steps.zip(values.as_chunks_mut::<2>().0) {
+            for k in 0..2 {
+                let (a, b, mut next) = (simd.splat_f64s(a[k]), simd.splat_f64s(b[k]), before);
+                values[k] = Singles::of(simd, &p);
+                for (v, next) in next.vectors_mut::<S>().iter_mut().enumerate() {
+                    let factor = simd.mul_add_e_f64s(a, square.vectors::<S>()[v], b);
+                    *next = simd.mul_add_e_f64s(factor, p.vectors::<S>()[v], *next);
+                }
+                (before, p) = (p, next);
+            }
+        }
+        for first in (0..2 * Q).step_by(4) {
+            let mut sums = [[simd.splat_f32s(0.0); 2]; 4];
+            for (values, terms) in values.iter().zip(terms) {
+                for (c, sums) in sums.iter_mut().enumerate() {
+                    let term = simd.splat_f32s(terms[channel::<Q>(first + c)]);
+                    for (sum, &value) in sums.iter_mut().zip(cast_slice(&values.0)) {
+                        *sum = simd.mul_add_e_f32s(value, term, *sum);
+                    }
+                }
+            }
+            for (c, sums) in sums.into_iter().enumerate() {
+                for (out, sum) in
+                    cast_slice_mut(&mut out[channel::<Q>(first + c)].0).iter_mut().zip(sums)
+                {
+                    *out = simd.add_f32s(*out, sum);
+                }
+            }
+        }
     }
 }

@@ -10,6 +10,8 @@ use crate::engine::native::simd::{LANES, Lanes};
 
 /// The least value that matters. Smaller ones are lost in the rounding of any sum.
 const SIGNIFICANT: f64 = 2e-17;
+/// The same for sums in single precision.
+const SIGNIFICANT_IN_SINGLE: f64 = 2e-9;
 /// A value is held as `p · STEP^-scale`, with `p` below `STEP^(1/2)`. Scaling by a power of two is
 /// exact.
 const STEP: f64 = HALF_STEP * HALF_STEP;
@@ -121,6 +123,17 @@ pub(super) fn find(
             values = values.map(|lanes| only(&lanes, false));
         }
     }
+}
+
+/// The later starts that are enough for sums in single precision, which saves a twentieth of them.
+#[inline(never)]
+pub(super) fn delayed(starts: &[Start], blocks: &[Block], recurrence: &Recurrence) -> Vec<Start> {
+    let limits = Lanes([SIGNIFICANT_IN_SINGLE; LANES]);
+    let delay = |&(mut start): &Start| {
+        advance(&mut start.values, &mut start.step, &limits, &blocks[start.block], recurrence)?;
+        Some(start)
+    };
+    starts.iter().filter_map(delay).collect()
 }
 
 /// Runs the recurrence two steps at a time, and stops just before a lane would pass its limit.

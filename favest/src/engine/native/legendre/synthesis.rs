@@ -49,7 +49,7 @@ impl Legendre {
             if single {
                 singles.set(simd, &series.terms[..recurrence.steps]);
             }
-            starts = &order.starts;
+            starts = if single { order.delayed(&self.blocks, recurrence) } else { &order.starts };
         }
         let next = (m + 1).min(self.degree());
         let live = self.reach.partition_point(|&reach| m / TILE < reach).max(1);
@@ -70,14 +70,12 @@ impl Legendre {
             let mut sums = [Lanes::ZERO; 8];
             while let Some((start, rest)) = starts.split_first().filter(|(s, _)| s.block == index) {
                 let start = (start.step, &start_values(simd, start, block, times_sine));
-                let more = match single && single::suits_block(block) {
-                    true => singles.synthesize::<S, Q>(simd, recurrence, block, start),
+                match single && single::suits_block(block) {
+                    true => singles.synthesize::<S, Q>(simd, recurrence, block, start, &mut sums),
                     false => {
-                        kernels::synthesize::<S, Q>(simd, recurrence, &series.terms, block, start)
+                        let terms = (&*recurrence, &series.terms[..]);
+                        kernels::synthesize::<S, Q>(simd, terms, block, start, &mut sums)
                     }
-                };
-                for (sum, more) in sums.iter_mut().zip(&more) {
-                    *sum = sum.plus(simd, more);
                 }
                 starts = rest;
             }

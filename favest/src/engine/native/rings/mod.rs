@@ -1,6 +1,8 @@
 //! The route for ring grids: a Legendre sum for each order, and an FFT along each ring.
 
 mod fourier;
+mod group;
+mod modes;
 mod order;
 mod stages;
 mod transpose;
@@ -10,15 +12,15 @@ use super::legendre::{Correction, Legendre, TILE};
 use super::simd::{Isa, LANES};
 use super::values::{for_each_part, parts};
 use crate::coefficients::Table;
-use crate::engine::{Expansion, Precomputed, Transform, Weights};
+use crate::engine::{Expansion, Precision, Precomputed, Transform, Weights};
 use crate::error::Result;
 use crate::fields::{Field, FieldMut};
 use crate::memory;
 use crate::process::cached;
-use crate::rule::{Reweighting, Ring, Rings, Rule};
+use crate::rule::{Grid, Reweighting, Ring, Rings, Rule};
 use crate::workers::Workers;
+use group::Group;
 use order::{Shuffle, Staging};
-use rustfft::{Fft, FftPlanner};
 use stages::Stages;
 use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
@@ -28,7 +30,8 @@ pub(super) struct RingTables {
     isa: Isa,
     rule: Rule,
     legendre: Legendre,
-    rings: Vec<(Ring, Arc<dyn Fft<f64>>)>,
+    rings: Vec<Ring>,
+    groups: Vec<Group>,
     /// `None` if the caller's points are already in ring order.
     shuffle: Option<Shuffle>,
     /// The weight of each point in ring order, if the rule is a list with weights.
@@ -59,23 +62,43 @@ impl RingTables {
         let latitudes: Vec<_> = rings.rings.iter().map(|ring| ring.latitude).collect();
         let legendre = Legendre::new(isa, [degree, order], &latitudes, workers);
         let mirrored = !own_weights && is_mirrored(&legendre, &rings.rings);
-        let mut planner = FftPlanner::new();
-        let rings = rings.rings.iter().map(|&r| (r, planner.plan_fft_forward(r.len))).collect();
+        // An exact analysis may read further than a side's reach.
+        let reach =
+            |side| if rule.needs_reweighting() { legendre.tiles() } else { legendre.reach(side) };
+        let (groups, rings) = (group::groups(&legendre, &rings.rings, reach), rings.rings.clone());
         let (rule, correction) = (rule.clone(), OnceLock::new());
-        Ok(RingTables { isa, rule, legendre, rings, shuffle, weights, mirrored, correction })
+        Ok(RingTables {
+            isa,
+            rule,
+            legendre,
+            rings,
+            groups,
+            shuffle,
+            weights,
+            mirrored,
+            correction,
+        })
     }
 }
 
 /// An upper estimate of the bytes of the tables and one workspace: the Legendre tables, the
-/// patches, an FFT plan for each length of ring, and each thread's scratch space.
+/// patches and their shifts, an FFT plan for each length of ring, and each thread's scratch space.
 fn bytes(rings: &[Ring], degree: usize, workers: &Workers) -> usize {
     let northern = rings.iter().filter(|ring| ring.latitude.cos >= 0.0).count();
     let pairs = northern.max(rings.len() - northern);
     let longest = rings.iter().map(|ring| ring.len).max().unwrap_or(0);
     let lengths: BTreeSet<usize> = rings.iter().map(|ring| ring.len).collect();
     let ffts = 100 * lengths.iter().sum::<usize>();
-    let scratch = workers.count() * (160 * longest + 500 * degree);
-    Legendre::bytes(degree, pairs) + 64 * (pairs + 2 * LANES) * (degree + TILE) + ffts + scratch
+    let scratch = workers.count() * (160 * longest + 600 * longest.min(1 << 15) + 900 * degree);
+    Legendre::bytes(degree, pairs)
+        + if rings.iter().all(|ring| ring.first_longitude == rings[0].first_longitude) {
+            64
+        } else {
+            96
+        } * (pairs + 2 * LANES)
+            * (degree + TILE)
+        + ffts
+        + scratch
 }
 
 fn is_mirrored(legendre: &Legendre, rings: &[Ring]) -> bool {
@@ -108,7 +131,7 @@ impl Transform for RingRoute {
         &mut self,
         workers: &Workers,
         field: Field,
-        weights: Weights,
+        (weights, precision): (Weights, Precision),
         out: &mut [Table],
     ) -> Result<()> {
         let tables = &*self.tables;
@@ -118,12 +141,19 @@ impl Transform for RingRoute {
         };
         let make = || {
             let reweighting = Reweighting::new(&tables.rule, tables.legendre.degree(), workers)?;
-            Ok(Correction::new(&tables.legendre, &reweighting))
+            let is_regular = !matches!(tables.rule.grid(), Some(Grid::OtherLatitudes { .. }));
+            Ok(Correction::new(&tables.legendre, &reweighting, is_regular))
         };
         let correction =
             (weights == Weights::Exact).then(|| cached(&tables.correction, make)).transpose()?;
         for part in parts(field.form()) {
-            self.stages.analyze(tables, workers, (field, part), (weights, correction), out);
+            self.stages.analyze(
+                tables,
+                workers,
+                (field, part),
+                (weights, correction, precision),
+                out,
+            );
         }
         Ok(())
     }

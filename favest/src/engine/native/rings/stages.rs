@@ -5,17 +5,18 @@
 //! of threads.
 
 use super::RingTables;
-use super::fourier::{Fourier, Modes};
-use super::transpose::{GROUP, TILES_AHEAD, pack, prefetch, unpack};
+use super::fourier::Fourier;
+use super::group::{Abreast, Group};
+use super::transpose::GROUP;
 use crate::coefficients::Table;
 use crate::engine::native::buffer::Buffer;
-use crate::engine::native::legendre::{self, Content, Correction, Patch, TILE};
+use crate::engine::native::legendre::{self, Allowance, Content, Correction, Patch, TILE, Task};
 use crate::engine::native::simd::{LANES, dispatch};
-use crate::engine::{Expansion, Weights, rows_mut};
+use crate::engine::{Expansion, OrderRows, Precision, Weights, rows_mut};
 use crate::error::Result;
 use crate::fields::{Field, FieldMut};
 use crate::workers::Workers;
-use num_complex::Complex64;
+use std::array::from_fn;
 use std::f64::consts::TAU;
 
 pub(super) struct Stages {
@@ -26,20 +27,12 @@ pub(super) struct Stages {
 struct Scratch {
     legendre: legendre::Scratch,
     fourier: Fourier,
-    /// For each ring of a group, `Z_m` and then `Z_-m`, by tile.
-    modes: Vec<[Complex64; TILE]>,
 }
 
 impl RingTables {
     fn scratch(&self) -> Scratch {
-        let longest = self.rings.iter().map(|(ring, _)| ring.len).max().unwrap_or(0);
-        let room = self.rings.iter().map(|(_, fft)| fft.get_inplace_scratch_len()).max();
-        Scratch {
-            legendre: self.legendre.scratch(),
-            fourier: Fourier::new(longest, room.unwrap_or(0)),
-            // An odd stride keeps the rings of a group from evicting each other from the cache.
-            modes: vec![[Complex64::ZERO; TILE]; 2 * GROUP * (self.legendre.tiles() | 1)],
-        }
+        let fourier = Fourier::new(&self.groups, self.legendre.tiles() * TILE);
+        Scratch { legendre: self.legendre.scratch(), fourier }
     }
 
     fn folded_if_possible(&self, content: Content) -> Content {
@@ -80,64 +73,38 @@ impl Stages {
         (mut field, part): (FieldMut, usize),
     ) -> Result<()> {
         self.allocate_scratch(tables, workers);
-        let (Stages { patches, scratch }, RingTables { isa, legendre, rings, .. }) = (self, tables);
+        let (Stages { patches, scratch }, RingTables { isa, legendre, rings, groups, .. }) =
+            (self, tables);
         let content = tables.folded_if_possible(Content::of_expansion(expansion, field.form()));
         let sides = legendre.sides();
         workers.run_with(scratch, patches.chunks_mut(sides).enumerate(), |scratch, (tile, out)| {
             legendre.synthesize(&mut scratch.legendre, tile, (expansion, content, single), out);
         });
 
-        let mut outputs: Vec<_> = rings.iter().map(|(r, _)| Some(field.split_off(r.len))).collect();
+        let mut outputs: Vec<_> = rings.iter().map(|r| Some(field.split_off(r.len))).collect();
         let mut output_on = |side, lane| {
             let (ring, image) = tables.rings_on(side, lane, content)?;
             let own = outputs[ring].take()?;
             match image {
-                Some(image) => Some((ring, FieldMut::pair(own, outputs[image].take()?)?)),
-                None => Some((ring, own)),
+                Some(image) => Some((&rings[ring], FieldMut::pair(own, outputs[image].take()?)?)),
+                None => Some((&rings[ring], own)),
             }
         };
-        let groups = (0..sides * LANES / GROUP).map(|k| (k * GROUP / LANES, k * GROUP % LANES));
         let jobs =
-            groups.filter(|(side, _)| side % side_step(content) == 0).map(|(side, first)| {
-                (
-                    side,
-                    first,
-                    std::array::from_fn::<_, GROUP, _>(|lane| output_on(side, first + lane)),
-                )
+            groups.iter().filter(|group| group.side % side_step(content) == 0).map(|group| {
+                (group, from_fn::<_, GROUP, _>(|lane| output_on(group.side, group.first + lane)))
             });
-        let (patches, jobs) = (&**patches, jobs.filter(|job| job.2.iter().any(Option::is_some)));
-        workers.try_run_with(
-            scratch,
-            jobs,
-            |Scratch { fourier, modes, .. }, (side, first, mut outputs)| {
-                let (reach, stride) = (legendre.reach(side), modes.len() / (2 * GROUP));
-                dispatch!(*isa, |simd| {
-                    for tile in 0..reach {
-                        if tile + TILES_AHEAD < reach {
-                            prefetch(simd, &patches[(tile + TILES_AHEAD) * sides + side], first);
-                        }
-                        unpack(
-                            simd,
-                            &patches[tile * sides + side],
-                            first,
-                            &mut modes[tile..],
-                            stride,
-                        );
-                    }
-                    for (modes, output) in modes.chunks_mut(2 * stride).zip(&mut outputs) {
-                        if let Some((ring, field)) = output {
-                            let (ring, fft) = &rings[*ring];
-                            fourier.synthesize(
-                                (ring, &**fft),
-                                halves(modes, reach),
-                                (field, part),
-                            )?;
-                        }
-                    }
-                    Ok(())
-                })
-            },
-        )
+        let (patches, jobs) = (&**patches, jobs.filter(|job| job.1.iter().any(Option::is_some)));
+        workers.try_run_with(scratch, jobs, |Scratch { fourier, .. }, (group, mut lanes)| {
+            let patches =
+                patches[group.side..].iter().step_by(sides).take(legendre.reach(group.side));
+            dispatch!(*isa, |simd| fourier.synthesize(
+                (*isa, simd),
+                group,
+                patches,
+                (&mut lanes, part)
+            ))
+        })
     }
 
     pub fn analyze(
@@ -145,16 +112,18 @@ impl Stages {
         tables: &RingTables,
         workers: &Workers,
         (field, part): (Field, usize),
-        (weights, correction): (Weights, Option<&Correction>),
+        (weights, correction, precision): (Weights, Option<&Correction>, Precision),
         out: &mut [Table],
     ) {
         self.allocate_scratch(tables, workers);
-        let (Stages { patches, scratch }, RingTables { isa, legendre, rings, .. }) = (self, tables);
+        let (Stages { patches, scratch }, RingTables { isa, legendre, rings, groups, .. }) =
+            (self, tables);
         let (content, tiles) =
             (tables.folded_if_possible(Content::of_field(field.form())), legendre.tiles());
         let own_weights = tables.weights.as_deref().filter(|_| weights == Weights::Rule);
-        let weight_of = |index: usize| {
-            let ring = &rings[index].0;
+        let weight_on = |side: usize, lane: usize| {
+            let Some(index) = legendre.rings(side)[lane] else { return 0.0 };
+            let ring = &rings[index];
             let weight = match correction {
                 Some(correction) if correction.equator == Some(index) => {
                     2.0 * TAU / ring.len as f64
@@ -163,59 +132,57 @@ impl Stages {
                 None if weights == Weights::Rule => ring.weight,
                 None => 1.0,
             };
-            (weight / side_step(content) as f64, own_weights.map(|weights| &weights[ring.slots()]))
+            weight / side_step(content) as f64
         };
         let input_on = |side, lane| {
             let (ring, image) = tables.rings_on(side, lane, content)?;
-            let on = |ring: usize| field.part(rings[ring].0.slots());
-            Some((ring, image.map_or(Some(on(ring)), |image| Field::pair(on(ring), on(image)))?))
+            let (ring, on) = (&rings[ring], field.part(rings[ring].slots()));
+            let pair = |image: usize| Field::pair(on, field.part(rings[image].slots()));
+            let own_weights = own_weights.map(|weights| &weights[ring.slots()]);
+            Some((ring, (image.map_or(Some(on), pair)?, own_weights)))
         };
-        let jobs = patches.chunks_mut(tiles).enumerate().step_by(side_step(content));
-        workers.run_with(scratch, jobs, |Scratch { fourier, modes, .. }, (side, patches)| {
-            let reach = if correction.is_some() { tiles } else { legendre.reach(side) };
-            let stride = modes.len() / (2 * GROUP);
-            dispatch!(*isa, |simd| {
-                for first in (0..LANES).step_by(GROUP) {
-                    for (modes, lane) in modes.chunks_mut(2 * stride).zip(first..) {
-                        let Some((index, field)) = input_on(side, lane) else {
-                            modes.fill([Complex64::ZERO; TILE]);
-                            continue;
-                        };
-                        let (ring, fft) = &rings[index];
-                        fourier.analyze(
-                            (ring, &**fft),
-                            (field, part),
-                            weight_of(index),
-                            halves(modes, reach),
-                        );
-                    }
-                    for tile in 0..reach {
-                        if tile + TILES_AHEAD < reach {
-                            prefetch(simd, &patches[tile + TILES_AHEAD], first);
-                        }
-                        pack(simd, &modes[tile..], stride, first, &mut patches[tile]);
-                    }
+        let corrected = correction.map_or(0, |correction| correction.orders.div_ceil(TILE));
+        let jobs = patches.chunks_mut(tiles).zip(groups.chunks(LANES / GROUP));
+        workers.run_with(
+            scratch,
+            jobs.step_by(side_step(content)),
+            |scratch, (patches, groups)| {
+                for group @ &Group { side, first, .. } in groups {
+                    let lanes = from_fn(|lane| input_on(side, first + lane));
+                    let weights = Abreast(from_fn(|lane| weight_on(side, first + lane)));
+                    let patches = &mut patches[..legendre.reach(side).max(corrected).min(tiles)];
+                    let (fourier, lanes) = (&mut scratch.fourier, (&lanes, part));
+                    dispatch!(*isa, |simd| fourier.analyze(
+                        (*isa, simd),
+                        group,
+                        lanes,
+                        &weights,
+                        patches
+                    ));
                 }
-            });
-        });
+            },
+        );
 
-        let (patches, mut rows) =
-            (&**patches, rows_mut(out).take(legendre.orders()).collect::<Vec<_>>());
-        workers.run_with(scratch, rows.chunks_mut(TILE).enumerate(), |scratch, (tile, rows)| {
-            legendre.analyze(
-                &mut scratch.legendre,
-                (&patches[tile..], tiles),
-                rows,
-                (content, part),
-                correction,
+        let is_safe = !field.form().complex && correction.is_none_or(Correction::allows_single);
+        let precision = if is_safe { precision } else { Precision::Double };
+        let mut rows: Vec<_> = rows_mut(out).take(legendre.orders()).collect();
+        let doubles = legendre::double_orders(precision, legendre.degree()).min(rows.len());
+        let (low, high) = rows.split_at_mut(doubles);
+        let mut sum = |rows: &mut [_], at_once: usize, allowance: Allowance| {
+            let (patches, task) = (&**patches, Task { content, part, correction, allowance });
+            workers.run_with(
+                scratch,
+                rows.chunks_mut(at_once),
+                |scratch, rows: &mut [OrderRows]| {
+                    let patches = (&patches[rows[0].0.m / TILE..], tiles);
+                    legendre.analyze(&mut scratch.legendre, patches, rows, task);
+                },
             );
-        });
+        };
+        // A few orders must be shared out one by one to keep the threads busy.
+        sum(low, if high.is_empty() { TILE } else { 1 }, Allowance::default());
+        if !high.is_empty() {
+            sum(high, TILE, Allowance::new(low, precision));
+        }
     }
-}
-
-/// One ring's `Z_m` and `Z_-m`, for the first `reach` tiles.
-#[inline(always)]
-fn halves(modes: &mut [[Complex64; TILE]], reach: usize) -> Modes<'_> {
-    let (plus, minus) = modes.split_at_mut(modes.len() / 2);
-    [plus[..reach].as_flattened_mut(), minus[..reach].as_flattened_mut()]
 }

@@ -1,80 +1,116 @@
-//! Transposes between patches, which hold one order of many rings side by side, and lists of the
-//! orders of single rings.
+//! Between the rings of a group, each of which is contiguous, and [`Points`] that hold one term of
+//! each ring side by side. Four points of four rings are transposed at a time.
 
-use crate::engine::native::legendre::{Patch, TILE};
-use crate::engine::native::simd::LANES;
 use crate::engine::native::vectors::{Quad, Vectors};
-use num_complex::Complex64;
+use crate::fields::Real;
+use bytemuck::{cast_slice, pod_read_unaligned};
 
-/// The rings that are transposed together. They fill one cache line of each row of a patch.
+/// The rings that are transformed together. They fill one cache line of each row of a patch.
 pub(super) const GROUP: usize = 8;
 
-/// How many tiles ahead to prefetch. Transposing two patches takes about as long as fetching one
-/// from memory.
-pub(super) const TILES_AHEAD: usize = 2;
-
-/// Prefetches a group's cache lines of a patch, which lie too far apart for the hardware
-/// prefetcher.
-#[inline(always)]
-pub(super) fn prefetch<S: Vectors>(simd: S, patch: &Patch, first: usize) {
-    for lanes in patch.as_flattened() {
-        simd.prefetch(lanes.0.as_ptr().wrapping_add(first));
-    }
+/// The terms of a group. Each vector of lanes has `len` points of its own, end to end.
+pub(super) struct Points<'a> {
+    pub numbers: &'a mut [f64],
+    pub len: usize,
 }
 
-/// From a group of a patch's lanes to every `stride`-th entry of `modes`, by transposing two
-/// orders on four rings at a time.
-#[inline(always)]
-pub(super) fn unpack<S: Vectors>(
-    simd: S,
-    patch: &Patch,
-    first: usize,
-    modes: &mut [[Complex64; TILE]],
-    stride: usize,
-) {
-    let patch: &Quads = bytemuck::cast_ref(patch);
-    for sign in 0..2 {
-        for four in 0..GROUP / 4 {
-            let at = (first / 4 + four) % (LANES / 4);
-            for (pair, [m, n]) in patch.iter().enumerate() {
-                let rows = [m[sign][0][at], m[sign][1][at], n[sign][0][at], n[sign][1][at]];
-                for (lane, quad) in (4 * four..).zip(simd.transposed(rows)) {
-                    modes[(2 * lane + sign) * stride].as_chunks_mut::<2>().0[pair] =
-                        bytemuck::cast(quad);
+impl Points<'_> {
+    /// Where a lane's number is, counting real and imaginary parts in turn.
+    #[inline(always)]
+    fn offset<S: Vectors>(&self, lane: usize, number: usize) -> usize {
+        (lane / S::F64_LANES * 2 * self.len + number) * S::F64_LANES + lane % S::F64_LANES
+    }
+
+    /// Fills four lanes from `first` on. A ring has its real and imaginary parts in two arrays if
+    /// they are `APART`, and otherwise in turn in the first.
+    #[inline(always)]
+    pub fn read<S: Vectors, T: Real, const APART: bool>(
+        &mut self,
+        simd: S,
+        first: usize,
+        rings: [[&[T]; 2]; 4],
+    ) {
+        let (run, fours) = (S::F64_LANES.min(4), self.len / 4);
+        for four in 0..fours {
+            let mut quads = [[[0.0; 4]; 4]; 2];
+            for half in 0..2 {
+                let (array, at) = source::<APART>(four, half);
+                for ring in 0..4 {
+                    let from = &rings[ring][array][at..at + 4];
+                    quads[half][ring] = match size_of::<T>() {
+                        4 => simd.to_doubles(pod_read_unaligned(cast_slice(from))),
+                        _ => pod_read_unaligned(cast_slice(from)),
+                    };
+                }
+                quads[half] = simd.transposed(quads[half]);
+            }
+            for lane in (0..4).step_by(run) {
+                let start = self.offset::<S>(first + lane, 8 * four);
+                let to = &mut self.numbers[start..][..7 * S::F64_LANES + run];
+                for number in 0..8 {
+                    let (half, k) = origin::<APART>(number);
+                    to[number * S::F64_LANES..][..run]
+                        .copy_from_slice(&quads[half][k][lane..][..run]);
                 }
             }
         }
+        for number in 8 * fours..2 * self.len {
+            let (array, at) = if APART { (number % 2, number / 2) } else { (0, number) };
+            for (lane, ring) in (first..).zip(&rings) {
+                self.numbers[self.offset::<S>(lane, number)] = ring[array][at].into();
+            }
+        }
     }
-}
 
-/// The inverse of [`unpack`].
-#[inline(always)]
-pub(super) fn pack<S: Vectors>(
-    simd: S,
-    modes: &[[Complex64; TILE]],
-    stride: usize,
-    first: usize,
-    patch: &mut Patch,
-) {
-    let patch: &mut Quads = bytemuck::cast_mut(patch);
-    for sign in 0..2 {
-        for four in 0..GROUP / 4 {
-            let at = (first / 4 + four) % (LANES / 4);
-            let ring = |lane: usize| {
-                bytemuck::cast_ref::<_, [Quad; TILE / 2]>(
-                    &modes[(8 * four + 2 * lane + sign) * stride],
-                )
-            };
-            let rings = [ring(0), ring(1), ring(2), ring(3)];
-            for (pair, [m, n]) in patch.iter_mut().enumerate() {
-                let rows = [rings[0][pair], rings[1][pair], rings[2][pair], rings[3][pair]];
-                [m[sign][0][at], m[sign][1][at], n[sign][0][at], n[sign][1][at]] =
-                    simd.transposed(rows);
+    /// The inverse of [`read`](Self::read).
+    #[inline(always)]
+    pub fn write<S: Vectors, T: Real, const APART: bool>(
+        &self,
+        simd: S,
+        first: usize,
+        mut rings: [[&mut [T]; 2]; 4],
+    ) {
+        let (run, fours) = (S::F64_LANES.min(4), self.len / 4);
+        for four in 0..fours {
+            let mut quads: [[Quad; 4]; 2] = [[[0.0; 4]; 4]; 2];
+            for lane in (0..4).step_by(run) {
+                let start = self.offset::<S>(first + lane, 8 * four);
+                let from = &self.numbers[start..][..7 * S::F64_LANES + run];
+                for number in 0..8 {
+                    let (half, k) = origin::<APART>(number);
+                    quads[half][k][lane..][..run]
+                        .copy_from_slice(&from[number * S::F64_LANES..][..run]);
+                }
+            }
+            for half in 0..2 {
+                let ((array, at), quads) =
+                    (source::<APART>(four, half), simd.transposed(quads[half]));
+                for ring in 0..4 {
+                    let to = &mut rings[ring][array][at..at + 4];
+                    match size_of::<T>() {
+                        4 => to.copy_from_slice(cast_slice(&simd.to_singles(quads[ring]))),
+                        _ => to.copy_from_slice(cast_slice(&quads[ring])),
+                    }
+                }
+            }
+        }
+        for number in 8 * fours..2 * self.len {
+            let (array, at) = if APART { (number % 2, number / 2) } else { (0, number) };
+            for (lane, ring) in (first..).zip(&mut rings) {
+                ring[array][at] = T::nearest(self.numbers[self.offset::<S>(lane, number)]);
             }
         }
     }
 }
 
-/// A patch, indexed by pair of orders, order in the pair, sign of the order, real or imaginary
-/// part, and group of four lanes.
-type Quads = [[[[[Quad; LANES / 4]; 2]; 2]; 2]; TILE / 2];
+/// The array and the index at which half of the numbers of four points begin.
+#[inline(always)]
+fn source<const APART: bool>(four: usize, half: usize) -> (usize, usize) {
+    if APART { (half, 4 * four) } else { (0, 8 * four + 4 * half) }
+}
+
+/// The half that has one of the eight numbers of four points, and its index there.
+#[inline(always)]
+fn origin<const APART: bool>(number: usize) -> (usize, usize) {
+    if APART { (number % 2, number / 2) } else { (number / 4, number % 4) }
+}

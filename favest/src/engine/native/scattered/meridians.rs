@@ -4,7 +4,8 @@
 //! the parity of `μ`. So orders `m` and `m + 1` share one *circle*, their sum, and one FFT. Circle
 //! `c` holds `m = 2⌊c/2⌋`, with negative orders for odd `c`.
 
-use super::window::{Window, fast_fft_size};
+use super::window::Window;
+use crate::engine::native::fft::fast_fft_size;
 use crate::engine::native::legendre::{Legendre, Patch, TILE};
 use crate::rule::Latitude;
 use num_complex::Complex64;

@@ -12,11 +12,11 @@ mod rows;
 mod window;
 
 use super::buffer::{Buffer, WHAT};
-use super::legendre::{self, Content, Legendre, Patch, TILE};
+use super::legendre::{self, Content, Legendre, Patch, TILE, Task};
 use super::simd::{Isa, dispatch};
 use super::values::{Converter, for_each_part, parts};
 use crate::coefficients::Table;
-use crate::engine::{Expansion, Precomputed, Transform, Weights, rows_mut};
+use crate::engine::{Expansion, Precision, Precomputed, Transform, Weights, rows_mut};
 use crate::error::Result;
 use crate::fields::{Field, FieldMut};
 use crate::memory;
@@ -118,6 +118,10 @@ impl Precomputed for ScatteredTables {
         let circles = Buffer::new(sizes(&self.window, self.legendre.degree()).0)?;
         let values = Buffer::new(self.rule.len())?;
         Ok(Box::new(ScatteredRoute { tables: self, circles, values, scratch: Vec::new() }))
+    }
+
+    fn interpolates(&self) -> bool {
+        true
     }
 }
 
@@ -234,13 +238,8 @@ impl ScatteredRoute {
                     meridians.coarsen(&mut scratch.meridians, circle, fine, &mut scratch.patches);
                 });
             }
-            legendre.analyze(
-                &mut scratch.legendre,
-                (&scratch.patches, 1),
-                rows,
-                (content, part),
-                None,
-            );
+            let task = Task { content, part, correction: None, allowance: Default::default() };
+            legendre.analyze(&mut scratch.legendre, (&scratch.patches, 1), rows, task);
         });
     }
 }
@@ -250,7 +249,7 @@ impl Transform for ScatteredRoute {
         &mut self,
         workers: &Workers,
         field: Field,
-        weights: Weights,
+        (weights, _): (Weights, Precision),
         tables: &mut [Table],
     ) -> Result<()> {
         self.allocate_scratch(workers)?;

@@ -3,6 +3,7 @@
 //! Its `w` taps are polynomials in a point's place within its cell, so that they are evaluated
 //! side by side (Barnett, Magland and af Klinteberg, SISC 41, 2019).
 
+use crate::engine::native::fft::fast_fft_size;
 use crate::engine::native::simd::Lanes;
 use std::f64::consts::PI;
 
@@ -23,17 +24,6 @@ pub(super) struct Window {
 /// its own aliasing error, as the tests against direct sums confirm for each width.
 pub(super) const fn terms(width: usize) -> usize {
     5 + width * 9 / 16
-}
-
-/// The smallest multiple of 4 from `least` up that has only small prime factors.
-pub(super) fn fast_fft_size(least: usize) -> usize {
-    let rest = |size: usize, prime: usize| {
-        std::iter::successors(Some(size), |n| n.is_multiple_of(prime).then(|| n / prime)).last()
-    };
-    let quick = |&size: &usize| {
-        rest(size, 2).and_then(|n| rest(n, 3)).is_some_and(|n| [1, 5, 7, 25, 35].contains(&n))
-    };
-    (least.next_multiple_of(4)..).step_by(4).find(quick).unwrap_or(least)
 }
 
 impl Window {
