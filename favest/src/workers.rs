@@ -4,10 +4,15 @@ use crate::error::{Error, Result};
 use crate::limits::check_range;
 use crate::process;
 use rayon::{Scope, ThreadPool, ThreadPoolBuilder};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
 /// A larger count is taken for a mistake, such as a negative number from C.
 const MAX_THREADS: usize = 1024;
+
+/// A few times as long as it takes to wake a thread.
+const LONGEST_WAKE: Duration = Duration::from_micros(200);
 
 /// As many threads as rayon's current pool has, or 1 where a fork has lost them.
 pub(crate) fn default_count() -> Result<usize> {
@@ -76,12 +81,16 @@ impl Workers {
         if others.is_empty() || process::lost_threads() {
             return drain(mine);
         }
-        let drain = &drain;
+        let (drain, busy) = (&drain, &AtomicUsize::new(others.len()));
         self.scope(|scope| {
             for scratch in others {
-                scope.spawn(move |_| drain(scratch));
+                scope.spawn(move |_| {
+                    drain(scratch);
+                    busy.fetch_sub(1, Relaxed);
+                });
             }
             drain(mine);
+            stay_awake(|| busy.load(Relaxed) > 0);
         });
     }
 
@@ -109,6 +118,18 @@ impl Workers {
         match &self.pool {
             Some(pool) => pool.in_place_scope(body),
             None => rayon::in_place_scope(body),
+        }
+    }
+}
+
+/// Waits a little without sleeping. A caller that slept at the end of each stage would be woken on
+/// the helper's processor, and the two could then take turns there for the life of the process.
+fn stay_awake(is_needed: impl Fn() -> bool) {
+    // One of rayon's own threads finds other work while it waits.
+    if rayon::current_thread_index().is_none() {
+        let start = Instant::now();
+        while is_needed() && start.elapsed() < LONGEST_WAKE {
+            std::thread::yield_now();
         }
     }
 }
