@@ -60,6 +60,7 @@ impl Job {
             0 => thread::available_parallelism().map_or(1, usize::from),
             _ => threads,
         };
+        favest_files::unpack_on_threads(threads);
         Self { reader, progress, notices: Notices::new(source.name()), errors: None, threads }
     }
 

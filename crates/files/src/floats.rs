@@ -1,16 +1,10 @@
 //! Floating-point numbers to and from their bytes.
 
+use favest::front_end::vectorized;
 use favest_io::{Float, Precision};
 
 /// The numbers that are converted at a time. With their bytes they stay in a second-level cache.
 pub(crate) const CHUNK: usize = 1 << 15;
-
-/// Compiles `body` for each instruction set and runs the best. The closure must be `FnOnce`
-/// to be inlined into each version.
-#[inline(always)]
-fn vectorized<R>(body: impl FnOnce() -> R) -> R {
-    pulp::Arch::new().dispatch(body)
-}
 
 /// Fills `bytes` with the columns' numbers, interleaved. Returns the first column with a number
 /// that is not finite in this precision.
@@ -78,4 +72,43 @@ pub(crate) fn decode<T: Float>(
         (Precision::Double, true) => each(bytes, values, f64::from_be_bytes),
         (Precision::Double, false) => each(bytes, values, f64::from_le_bytes),
     }
+}
+
+/// Fills `values` from number `first` on of a chunk that has the first byte of every number, then
+/// the second, and so on.
+pub(crate) fn unshuffle<T: Float>(
+    (chunk, first): (&[u8], usize),
+    precision: Precision,
+    big_endian: bool,
+    values: &mut [T],
+) {
+    #[inline(always)]
+    fn each<T: Float, In: Float, const N: usize>(
+        (chunk, first): (&[u8], usize),
+        big_endian: bool,
+        values: &mut [T],
+        from_bits: impl Fn(u64) -> In,
+    ) {
+        let plane = |k| if big_endian { N - 1 - k } else { k };
+        let planes: [&[u8]; N] =
+            std::array::from_fn(|k| &chunk[plane(k) * (chunk.len() / N) + first..][..values.len()]);
+        for (at, value) in values.iter_mut().enumerate() {
+            let mut bits = 0;
+            for (k, plane) in planes.iter().enumerate() {
+                bits |= u64::from(plane[at]) << (8 * k);
+            }
+            *value = T::nearest(from_bits(bits).into());
+        }
+    }
+    vectorized(
+        #[inline(always)]
+        || match precision {
+            Precision::Single => each::<_, _, 4>((chunk, first), big_endian, values, |bits| {
+                f32::from_bits(bits as u32)
+            }),
+            Precision::Double => {
+                each::<_, _, 8>((chunk, first), big_endian, values, f64::from_bits)
+            }
+        },
+    )
 }

@@ -22,6 +22,7 @@ mod text;
 
 pub use atomic::write_atomically;
 pub use format::Format;
+pub use netcdf::unpack_on_threads;
 pub use open::{open, open_with};
 pub use output::{Description, Target, Writer};
 pub use text::csv_cell;

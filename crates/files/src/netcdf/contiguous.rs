@@ -20,6 +20,57 @@ pub(super) struct Bytes {
     pub file: File,
     pub hdf5: Option<Hdf5File>,
     pub scratch: RefCell<Vec<u8>>,
+    /// The bytes of unpacked chunks that one variable may keep.
+    pub chunk_limit: usize,
+}
+
+fn precision(variable: &NcVariable) -> Option<Precision> {
+    match variable.dtype {
+        NcType::Float => Some(Precision::Single),
+        NcType::Double => Some(Precision::Double),
+        _ => None,
+    }
+}
+
+/// What the HDF5 header of a floating-point variable says.
+pub(super) struct Header {
+    pub layout: DataLayout,
+    pub filters: Vec<u16>,
+    pub precision: Precision,
+    pub big_endian: bool,
+}
+
+impl Header {
+    /// `None` unless the file itself holds such a variable, as large as its dimensions say.
+    pub fn of(variable: &NcVariable, bytes: &Bytes) -> Option<Self> {
+        let hdf5 = bytes.hdf5.as_ref().filter(|hdf5| hdf5.superblock().base_address == 0)?;
+        let (precision, mut filters) = (precision(variable)?, Vec::new());
+        let (mut layout, mut order, mut is_whole) = (None, None, false);
+        for message in &hdf5.get_or_parse_header(variable.data_offset).ok()?.messages {
+            match message {
+                HdfMessage::DataLayout(message) => layout = Some(message.layout.clone()),
+                HdfMessage::FilterPipeline(pipeline) => {
+                    filters.extend(pipeline.filters.iter().map(|filter| filter.id))
+                }
+                HdfMessage::Datatype(message) => match message.datatype {
+                    Datatype::FloatingPoint { size, byte_order }
+                        if usize::from(size) == precision.size() =>
+                    {
+                        order = Some(byte_order);
+                    }
+                    _ => return None,
+                },
+                HdfMessage::Dataspace(space) => {
+                    is_whole = variable.dimensions.iter().map(|d| &d.size).eq(&space.dims)
+                }
+                // A shared message could be the list of filters.
+                HdfMessage::ExternalFiles(_) | HdfMessage::Shared(_) => return None,
+                _ => {}
+            }
+        }
+        let big_endian = order? == ByteOrder::BigEndian;
+        is_whole.then_some(Self { layout: layout?, filters, precision, big_endian })
+    }
 }
 
 /// Where and how a variable's numbers are stored.
@@ -34,11 +85,7 @@ pub(super) struct Extent {
 impl Extent {
     /// `None` if the variable is stored in chunks or as integers, or was never written.
     pub fn of(variable: &NcVariable, file: &NcFile, bytes: &Bytes) -> Option<Self> {
-        let precision = match variable.dtype {
-            NcType::Float => Precision::Single,
-            NcType::Double => Precision::Double,
-            _ => return None,
-        };
+        let precision = precision(variable)?;
         let shape = || variable.dimensions.iter().map(|dimension| dimension.size);
         let strides = row_major_strides(shape().map(|len| len as usize));
         let mut strides: Vec<u64> = (strides.into_iter())
@@ -55,31 +102,10 @@ impl Extent {
                 big_endian: true,
             });
         }
-        let hdf5 = bytes.hdf5.as_ref().filter(|hdf5| hdf5.superblock().base_address == 0)?;
-        let (mut place, mut order, mut is_whole) = (None, None, false);
-        for message in &hdf5.get_or_parse_header(variable.data_offset).ok()?.messages {
-            match message {
-                HdfMessage::DataLayout(message) => match message.layout {
-                    DataLayout::Contiguous { address, size } => place = Some((address, size)),
-                    _ => return None,
-                },
-                HdfMessage::Datatype(message) => match message.datatype {
-                    Datatype::FloatingPoint { size, byte_order }
-                        if usize::from(size) == precision.size() =>
-                    {
-                        order = Some(byte_order);
-                    }
-                    _ => return None,
-                },
-                HdfMessage::Dataspace(space) => is_whole = shape().eq(space.dims.iter().copied()),
-                HdfMessage::ExternalFiles(_) => return None,
-                _ => {}
-            }
-        }
-        let (begin, size) = place.filter(|_| is_whole)?;
+        let Header { layout, big_endian, .. } = Header::of(variable, bytes)?;
+        let DataLayout::Contiguous { address: begin, size } = layout else { return None };
         let is_written = begin.checked_add(size)? <= bytes.file.metadata().ok()?.len()
             && size == strides.first()?.checked_mul(shape().next()?)?;
-        let big_endian = order? == ByteOrder::BigEndian;
         is_written.then_some(Self { begin, strides, precision, big_endian })
     }
 
@@ -122,7 +148,7 @@ fn plain_variables_are_read_directly_as_the_netcdf_crate_reads_them() {
         ("classic.nc", true),
         ("cdf5_northward.nc", true),
         ("time_between.nc", true),
-        ("deflated_cf_names.nc", false),
+        ("deflated_cf_names.nc", true),
         ("packed.nc", false),
     ] {
         let path =

@@ -1,6 +1,6 @@
 //! The numeric variables of a NetCDF-3 or NetCDF-4 file, unpacked and masked as CF says.
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
 use std::collections::HashSet;
 use std::fs::File;
 use std::io::{Read, Seek};
@@ -15,15 +15,17 @@ use netcdf_reader::{
     NcType, NcVariable,
 };
 
-use super::contiguous::{Bytes, Extent};
+use super::chunks::Chunks;
+use super::contiguous::{Bytes, Extent, Header};
 use super::filters::{cache_size, filters};
 use super::groups::check_links;
 use super::labels::has_small_labels;
 use super::variables::{as_text, long_times, with_paths, without_numbers};
+use crate::floats::CHUNK;
 use crate::guard::guarded;
 use favest_io::Number;
 use favest_io::{
-    Budget, Buffer, Error, Precision, Result, element_count, fail, quoted, shape_text,
+    Budget, Buffer, Error, Float, Precision, Result, element_count, fail, quoted, shape_text,
 };
 use favest_meaning::Storage;
 use favest_meaning::array::{Array, Attributes, Dimension, Source};
@@ -70,7 +72,12 @@ pub(crate) fn read(path: &Path, file: File, limit: u64) -> Result<(Vec<Array>, A
         let is_mixed = strict.is_err();
         let file = strict.or_else(|error| open(NcMetadataMode::Lossy).map_err(|_| error));
         let file = Rc::new(file.map_err(unreadable)?);
-        let bytes = Rc::new(Bytes { file: handle, hdf5, scratch: Default::default() });
+        let bytes = Rc::new(Bytes {
+            file: handle,
+            hdf5,
+            scratch: Default::default(),
+            chunk_limit: share / 3,
+        });
         let variables = with_paths(file.root_group().map_err(unreadable)?);
         let lists =
             variables.iter().filter_map(|(_, v)| v.attribute("coordinates")?.value.as_string());
@@ -185,7 +192,7 @@ fn array(
         bytes: bytes.clone(),
         path: path.to_owned(),
         variable: variable.clone(),
-        extent: OnceCell::new(),
+        direct: OnceCell::new(),
         storage: OnceCell::new(),
     };
     let mut array = Array::new(path, dimensions, source);
@@ -205,8 +212,14 @@ struct Variable {
     bytes: Rc<Bytes>,
     path: String,
     variable: NcVariable,
-    extent: OnceCell<Option<Extent>>,
+    direct: OnceCell<Option<Direct>>,
     storage: OnceCell<Storage>,
+}
+
+/// The ways to read floating-point numbers straight into a field.
+enum Direct {
+    Contiguous(Extent),
+    Chunked(RefCell<Chunks>),
 }
 
 impl Variable {
@@ -221,26 +234,31 @@ impl Variable {
         }
     }
 
-    fn copy(&self, block: &[Range<usize>], values: Buffer) -> Result<bool> {
-        let extent = self.extent.get_or_init(|| {
-            Extent::of(&self.variable, &self.file, &self.bytes)
-                .filter(|_| self.storage().is_ok_and(|storage| !storage.is_packed()))
-        });
-        let Some((extent, start)) = extent.as_ref().and_then(|e| Some((e, e.start_of(block)?)))
-        else {
-            return Ok(false);
-        };
+    fn direct(&self) -> Option<Direct> {
+        self.storage().ok().filter(|storage| !storage.is_packed())?;
+        Extent::of(&self.variable, &self.file, &self.bytes).map(Direct::Contiguous).or_else(|| {
+            let whole: Vec<_> = self.variable.dimensions.iter().map(|d| d.size as usize).collect();
+            let header = Header::of(&self.variable, &self.bytes)?;
+            Some(Direct::Chunked(Chunks::of(&header, &whole, self.bytes.chunk_limit)?.into()))
+        })
+    }
+
+    fn copy<T: Float>(&self, block: &[Range<usize>], values: &mut [T]) -> Result<bool> {
+        let Some(direct) = self.direct.get_or_init(|| self.direct()) else { return Ok(false) };
         let storage = self.storage()?;
-        match values {
-            Buffer::Single(_) if self.variable.dtype != NcType::Float => return Ok(false),
-            Buffer::Single(values) => {
-                extent.read(&self.bytes, start, values, |v| storage.decode(v))?
+        match (direct, &self.bytes.hdf5) {
+            (Direct::Contiguous(extent), _) => {
+                let Some(start) = extent.start_of(block) else { return Ok(false) };
+                extent.read(&self.bytes, start, values, |v| storage.decode(v)).map(|()| true)
             }
-            Buffer::Double(values) => {
-                extent.read(&self.bytes, start, values, |v| storage.decode(v))?
+            (Direct::Chunked(chunks), Some(file))
+                if chunks.borrow_mut().read(file, block, values)? =>
+            {
+                values.chunks_mut(CHUNK).for_each(|part| storage.decode(part));
+                Ok(true)
             }
+            _ => Ok(false),
         }
-        Ok(true)
     }
 
     fn decode(&self, block: &[Range<usize>]) -> Result<Vec<f64>> {
@@ -276,6 +294,11 @@ impl Source for Variable {
     }
 
     fn read_directly(&self, block: &[Range<usize>], values: Buffer) -> Result<bool> {
-        guarded(|| self.copy(block, values)).map_err(|error| self.place(error))
+        let copy = || match values {
+            Buffer::Single(_) if self.variable.dtype != NcType::Float => Ok(false),
+            Buffer::Single(values) => self.copy(block, values),
+            Buffer::Double(values) => self.copy(block, values),
+        };
+        guarded(copy).map_err(|error| self.place(error))
     }
 }

@@ -126,7 +126,10 @@ pub fn mask_undeclared_fills<T: Real>(values: &mut [T], kind: FieldKind) -> Vec<
 
 /// The fill values among those of one slice.
 pub fn undeclared_fills<T: Real>(values: &[T], kind: FieldKind) -> Vec<T> {
-    let mut largest = largest_distinct(values);
+    let mut largest = favest::front_end::vectorized(
+        #[inline(always)]
+        || largest_distinct(values),
+    );
     let size = |k: usize| largest.get(k).map_or(0.0, |&value| value.into().abs());
     let are_fills = |&count: &usize| {
         let peak = size(count);
@@ -140,12 +143,17 @@ pub fn undeclared_fills<T: Real>(values: &[T], kind: FieldKind) -> Vec<T> {
 }
 
 /// The different finite values that are largest in size, from the largest down.
+#[inline(always)]
 fn largest_distinct<T: Real>(values: &[T]) -> Vec<T> {
     let (mut largest, mut least) = (Vec::<T>::new(), T::default());
     let abs = |value: T| if value < T::default() { -value } else { value };
-    for chunk in values.chunks(64) {
+    for chunk in values.chunks(256) {
         // This test is vectorised, and soon passes over nearly every chunk.
-        if !chunk.iter().fold(false, |found, &value| found | (value > least) | (value < -least)) {
+        let mut found = false;
+        for &value in chunk {
+            found |= (value > least) | (value < -least);
+        }
+        if !found {
             continue;
         }
         for &value in chunk {

@@ -180,7 +180,10 @@ def pair(edition: int, keys: Keys, factor: int = 1, first: int = 0, **options: A
         keys, first = keys | {"table2Version": 2}, 33
     sample, numbers = f"regular_ll_pl_grib{edition}", [first, first + 1]
     last = [keys | ({"indicatorOfParameter": number} if first else {}) for number in numbers]
-    return [message(sample, GLOBE, c, factor, **options, **more) for c, more in zip("uv", last)]
+    return [
+        message(sample, GLOBE, c, factor, **options, **more)
+        for c, more in zip("uv", last, strict=True)
+    ]
 
 
 def of_ncep(product: int, factor: int = 1) -> list[bytes]:
