@@ -30,10 +30,14 @@ from harness import (
 from peers import Array, Result, relative_error
 from winds import GEOMETRIES, Grid
 
-GROUPS = ["speed", "accuracy", "scaling", "regular", "scalar", "vorticity", "job", "fit"]
+GROUPS = ["speed", "spread", "accuracy", "scaling", "regular", "scalar", "vorticity", "job", "fit"]
 CASES = [
+    ("gl", 63),
+    ("gl", 127),
     ("gl", 250),
+    ("gl", 777),
     ("gl", 1000),
+    ("gl", 1201),
     ("gl", 2250),
     ("random", 250),
     ("random", 1000),
@@ -97,6 +101,16 @@ def speed(settings: Settings, cases: list[tuple[str, int]], with_nfft: bool) -> 
     heads = ["Native", f"1 thread ÷ {threads}", "Plan ÷ transform"]
     table([*heads, f"Share of {peak / 1e9:.0f} GFLOP/s"], details)
     table(["Peak memory, round trip", *engines], costs)
+
+
+def spread(settings: Settings) -> None:
+    """Small transforms are at the mercy of where and when a process's threads wake."""
+    rows = []
+    for degree in 31, 63, 127:
+        results = [measure(settings, "native", "gl", degree, settings.threads) for _ in range(30)]
+        times = [sum(result[d] for d in DIRECTIONS) for result in results]
+        rows.append(row(f"L = {degree}", f"{max(times) / np.median(times):.1f}"))
+    table(["Gauss–Legendre", "Slowest of 30 processes ÷ median"], rows)
 
 
 def agreement(program: str, points: str, degree: int, threads: int) -> list[float]:
@@ -193,6 +207,7 @@ def main() -> None:
         batches = [(arguments.slices, Grid("poles", *arguments.grid))]
     groups = {
         "speed": partial(speed, settings, chosen(CASES), not arguments.no_nfft),
+        "spread": partial(spread, settings),
         "accuracy": partial(accuracy, settings, chosen(LARGEST_CASES)),
         "scaling": partial(scaling, settings, arguments.plot),
         "regular": partial(grids.vectors, settings, regular),

@@ -72,7 +72,7 @@ fn run<S: Sample>(arguments: &[&str]) -> Result<()> {
         _ => "null".into(),
     };
     println!(
-        "{{\"plan_s\": {plan_s:.6}, \"forward_s\": {forward_s:.6}, \"adjoint_s\": {adjoint_s:.6}, \
+        "{{\"plan_s\": {plan_s:.6}, \"forward_s\": {forward_s:.8}, \"adjoint_s\": {adjoint_s:.8}, \
          \"peak_mb\": {peak_mb}, \"round_trip\": {round_trip}}}"
     );
     Ok(())
