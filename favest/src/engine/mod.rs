@@ -70,6 +70,11 @@ pub(crate) enum Precision {
     Energies,
 }
 
+impl Precision {
+    /// Below this degree the sums take so little of the time that they stay in double precision.
+    pub const PAYS_FROM: usize = 48;
+}
+
 /// The coefficients that an adjoint transform sums.
 #[derive(Clone, Copy)]
 pub(crate) enum Expansion<'a> {

@@ -83,6 +83,6 @@ fn transforms_keep_five_digits_at_the_highest_degree_of_single_precision() {
 fn fits_keep_five_digits() {
     let options = |degree| Options::default().method(Method::Fit).degree(degree);
     check(&Rule::healpix(48).unwrap(), &options(96), &SPECTRA, 8);
-    let random = Rule::from_angles(&random_angles(&mut Rng::with_seed(1), 60_000), None).unwrap();
-    check(&random, &options(24), &SPECTRA, 8);
+    let random = Rule::from_angles(&random_angles(&mut Rng::with_seed(1), 150_000), None).unwrap();
+    check(&random, &options(48), &SPECTRA, 8);
 }

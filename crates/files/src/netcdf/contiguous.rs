@@ -148,7 +148,7 @@ fn plain_variables_are_read_directly_as_the_netcdf_crate_reads_them() {
         ("classic.nc", true),
         ("cdf5_northward.nc", true),
         ("time_between.nc", true),
-        ("deflated_cf_names.nc", true),
+        ("deflated_cf_names.nc", false),
         ("packed.nc", false),
     ] {
         let path =

@@ -74,7 +74,8 @@ impl Fitter {
         };
         let least = verdict.least_from(WELL_CONDITIONED).filter(|_| errors.is_none());
         let is_plain = matches!(penalty, Penalty::Given(given) if given.smoothness == 0.0);
-        let enough = least.filter(|_| is_plain && workspace.precision == Precision::Single);
+        let is_single = workspace.precision == Precision::Single && degree >= Precision::PAYS_FROM;
+        let enough = least.filter(|_| is_plain && is_single);
         if enough.is_none() {
             workspace.precision = Precision::Double;
         }

@@ -22,10 +22,12 @@ const ROUNDING: f64 = 3.5e-8;
 /// negligible.
 const SAFE: RangeInclusive<f64> = 1e-60..=1.0;
 
-/// The orders that are always summed in double precision. It is all of them at degrees so low that
-/// the kernels take little of the time.
+/// The orders that are always summed in double precision.
 pub(in crate::engine::native) fn double_orders(precision: Precision, degree: usize) -> usize {
-    match precision != Precision::Double && degree >= 48 && super::single::suits_degree(degree) {
+    match precision != Precision::Double
+        && degree >= Precision::PAYS_FROM
+        && super::single::suits_degree(degree)
+    {
         true => (degree / 32).next_multiple_of(TILE),
         false => degree + 1,
     }
