@@ -68,7 +68,7 @@ mod setters;
 mod sums;
 mod workers;
 
-pub use coefficients::{Coefficients, Energy, ScalarCoefficients};
+pub use coefficients::{Coefficients, Convention, Energy, ScalarCoefficients};
 pub use engine::Engine;
 pub use engine::native::vector_instructions;
 pub use error::{Error, Result};

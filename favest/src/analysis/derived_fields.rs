@@ -33,18 +33,19 @@ impl Analysis {
         let scalar = matches!(members.first(), Some(Member::Scalars(_)));
         let targets = synthesis.targets(out, members.len(), scalar)?;
         let capacity = Capacity::of_results(self)?;
-        let (aliased, mut notices) =
-            self.synthesize(members, targets, |workspace, tables, target| {
-                let field = Expansion::of(target.form().basis, tables);
-                synthesis.evaluate_field(workspace, field, target.reborrow())?;
-                Ok(capacity.and_then(|capacity| capacity.warning(tables)))
-            })?;
+        let done = self.synthesize(members, targets, |workspace, tables, target| {
+            let field = Expansion::of(target.form().basis, tables);
+            synthesis.evaluate_field(workspace, field, target.reborrow())?;
+            Ok(capacity.and_then(|capacity| capacity.warning(tables)))
+        });
+        let (aliased, mut notices) = self.with_radial_note(fields, done)?;
         notices.extend(first_of_batch(aliased));
         Ok(notices)
     }
 
     /// The gradients of scalar fields, on a sphere of [`Options::radius`](super::Options::radius).
     pub fn gradient(&self, scalars: &Fields, out: FieldsMut) -> Result<Vec<Notice>> {
+        self.check_band()?;
         if let Domain::Region(regional) = &self.domain {
             return regional.gradient(scalars, out, &self.options);
         }
@@ -54,7 +55,7 @@ impl Analysis {
         let (members, synthesis) = (self.for_points()?.scalars(&[scalars])?, self.synthesis()?);
         let targets = synthesis.targets(out, members.len(), false)?;
         let done = self.synthesize(members, targets, |workspace, tables, target| {
-            let curl_free = synthesis.part_from(Output::VelocityPotential, &tables[0])?;
+            let curl_free = synthesis.gains.part_from(Output::VelocityPotential, &tables[0])?;
             let field = Expansion::Vector([Some(&curl_free), None]);
             synthesis.evaluate_field(workspace, field, target.reborrow())
         });
@@ -92,7 +93,7 @@ impl Analysis {
         let targets = synthesis.targets(out, members.len(), false)?;
         let (means, mut notices) =
             self.synthesize(members, targets, |workspace, tables, target| {
-                let part = |at: usize| synthesis.part_from(kinds[at], &tables[at]);
+                let part = |at: usize| synthesis.gains.part_from(kinds[at], &tables[at]);
                 let [curl_free, div_free] = sources.map(|source| source.map(part).transpose());
                 let parts = [curl_free?, div_free?];
                 let field = Expansion::Vector(parts.each_ref().map(Option::as_ref));
@@ -115,13 +116,17 @@ impl Analysis {
             return Err(Error::Unsuitable(message.into()));
         }
         notices.extend(first_of_batch(means));
-        if let Some(part) = sources.iter().position(Option::is_none) {
-            let (given, absent) = (kinds[0].long_name(), SOURCES[part][0]);
-            let message = format!("only the {given} is given, so the wind has no {absent}");
-            notices.push(Notice::new(NoticeKind::ZeroPart, message));
-        }
+        notices.extend(lacking_part(&kinds, sources));
         Ok(notices)
     }
+}
+
+/// A note if nothing is given for one of the two parts.
+pub(super) fn lacking_part(kinds: &[Output], sources: [Option<usize>; 2]) -> Option<Notice> {
+    let part = sources.iter().position(Option::is_none)?;
+    let (given, absent) = (kinds[0].long_name(), SOURCES[part][0]);
+    let message = format!("only the {given} is given, so the wind has no {absent}");
+    Some(Notice::new(NoticeKind::ZeroPart, message))
 }
 
 /// The notice of the first field that has one.
@@ -130,7 +135,7 @@ fn first_of_batch(notices: Vec<Option<Notice>>) -> Option<Notice> {
 }
 
 /// For the curl-free and the divergence-free part, which of the scalars gives it.
-fn sources_of_parts(kinds: &[Output]) -> Result<[Option<usize>; 2]> {
+pub(super) fn sources_of_parts(kinds: &[Output]) -> Result<[Option<usize>; 2]> {
     let sources = SOURCES.map(|part| kinds.iter().position(|kind| part.contains(kind)));
     if kinds.is_empty() || sources.iter().flatten().count() != kinds.len() {
         let names: Vec<_> = kinds.iter().map(|kind| kind.name()).collect();
@@ -142,7 +147,7 @@ fn sources_of_parts(kinds: &[Output]) -> Result<[Option<usize>; 2]> {
 }
 
 /// A warning if a vorticity or a divergence has a mean, which is impossible for a wind.
-fn large_mean(kind: Output, table: &Table) -> Option<Notice> {
+pub(super) fn large_mean(kind: Output, table: &Table) -> Option<Notice> {
     let constant = table.get(0, 0);
     let is_derivative = matches!(kind, Output::Vorticity | Output::Divergence);
     (is_derivative && constant.norm() > LARGE_MEAN * table.dot(table).sqrt()).then(|| {

@@ -5,10 +5,10 @@
 //! exactly only if they are exact for the degree. On other grids, and for a field with holes, the
 //! estimate only says which field to compare with its synthesis, and that gives the share.
 
+use super::Analysis;
 use super::notice::{Notice, NoticeKind};
 use super::route::analyzer::{Analyzer, Member};
 use super::route::forward::Forward;
-use super::{Analysis, Options, Smoothness};
 use crate::coefficients::Table;
 use crate::engine::Expansion;
 use crate::error::Result;
@@ -55,11 +55,11 @@ pub(super) struct DroppedDetail<'a> {
 impl<'a> DroppedDetail<'a> {
     pub fn new(analysis: &'a Analysis) -> Self {
         use NoticeKind::{CellAreas, Inexact, WeightSum};
-        let Options { degree, smoothness, standard_errors, .. } = &analysis.options;
+        let options = &analysis.options;
         let says_so = |notice: &Notice| matches!(notice.kind, CellAreas | Inexact | WeightSum);
-        let is_wanted = degree.is_none()
-            && standard_errors.is_none()
-            && [Smoothness::WhereNeeded, Smoothness::Fixed(0.0)].contains(smoothness)
+        let is_wanted = options.degree.is_none()
+            && !options.expects_noise()
+            && !options.has_band()
             && !analysis.notices().iter().any(says_so);
         DroppedDetail { analysis, is_wanted, first: usize::MAX.into() }
     }

@@ -4,7 +4,7 @@
 //! the land, since a jump at the coast would ring. Potentials need a field with no vorticity or
 //! divergence of its own there. So a field with holes is analysed once for each that is asked for.
 
-use super::route::analyzer::Member;
+use super::route::analyzer::{Aim, Member};
 use super::route::screening::OnLand;
 use super::synthesis::Destination;
 use super::{Analysis, Method, Notice, Output};
@@ -40,7 +40,7 @@ impl Analysis {
         let jobs = members.into_iter().zip(targets);
         let (more, mut notices) = analyzer.each(
             jobs,
-            (first, Precision::Double),
+            Aim::new(first, Precision::Double),
             &self.options,
             |workspace, tables, job, holes| {
                 let (index, (member, mut target)) = job;
@@ -53,6 +53,8 @@ impl Analysis {
                     notices =
                         analyzer.split_again(workspace, index, &member, both, &self.options)?;
                 }
+                self.keep_band(tables)?;
+                split.as_mut().map(|split| self.keep_band(split)).transpose()?;
                 let mut write = |workspace: &mut Workspace| {
                     let mut arrays =
                         target.each_mut().map(|array| array.as_mut().map(|a| a.reborrow()));

@@ -1,7 +1,7 @@
 //! Notes and warnings, as values.
 
 use crate::error::{Place, Setting};
-use crate::methods::fit::Quality;
+use crate::methods::fit::{Quality, Statistics};
 use std::fmt;
 
 /// How much a [`Notice`] matters.
@@ -17,7 +17,7 @@ pub enum Level {
 /// What a [`Notice`] is about.
 ///
 /// A batch reports each kind once, for the first field that it concerns. Only
-/// [`Fitted`](Self::Fitted) and [`NotConverged`](Self::NotConverged) come for every field.
+/// [`Fitted`](Self::Fitted), [`NotConverged`](Self::NotConverged) and [`Clipped`](Self::Clipped) come for every field.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum NoticeKind {
@@ -78,6 +78,12 @@ pub enum NoticeKind {
     ShortRings,
     /// A field's missing values leave gaps, so it is fitted to a lower degree than whole fields are.
     LoweredDegree,
+    /// A Cartesian field has a radial part, which was dropped.
+    RadialPart,
+    /// A fit rejected some points.
+    Clipped,
+    /// One point is far from a fit that suits the others, and was kept.
+    Outlier,
 }
 
 /// Something that the user should know about a result. It displays as a message, which leaves it
@@ -95,6 +101,9 @@ pub struct Notice {
     pub place: Option<Place>,
     /// The figures of a [`NoticeKind::Fitted`].
     pub quality: Option<Quality>,
+    /// The points of a [`NoticeKind::Clipped`], counted from 0.
+    pub rejected: Vec<usize>,
+    pub(super) statistics: Option<Box<Statistics>>,
     message: String,
 }
 
@@ -121,10 +130,21 @@ impl Notice {
             | NoticeKind::OceanGrid
             | NoticeKind::Staggered
             | NoticeKind::Averaged
+            | NoticeKind::RadialPart
+            | NoticeKind::Clipped
             | NoticeKind::ZeroPart => Level::Note,
             _ => Level::Warning,
         };
-        Notice { level, kind, field: None, place: None, quality: None, message }
+        Notice {
+            level,
+            kind,
+            field: None,
+            place: None,
+            quality: None,
+            rejected: Vec::new(),
+            statistics: None,
+            message,
+        }
     }
 
     pub(super) fn of_field(self, field: usize) -> Self {

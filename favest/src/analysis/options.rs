@@ -4,7 +4,7 @@ use super::smoothness::Smoothness;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::geometry::Positions;
-use crate::methods::fit::FitOptions;
+use crate::methods::fit::{FitOptions, MAX_COVARIANCE_DEGREE};
 use crate::methods::missing::Missing;
 use crate::plan::Plan;
 use crate::rule::Rule;
@@ -45,6 +45,12 @@ pub struct Options {
     /// from its spacing, of at most `√(N/3)`. Points that leave gaps have no default. Results at
     /// points may [go higher](super::Analysis::degree_at_points).
     pub degree: Option<usize>,
+    /// The lowest degree that results keep. Lower ones are still analysed, and then dropped.
+    /// Default 0.
+    pub min_degree: usize,
+    /// Whether results are damped by `0.1^((l(l+1) / L(L+1))²)` for the highest degree `L`, which
+    /// avoids the ripples of a sharp cut (Sardeshmukh and Hoskins, 1984). Default `false`.
+    pub taper: bool,
     /// Default [`Method::Best`].
     pub method: Method,
     /// The default depends on the method: [`Method::Best`] takes [`Missing::Smooth`],
@@ -66,6 +72,20 @@ pub struct Options {
     /// square and reports its [`Quality`](super::Quality). One that is NaN is taken to be the
     /// largest of its component. Default none.
     pub standard_errors: Option<Vec<[f64; 2]>>,
+    /// The correlation of the two standard errors at each point, strictly between -1 and 1. NaN
+    /// counts as 0. Default none.
+    pub correlations: Option<Vec<f64>>,
+    /// The azimuth at each point, in degrees clockwise from north, along which alone the field was
+    /// measured. Give a speed `s` as the vector `s (sin a, cos a)`; what lies across the line is
+    /// ignored. The first standard error is the speed's. It asks for a fit. Default none.
+    pub lines_of_sight: Option<Vec<f64>>,
+    /// Rejects the points whose misfit, in their own standard errors, exceeds this many times the
+    /// median, and fits again until that set is stable. It must be above 1, and 4 is usual. It
+    /// asks for a fit. Default none.
+    pub clip: Option<f64>,
+    /// Whether [`fits`](super::Analysis::fits) gives the covariance of the coefficients, up to
+    /// [`MAX_COVARIANCE_DEGREE`]. It asks for a fit. Default `false`.
+    pub covariance: bool,
     /// As [`FitOptions::tolerance`].
     pub tolerance: f64,
     /// As [`FitOptions::max_iterations`].
@@ -79,6 +99,8 @@ impl Default for Options {
         let FitOptions { tolerance, max_iterations, engine, threads, .. } = FitOptions::default();
         Options {
             degree: None,
+            min_degree: 0,
+            taper: false,
             method: Method::Best,
             missing: None,
             engine,
@@ -87,6 +109,10 @@ impl Default for Options {
             points: None,
             smoothness: Smoothness::WhereNeeded,
             standard_errors: None,
+            correlations: None,
+            lines_of_sight: None,
+            clip: None,
+            covariance: false,
             tolerance,
             max_iterations,
             progress: None,
@@ -96,6 +122,8 @@ impl Default for Options {
 
 crate::setters::setters!(Options {
     degree: usize,
+    min_degree: usize,
+    taper: bool,
     method: Method,
     missing: Missing,
     engine: Engine,
@@ -104,6 +132,10 @@ crate::setters::setters!(Options {
     points: Positions,
     smoothness: Smoothness,
     standard_errors: Vec<[f64; 2]>,
+    correlations: Vec<f64>,
+    lines_of_sight: Vec<f64>,
+    clip: f64,
+    covariance: bool,
     tolerance: f64,
     max_iterations: usize,
     progress: Progress,
@@ -111,9 +143,56 @@ crate::setters::setters!(Options {
 
 impl Options {
     pub(super) fn asks_for_fit(&self) -> bool {
-        self.method == Method::Fit
-            || self.standard_errors.is_some()
+        self.method == Method::Fit || self.covariance || self.expects_noise()
+    }
+
+    /// Whether the caller knows that the data are more than the harmonics will hold.
+    pub(super) fn expects_noise(&self) -> bool {
+        self.standard_errors.is_some()
+            || self.correlations.is_some()
+            || self.lines_of_sight.is_some()
+            || self.clip.is_some()
             || ![Smoothness::WhereNeeded, Smoothness::Fixed(0.0)].contains(&self.smoothness)
+    }
+
+    pub(super) fn has_band(&self) -> bool {
+        self.min_degree > 0 || self.taper
+    }
+
+    /// The gain of each degree up to this one, unless all are 1. Fails for an empty band.
+    pub(super) fn band(&self, degree: usize) -> Result<Option<Vec<f64>>> {
+        if self.min_degree > degree {
+            return Err(Error::Unsuitable(format!(
+                "`min_degree={}` is above the highest degree, {degree}, so nothing would be left",
+                self.min_degree
+            )));
+        }
+        let gain = |l: usize| match (l < self.min_degree, self.taper) {
+            (true, _) => 0.0,
+            (_, true) => {
+                0.1_f64.powf(((l * (l + 1)) as f64 / (degree * (degree + 1)) as f64).powi(2))
+            }
+            _ => 1.0,
+        };
+        Ok(self.has_band().then(|| (0..=degree).map(gain).collect()))
+    }
+
+    /// Fails for what a fit of this degree cannot do.
+    pub(super) fn check_fit(&self, degree: usize) -> Result<()> {
+        if let Some(factor) = self.clip.filter(|&factor| !(factor > 1.0 && factor.is_finite())) {
+            return Err(Error::out_of_range(
+                "the factor of clipping",
+                factor,
+                "above 1, such as 4",
+            ));
+        }
+        if self.covariance && degree > MAX_COVARIANCE_DEGREE {
+            return Err(Error::Unsuitable(format!(
+                "the coefficients have formal errors only up to degree {MAX_COVARIANCE_DEGREE}, \
+                 and the fit has degree {degree}; lower `degree`"
+            )));
+        }
+        Ok(())
     }
 
     pub(super) fn plan(&self, rule: &Rule, [degree, order]: [usize; 2]) -> Result<Plan> {

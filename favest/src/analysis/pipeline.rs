@@ -2,16 +2,15 @@
 
 use super::aliasing::Capacity;
 use super::dropped_detail::DroppedDetail;
-use super::route::analyzer::{Analyzer, Member};
+use super::route::analyzer::{Aim, Analyzer, Member};
 use super::route::choice::{self, choose};
 use super::route::differences::Differences;
 use super::route::globe::Globe;
 use super::route::ocean::OceanDifferences;
 use super::route::screening::OnLand;
-use super::spectrum::energies;
 use super::synthesis::{Synthesis, destinations};
 use super::{Method, Missing, Notice, NoticeKind, Options, Output, Positions, Step};
-use crate::coefficients::{Coefficients, Energy, ScalarCoefficients, Table};
+use crate::coefficients::{Coefficients, ScalarCoefficients, Table};
 use crate::engine::Precision;
 use crate::error::{Error, Flaw, Result};
 use crate::fields::{FieldMut, Fields, FieldsMut};
@@ -23,7 +22,8 @@ use std::mem::swap;
 use std::sync::OnceLock;
 
 /// How the coefficients that are handed out are found.
-const EXACTLY: (OnLand, Precision) = (OnLand::Zero, Precision::Double);
+const EXACTLY: Aim =
+    Aim { on_land: OnLand::Zero, precision: Precision::Double, is_reported: false };
 
 /// A prepared analysis of fields on given positions: their coefficients, and the results derived
 /// from them.
@@ -98,7 +98,10 @@ impl Analysis {
         };
         let (globe, notices) = Globe::new(choice, positions, options)?;
         let mut analysis = Self::on(Domain::Globe(globe.into()), positions, options, notices);
-        if analysis.method() == Method::Fit && options.missing == Some(Missing::Land) {
+        if analysis.method() == Method::Fit
+            && options.missing == Some(Missing::Land)
+            && !options.has_band()
+        {
             analysis.coasts = OceanDifferences::new(positions, options)?;
         }
         Ok(analysis)
@@ -173,6 +176,18 @@ impl Analysis {
         }
     }
 
+    /// Fails for a band where results are differences.
+    pub(super) fn check_band(&self) -> Result<()> {
+        if self.options.has_band() && self.globe().is_err() {
+            return Err(Error::Unsuitable(
+                "`min_degree` and `taper` need spherical harmonics, and this grid gets finite \
+                 differences; give `fit` and a `degree` to use them"
+                    .into(),
+            ));
+        }
+        Ok(())
+    }
+
     /// The notices that hold for every field. Each batch returns its own besides.
     pub fn notices(&self) -> &[Notice] {
         &self.notices
@@ -196,42 +211,38 @@ impl Analysis {
     /// arrays that are not a whole number of vector fields, for a field that has no values, in a
     /// region, and if memory is short.
     pub fn coefficients(&self, fields: &Fields) -> Result<(Vec<Coefficients>, Vec<Notice>)> {
-        let jobs = self.for_coefficients()?.vectors(fields)?.into_iter().zip(repeat(()));
-        self.for_coefficients()?.each(jobs, EXACTLY, &self.options, |_, tables, (), holes| {
-            check_is_not_empty(holes)?;
-            let mut coefficients = Coefficients::zeros(self.degree())?;
-            coefficients.tables.swap_with_slice(tables);
-            Ok(coefficients)
-        })
+        self.coefficients_with(fields, false)
     }
 
-    /// The energy of each field at each degree, starting at degree 1. It is NaN for a field that
-    /// has no values. Otherwise this fails as [`coefficients`](Self::coefficients) does, and if an
-    /// energy overflows.
-    pub fn spectra(&self, fields: &Fields) -> Result<(Vec<Vec<Energy>>, Vec<Notice>)> {
-        self.spectra_to(Precision::Double, fields)
-    }
-
-    pub(super) fn spectra_to(
+    /// If they are reported, each fit's notice carries its statistics.
+    pub(super) fn coefficients_with(
         &self,
-        precision: Precision,
         fields: &Fields,
-    ) -> Result<(Vec<Vec<Energy>>, Vec<Notice>)> {
-        let jobs = self.for_coefficients()?.vectors(fields)?.into_iter().zip(repeat(()));
-        self.for_coefficients()?.each(
+        is_reported: bool,
+    ) -> Result<(Vec<Coefficients>, Vec<Notice>)> {
+        let analyzer = self.for_coefficients()?;
+        let jobs = analyzer.vectors(fields)?.into_iter().zip(repeat(()));
+        let done = analyzer.each(
             jobs,
-            (OnLand::Zero, precision),
+            Aim { is_reported, ..EXACTLY },
             &self.options,
             |_, tables, (), holes| {
-                if holes.is_some_and(Holes::is_everywhere) {
-                    return Ok(vec![
-                        Energy { curl_free: f64::NAN, div_free: f64::NAN };
-                        self.degree()
-                    ]);
-                }
-                energies(tables)
+                check_is_not_empty(holes)?;
+                self.keep_band(tables)?;
+                let mut coefficients = Coefficients::zeros(self.degree())?;
+                coefficients.tables.swap_with_slice(tables);
+                Ok(coefficients)
             },
-        )
+        );
+        self.with_radial_note(fields, done)
+    }
+
+    /// Damps or drops the degrees as the options say.
+    pub(super) fn keep_band(&self, tables: &mut [Table]) -> Result<()> {
+        if let Some(gains) = self.options.band(tables[0].degree())? {
+            tables.iter_mut().for_each(|table| table.scale(&gains));
+        }
+        Ok(())
     }
 
     /// Like [`coefficients`](Self::coefficients), for scalar fields.
@@ -242,6 +253,7 @@ impl Analysis {
         let jobs = self.for_coefficients()?.scalars(&[scalars])?.into_iter().zip(repeat(()));
         self.for_coefficients()?.each(jobs, EXACTLY, &self.options, |_, tables, (), holes| {
             check_is_not_empty(holes)?;
+            self.keep_band(tables)?;
             let mut coefficients = ScalarCoefficients::zeros(1)?;
             swap(&mut coefficients.table, &mut tables[0]);
             Ok(coefficients)
@@ -273,6 +285,7 @@ impl Analysis {
         of_faces: Option<&[Fields; 2]>,
         outputs: impl IntoIterator<Item = (Output, FieldsMut<'a>)>,
     ) -> Result<Vec<Notice>> {
+        self.check_band()?;
         if let Domain::Region(regional) = &self.domain {
             return regional.helmholtz(fields, of_faces, outputs, &self.options);
         }
@@ -303,7 +316,7 @@ impl Analysis {
             )?;
             dropped.share(workspace, tables, target)
         });
-        done.map(|(shares, notices)| dropped.tell(shares, notices))
+        self.with_radial_note(fields, done).map(|(shares, notices)| dropped.tell(shares, notices))
     }
 
     /// Hands each member's tables and target to `write`, in a workspace of the synthesis, and then
@@ -319,12 +332,13 @@ impl Analysis {
         let jobs = members.into_iter().zip(targets);
         self.for_points()?.each(
             jobs,
-            (OnLand::Smooth, if is_single { Precision::Single } else { Precision::Double }),
+            Aim::new(OnLand::Smooth, if is_single { Precision::Single } else { Precision::Double }),
             &self.options,
             |workspace, tables, mut target, holes| {
                 if holes.is_some_and(Holes::is_everywhere) {
                     return target.mark(&|_| true).map(|()| R::default());
                 }
+                self.keep_band(tables)?;
                 let result = match second_plan {
                     Some(plan) => plan.with_workspace(|own| write(own, tables, &mut target)),
                     None => write(workspace, tables, &mut target),

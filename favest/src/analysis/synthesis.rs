@@ -4,8 +4,9 @@
 //! divergence-free and the curl-free coefficients, and `ψ` and `χ` are `1/k` times them.
 
 use super::scratch::Scratch;
+use super::series::Series;
 use super::{Options, Output, Positions, Step};
-use crate::coefficients::{Coefficients, Table};
+use crate::coefficients::Table;
 use crate::engine::Expansion;
 use crate::error::{Error, Result};
 use crate::fields::{FieldMut, FieldsMut};
@@ -28,12 +29,34 @@ pub struct Synthesis {
     plan: Plan,
     /// The points of the results that the plan's rule lacks.
     repeats: Option<Arc<Repeats>>,
-    /// For each degree, the gain of a derivative, `-k`.
-    derivative: Vec<f64>,
-    /// For each degree, the gain of a potential, `1/k`.
-    potential: Vec<f64>,
+    pub(super) gains: Gains,
     options: Options,
     scratch: Scratch,
+}
+
+/// The factor of each degree.
+pub(super) struct Gains {
+    /// `-k`.
+    derivative: Vec<f64>,
+    /// `1/k`.
+    potential: Vec<f64>,
+}
+
+impl Gains {
+    pub fn new(degree: usize, radius: f64) -> Self {
+        let gains = |gain: fn(f64) -> f64| {
+            let wavenumber = |l: usize| ((l * (l + 1)) as f64).sqrt() / radius;
+            std::iter::once(0.0).chain((1..=degree).map(wavenumber).map(gain)).collect()
+        };
+        Gains { derivative: gains(|k| -k), potential: gains(f64::recip) }
+    }
+
+    /// The coefficients of the Helmholtz part that has this derivative or potential.
+    pub fn part_from(&self, kind: Output, scalar: &Table) -> Result<Table> {
+        let is_derivative = matches!(kind, Output::Vorticity | Output::Divergence);
+        let gains = if is_derivative { &self.derivative } else { &self.potential };
+        scalar.scaled(scalar.degree(), |l| if l == 0 { 0.0 } else { gains[l].recip() })
+    }
 }
 
 /// One field's place in the array of each output that is asked for, in the order of
@@ -62,7 +85,7 @@ pub(super) fn destinations<'a>(
 }
 
 impl Synthesis {
-    /// Prepares results of `degree` at `points`. Of the options, only the radius, the engine, the
+    /// Prepares results of `degree` at `points`. Of the options, only the radius, the band, the engine, the
     /// threads and the progress callback count.
     ///
     /// Fails for a point that is not on the sphere, for a radius that is not positive, and as
@@ -82,33 +105,47 @@ impl Synthesis {
     }
 
     pub(super) fn on_plan(plan: Plan, repeats: Option<Arc<Repeats>>, options: &Options) -> Self {
-        let gains = |gain: fn(f64) -> f64| {
-            let wavenumber = |l: usize| ((l * (l + 1)) as f64).sqrt() / options.radius;
-            std::iter::once(0.0).chain((1..=plan.degree()).map(wavenumber).map(gain)).collect()
-        };
-        let (derivative, potential) = (gains(|k| -k), gains(f64::recip));
-        let (options, scratch) = (options.clone(), Scratch::default());
-        Synthesis { plan, repeats, derivative, potential, options, scratch }
+        let gains = Gains::new(plan.degree(), options.radius);
+        Synthesis { plan, repeats, gains, options: options.clone(), scratch: Scratch::default() }
     }
 
     /// Like [`Analysis::helmholtz`](super::Analysis::helmholtz), from each field's coefficients,
-    /// which are truncated or padded to the degree.
-    /// [`is_complex_field`](super::spectrum::is_complex_field) says whether real arrays will do.
+    /// which are truncated or padded to the degree. [`Series::is_complex_field`] says whether real
+    /// arrays will do.
     pub fn helmholtz<'a>(
         &self,
-        coefficients: &[Coefficients],
+        all: &[impl AsRef<Series> + Sync],
         outputs: impl IntoIterator<Item = (Output, FieldsMut<'a>)>,
     ) -> Result<()> {
-        let destinations = destinations(outputs, coefficients.len(), self.len())?;
-        let jobs = coefficients.iter().zip(destinations).enumerate().collect();
-        self.plan.each(jobs, |workspace, (field, (given, destination))| {
-            let degree = self.plan.degree();
-            let resized = (given.degree() != degree).then(|| given.with_degree(degree));
-            let resized = resized.transpose()?;
-            self.write_outputs(workspace, &resized.as_ref().unwrap_or(given).tables, destination)?;
+        if all.iter().any(|it| it.as_ref().is_scalar()) {
+            return Err(Error::Unsuitable("a scalar has no Helmholtz parts".into()));
+        }
+        let destinations = destinations(outputs, all.len(), self.len())?;
+        self.each(all, destinations, |workspace, tables, it| {
+            self.write_outputs(workspace, tables, it)
+        })
+    }
+
+    /// Writes the scalar or vector fields themselves.
+    pub fn fields(&self, all: &[impl AsRef<Series> + Sync], out: FieldsMut) -> Result<()> {
+        let targets = self.targets(out, all.len(), all.iter().any(|it| it.as_ref().is_scalar()))?;
+        self.each(all, targets, |workspace, tables, target| {
+            self.evaluate_field(workspace, Expansion::of(target.form().basis, tables), target)
+        })
+    }
+
+    fn each<T: Send>(
+        &self,
+        all: &[impl AsRef<Series> + Sync],
+        targets: Vec<T>,
+        write: impl Fn(&mut Workspace, &[Table], T) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let jobs = all.iter().zip(targets).enumerate().collect();
+        let done = self.plan.each(jobs, |workspace, (field, (series, target))| {
+            write(workspace, &series.as_ref().in_band(self.plan.degree(), &self.options)?, target)?;
             self.options.report(Step::Finished { field })
-        })?;
-        Ok(())
+        });
+        done.map(drop)
     }
 
     pub(super) fn plan(&self) -> &Plan {
@@ -141,13 +178,6 @@ impl Synthesis {
         Ok(targets)
     }
 
-    /// The coefficients of the Helmholtz part that has this derivative or potential.
-    pub(super) fn part_from(&self, kind: Output, scalar: &Table) -> Result<Table> {
-        let is_derivative = matches!(kind, Output::Vorticity | Output::Divergence);
-        let gains = if is_derivative { &self.derivative } else { &self.potential };
-        scalar.scaled(scalar.degree(), |l| if l == 0 { 0.0 } else { gains[l].recip() })
-    }
-
     /// Computes one whole scalar or vector field.
     pub(super) fn evaluate_field(
         &self,
@@ -175,8 +205,8 @@ impl Synthesis {
         let [vorticity, divergence, psi, chi, u_div, v_div, u_curl, v_curl] = destination;
         let (curl_free, div_free) = (&tables[0], &tables[1]);
         let tables = [div_free, curl_free];
-        self.scalars(workspace, tables, &self.derivative, [vorticity, divergence])?;
-        self.scalars(workspace, tables, &self.potential, [psi, chi])?;
+        self.scalars(workspace, tables, &self.gains.derivative, [vorticity, divergence])?;
+        self.scalars(workspace, tables, &self.gains.potential, [psi, chi])?;
         self.evaluate_pair(workspace, Expansion::Vector([None, Some(div_free)]), [u_div, v_div])?;
         self.evaluate_pair(workspace, Expansion::Vector([Some(curl_free), None]), [u_curl, v_curl])
     }
@@ -193,7 +223,7 @@ impl Synthesis {
         self.scalars(
             workspace,
             [&tables[1], &tables[0]],
-            &self.derivative,
+            &self.gains.derivative,
             [vorticity, divergence],
         )?;
         tables[0].mix(1.0, -1.0, curl_free);

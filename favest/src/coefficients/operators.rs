@@ -16,13 +16,6 @@ pub struct Energy {
     pub div_free: f64,
 }
 
-impl Energy {
-    pub(crate) fn by_degree(tables: &[Table]) -> Vec<Self> {
-        let powers = tables[0].power().into_iter().zip(tables[1].power());
-        powers.map(|(a, b)| Energy { curl_free: a / 2.0, div_free: b / 2.0 }).collect()
-    }
-}
-
 /// Multiplies each degree from 1 up by `gain(n / a)`, and drops degree 0.
 fn by_wavenumber(table: &Table, degree: usize, radius: f64, gain: fn(f64) -> f64) -> Result<Table> {
     check_range("the radius", radius, 1e-100..=1e100)?;
@@ -103,12 +96,24 @@ impl Coefficients {
     /// `Σ_m |c_lm|² / 2` of each part, indexed by degree from 0. Divide by 4π for the mean over
     /// the sphere.
     pub fn energy_by_degree(&self) -> Vec<Energy> {
-        Energy::by_degree(&self.tables)
+        self.cross_spectrum(self)
+    }
+
+    /// `Σ_m Re(c_lm conj(d_lm)) / 2` of each part, for each degree from 0 that both have.
+    pub fn cross_spectrum(&self, other: &Self) -> Vec<Energy> {
+        let [a, b] = [0, 1].map(|part| self.tables[part].cross_power(&other.tables[part]));
+        a.iter().zip(b).map(|(a, b)| Energy { curl_free: a / 2.0, div_free: b / 2.0 }).collect()
     }
 }
 
 /// These fail as the corresponding methods of [`Coefficients`] do.
 impl ScalarCoefficients {
+    /// `Σ_m Re(c_lm conj(d_lm))` for each degree from 0 that both have. With `self` as `other` it is
+    /// the power spectrum, which adds up to the integral of the square over the unit sphere.
+    pub fn cross_spectrum(&self, other: &Self) -> Vec<f64> {
+        self.table.cross_power(&other.table)
+    }
+
     /// The gradient on a sphere of that radius.
     pub fn gradient(&self, radius: f64) -> Result<Coefficients> {
         let curl_free = by_wavenumber(&self.table, self.degree(), radius, |k| k)?;

@@ -26,13 +26,17 @@ macro_rules! settings {
 }
 
 settings! {
+    Against "against",
+    Along "along",
     AxisOrder "axis_order",
+    Clip "clip",
     Components "components",
     Degree "degree",
     Direction "direction",
     Errors "errors",
     Fit "fit",
     MaxIterations "max_iterations",
+    MinDegree "min_degree",
     Missing "missing",
     Outputs "outputs",
     Points "points",
@@ -42,6 +46,7 @@ settings! {
     Slice "slice",
     SlicesBy "slices_by",
     Smoothness "smoothness",
+    Taper "taper",
     Variables "variables",
 }
 

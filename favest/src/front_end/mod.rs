@@ -5,7 +5,9 @@
 
 pub use crate::analysis::c_grid::helmholtz_with_faces;
 pub use crate::analysis::description::{PointsDescription, describe_points};
-pub use crate::analysis::spectrum::{is_complex_field, single_spectra, spectrum};
+pub use crate::analysis::radial::radial_note;
+pub use crate::analysis::series::Series;
+pub use crate::analysis::spectrum::{Columns, Spectrum, series_of};
 pub use crate::analysis::synthesis::Synthesis;
 pub use crate::error::Setting;
 pub use crate::geometry::{

@@ -3,7 +3,6 @@
 use crate::common::random_angles;
 use fastrand::Rng;
 use favest::analysis::{Analysis, Method, Options, Output};
-use favest::front_end::single_spectra;
 use favest::{Coefficients, Engine, Fields, FieldsMut, Number, Plan, Rule};
 
 /// Amplitudes that fall as this power of the degree, and the curl-free part's share of them.
@@ -53,11 +52,14 @@ fn check(rule: &Rule, options: &Options, spectra: &[Spectrum], count: usize) {
             let error = (error / expected.iter().map(|b| b * b).sum::<f64>()).sqrt();
             assert!(error < 1e-5, "{output} of {spectrum:?} on {rule:?}: {error:e}");
         }
-        let [found, expected] =
-            [true, false].map(|single| single_spectra(&analysis, &wind, single).unwrap().0);
-        for (l, (found, expected)) in (1..).zip(found[0].iter().zip(&expected[0])) {
-            for ratio in [found.curl_free / expected.curl_free, found.div_free / expected.div_free]
-            {
+        let [found, expected] = [true, false].map(|is_single| {
+            let (degree, is_scalar, is_cross) = (analysis.degree(), false, false);
+            let spectrum =
+                favest::front_end::Spectrum { degree, is_scalar, is_cross, is_single, options };
+            spectrum.of_fields(&analysis, &wind, &[]).unwrap().0.remove(0)
+        });
+        for (found, expected) in found.iter().zip(&expected) {
+            for (l, ratio) in (1..).zip(found.iter().zip(expected).map(|(a, b)| a / b)) {
                 assert!(
                     (ratio - 1.0).abs() < 1e-5,
                     "degree {l} of {spectrum:?} on {rule:?}: {ratio}"
@@ -85,4 +87,20 @@ fn fits_keep_five_digits() {
     check(&Rule::healpix(48).unwrap(), &options(96), &SPECTRA, 8);
     let random = Rule::from_angles(&random_angles(&mut Rng::with_seed(1), 150_000), None).unwrap();
     check(&random, &options(48), &SPECTRA, 8);
+}
+
+#[test]
+fn fits_keep_five_digits_of_a_weak_part_and_beside_holes() {
+    let options = Options::default().method(Method::Fit).degree(48);
+    let random = Rule::from_angles(&random_angles(&mut Rng::with_seed(2), 60_000), None).unwrap();
+    for rule in [random, Rule::healpix(24).unwrap()] {
+        check(&rule, &options, &[(1.5, 1e-2), (1.5, 1e-4)], 8);
+    }
+    let grid = Rule::gauss_legendre(48).unwrap();
+    for holes in [[700, 2500], [40, 4000], [2400, 2401]] {
+        let mut weights: Vec<f64> = grid.weights().unwrap().collect();
+        holes.into_iter().for_each(|point| weights[point] = 0.0);
+        let rule = Rule::from_angles(&Vec::from_iter(grid.angles()), Some(&weights)).unwrap();
+        check(&rule, &options, &SPECTRA[..1], 8);
+    }
 }

@@ -1,7 +1,8 @@
 //! The one path from a batch of fields to their coefficients, whatever the method.
 
+use super::fit_notices::Report;
 use super::forward::Forward;
-use super::least_squares::{LeastSquares, Report};
+use super::least_squares::LeastSquares;
 use super::pole_rows::Mended;
 use super::screening::{OnLand, Repairs};
 use super::staggered::Staggered;
@@ -55,6 +56,21 @@ impl<'a> Member<'a> {
             Member::Staggered(_) => Member::Staggered([0, 1].map(field)),
             Member::Scalars(fields) => Member::Scalars((0..fields.len()).map(field).collect()),
         }
+    }
+}
+
+/// What a batch's coefficients are wanted for.
+#[derive(Clone, Copy)]
+pub(crate) struct Aim {
+    pub on_land: OnLand,
+    pub precision: Precision,
+    /// Whether a fit is to come with its statistics.
+    pub is_reported: bool,
+}
+
+impl Aim {
+    pub fn new(on_land: OnLand, precision: Precision) -> Self {
+        Aim { on_land, precision, is_reported: false }
     }
 }
 
@@ -165,12 +181,14 @@ impl Analyzer {
     pub fn each<'a, T: Send, R: Send>(
         &self,
         jobs: impl IntoIterator<Item = (Member<'a>, T)>,
-        (on_land, precision): (OnLand, Precision),
+        Aim { on_land, precision, is_reported }: Aim,
         options: &Options,
         finish: impl Fn(&mut Workspace, &mut [Table], T, Option<&Holes>) -> Result<R> + Sync,
     ) -> Result<(Vec<R>, Vec<Notice>)> {
         // The other treatments serve every result alike.
         let on_land = if options.missing == Some(Missing::Land) { on_land } else { OnLand::Smooth };
+        // Rounding is small beside the whole field, but not beside a band of it.
+        let precision = if options.has_band() { Precision::Double } else { precision };
         let jobs = jobs.into_iter().enumerate().collect();
         let done = self.plan().each(jobs, |workspace, (index, (given, target))| {
             let mut remarks = MemberReport::default();
@@ -179,7 +197,14 @@ impl Analyzer {
             let given = mended.as_ref().map(|it| given.with_numbers(&it.numbers)).unwrap_or(given);
             let work = |workspace: &mut Workspace, tables: &mut [Table]| {
                 workspace.at(precision, |workspace| {
-                    self.solve(workspace, (index, on_land), &given, tables, options, &mut remarks)
+                    self.solve(
+                        workspace,
+                        (index, on_land, is_reported),
+                        &given,
+                        tables,
+                        options,
+                        &mut remarks,
+                    )
                 })?;
                 finish(workspace, tables, target, remarks.holes.take().as_ref())
             };
@@ -217,7 +242,14 @@ impl Analyzer {
         let mended = self.mend_poles(index, given, options)?;
         let mended = mended.as_ref().map(|it| given.with_numbers(&it.numbers));
         let given = mended.as_ref().unwrap_or(given);
-        self.solve(workspace, (index, OnLand::Gradient), given, tables, options, &mut remarks)?;
+        self.solve(
+            workspace,
+            (index, OnLand::Gradient, false),
+            given,
+            tables,
+            options,
+            &mut remarks,
+        )?;
         let Analyzer::Fit(fit) = self else { return Ok(Vec::new()) };
         let mut notices = fit.notices(remarks.fits.into_iter(), options)?;
         notices.retain(|notice| notice.kind == NoticeKind::NotConverged);
@@ -227,7 +259,7 @@ impl Analyzer {
     fn solve(
         &self,
         workspace: &mut Workspace,
-        (index, on_land): (usize, OnLand),
+        (index, on_land, is_reported): (usize, OnLand, bool),
         given: &Member,
         tables: &mut [Table],
         options: &Options,
@@ -247,7 +279,7 @@ impl Analyzer {
                     .analyze(workspace, index, (field, None), on_land, tables)
                     .map(|repairs| remarks.add(repairs, number)),
                 Analyzer::Fit(fit) => fit
-                    .analyze(workspace, index, (field, on_land), tables, options)
+                    .analyze(workspace, index, (field, on_land, is_reported), tables, options)
                     .map(|(repairs, report)| {
                         remarks.fits.extend(report.map(|report| report.offset_component(number)));
                         remarks.add(repairs, number)

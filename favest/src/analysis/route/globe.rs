@@ -53,7 +53,9 @@ impl Globe {
     ) -> Result<(Self, Vec<Notice>)> {
         let Choice { route, rule, degree, notices } = choice;
         // Cross-validation leaves out a fifth of the points, which a higher degree cannot spare.
-        let validates = options.standard_errors.is_some() || options.smoothness == Smoothness::Auto;
+        let validates = options.standard_errors.is_some()
+            || options.lines_of_sight.is_some()
+            || options.smoothness == Smoothness::Auto;
         let ceiling = match route {
             Route::Transform(_) => ceiling_of(&rule, options),
             Route::MeshFit if !validates => {

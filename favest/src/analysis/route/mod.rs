@@ -4,6 +4,7 @@
 pub mod analyzer;
 pub mod choice;
 pub mod differences;
+mod fit_notices;
 pub mod forward;
 pub mod globe;
 pub mod least_squares;

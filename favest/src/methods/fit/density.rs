@@ -5,6 +5,7 @@
 //! clusters and gaps, which a diagonal preconditioner cannot do.
 
 use super::normal::{Normal, unknowns};
+use super::weights::Weights;
 use super::{Roughness, WHAT};
 use crate::engine::{Engine, Expansion};
 use crate::error::Result;
@@ -28,12 +29,13 @@ pub(super) struct Density {
 }
 
 impl Density {
-    pub fn new(workspace: &mut Workspace, weights: &[f64], degree: usize) -> Result<Self> {
+    pub fn new(workspace: &mut Workspace, normal: &Normal, degree: usize) -> Result<Self> {
+        let weights: Vec<f64> = normal.weights.sizes(normal.form.basis).collect();
         let form = Form { basis: Basis::Scalar, complex: false };
         let mut tables = unknowns(form.basis, degree)?;
         let mut ones = memory::zeroed(WHAT, weights.len())?;
         ones.fill(1.0);
-        Normal::new(weights.to_vec().into(), form).project(workspace, &ones, &mut tables)?;
+        Normal::new(Weights::plain(weights), form).project(workspace, &ones, &mut tables)?;
         // Cesàro means of order 2 keep the density from going negative, as their kernel is nowhere
         // negative on the sphere.
         let taper = |l: usize| ((degree - l + 1) * (degree - l + 2)) as f64;
@@ -65,7 +67,7 @@ impl Density {
         let weights: Vec<f64> = areas.zip(stiffness()).map(|(area, value)| area / value).collect();
         let gain = |l| (1.0 + roughness.at(l)).sqrt().recip();
         let gains = (0..=self.grid.degree()).map(gain).collect();
-        let (division, scaled) = (Normal::new(weights.into(), form), None);
+        let (division, scaled) = (Normal::new(Weights::plain(weights), form), None);
         Ok(Some(Preconditioner { grid: &self.grid, division, gains, scaled }))
     }
 }

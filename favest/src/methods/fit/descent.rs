@@ -5,7 +5,7 @@ use super::density::Density;
 use super::normal::Normal;
 use crate::coefficients::Table;
 use crate::error::Result;
-use crate::methods::solver::{ConjugateGradients, Pair, Vector, add_diagonal, damp, pair_dot};
+use crate::methods::solver::{ConjugateGradients, Pair, add_diagonal, damp, pair_dot};
 use crate::plan::Workspace;
 
 /// The least useful tolerance, a few rounding errors. Further steps would only amplify rounding in
@@ -16,6 +16,8 @@ const ROUNDING: f64 = 1e-15;
 const SINGLE_TOLERANCE: f64 = 3e-6;
 /// The relative error of the operator in single precision.
 const SINGLE_ROUNDING: f64 = 1e-6;
+/// Until its error is below this share, a weak part may be mere leakage from a strong one.
+const SETTLED: f64 = 0.3;
 
 /// Is called after each iteration, with its number and the factor by which the residual has shrunk.
 /// An error stops the work.
@@ -48,12 +50,11 @@ impl Descent<'_> {
         progress: Listener,
     ) -> Result<Outcome> {
         let mut preconditioner = match self.density.filter(|_| self.roughness.smoothness > 0.0) {
-            Some(density) => density.preconditioner(self.roughness, normal.form())?,
+            Some(density) => density.preconditioner(self.roughness, normal.form)?,
             None => None,
         };
         let diagonal: Vec<f64> = (0..=b[0].degree()).map(|l| self.roughness.at(l)).collect();
         let (mut solver, mut iterations, mut first) = (ConjugateGradients::new(None, b), 0, None);
-        let mut latest = 0.0;
         let converged = loop {
             let size = solver.aim(|residual, out| match &mut preconditioner {
                 Some(it) => it.apply(workspace, residual, out).map(|()| pair_dot(residual, out)),
@@ -65,18 +66,15 @@ impl Descent<'_> {
             }
             if let Some(least) = self.enough.filter(|_| iterations > 0) {
                 let found = solver.solution.each_ref().map(Table::power);
-                let is_small = |errors: &[Vec<f64>; 2], factor: f64| {
-                    let tolerance = SINGLE_TOLERANCE * least / factor;
+                let is_small = |errors: &[Vec<f64>; 2], tolerance: f64| {
+                    let tolerance = tolerance * least;
                     errors
                         .iter()
                         .zip(&found)
                         .all(|(error, found)| is_within(error, found, tolerance))
                 };
-                // Where each step gains a digit, the operator is so near the identity that adding
-                // the residual, which takes no transform, gains at least half as much.
-                let gain = Some(2.0 * norm / latest).filter(|&gain| iterations > 1 && gain < 0.2);
-                if is_small(&solver.residual.each_ref().map(Table::power), gain.unwrap_or(1.0)) {
-                    gain.iter().for_each(|_| solver.solution.mix(1.0, 1.0, &solver.residual));
+                let left = solver.residual.each_ref().map(Table::power);
+                if is_small(&left, SINGLE_TOLERANCE) {
                     break true;
                 }
                 // Rounding spreads evenly over the coefficients that the field has.
@@ -85,9 +83,9 @@ impl Descent<'_> {
                     let each = if found.len() == diagonal.len() { each } else { 0.0 };
                     (0..found.len()).map(|l| each * (2 * l + 1) as f64).collect()
                 };
-                normal.single = is_small(&found.each_ref().map(noise), 1.0);
+                normal.single = is_small(&left, SETTLED)
+                    && is_small(&found.each_ref().map(noise), SINGLE_TOLERANCE);
             }
-            latest = norm;
             let moved = norm > self.tolerance.max(ROUNDING) * start
                 && iterations < self.max_iterations
                 && solver.advance(|p, out| {

@@ -1,21 +1,24 @@
 //! A fit that is prepared once, for any number of fields.
 
-use super::condensed::Condensed;
+use super::condensed::Condenser;
 use super::descent::Listener;
-use super::normal::{Normal, normalize};
+use super::noise::Noise;
+use super::points::Points;
 use super::probe::{Mask, UNDETERMINED, Verdict, WELL_CONDITIONED, probe};
 use super::{Fit, FitOptions, Penalty, WHAT};
 use crate::coefficients::Table;
 use crate::engine::Precision;
 use crate::error::{Error, Result};
 use crate::fields::{Field, Fields};
-use crate::limits::{MAX_SAMPLE, check_degree, check_length, check_range, check_values};
+use crate::limits::{
+    MAX_SAMPLE, binary_scale, check_degree, check_length, check_range, check_values,
+};
 use crate::plan::{Plan, Workspace};
 use crate::rule::Rule;
 use crate::sample::{Basis, Form, Samples};
 use crate::{memory, process};
 use std::collections::VecDeque;
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, Mutex};
 
 /// The real tables that a solver holds at once: five pairs, and one for the result.
 pub(super) const TABLES: usize = 12;
@@ -43,40 +46,26 @@ const QUICK: usize = 100;
 pub struct Fitter {
     plan: Plan,
     pub(super) options: FitOptions,
+    pub(crate) noise: Option<Noise>,
+    pub(super) condenser: Condenser,
     /// Recent verdicts by mask. `None` means that a thread is still probing that mask.
     verdicts: Mutex<VecDeque<(Mask, Basis, Option<Verdict>)>>,
     /// The points that have a weight.
-    whole: Arc<Weighting>,
+    whole: Arc<Points>,
     /// Those of the latest fields that lacked some points.
-    partial: Mutex<VecDeque<Arc<Weighting>>>,
-}
-
-/// The points that count in a fit.
-pub(crate) struct Weighting {
-    pub mask: Mask,
-    /// They sum to 4π, unless the mask is empty.
-    weights: Arc<Vec<f64>>,
-    condensed: OnceLock<Option<Arc<Condensed>>>,
-}
-
-impl Weighting {
-    fn new(mut weights: Vec<f64>) -> Arc<Self> {
-        let mask = Mask::of(&weights);
-        if mask.count() > 0 {
-            normalize(&mut weights);
-        }
-        Arc::new(Weighting { mask, weights: weights.into(), condensed: OnceLock::new() })
-    }
+    partial: Mutex<VecDeque<Arc<Points>>>,
 }
 
 /// One field, checked and ready to be fitted.
 pub(crate) struct Data {
-    pub points: Arc<Weighting>,
+    pub points: Arc<Points>,
     /// The first number that was missing, and how many points were left out.
     pub missing: Option<(usize, usize)>,
     pub form: Form,
-    /// A scalar or east and north, and zero where masked.
+    /// A scalar or east and north, over the `scale`, and zero where masked.
     pub numbers: Vec<f64>,
+    /// A power of two that keeps the squares of the numbers in range.
+    pub scale: f64,
 }
 
 impl Fitter {
@@ -95,8 +84,9 @@ impl Fitter {
             Some(given) => weights.copy_from_slice(given),
             None => weights.fill(1.0),
         }
-        let (whole, (verdicts, partial)) = (Weighting::new(weights), Default::default());
-        Ok(Fitter { plan, options: options.clone(), verdicts, whole, partial })
+        let (whole, (verdicts, partial)) = (Points::new(weights), Default::default());
+        let (options, condenser) = (options.clone(), Condenser::new(&plan));
+        Ok(Fitter { plan, options, noise: None, condenser, verdicts, whole, partial })
     }
 
     /// Fits each field of a batch.
@@ -129,13 +119,12 @@ impl Fitter {
     }
 
     /// The points that have a weight and are not `left_out`, which may be empty.
-    pub(crate) fn points_without(&self, left_out: &[bool]) -> Arc<Weighting> {
-        let given = &self.whole.weights;
+    pub(crate) fn points_without(&self, left_out: &[bool]) -> Arc<Points> {
+        let given = &self.whole.given.factors;
         if !left_out.iter().zip(&**given).any(|(&out, &weight)| out && weight > 0.0) {
             return self.whole.clone();
         }
-        let kept = |(&weight, &out): (&f64, &bool)| if out { 0.0 } else { weight };
-        let new = Weighting::new(given.iter().zip(left_out).map(kept).collect());
+        let new = self.new_points_without(left_out);
         let Some(mut partial) = process::lock(&self.partial) else { return new };
         if let Some(known) = partial.iter().find(|known| known.mask == new.mask) {
             return known.clone();
@@ -145,20 +134,20 @@ impl Fitter {
         new
     }
 
-    /// The operator of the normal equations on these points, [`Condensed`] if that is allowed.
-    pub(super) fn normal(
-        &self,
-        workspace: &Workspace,
-        points: &Weighting,
-        form: Form,
-        may_condense: bool,
-    ) -> Result<Normal> {
-        let mut normal = Normal::new(points.weights.clone(), form);
-        if may_condense {
-            let make = || Ok(Condensed::new(workspace, &self.plan, &points.weights)?.map(Arc::new));
-            normal.condensed = process::cached(&points.condensed, make)?.clone();
-        }
-        Ok(normal)
+    /// [`points_without`](Self::points_without), for a set that no other field will have.
+    pub(super) fn new_points_without(&self, left_out: &[bool]) -> Arc<Points> {
+        let kept = |(&weight, &out): (&f64, &bool)| if out { 0.0 } else { weight };
+        Points::new(self.whole.given.factors.iter().zip(left_out).map(kept).collect())
+    }
+
+    /// The same fit, for data whose errors are known.
+    pub(crate) fn with_noise(self, noise: Option<Noise>) -> Self {
+        Fitter { noise, ..self }
+    }
+
+    /// The components that make one value: two for a speed along a line of sight.
+    pub(crate) fn components_per_value(&self) -> usize {
+        1 + usize::from(self.noise.as_ref().is_some_and(|noise| noise.is_along))
     }
 
     /// Checks a field, and masks the samples that have no weight or are `left_out`, which may be
@@ -178,13 +167,15 @@ impl Fitter {
             value.fill(0.0);
         }
         check_values("sample", &numbers, form.width(), MAX_SAMPLE)?;
-        let (form, numbers) = match form.basis {
+        let (form, mut numbers) = match form.basis {
             Basis::Cartesian => {
                 Samples { form, numbers: &numbers }.to_tangent(|index| rule.frame(index))?
             }
             _ => (form, numbers),
         };
-        Ok(Data { points, missing, form, numbers })
+        let scale = binary_scale(numbers.iter().copied());
+        numbers.iter_mut().for_each(|number| *number *= scale.recip());
+        Ok(Data { points, missing, form, numbers, scale })
     }
 
     /// Fits a whole field as the options say.
@@ -197,7 +188,10 @@ impl Fitter {
         let (data, listeners) =
             (self.data(field, &[])?, [&mut |_, _| Ok(()), &mut *progress as Listener]);
         let verdict = self.plain_verdict(workspace)?;
-        Ok(self.solve(workspace, (data, verdict), Penalty::Plain, None, listeners)?.0)
+        Ok(self
+            .solve(workspace, (&data, verdict), Penalty::Plain, listeners)?
+            .finish(workspace, false)?
+            .0)
     }
 
     fn plain_verdict(&self, workspace: &mut Workspace) -> Result<Verdict> {
@@ -226,14 +220,21 @@ impl Fitter {
     fn probe(
         &self,
         workspace: &mut Workspace,
-        (points, basis): (&Weighting, Basis),
+        (points, basis): (&Points, Basis),
         limits: (f64, usize),
         progress: &mut dyn FnMut(usize) -> Result<()>,
     ) -> Result<Verdict> {
-        let normal = |workspace: &mut Workspace, form| self.normal(workspace, points, form, true);
+        let normal = |workspace: &mut Workspace, form| {
+            points.operator(self.noise.as_ref(), basis, true)?.normal(
+                workspace,
+                form,
+                Some(&self.condenser),
+            )
+        };
+        let count = points.mask.count() / self.components_per_value();
         // The verdict is kept, so it must not depend on what the first field's results needed.
         workspace.at(Precision::Double, |workspace| {
-            probe(workspace, (&points.mask, basis), normal, self.plan.degree(), limits, progress)
+            probe(workspace, (count, basis), normal, self.plan.degree(), limits, progress)
         })
     }
 
@@ -249,7 +250,7 @@ impl Fitter {
 
     /// The same fit at another degree.
     pub(crate) fn with_degree(&self, degree: usize) -> Result<Self> {
-        Self::new(self.plan.rule(), degree, &self.options)
+        Ok(Self::new(self.plan.rule(), degree, &self.options)?.with_noise(self.noise.clone()))
     }
 
     /// Whether the points of a mask determine the degree, for scalars or for east and north. Only
@@ -257,7 +258,7 @@ impl Fitter {
     pub(crate) fn verdict(
         &self,
         workspace: &mut Workspace,
-        points: &Weighting,
+        points: &Points,
         basis: Basis,
         progress: &mut dyn FnMut(usize) -> Result<()>,
     ) -> Result<Verdict> {

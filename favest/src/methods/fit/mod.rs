@@ -4,15 +4,23 @@ mod condensed;
 mod density;
 mod descent;
 mod fitter;
+mod noise;
 mod normal;
+mod outliers;
+mod points;
 mod probe;
 mod solve;
+mod statistics;
 mod validation;
+mod weights;
 
 pub use fitter::Fitter;
 pub(crate) use fitter::{Data, vector_fields};
+pub(crate) use noise::Noise;
+pub(crate) use outliers::Clipped;
 pub(crate) use probe::Verdict;
 pub use solve::Quality;
+pub use statistics::{MAX_COVARIANCE_DEGREE, Statistics};
 
 use crate::coefficients::Coefficients;
 use crate::engine::Engine;
@@ -46,6 +54,8 @@ pub(crate) enum Penalty {
     /// That of the [`FitOptions`], and no preconditioner from the density of the points.
     Plain,
     Given(Roughness),
+    /// The same, for a fit whose held-out error nobody will read.
+    Trial(Roughness),
     /// Chosen by cross-validation. It may be zero only if the points determine the degree.
     Chosen {
         determined: bool,

@@ -84,18 +84,18 @@ impl Mask {
     }
 }
 
-/// Runs the test on the points that have a positive weight. A field whose Rayleigh quotient is below
+/// Runs the test on this many points with whole values. A field whose Rayleigh quotient is below
 /// `floor` counts as undetermined.
 pub(super) fn probe(
     workspace: &mut Workspace,
-    (mask, basis): (&Mask, Basis),
+    (points, basis): (usize, Basis),
     normal: impl FnOnce(&mut Workspace, Form) -> Result<Normal>,
     degree: usize,
     (floor, max_iterations): (f64, usize),
     progress: &mut dyn FnMut(usize) -> Result<()>,
 ) -> Result<Verdict> {
     let lowest = usize::from(basis != Basis::Scalar);
-    if mask.count() < (degree + 1).pow(2) - lowest {
+    if points < (degree + 1).pow(2) - lowest {
         return Ok(Verdict::Underdetermined);
     }
     let mut normal = normal(workspace, Form { basis, complex: false })?;

@@ -1,6 +1,7 @@
 //! Cross-validation: how well a fit to most of the points predicts the others.
 
 use super::Roughness;
+use super::condensed::{Condensed, Condenser};
 use super::density::Density;
 use super::descent::{Descent, Listener};
 use super::normal::{Normal, unknowns};
@@ -8,6 +9,7 @@ use crate::error::Result;
 use crate::methods::solver::{Pair, Vector};
 use crate::plan::Workspace;
 use crate::rule::Rule;
+use std::sync::Arc;
 
 /// The usual number of folds. Each fit uses four fifths of the points.
 const FOLDS: u8 = 5;
@@ -50,13 +52,21 @@ fn fold_of(point: [f64; 3]) -> u8 {
 
 pub(super) struct Validation<'a> {
     normal: &'a Normal,
+    condenser: &'a Condenser,
     numbers: &'a [f64],
-    density: &'a Density,
+    density: Option<&'a Density>,
     degree: usize,
     max_iterations: usize,
     fold_of_point: Vec<u8>,
-    /// The folds in use, each with its latest solution.
-    folds: Vec<(u8, Option<Pair>)>,
+    folds: Vec<Fold>,
+}
+
+struct Fold {
+    number: u8,
+    /// The other points' condensed equations, once they are made.
+    condensed: Option<Arc<Condensed>>,
+    /// Its solution for the last candidate.
+    latest: Option<Pair>,
 }
 
 /// A penalty, and the weighted root mean square of its errors on held-out values.
@@ -70,26 +80,34 @@ impl<'a> Validation<'a> {
     /// `None` if the points are too few to hold some out.
     pub fn new(
         rule: &Rule,
-        normal: &'a Normal,
+        (normal, condenser, density): (&'a Normal, &'a Condenser, Option<&'a Density>),
         numbers: &'a [f64],
-        density: &'a Density,
         degree: usize,
         max_iterations: usize,
     ) -> Option<Self> {
         let fold_of_point: Vec<u8> = rule.points().map(fold_of).collect();
         let mut counts = [0; FOLDS as usize];
-        for (&fold, &weight) in fold_of_point.iter().zip(normal.weights()) {
+        for (&fold, &weight) in fold_of_point.iter().zip(&**normal.weights.factors) {
             counts[usize::from(fold)] += usize::from(weight > 0.0);
         }
         let (all, mut held, mut folds) = (counts.iter().sum(), 0, Vec::new());
         for (fold, count) in (0..).zip(counts) {
             if held < ENOUGH_POINTS && (1..all).contains(&count) {
                 held += count;
-                folds.push((fold, None));
+                folds.push(Fold { number: fold, condensed: None, latest: None });
             }
         }
         let max_iterations = (max_iterations / ITERATION_DIVISOR).max(LEAST_ITERATIONS);
-        let found = Self { normal, numbers, density, degree, max_iterations, fold_of_point, folds };
+        let found = Self {
+            normal,
+            condenser,
+            numbers,
+            density,
+            degree,
+            max_iterations,
+            fold_of_point,
+            folds,
+        };
         (held > 0).then_some(found)
     }
 
@@ -120,7 +138,7 @@ impl<'a> Validation<'a> {
         determined: bool,
         progress: Listener,
     ) -> Result<Score> {
-        self.folds.iter_mut().for_each(|(_, latest)| *latest = None);
+        self.folds.iter_mut().for_each(|fold| fold.latest = None);
         let mut best = self.assess(workspace, Roughness { smoothness: 1.0, order }, progress)?;
         let (smoothest, mut failures) = (best.error, 0);
         for roughness in candidates().skip(1).map(|smoothness| Roughness { smoothness, order }) {
@@ -164,13 +182,19 @@ impl<'a> Validation<'a> {
         tolerance: f64,
         progress: Listener,
     ) -> Result<(Score, bool)> {
-        let (max_iterations, density) = (self.max_iterations, Some(self.density));
+        let (max_iterations, density) = (self.max_iterations, self.density);
         let descent = Descent { roughness, tolerance, max_iterations, density, enough: None };
         let (mut squares, mut weights, mut converged) = (0.0, 0.0, true);
-        for (fold, latest) in &mut self.folds {
-            let is_held = |point: usize| self.fold_of_point[point] == *fold;
-            let mut normal = self.normal.without(is_held);
-            let mut b = unknowns(normal.form().basis, self.degree)?;
+        let (all, form) = (&self.normal.weights, self.normal.form);
+        for Fold { number, condensed, latest } in &mut self.folds {
+            let is_held = |point: usize| self.fold_of_point[point] == *number;
+            let kept = all.map(|point, factor| if is_held(point) { 0.0 } else { factor });
+            let mut normal = Normal::new(kept.normalized(form.basis), form);
+            if self.normal.condensed.is_some() && condensed.is_none() {
+                *condensed = self.condenser.condense(workspace, &normal.weights, form.basis)?;
+            }
+            normal.condensed = condensed.clone();
+            let mut b = unknowns(form.basis, self.degree)?;
             normal.project(workspace, self.numbers, &mut b)?;
             if let Some(latest) = latest {
                 let mut image = b.clone();
@@ -184,10 +208,11 @@ impl<'a> Validation<'a> {
             latest.iter().for_each(|latest| outcome.solution.mix(1.0, 1.0, latest));
             converged &= outcome.converged;
             let predicted = normal.values_of(workspace, latest.insert(outcome.solution))?;
-            for (index, (value, datum)) in predicted.iter().zip(self.numbers).enumerate() {
-                if is_held(index / self.normal.form().width()) {
-                    squares += self.normal.weight(index) * (value - datum).powi(2);
-                    weights += self.normal.weight(index);
+            let values = predicted.chunks(form.width()).zip(self.numbers.chunks(form.width()));
+            for (point, ((value, datum), size)) in values.zip(all.sizes(form.basis)).enumerate() {
+                if is_held(point) {
+                    squares += all.factors[point] * all.squared_distance(form, point, value, datum);
+                    weights += size * form.width() as f64;
                 }
             }
         }
