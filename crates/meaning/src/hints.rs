@@ -9,6 +9,8 @@ pub struct Hints {
     pub components: Option<Directions>,
     /// Which way the direction beside a speed is meant.
     pub direction: Option<Bearing>,
+    /// The names of a speed along a line of sight and of its azimuth, which stand for the vector.
+    pub along: Option<[String; 2]>,
     /// Whether the user passed the arrays one by one, as in `helmholtz(u, v)`. That says what each
     /// is, but they may have been computed from others, whose attributes they still carry.
     pub passed_as_arguments: bool,

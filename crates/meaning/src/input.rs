@@ -45,6 +45,14 @@ impl Input {
         COEFFICIENTS.iter().any(|names| self.holds(names[0]))
     }
 
+    /// Whether some variable may be a scalar's coefficients.
+    pub(crate) fn holds_scalar_list(&self) -> bool {
+        let is_there = |file: &Dataset| {
+            file.arrays.iter().any(|list| positions::harmonics::is_scalar_list(file, list))
+        };
+        self.files.iter().any(is_there)
+    }
+
     /// The variables with these names, which must lie on the same points.
     pub fn variables(&self, names: &[impl AsRef<str>]) -> Result<Reader> {
         self.reader(self.named(names)?, positions::locate)

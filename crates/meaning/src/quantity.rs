@@ -1,6 +1,7 @@
 //! What is given at each site.
 
 use crate::array::Attributes;
+use favest::Complex64;
 use favest_io::Float;
 
 /// The description of a variable.
@@ -39,6 +40,20 @@ pub struct Values<T = f64> {
     pub re: Vec<T>,
     /// The imaginary parts, if the quantity is complex.
     pub im: Option<Vec<T>>,
+}
+
+impl Values {
+    /// Complex numbers, with their parts apart.
+    pub fn of_complex(numbers: &[Complex64]) -> Self {
+        let (re, im) = numbers.iter().map(|number| (number.re, number.im)).unzip();
+        Values { re, im: Some(im) }
+    }
+
+    /// The values as complex numbers.
+    pub fn to_complex(&self) -> Vec<Complex64> {
+        let im = self.im.iter().flatten().chain(std::iter::repeat(&0.0));
+        self.re.iter().zip(im).map(|(&re, &im)| Complex64::new(re, im)).collect()
+    }
 }
 
 impl<T: Float> Values<T> {

@@ -27,8 +27,19 @@ fn quantity(field: &Reader, name: &str, long_name: String, units: Option<&str>) 
     Quantity { long_name: Some(long_name), others, ..Quantity::new(name, units) }
 }
 
-fn units(field: &Reader) -> Option<String> {
-    field.quantities().swap_remove(0).units
+/// The units of the field, or of the wind that is made from it.
+pub fn units(field: &Reader) -> Option<String> {
+    let stored = field.quantities().swap_remove(0).units;
+    field.kinds.first().map(|&kind| field_units(kind, stored.as_deref())).or(stored)
+}
+
+/// The field itself, on other points.
+pub fn regridded(field: &Reader) -> Vec<Quantity> {
+    if field.is_scalar() || field.layout().sites().degree().is_none() {
+        field.described()
+    } else {
+        wind(field)
+    }
 }
 
 /// These outputs of a Helmholtz decomposition, and a note if they are not in SI units.
@@ -45,11 +56,12 @@ pub fn helmholtz(field: &Reader, outputs: &[Output]) -> (Vec<Quantity>, Option<N
     (outputs.iter().map(describe).collect(), note.map(Note::from))
 }
 
-/// The wind that is made from scalars, of which the first is of this kind.
-pub fn wind(scalars: &Reader, first: Output) -> Vec<Quantity> {
-    let units = field_units(first, units(scalars).as_deref());
+/// The wind that is made from scalars or from coefficients.
+pub fn wind(scalars: &Reader) -> Vec<Quantity> {
+    let units = units(scalars);
     let what = if scalars.medium == Some(Medium::Air) { "wind" } else { "component" };
-    let describe = |(name, side)| quantity(scalars, name, format!("{side} {what}"), Some(&units));
+    let describe =
+        |(name, side)| quantity(scalars, name, format!("{side} {what}"), units.as_deref());
     COMPONENTS.map(describe).into()
 }
 
@@ -63,22 +75,32 @@ pub fn gradient(scalar: &Reader) -> Vec<Quantity> {
     COMPONENTS.map(describe).into()
 }
 
-/// The energies of a spectrum. Each is an integral over the unit sphere, and so 4π times a mean.
-pub fn spectrum(field: &Reader) -> Vec<Quantity> {
-    let units = match units(field) {
-        Some(units) if output_units(Output::Vorticity, Some(&units)) != "s-1" => {
-            format!("({units})2")
+/// The columns of a spectrum that have these names, of a field alone or against another. Each is an
+/// integral over the unit sphere, and so 4π times a mean.
+pub fn spectrum(field: &Reader, other: Option<&Reader>, names: &[&str]) -> Vec<Quantity> {
+    let is_speed = |units: &Option<String>| {
+        !field.is_scalar() && output_units(Output::Vorticity, units.as_deref()) == "s-1"
+    };
+    let product = |other: &Reader| match [field, other].map(units) {
+        both if both.iter().all(is_speed) => Some("m2 s-2".to_owned()),
+        [Some(a), Some(b)] if a == b => Some(format!("({a})2")),
+        [Some(a), Some(b)] => Some(format!("({a}) ({b})")),
+        _ => None,
+    };
+    let describe = |&name: &&str| {
+        if name == "coherence" {
+            return quantity(field, name, "coherence with the other field".into(), Some("1"));
         }
-        _ => "m2 s-2".into(),
+        let other = other.filter(|_| name.starts_with("cross_"));
+        let cross = if other.is_some() { "cross " } else { "" };
+        let what = if field.is_scalar() { "power" } else { "energy" };
+        let part = match name.trim_start_matches("cross_") {
+            "curl_free" => " of the curl-free part",
+            "div_free" => " of the divergence-free part",
+            _ => "",
+        };
+        let long_name = format!("{cross}{what}{part}, as an integral over the unit sphere");
+        quantity(field, name, long_name, product(other.unwrap_or(field)).as_deref())
     };
-    let describe = |(name, part)| {
-        let long_name = format!("energy{part}, as an integral over the unit sphere");
-        quantity(field, name, long_name, Some(&units))
-    };
-    let parts = [
-        ("curl_free", " of the curl-free part"),
-        ("div_free", " of the divergence-free part"),
-        ("total", ""),
-    ];
-    parts.map(describe).into()
+    names.iter().map(describe).collect()
 }

@@ -12,6 +12,7 @@ use favest_io::Result;
 use favest_meaning::array::{Array, Attributes, Dimension, Source};
 use favest_meaning::layout::calendar::{Clock, UNIX_SECONDS};
 use favest_meaning::layout::{Role, angle_attributes};
+use favest_meaning::vocabulary::names::SPECTRAL;
 
 /// The roles of a grid's rows and columns.
 const ROLES: [Role; 2] = [Role::Latitude, Role::Longitude];
@@ -107,8 +108,12 @@ impl Coordinates {
             Mapping::Plain => self.plain(grid),
             Mapping::Rotated(pole) => self.rotated(grid, pole),
             Mapping::Projected(projection) => self.projected(grid, projection),
+            Mapping::Spectral => (
+                vec![Dimension::new(&self.unique("harmonic"), grid.point_count())],
+                attributes(&[SPECTRAL]),
+            ),
         };
-        if !matches!(grid.mapping, Mapping::Plain) {
+        if !matches!(grid.mapping, Mapping::Plain | Mapping::Spectral) {
             let flag = u8::from(grid.is_grid_relative).to_string();
             ties.push(("GRIB_uvRelativeToGrid".into(), flag));
         }

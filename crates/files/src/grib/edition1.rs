@@ -14,6 +14,7 @@ use super::product::{
 };
 use super::projection::{IAU_1965, Kind, OLD_SPHERE, Projected};
 use super::rows::Rows;
+use super::spectral::triangle;
 use super::statistics::{Process, Step};
 use favest_io::Result;
 
@@ -88,7 +89,8 @@ fn grid(section: &Octets) -> Result<Grid> {
     let gaussian = match kind {
         0 | 10 => None,
         4 | 14 => Some(section.unsigned(26, 2)?),
-        50 | 60 | 70 | 80 => return Ok(Grid::Spectral),
+        50 => return Ok(Grid::spectral(triangle(section, 7, 2)?)),
+        60 | 70 | 80 => return Ok(Grid::WARPED_HARMONICS),
         1 | 3 | 5 => return projected(section),
         13 => return Ok(Grid::Other("an oblique Lambert grid")),
         20 | 24 | 30 | 34 => return Ok(Grid::Other("a stretched grid")),

@@ -9,6 +9,7 @@ use super::parameters::Parameter;
 use super::product::{self, Date, Level, PRESSURE, Product, SURFACE, TO_NETCDF};
 use super::projection::{Earth, IAU_1965, Kind, OLD_SPHERE, Projected};
 use super::rows::Rows;
+use super::spectral::triangle;
 use super::statistics::{Keeps, Process};
 use favest_io::Result;
 
@@ -146,7 +147,8 @@ fn grid(section: &Octets) -> Result<Grid> {
     let gaussian = match template {
         0 | 1 => None,
         40 | 41 => Some(section.unsigned(68, 4)?),
-        50..=53 => return Ok(Grid::Spectral),
+        50 => return Ok(Grid::spectral(triangle(section, 15, 4)?)),
+        51..=53 => return Ok(Grid::WARPED_HARMONICS),
         10 | 20 | 30 => return projected(template, section),
         2 | 3 | 42 | 43 => return Ok(Grid::Other("a stretched grid")),
         32768 | 32769 => return Ok(Grid::Other("a rotated grid of NCEP's own kind")),

@@ -43,6 +43,8 @@ pub(super) enum Mapping {
     Rotated([f64; 2]),
     /// Metres along y and x.
     Projected(Projection),
+    /// There are no rows, but harmonics.
+    Spectral,
 }
 
 /// A grid that has been checked.
@@ -76,7 +78,7 @@ impl Geometry {
             self.is_grid_relative.into(),
         ];
         let mapping = match self.mapping {
-            Mapping::Plain => Vec::new(),
+            Mapping::Plain | Mapping::Spectral => Vec::new(),
             Mapping::Rotated(pole) => pole.to_vec(),
             Mapping::Projected(projection) => projection.parameters().to_vec(),
         };

@@ -17,7 +17,8 @@ pub(super) enum Grid {
         is_grid_relative: bool,
     },
     Projected(Projected),
-    Spectral,
+    /// The harmonics up to this degree.
+    Spectral(usize),
     /// A grid that is not supported, as a message names it.
     Other(&'static str),
 }
@@ -26,6 +27,14 @@ impl Grid {
     pub const UNKNOWN: Self = Self::Other("a grid of an uncommon kind");
     /// Centres disagree on the sense of this angle, which is nearly always zero.
     pub const TWISTED: Self = Self::Other("a rotated grid with an angle of rotation");
+
+    pub const WARPED_HARMONICS: Self = Self::Other("rotated or stretched harmonics");
+
+    /// The harmonics of a triangular truncation, if it is one.
+    pub fn spectral(degree: Option<usize>) -> Self {
+        let degree = degree.filter(|degree| (1..=favest::MAX_DEGREE).contains(degree));
+        degree.map_or(Self::Other("harmonics of an unusual truncation"), Self::Spectral)
+    }
 
     /// An error is the rest of a sentence about a variable on this grid.
     pub fn geometry(&self) -> Result<Geometry> {
@@ -40,11 +49,16 @@ impl Grid {
                 Ok(Geometry { mapping, is_grid_relative: *is_grid_relative, ..rows.geometry()? })
             }
             Self::Projected(grid) => grid.geometry(),
-            Self::Spectral => fail!(
-                "is spectral (spherical harmonic coefficients), which is not supported; bring it \
-                 onto a grid with `cdo sp2gp`, after `cdo dv2uv` if winds are wanted from \
-                 vorticity and divergence"
-            ),
+            &Self::Spectral(degree) => Ok(Geometry {
+                lats: Run::new(0.0, 0.0, 1, degree),
+                ring_count: None,
+                lons: Vec::new(),
+                scanning: 0,
+                is_reduced: false,
+                mapping: Mapping::Spectral,
+                is_grid_relative: false,
+                shape: vec![(degree + 1).pow(2)],
+            }),
             Self::Other(name) => fail!("lies on {name}, which is not supported in GRIB; {REGRID}"),
         }
     }

@@ -21,6 +21,7 @@ mod parameters;
 mod product;
 mod projection;
 mod rows;
+mod spectral;
 mod statistics;
 mod variables;
 

@@ -14,6 +14,12 @@ pub(super) fn miscounted() -> Error {
     damaged("the number of its values is not that of its points")
 }
 
+/// A number in IBM's hexadecimal floating point.
+pub(super) fn ibm_float(bits: u32) -> f64 {
+    let size = f64::from(bits & 0xff_ffff) * 16_f64.powi((bits >> 24 & 0x7f) as i32 - 70);
+    if bits >> 31 == 0 { size } else { -size }
+}
+
 /// A section, or its start.
 pub(super) struct Octets(pub Vec<u8>);
 

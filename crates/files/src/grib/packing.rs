@@ -10,7 +10,8 @@ use grib::Grib2SubmessageDecoder;
 
 use super::bits::integers;
 use super::geometry::Geometry;
-use super::octets::{Octets, damaged, miscounted};
+use super::octets::{Octets, damaged, ibm_float, miscounted};
+use super::spectral::Stream;
 use super::{ccsds, groups};
 use crate::guard::guarded;
 use favest_io::{Budget, Error, Result, fail};
@@ -33,6 +34,28 @@ pub(super) struct Packed {
 }
 
 impl Packed {
+    /// The real or the imaginary parts of a spectral field's coefficients.
+    pub fn unpack_spectral(
+        &self,
+        file: &File,
+        is_imaginary: bool,
+        budget: Budget,
+        values: &mut [f64],
+    ) -> Result<()> {
+        if self.bitmap.is_some() {
+            return Err(damaged("it is spectral, but has a bitmap"));
+        }
+        let read = |range: &Range<u64>| Octets::read(file, range.clone(), budget);
+        let (data, degree) = (read(&self.data)?, values.len().isqrt() - 1);
+        let stream = match &self.packing {
+            Packing::Edition1 { decimal_scale } => Stream::of_edition1(&data, *decimal_scale),
+            Packing::Edition2 { representation } => {
+                Stream::of_edition2(&read(representation)?, &data, degree)
+            }
+        };
+        stream?.unpack(degree, is_imaginary, values)
+    }
+
     /// Gives each point its value, in the message's order. Missing ones are NaN.
     pub fn unpack(
         &self,
@@ -88,7 +111,7 @@ fn simple(bytes: &[u8], width: u8, scale: impl Fn(f64) -> f64, values: &mut [f64
 }
 
 /// The function (R + X·2ᴱ) / 10ᴰ of a packed integer X.
-fn scaling(reference: f64, binary: i64, decimal: i32) -> Result<impl Fn(f64) -> f64> {
+pub(super) fn scaling(reference: f64, binary: i64, decimal: i32) -> Result<impl Fn(f64) -> f64> {
     let (step, factor) = (2_f64.powi(binary as i32), 10_f64.powi(-decimal));
     if !(reference.is_finite() && step.is_normal() && factor.is_normal()) {
         return Err(damaged("its scale is not a finite number"));
@@ -101,10 +124,7 @@ fn edition1(data: &Octets, decimal: i32, is_reduced: bool, values: &mut [f64]) -
     if flags & 0xd0 != 0 {
         fail!("second-order packing is not supported; {REPACK}");
     }
-    // The reference is in IBM's hexadecimal floating point.
-    let (head, fraction) = (data.byte(7)?, data.unsigned(8, 3)? as f64);
-    let size = fraction * 16_f64.powi(i32::from(head & 0x7f) - 70);
-    let reference = if head & 0x80 == 0 { size } else { -size };
+    let reference = ibm_float(data.unsigned(7, 4)? as u32);
     if width == 0 {
         return fill(values, repeat(reference));
     }

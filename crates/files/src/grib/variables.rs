@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use super::axes::{self, Axis, Place};
 use super::coordinates::Coordinates;
-use super::geometry::Geometry;
+use super::geometry::{Geometry, Mapping};
 use super::messages::Field;
 use super::naming::{self, Key};
 use super::packing::BYTES_PER_POINT;
@@ -71,11 +71,14 @@ pub(super) fn arrays(
             Ok(grid) => builder.variable(&name, &key, fields, &families[&key.family()], grid),
             Err(cause) => Err(Error::new(cause.to_string())),
         };
-        let mut array = array.unwrap_or_else(|cause| refused(&name, &cause));
-        array.attributes.extend(key.attributes());
-        array.aliases = aliases;
-        array.attributes.extend(radius.map(|radius| ("earth_radius".into(), radius.to_string())));
-        arrays.push(array);
+        for mut array in array.unwrap_or_else(|cause| vec![refused(&name, &cause)]) {
+            array.attributes.extend(key.attributes());
+            array.aliases.clone_from(&aliases);
+            array
+                .attributes
+                .extend(radius.map(|radius| ("earth_radius".into(), radius.to_string())));
+            arrays.push(array);
+        }
     }
     if let Some(first) = arrays.first()
         && arrays.iter().all(|array| array.check_readable().is_err())
@@ -108,7 +111,8 @@ struct Builder {
 }
 
 impl Builder {
-    /// An error is the rest of a sentence about the variable.
+    /// One array, or the two parts of coefficients. An error is the rest of a sentence about the
+    /// variable.
     fn variable(
         &mut self,
         name: &str,
@@ -116,7 +120,7 @@ impl Builder {
         fields: Vec<Field>,
         family: &Family,
         grid: &Rc<Geometry>,
-    ) -> Result<Array> {
+    ) -> Result<Vec<Array>> {
         if let Some(cause) = fields.iter().find_map(|field| field.product.refusal.as_ref()) {
             fail!("{cause}");
         }
@@ -153,10 +157,16 @@ impl Builder {
             }
         }
         dimensions.extend(sites);
-        let (file, grid, budget) = (self.file.clone(), grid.clone(), self.budget);
-        let mut array = Array::new(name, dimensions, Slices { file, grid, budget, slices });
-        array.attributes = attributes;
-        Ok(array)
+        let (slices, is_spectral) = (Rc::new(slices), matches!(grid.mapping, Mapping::Spectral));
+        let array = |ending: &&str| {
+            let (file, grid, slices) = (self.file.clone(), grid.clone(), slices.clone());
+            let source =
+                Slices { file, grid, budget: self.budget, slices, is_imaginary: *ending == "_im" };
+            let mut array = Array::new(&format!("{name}{ending}"), dimensions.clone(), source);
+            array.attributes.clone_from(&attributes);
+            array
+        };
+        Ok(if is_spectral { &["_re", "_im"][..] } else { &[""] }.iter().map(array).collect())
     }
 }
 
@@ -165,7 +175,8 @@ struct Slices {
     file: Rc<File>,
     grid: Rc<Geometry>,
     budget: Budget,
-    slices: HashMap<Vec<usize>, Field>,
+    slices: Rc<HashMap<Vec<usize>, Field>>,
+    is_imaginary: bool,
 }
 
 impl Slices {
@@ -175,7 +186,12 @@ impl Slices {
             values.fill(f64::NAN);
             return Ok(());
         };
-        let outcome = field.packed.unpack(&self.file, &self.grid, self.budget, values);
+        let outcome = match self.grid.mapping {
+            Mapping::Spectral => {
+                field.packed.unpack_spectral(&self.file, self.is_imaginary, self.budget, values)
+            }
+            _ => field.packed.unpack(&self.file, &self.grid, self.budget, values),
+        };
         outcome.map_err(|e| e.at(format!("GRIB message {}", field.message)))?;
         self.grid.bring_into_rows(values);
         Ok(())

@@ -5,7 +5,7 @@ use crate::format::Format;
 use crate::matlab::TABLES;
 use favest_io::{Result, fail, quoted};
 use favest_meaning::array::{Array, Dimension, Parts};
-use favest_meaning::layout::sites::{Sites, harmonic};
+use favest_meaning::layout::sites::Sites;
 use favest_meaning::layout::{Axis, Layout, Role, angle_attributes};
 use favest_meaning::quantity::Quantity;
 use favest_meaning::vocabulary::names::{CARTESIAN, COEFFICIENTS, HARMONIC, Synonyms};
@@ -25,7 +25,9 @@ pub(super) fn conventional(
     let is_cartesian = are_our_names(quantities.iter().map(|quantity| &quantity.name), &CARTESIAN);
     let as_list = |sites| layout.on_sites_of(Layout::list(sites, layout.weights.clone()));
     let layout = match (&layout.sites, format) {
-        (Sites::Harmonics(_), _) => layout.on_sites_of(layout.clone()),
+        (Sites::Harmonics(_) | Sites::ScalarHarmonics(_) | Sites::Spectrum(_), _) => {
+            layout.on_sites_of(layout.clone())
+        }
         (Sites::Cartesian(_), Format::Text | Format::Npz | Format::NetCdf) => layout,
         (_, Format::Text | Format::Npz) if is_cartesian => {
             as_list(Sites::Cartesian(layout.sites.cartesian()))
@@ -39,8 +41,14 @@ pub(super) fn conventional(
     names.extend(match layout.sites {
         Sites::Degrees(_) | Sites::Grid { .. } => &["lat", "lon"][..],
         Sites::Radians(_) | Sites::Cartesian(_) => &["x", "y", "z"],
-        Sites::Harmonics(_) => &["l", "m"],
+        Sites::Harmonics(_) | Sites::ScalarHarmonics(_) => &["l", "m"],
+        Sites::Spectrum(_) => &["degree"],
     });
+    if let (Sites::ScalarHarmonics(_), [name, labels @ ..]) = (&layout.sites, &names[..])
+        && labels.contains(name)
+    {
+        fail!("the output needs the name {} for its harmonics; rename that variable", quoted(name));
+    }
     if let Some(name) =
         layout.slice_axes().map(|a| &a.dimension.name).find(|n| names.contains(&n.as_str()))
     {
@@ -112,10 +120,11 @@ fn positions(layout: &Layout, format: Format) -> Vec<Array> {
     };
     match &layout.sites {
         Sites::Harmonics(_) if matches!(format, Format::Npz | Format::Mat) => Vec::new(),
-        Sites::Harmonics(_) => vec![
-            column(HARMONIC[0][0], &|k| harmonic(k).0 as f64),
-            column(HARMONIC[1][0], &|k| harmonic(k).1 as f64),
+        sites @ (Sites::Harmonics(_) | Sites::ScalarHarmonics(_)) => vec![
+            column(HARMONIC[0][0], &|k| sites.harmonic_at(k).0 as f64),
+            column(HARMONIC[1][0], &|k| sites.harmonic_at(k).1 as f64),
         ],
+        Sites::Spectrum(degrees) => vec![column("degree", &|k| (degrees.start + k) as f64)],
         Sites::Cartesian(points) => {
             let xyz: Vec<Array> =
                 (0..3).map(|c| column(POSITION[c][0], &|k| points[k][c])).collect();

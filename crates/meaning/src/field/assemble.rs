@@ -41,6 +41,13 @@ impl Input {
     /// A reader of a vector's components, which may lie on a C grid.
     pub(crate) fn vector_reader(&self, found: Vec<Found>) -> Result<Reader> {
         let mut located = self.locate_all(&found, positions::locate)?;
+        if located.iter().flatten().any(|located| located.layout.sites.degree().is_some()) {
+            fail!(
+                Conflict: "{}: the components of a vector have no scalar harmonics, as they jump at the \
+                 poles; give the spectral vorticity and divergence instead",
+                self.paths()
+            );
+        }
         let faces = match &mut located[..] {
             [Some(u), Some(v)] if self.hints.staggered => c_grid::to_centres([u, v]),
             _ => None,

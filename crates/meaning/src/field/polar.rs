@@ -11,7 +11,9 @@ use crate::note::Note;
 use crate::positions;
 use crate::reader::Reader;
 use crate::reader::conversion::Polar;
-use crate::vocabulary::bearings::{is_along_a_beam, stated_bearings, usual_bearing};
+use crate::vocabulary::bearings::{
+    bearing_along_a_beam, is_along_a_beam, stated_bearings, usual_bearing,
+};
 use crate::vocabulary::currents::is_current;
 use crate::vocabulary::roles::Medium;
 use crate::vocabulary::roles::{standard_name, words};
@@ -47,7 +49,7 @@ fn bearing(
     }
 }
 
-fn full_circle(direction: &Array) -> Result<f64> {
+pub(super) fn full_circle(direction: &Array) -> Result<f64> {
     let name = quoted(&direction.name);
     let said = words(direction.attribute("long_name").unwrap_or(""));
     if said.iter().any(|word| word.starts_with("counter") || word.starts_with("anti")) {
@@ -64,6 +66,15 @@ fn full_circle(direction: &Array) -> Result<f64> {
 
 /// The field of a speed and a direction, in this order.
 pub(crate) fn polar(input: &Input, found: Vec<Found>) -> Result<Reader> {
+    converted(input, found, false)
+}
+
+/// The part of a field that lies along lines of sight, from the names of a speed and an azimuth.
+pub(crate) fn along(input: &Input, names: &[String; 2]) -> Result<Reader> {
+    converted(input, input.named(names)?, true)
+}
+
+fn converted(input: &Input, found: Vec<Found>, is_along: bool) -> Result<Reader> {
     let [(file, speed), (other, direction)] = &found[..] else {
         fail!("a speed and a direction are two variables")
     };
@@ -76,15 +87,17 @@ pub(crate) fn polar(input: &Input, found: Vec<Found>) -> Result<Reader> {
         fail!(Conflict: "{}: {pair} do not have the same axes; bring them onto one grid", input.paths());
     }
     let full_circle = full_circle(direction).map_err(|e| e.at(other.path.display()))?;
-    if is_along_a_beam(speed) {
+    if is_along_a_beam(speed) && !is_along {
         fail!(
             Conflict: "{}: {pair} give only the part of a velocity that lies along a line of sight; \
-             name two components, or a whole speed and its direction, with `variables`",
+             name them with `along` to fit them, or name two components with `variables`",
             input.paths()
         );
     }
-    let (bearing, is_said) =
-        bearing(input, other, speed, direction).map_err(|e| e.at(other.path.display()))?;
+    let (bearing, is_said) = match is_along {
+        true => (input.hints.direction.unwrap_or_else(|| bearing_along_a_beam(speed)), true),
+        false => bearing(input, other, speed, direction).map_err(|e| e.at(other.path.display()))?,
+    };
     let goes_to = bearing == Bearing::To;
     // The arrays are described as the components into which the reader converts their values.
     let component = |file, name: &str, stored: &Array| {
@@ -102,10 +115,19 @@ pub(crate) fn polar(input: &Input, found: Vec<Found>) -> Result<Reader> {
     let mut reader = input.reader(components, positions::locate)?;
     let without_units = units::of(direction).is_none().then(|| quoted(&direction.name));
     let sign = if goes_to { 1.0 } else { -1.0 };
-    reader.conversion.polar = Some(Polar { full_circle, sign, without_units });
+    reader.conversion.polar = Some(Polar { full_circle, sign, without_units, is_along });
     reader.conversion.subjects[0] = format!("{}: the speed", file.path.display());
     reader.medium = Medium::of(standard_name(speed));
     reader.is_current = is_current(speed);
+    if is_along {
+        let way = if goes_to { "towards" } else { "from" };
+        reader.add_notes([format!(
+            "{}: {pair} are a speed along a line of sight and its azimuth, clockwise from north; \
+             a positive speed is a flow {way} that azimuth, unless `direction` says otherwise",
+            input.paths()
+        )]);
+        return Ok(reader);
+    }
     let note = if is_said { Note::from } else { Note::assumption };
     reader.add_notes([note(format!(
         "{}: {pair} are converted to u and v; the direction is {} where the flow {}, in {} \

@@ -4,7 +4,7 @@ use favest::analysis::Output;
 use favest_io::{Result, fail};
 
 use crate::field::uncertainty::{self, StandardErrors};
-use crate::field::{directions, pairing, scalars, wind_scalars};
+use crate::field::{directions, pairing, polar, scalars, wind_scalars};
 use crate::input::Input;
 use crate::reader::Reader;
 
@@ -17,16 +17,33 @@ pub enum Need {
     Scalar,
     /// The scalar that is named, or else the vector field, or else the only scalar.
     VectorOrScalar,
-    /// The coefficients of a vector field.
+    /// The coefficients of a vector field, or else of a scalar.
     Coefficients,
     /// The vector field that is named, or else coefficients, or else the usual vector field.
     VectorOrCoefficients,
+    /// A vector's coefficients, or else as [`VectorOrScalar`](Self::VectorOrScalar).
+    Any,
 }
 
 impl Input {
     /// The field of the variables with these `names`, or else the usual one. Two components point
-    /// east and north.
+    /// east and north. A scalar may be a list of coefficients, and a vector the lists of its
+    /// vorticity and its divergence.
     pub fn read(&self, need: Need, names: &[String]) -> Result<Reader> {
+        if let Some(along) = &self.hints.along {
+            if !names.is_empty() || matches!(need, Need::Scalar | Need::Coefficients) {
+                fail!("`along` names the two variables of a vector, so it goes with no others");
+            }
+            return polar::along(self, along);
+        }
+        if let Some(reader) = self.spectral(need, names)? {
+            return Ok(reader);
+        }
+        let need = match need {
+            Need::Any if names.is_empty() && self.holds_coefficients() => Need::Coefficients,
+            Need::Any => Need::VectorOrScalar,
+            _ => need,
+        };
         let vector = match (need, names.len()) {
             (Need::Coefficients, 0) => return self.coefficients(),
             (Need::Coefficients, _) => fail!("`variables` is for samples, not for coefficients"),
@@ -48,13 +65,40 @@ impl Input {
         self.east_and_north(vector?)
     }
 
+    /// The wind or the scalar that lists of scalar coefficients give, if those are meant.
+    fn spectral(&self, need: Need, names: &[String]) -> Result<Option<Reader>> {
+        let is_other = matches!(need, Need::Vector | Need::Scalar)
+            || (names.is_empty() && self.holds_coefficients());
+        if is_other || !self.holds_scalar_list() {
+            return Ok(None);
+        }
+        let is_list = |reader: &Reader| reader.layout().sites().degree().is_some();
+        let takes_scalar = need != Need::VectorOrCoefficients;
+        if names.len() == 1 && takes_scalar {
+            return Ok(Some(self.variables(names)?).filter(is_list));
+        }
+        // A wind on points comes first, as it does in any other file.
+        if names.is_empty() && need != Need::Coefficients && self.field().is_ok() {
+            return Ok(None);
+        }
+        Ok(match self.wind_scalars(names) {
+            Ok((wind, kinds)) if kinds.len() == 2 || !takes_scalar => Some(wind),
+            _ if names.is_empty() && takes_scalar && !self.holds_field() => Some(self.scalar()?),
+            _ => None,
+        }
+        .filter(is_list))
+    }
+
     /// What a map shows: the variables with these `names`, or else coefficients, the vector field,
     /// the stream function or the only scalar. With none of them, it can show only the points.
     pub fn to_draw(&self, names: &[String]) -> Result<Option<Reader>> {
         if !names.is_empty() {
             self.read(Need::VectorOrScalar, names).map(Some)
-        } else if self.holds_coefficients() || self.holds_field() {
-            self.read(Need::VectorOrCoefficients, names).map(Some)
+        } else if self.holds_coefficients()
+            || self.holds_field()
+            || self.spectral(Need::Any, names)?.is_some()
+        {
+            self.read(Need::Any, names).map(Some)
         } else if self.holds("stream_function") {
             self.variables(&["stream_function"]).map(Some)
         } else {
@@ -119,7 +163,8 @@ impl Input {
 
     /// The standard errors of a field: the variables with these `names`, or else each component's
     /// CF ancillary variable or one that is named like `u_error`. They lie on the field's sites,
-    /// and have its units. The name `none` asks for none.
+    /// and have its units. A third name is their correlation, and the name `none` asks for none.
+    /// They come with the lines of sight, if there are any.
     pub fn standard_errors(&self, field: &Reader, names: &[String]) -> Option<StandardErrors> {
         uncertainty::standard_errors(self, field, names)
     }

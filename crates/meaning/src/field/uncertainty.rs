@@ -2,6 +2,7 @@
 
 use crate::array::{Array, Parts};
 use crate::dataset::Wanted;
+use crate::field::polar::full_circle;
 use crate::input::Found;
 use crate::input::Input;
 use crate::note::Note;
@@ -9,61 +10,88 @@ use crate::reader::Reader;
 use crate::vocabulary::names::ERROR_MARKS;
 use crate::vocabulary::roles::words;
 use crate::vocabulary::units;
+use favest::analysis::Options;
 use favest_io::{Result, fail, quoted};
 
-/// The variables that hold standard errors, not yet read: only a fit has a use for them.
+/// The variables that hold standard errors and lines of sight, not yet read: only a fit has a use
+/// for them.
 pub struct StandardErrors {
-    reader: Result<Reader>,
+    reader: Option<Result<Reader>>,
     /// Errors that nobody asked for are passed over if they are unfit, and do not stop the run.
     named: bool,
+    /// Whether the last variable is the correlation.
+    is_correlated: bool,
+    /// With a full circle in their units.
+    azimuths: Option<Result<(Reader, f64)>>,
 }
 
 impl StandardErrors {
-    /// Those of east and north at each site, and a note that says so. Without errors, it says why.
-    pub fn read(self) -> Result<(Option<Vec<[f64; 2]>>, Note)> {
-        match self.reader.and_then(of_each_site) {
-            Ok((errors, note)) => Ok((Some(errors), note)),
-            Err(error) if self.named => Err(error),
-            Err(error) => {
-                Ok((None, Note::assumption(format!("the standard errors are not used: {error}"))))
+    /// Puts the errors, their correlations and the lines of sight into the options. The note says
+    /// which errors are used, or why none are.
+    pub fn read(self, options: &mut Options) -> Result<Option<Note>> {
+        if let Some((mut reader, circle)) = self.azimuths.transpose()? {
+            // A point without a true azimuth has no value either, so any will do.
+            let degrees =
+                |angle: f64| Some(angle * 360.0 / circle).filter(|angle| angle.abs() < 720.0);
+            let angles = of_each_site(&mut reader, |_, _| None)?.swap_remove(0);
+            options.lines_of_sight =
+                Some(angles.into_iter().map(|a| degrees(a).unwrap_or(0.0)).collect());
+        }
+        let read = |mut reader: Reader| {
+            let flaw = |variable, value: f64| match self.is_correlated && variable == 2 {
+                true => (value.abs() >= 1.0)
+                    .then_some("a correlation must lie strictly between -1 and 1"),
+                false => (value <= 0.0).then_some("a standard error must be positive"),
+            };
+            let mut columns = of_each_site(&mut reader, flaw)?;
+            options.correlations = columns.pop_if(|_| self.is_correlated);
+            let (east, north) = (&columns[0], &columns[columns.len() - 1]);
+            options.standard_errors = Some(east.iter().zip(north).map(|(&a, &b)| [a, b]).collect());
+            let names: Vec<String> = reader.quantities().into_iter().map(|it| it.name).collect();
+            Ok(format!("the fit is weighted by the standard errors in {}", names.join(" and ")))
+        };
+        match self.reader.map(|reader| reader.and_then(read)).transpose() {
+            Err(error) if !self.named => {
+                Ok(Some(Note::assumption(format!("the standard errors are not used: {error}"))))
             }
+            outcome => Ok(outcome?.map(Note::from)),
         }
     }
 }
 
-fn of_each_site(mut reader: Reader) -> Result<(Vec<[f64; 2]>, Note)> {
-    let mut columns = vec![vec![f64::NAN; reader.layout().site_count()]; reader.quantities().len()];
+/// Each variable's value at each site, which all slices that have one must agree on.
+fn of_each_site(
+    reader: &mut Reader,
+    flaw: impl Fn(usize, f64) -> Option<&'static str>,
+) -> Result<Vec<Vec<f64>>> {
+    let names: Vec<String> = reader.quantities().into_iter().map(|found| found.name).collect();
+    let mut columns = vec![vec![f64::NAN; reader.layout().site_count()]; names.len()];
     for slice in 0..reader.layout().slice_count() {
         for (variable, (values, column)) in reader.read(slice)?.iter().zip(&mut columns).enumerate()
         {
-            for (site, (&error, known)) in values.re.iter().zip(column).enumerate() {
+            for (site, (&value, known)) in values.re.iter().zip(column).enumerate() {
                 let place = || reader.place(variable, slice, site);
-                if !error.is_finite() {
+                if !value.is_finite() {
                     continue;
                 }
-                if error <= 0.0 {
-                    fail!("{}: a standard error must be positive, not {error}", place());
+                if let Some(rule) = flaw(variable, value) {
+                    fail!("{}: {rule}, not {value}", place());
                 }
-                if !known.is_nan() && *known != error {
+                if !known.is_nan() && *known != value {
                     fail!(
-                        "{}: the standard error differs from that of an earlier slice; fit one \
-                         slice at a time with `slice`",
+                        "{}: the value differs from that of an earlier slice; fit one slice at a \
+                         time with `slice`",
                         place()
                     );
                 }
-                *known = error;
+                *known = value;
             }
         }
     }
-    let names: Vec<String> = reader.quantities().into_iter().map(|found| found.name).collect();
-    for (column, name) in columns.iter().zip(&names) {
-        if column.iter().all(|error| error.is_nan()) {
-            fail!("all values of {name} are missing");
-        }
+    match columns.iter().position(|column| column.iter().all(|value| value.is_nan())) {
+        Some(empty) => fail!("all values of {} are missing", names[empty]),
+        None => Ok(columns),
     }
-    let note = format!("the fit is weighted by the standard errors in {}", names.join(" and "));
-    let (east, north) = (&columns[0], &columns[columns.len() - 1]);
-    Ok((east.iter().zip(north).map(|(&east, &north)| [east, north]).collect(), note.into()))
 }
 
 /// See [`Input::standard_errors`].
@@ -72,21 +100,35 @@ pub(crate) fn standard_errors(
     field: &Reader,
     names: &[String],
 ) -> Option<StandardErrors> {
-    if names == ["none"] {
-        return None;
-    }
-    let mut reader = errors_reader(input, field, names).transpose()?;
-    if let Ok(reader) = &mut reader {
-        // The errors may lack some of the field's axes, and the field reports a wrong index.
+    let sliced = |mut reader: Reader| {
+        // They may lack some of the field's axes, and the field reports a wrong index.
         for (axis, index) in &input.hints.slices {
             let _ = reader.select(axis.as_deref(), *index);
         }
-    }
-    Some(StandardErrors { reader, named: !names.is_empty() })
+        reader
+    };
+    let reader = (names != ["none"]).then(|| errors_reader(input, field, names).transpose());
+    let reader = reader.flatten().map(|reader| reader.map(sliced));
+    let azimuths = input.hints.along.as_ref().map(|[_, name]| {
+        let found = input.named(&[name])?;
+        let circle = full_circle(&found[0].1.re)?;
+        Ok((sliced(input.scalars_reader(found)?), circle))
+    });
+    let (named, is_correlated) = (!names.is_empty(), names.len() == 3);
+    (reader.is_some() || azimuths.is_some()).then_some(StandardErrors {
+        reader,
+        named,
+        is_correlated,
+        azimuths,
+    })
 }
 
 fn errors_reader(input: &Input, field: &Reader, names: &[String]) -> Result<Option<Reader>> {
-    let components = field.originals();
+    let speed = input.hints.along.as_ref().map(|[name, _]| input.named(&[name])).transpose()?;
+    let components = match &speed {
+        Some(found) => vec![(&*found[0].0.path, &found[0].1.re)],
+        None => field.originals(),
+    };
     let found = match names {
         [] => components.iter().filter_map(|(_, array)| error_of(input, array)).collect(),
         _ => input.named(names)?,
@@ -105,10 +147,11 @@ fn errors_reader(input: &Input, field: &Reader, names: &[String]) -> Result<Opti
         }
     };
     let (path, name) = (file.path.display(), quoted(&first.re.name));
-    if components.len() > 2 || found.len() != components.len() {
+    if !matches!((components.len(), found.len()), (1, 1) | (2, 2 | 3)) {
         fail!(
             "{path}: beside {name}, standard errors take one variable for each of the eastward \
-             and northward components, or one for a scalar; name them with `errors`"
+             and northward components, and maybe their correlation, or one for a scalar or a line \
+             of sight; name them with `errors`"
         );
     }
     for ((_, error), (_, component)) in found.iter().zip(&components) {

@@ -83,7 +83,9 @@ fn wind_scalars_reader(input: &Input, found: Vec<Found>, kinds: &[Output]) -> Re
         let [a, b, of_a, of_b] = [&*a.re.name, &b.re.name, of_a, of_b].map(quoted);
         fail!(Conflict: "{}: {a} and {b} have the units {of_a} and {of_b}; convert one", input.paths());
     }
-    input.scalars_reader(found)
+    let mut reader = input.scalars_reader(found)?;
+    reader.kinds = kinds.to_vec();
+    Ok(reader)
 }
 
 /// The variable that has one of the scalar's names or, failing that, is described as it.

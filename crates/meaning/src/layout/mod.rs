@@ -2,6 +2,7 @@
 
 pub mod calendar;
 pub mod companion;
+mod counterparts;
 pub mod sites;
 
 use favest::analysis::Positions;
@@ -80,11 +81,13 @@ impl Axis {
         Self { companions, ..self }
     }
 
+    fn attribute(&self, key: &str) -> Option<&str> {
+        self.attributes.iter().find(|(own, _)| own == key).map(|(_, value)| value.as_str())
+    }
+
     /// What its coordinate counts, if that is a time.
     pub fn clock(&self) -> Option<Clock> {
-        let attribute =
-            |key| self.attributes.iter().find(|(k, _)| k == key).map(|(_, v)| v.as_str());
-        Clock::new(attribute("units")?, attribute("calendar"))
+        Clock::new(self.attribute("units")?, self.attribute("calendar"))
     }
 
     /// The coordinate at `index` for people: as [`label`](Self::label), but a time is a date.
@@ -151,7 +154,11 @@ pub struct Layout {
 impl Layout {
     /// One slice on a list of sites, with a weight for each or for none.
     pub fn list(sites: Sites, weights: Option<Vec<f64>>) -> Self {
-        let name = if matches!(sites, Sites::Harmonics(_)) { "harmonic" } else { "point" };
+        let name = match sites {
+            Sites::Harmonics(_) | Sites::ScalarHarmonics(_) => "harmonic",
+            Sites::Spectrum(_) => "degree",
+            _ => "point",
+        };
         let axes = vec![Axis::new(Role::Site, name, sites.len())];
         Self {
             axes,

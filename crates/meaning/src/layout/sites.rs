@@ -22,6 +22,10 @@ pub enum Sites {
     Cartesian(Vec<[f64; 3]>),
     /// The harmonics of degree 1 to this one, with index `l(l+1)+m-1`.
     Harmonics(usize),
+    /// Those of degree 0 to this one, with index `l(l+1)+m`.
+    ScalarHarmonics(usize),
+    /// The degrees of a spectrum.
+    Spectrum(std::ops::Range<usize>),
 }
 
 /// The number of harmonics of degree 1 to `degree`.
@@ -44,14 +48,24 @@ impl Sites {
             Self::Grid { lats, lons, .. } => lats.len() * lons.len(),
             Self::Cartesian(points) => points.len(),
             Self::Harmonics(degree) => harmonic_count(*degree),
+            Self::ScalarHarmonics(degree) => harmonic_count(*degree) + 1,
+            Self::Spectrum(degrees) => degrees.len(),
         }
     }
 
     /// The highest degree, if these are harmonics.
     pub fn degree(&self) -> Option<usize> {
         match self {
-            Self::Harmonics(degree) => Some(*degree),
+            Self::Harmonics(degree) | Self::ScalarHarmonics(degree) => Some(*degree),
             _ => None,
+        }
+    }
+
+    /// The degree and the order at a site, if these are harmonics.
+    pub fn harmonic_at(&self, site: usize) -> (usize, isize) {
+        match self {
+            Self::ScalarHarmonics(_) => site.checked_sub(1).map_or((0, 0), harmonic),
+            _ => harmonic(site),
         }
     }
 
@@ -84,7 +98,7 @@ impl Sites {
             Self::Cartesian(points) => {
                 points.iter().copied().map(point::radians_of_vector).collect()
             }
-            Self::Harmonics(_) => Vec::new(),
+            Self::Harmonics(_) | Self::ScalarHarmonics(_) | Self::Spectrum(_) => Vec::new(),
         }
     }
 

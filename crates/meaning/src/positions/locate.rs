@@ -10,6 +10,7 @@ use crate::positions::axis_order::square;
 use crate::positions::choice;
 use crate::positions::companions::grid_mapping;
 use crate::positions::coordinates::{axes, scalars};
+use crate::positions::harmonics::{is_scalar_list, is_spectral_grib, locate_from};
 use crate::positions::search::{Context, Form, Search};
 use crate::positions::slice_axes::fix_slice_axes;
 use crate::positions::unplaced::Kept;
@@ -40,7 +41,16 @@ fn placed(coordinates: Vec<Array>, field: &[Dimension]) -> Result<Vec<Placed>> {
     Ok(coordinates.into_iter().zip(along).collect())
 }
 
+/// The points of a field, or else its harmonics if it is a scalar's coefficients.
 pub(crate) fn locate(file: &Dataset, field: &Array, among: &Context) -> Result<Located> {
+    let on_points = (!is_spectral_grib(field)).then(|| on_points(file, field, among));
+    match on_points.filter(|found| found.is_ok() || !is_scalar_list(file, field)) {
+        Some(found) => found,
+        None => locate_from(0, file, field, among),
+    }
+}
+
+fn on_points(file: &Dataset, field: &Array, among: &Context) -> Result<Located> {
     let others = among.others.iter().copied().filter(|other| other.path != file.path).collect();
     let search = Search { file, others, field: Some(field), hints: among.hints };
     let (mut budget, mut notes) = (among.budget, Vec::new());

@@ -6,7 +6,7 @@ mod axis_order;
 mod choice;
 mod companions;
 mod coordinates;
-mod harmonics;
+pub(crate) mod harmonics;
 mod locate;
 mod mapping;
 pub(crate) mod search;

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use favest::analysis::GridAxes;
-use favest::front_end::FaceCalculus;
+use favest::front_end::{FaceCalculus, point, radial_note};
 use favest_io::{Float, Result, fail};
 
 use crate::dataset::NO_SITE;
@@ -84,7 +84,7 @@ impl Conversion {
 
     /// Converts each variable's values on one slice, and returns a note on each fill value.
     pub fn apply<T: Float + Real>(&self, all: &mut Vec<Values<T>>) -> Result<Vec<Note>> {
-        let notes = self.mask_fills(all);
+        let mut notes = self.mask_fills(all);
         let derivatives = self.derivatives(all);
         for (variable, Values { re, im }) in all.iter_mut().enumerate() {
             for part in [re].into_iter().chain(im) {
@@ -106,6 +106,10 @@ impl Conversion {
             rotation.apply(x, y)?;
         }
         if let (Some(angles), [x, y, z]) = (&self.projection, &mut all[..]) {
+            let vector = |k: usize| [&x.re, &y.re, &z.re].map(|part| part[k].into());
+            let vectors =
+                (0..angles.len()).map(|k| [point::vector_of_radians(angles[k]), vector(k)]);
+            notes.extend(radial_note(vectors).map(Note::from));
             project(angles, &mut x.re, &mut y.re, &z.re);
             if let (Some(x), Some(y), Some(z)) = (&mut x.im, &mut y.im, &z.im) {
                 project(angles, x, y, z);
@@ -168,6 +172,8 @@ pub(crate) struct Polar {
     pub sign: f64,
     /// The direction as a message names it, if it has no units and is taken to be in degrees.
     pub without_units: Option<String>,
+    /// Whether the speed is only the part along the direction, and so may be negative.
+    pub is_along: bool,
 }
 
 impl Polar {
@@ -186,9 +192,9 @@ impl Polar {
             let (east, north) = (TAU * turns).sin_cos();
             let components = match (*first).into() {
                 // A calm has no direction, so archives put anything there.
-                0.0 => [0.0; 2],
+                0.0 if !self.is_along => [0.0; 2],
                 // Codes such as 990 for a variable wind lie beyond a full circle.
-                speed if speed > 0.0 && turns.abs() < 1.0 + ROUNDING => {
+                speed if (speed > 0.0 || self.is_along) && turns.abs() < 1.0 + ROUNDING => {
                     [east, north].map(|part| self.sign * speed * part)
                 }
                 _ => [f64::NAN; 2],

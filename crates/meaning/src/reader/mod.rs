@@ -1,6 +1,7 @@
 //! Reading variables that share a layout, a slice at a time.
 
 pub(crate) mod conversion;
+mod series;
 pub(crate) mod storage;
 
 use std::ops::Range;
@@ -30,6 +31,8 @@ pub struct Reader {
     pub(crate) medium: Option<Medium>,
     /// Whether the first variable, as it was stored, tells of a flow of sea water.
     pub(crate) is_current: bool,
+    /// What each variable is, if a wind is to be made from them.
+    pub(crate) kinds: Vec<favest::analysis::Output>,
     /// Whether the variables are the components of one vector.
     is_vector: bool,
     notes: Vec<Note>,
@@ -61,7 +64,7 @@ impl Reader {
         let Located { layout, site_of_value, notes } = located;
         let order = layout.slices_first();
         let conversion = Conversion {
-            fills: (!matches!(layout.sites, Sites::Harmonics(_))).then_some(FieldKind::Scalar),
+            fills: layout.sites.degree().is_none().then_some(FieldKind::Scalar),
             scatter: site_of_value.map(|sites| (sites, layout.site_count())),
             ..Conversion::default()
         };
@@ -71,6 +74,7 @@ impl Reader {
             conversion,
             medium: Medium::of(roles::standard_name(&parts.re)),
             is_current: currents::is_current(&parts.re),
+            kinds: Vec::new(),
             is_vector: false,
             notes,
             listener: None,

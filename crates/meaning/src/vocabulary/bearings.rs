@@ -77,6 +77,12 @@ pub(crate) fn is_along_a_beam(array: &Array) -> bool {
     }
 }
 
+/// Which way a positive speed along a beam goes. CF has a standard name for each sense.
+pub(crate) fn bearing_along_a_beam(speed: &Array) -> Bearing {
+    let is_inward = standard_name(speed).is_some_and(|name| name.ends_with("toward_instrument"));
+    if is_inward { Bearing::From } else { Bearing::To }
+}
+
 fn is_of_water(speed: &Array, direction: &Array) -> bool {
     let of_speed = [standard_name(speed), Some(&*speed.name)].into_iter().flatten().flat_map(words);
     holds(&of_speed.chain(described(direction)).collect::<Vec<_>>(), OF_WATER)

@@ -90,6 +90,8 @@ pub const CARTESIAN: [Synonyms; 3] = [
 
 /// The degree and the order.
 pub const HARMONIC: [Synonyms; 2] = [&["l", "degree", "ell"], &["m", "order"]];
+/// The attribute that marks a spectral field of GRIB, in ecCodes' words.
+pub const SPECTRAL: (&str, &str) = ("GRIB_gridType", "sh");
 /// The two sets of coefficients.
 pub const COEFFICIENTS: [Synonyms; 2] = [&["curl_free"], &["div_free"]];
 
