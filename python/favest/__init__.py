@@ -8,7 +8,7 @@
 `FavestWarning`, and notes go to the logger "favest" at the level INFO.
 """
 
-from ._coefficients import Coefficients
+from ._coefficients import Coefficients, rotated_scalar
 from ._core import VERSION as _VERSION
 from ._dispatch import gradient, helmholtz, regrid, spectrum, wind
 from ._fit import Fit, fit
@@ -28,6 +28,7 @@ __all__ = [
     "gradient",
     "helmholtz",
     "regrid",
+    "rotated_scalar",
     "spectrum",
     "wind",
 ]

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -30,6 +30,10 @@ class Settings:
     radius: float | None = None
     missing: str | None = None
     fit: bool = False
+    min_degree: int = 0
+    taper: bool = False
+    clip: float | None = None
+    covariance: bool = False
     smoothness: str | None = None
     tolerance: float | None = None
     max_iterations: int | None = None
@@ -42,22 +46,42 @@ _CHECKS: dict[str, Callable[[str, Any], Any]] = {
     "radius": number,
     "missing": word,
     "fit": flag,
+    "min_degree": whole,
+    "taper": flag,
+    "clip": number,
     "smoothness": _smoothness,
     "tolerance": number,
     "max_iterations": whole,
 }
 _NAMES = (
-    *(field.name for field in fields(Settings)),
+    *_CHECKS,
+    "along",
     *("weights", "errors", "points", "points_grid", "grid", "v_lat", "v_lon", "components"),
 )
 
 _analyses: Cache[_core.Analysis] = Cache()
 
 
-def _standard_errors(errors: Any, where: Coordinates) -> Array:
-    """The standard errors of both components, of shape (N, 2), from one array or a pair."""
-    pair = errors if isinstance(errors, tuple | list) and len(errors) == 2 else (errors, errors)
-    return np.stack([at_each_point("errors", part, where.shape) for part in pair], axis=-1)
+def noise(errors: Any, along: Any, shape: Shape) -> list[Array | None]:
+    """The standard errors of shape (N, 2), their correlations, and the lines of sight."""
+    # Three numbers may also be the errors of three points.
+    is_triple = isinstance(errors, tuple | list) and len(errors) == 3
+    is_triple = is_triple and (shape != (3,) or any(np.ndim(part) for part in errors))
+    is_pair = isinstance(errors, tuple | list) and len(errors) == 2
+    pair = errors[:2] if is_pair or is_triple else (errors, errors)
+    both = None if errors is None else [at_each_point("errors", part, shape) for part in pair]
+    return [
+        None if both is None else np.stack(both, axis=-1),
+        at_each_point("the correlation", errors[2], shape) if is_triple else None,
+        # Where the azimuth is missing, so is the value.
+        None if along is None else np.nan_to_num(at_each_point("along", along, shape)),
+    ]
+
+
+def along_lines(speed: Any, azimuth: Any) -> tuple[Any, Any]:
+    """East and north of the vector that a speed along a line of sight shows."""
+    angle = np.radians(np.asarray(azimuth, np.float64))
+    return speed * np.sin(angle), speed * np.cos(angle)
 
 
 def _estimated_bytes(analysis: _core.Analysis, points: int, settings: Settings) -> int:
@@ -105,16 +129,15 @@ class Request:
         if self.north and self.components != COMPONENTS[0]:
             raise ValueError("staggered components must point east and north")
 
-        self.weights = self.errors = None
+        self.weights = None
         if "weights" in given:
             self.weights = at_each_point("weights", given["weights"], self.where.shape)
-        if "errors" in given:
-            self.errors = _standard_errors(given["errors"], self.where)
+        self.noise = noise(given.get("errors"), given.get("along"), self.where.shape)
 
     def analysis(self) -> _core.Analysis:
         """The prepared analysis, from the cache if an equal one is there."""
         places = map(_positions.key, (self.where, self.north, self.points))
-        lists = (None if x is None else digest(x) for x in (self.weights, self.errors))
+        lists = (None if x is None else digest(x) for x in (self.weights, *self.noise))
         return _analyses.get((self.settings, *places, *lists), self._prepare)
 
     def reported_analysis(self, at_points: bool) -> _core.Analysis:
@@ -129,6 +152,6 @@ class Request:
             positions = positions.with_weights(self.weights)
         others = self.north, self.points
         north, points = (None if x is None else _positions.for_library(x) for x in others)
-        analysis = _core.Analysis(positions, north, points, self.errors, self.settings)
+        analysis = _core.Analysis(positions, north, points, self.noise, self.settings)
         size = sum(map(_positions.size, (self.where, *others)))
         return analysis, _estimated_bytes(analysis, size, self.settings)

@@ -18,6 +18,7 @@ __all__ = [
     "gradient",
     "helmholtz",
     "is_fitted",
+    "other_field",
     "regrid",
     "result_positions",
     "spectrum",
@@ -87,24 +88,38 @@ def helmholtz(
     return dict(zip(names, results, strict=True))
 
 
-def spectrum(
-    u: ArrayLike, v: ArrayLike, *, lat: ArrayLike, lon: ArrayLike, **options: Any
-) -> dict[str, Array]:
-    """`degree` from 1 to L, and the energies `curl_free`, `div_free` and `total` of each."""
+def other_field(
+    u: ArrayLike, v: ArrayLike | None = None, *, lat: Any, lon: Any, **options: Any
+) -> _Call:
+    """A wind or a scalar that is ready for its spectrum."""
     if options.get("points") is not None:
         raise TypeError("a spectrum has no points")
-    call = _Call({"u": u, "v": v}, lat, lon, options, at_points=False)
-    degree = call.analysis.degree
-    curl_free, div_free = allocate_many(2, (*call.batch, degree), np.float64)
-    report(call.analysis.spectra(call.arrays, curl_free, div_free))
-    energies = {"curl_free": curl_free, "div_free": div_free, "total": curl_free + div_free}
+    given = {"the scalar": u} if v is None else {"u": u, "v": v}
+    return _Call(given, lat, lon, options, at_points=False)
+
+
+def spectrum(
+    u: ArrayLike, v: ArrayLike | None = None, *, against: _Call | None = None, **options: Any
+) -> dict[str, Array]:
+    """`degree`, and each of the spectrum's columns."""
+    call = other_field(u, v, **options)
+    if against and len(against.arrays) != len(call.arrays):
+        raise ValueError("a scalar cannot be set against a vector")
+    if against and against.batch != call.batch:
+        raise ValueError(
+            f"the slices have the shape {call.batch}, but those of against {against.batch}"
+        )
+    last = min(each.analysis.degree for each in (call, against or call))
+    degrees = np.arange(0 if v is None else 1, last + 1)
+    names = _core.spectrum_names(v is None, against is not None)
+    columns = allocate_many(len(names), (*call.batch, len(degrees)), np.float64)
+    other = (against.analysis, against.arrays) if against else None
+    report(call.analysis.spectra(call.arrays, other, last, columns))
     real = call.arrays[0].real.dtype
-    if (energies["total"] > np.finfo(real).max).any():
+    if any((abs(column) > np.finfo(real).max).any() for column in columns):
         raise ValueError("the energy overflows single precision; give the field in double")
-    return {
-        "degree": np.arange(1, degree + 1),
-        **{name: energy.astype(real, copy=False) for name, energy in energies.items()},
-    }
+    rounded = (column.astype(real, copy=False) for column in columns)
+    return {"degree": degrees, **dict(zip(names, rounded, strict=True))}
 
 
 def wind_scalars(

@@ -1,12 +1,14 @@
 """The coefficients of tangent fields, as arrays."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._values import Array, contiguous, numeric, precision, whole
+from . import _core
+from ._values import Array, allocate_many, contiguous, numeric, precision, reals, whole, word
 
 
 def complex_arrays(**given: ArrayLike) -> list[Array]:
@@ -22,6 +24,38 @@ def check_components(components: Any) -> int:
     if count not in (2, 3):
         raise ValueError(f"components is {count}, but must be 2 (east, north) or 3 (x, y, z)")
     return count
+
+
+def _row_by_row(given: list[Array], length: int, work: Callable[..., None]) -> list[Array]:
+    """New arrays with rows of this length, which `work` fills in double precision."""
+    batch = given[0].shape[:-1]
+    out = allocate_many(len(given), (*batch, length), np.complex128)
+    work([contiguous(array, np.complex128) for array in given], out, math.prod(batch))
+    return [array.astype(given[0].dtype, copy=False) for array in out]
+
+
+def _rotated(given: list[Array], matrix: ArrayLike) -> list[Array]:
+    rows = reals("the matrix", matrix)
+    if rows.shape != (3, 3):
+        raise ValueError(f"the matrix has shape {rows.shape}, but must have (3, 3)")
+    return _row_by_row(
+        given, given[0].shape[-1], lambda a, out, count: _core.rotate(a, rows.tolist(), out, count)
+    )
+
+
+def _converted(given: list[Array], name: str, back: bool, length: int) -> list[Array]:
+    name = word("the convention", name)
+    return _row_by_row(
+        given, length, lambda a, out, count: _core.change_convention(a, name, back, out, count)
+    )
+
+
+def rotated_scalar(coefficients: ArrayLike, matrix: ArrayLike) -> Array:
+    """The coefficients of f(Rᵀx), from those of shape (…, (L+1)²) that `forward_scalar` gives."""
+    given = complex_arrays(coefficients=coefficients)
+    if not given[0].ndim:
+        raise ValueError("the coefficients are one number, but must have the shape (…, (L+1)²)")
+    return _rotated(given, matrix)[0]
 
 
 class Coefficients:
@@ -69,6 +103,29 @@ class Coefficients:
         padding = [(0, 0)] * (self.curl_free.ndim - 1) + [(0, length - kept)]
         parts = (np.pad(part[..., :kept], padding) for part in (self.curl_free, self.div_free))
         return Coefficients(*parts, components=self.components)
+
+    def rotated(self, matrix: ArrayLike) -> "Coefficients":
+        """The field R T(Rᵀx), for the 3 x 3 matrix R of a rotation."""
+        parts = _rotated([self.curl_free, self.div_free], matrix)
+        return Coefficients(*parts, components=self.components)
+
+    def to_convention(self, name: str) -> tuple[Array, Array]:
+        """The two arrays of "healpy", "shtns" or "mignard-klioner", for a real field.
+
+        They list the orders m ≥ 0, with degree l at index m(2L+1-m)/2 + l.
+        """
+        length = (self.degree + 1) * (self.degree + 2) // 2
+        first, second = _converted([self.curl_free, self.div_free], name, False, length)
+        return first, second
+
+    @staticmethod
+    def from_convention(name: str, first: ArrayLike, second: ArrayLike) -> "Coefficients":
+        """The inverse of `to_convention`."""
+        given = complex_arrays(first=first, second=second)
+        if given[0].shape != given[1].shape or not given[0].ndim:
+            raise ValueError(f"the arrays have the shapes {given[0].shape} and {given[1].shape}")
+        length = max(math.isqrt(2 * given[0].shape[-1]) ** 2 - 1, 0)
+        return Coefficients(*_converted(given, name, True, length))
 
     def __repr__(self) -> str:
         batch = self.curl_free.shape[:-1]

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ._analysis import along_lines
 from ._arrays import wind_scalars
 from ._conversion import Conversion
 from ._job import Job
@@ -45,6 +46,10 @@ def helmholtz(
     degree : int
         The highest degree, by default the highest that the grid resolves. Where rows are finer
         than columns, the rows set it, and the columns limit only the order.
+    min_degree : int
+        The lowest degree that the results keep.
+    taper : bool
+        Whether to damp the high degrees smoothly, to a tenth at the highest.
     radius : float
         The sphere's radius in metres, by default 6,371,200 unless xarray's objects state another.
     engine : str
@@ -58,8 +63,14 @@ def helmholtz(
         Whether to use least squares, its penalty on roughness, and when its iterations stop. The
         penalty is "auto", a number λ, or a string such as "1e-6:2" for the second order.
     weights, errors
-        The weight or the standard error of each point. For a Dataset, `errors` may also be the
-        names of two variables, or "none" to pass over those that it offers.
+        The weight or the standard error of each point. `errors` may be a pair for u and v, or a
+        triple that ends with their correlation. For a Dataset these may be names, and "none" passes
+        over those that it offers.
+    along
+        The azimuth in degrees, clockwise from north, along which `u` alone is the speed at each
+        point. For a Dataset, the names of the speed and the azimuth. It asks for a fit.
+    clip : float
+        Fits without the points whose misfit exceeds this many times the median; 4 is usual.
     points, points_grid
         Where to evaluate the results, by default at the input's points: a rule, or (lat, lon),
         which are the axes of a grid unless `points_grid` is false. For DataArrays it may also be
@@ -98,13 +109,40 @@ def helmholtz(
     return _call("helmholtz", _wind(u, v), lat, lon, {"outputs": outputs, **options})
 
 
-def spectrum(u: Any, v: Any = None, *, lat: Any = None, lon: Any = None, **options: Any) -> Any:
+def spectrum(
+    u: Any, v: Any = None, *, lat: Any = None, lon: Any = None, against: Any = None, **options: Any
+) -> Any:
     """The energy of a wind in each degree: the integral of ½(u² + v²) over the unit sphere.
 
     The arguments are those of `helmholtz`. The results `curl_free`, `div_free` and `total` have
-    the axis `degree` in place of the points.
+    the axis `degree` in place of the points. A scalar, which is `u` alone, has only `total`: the
+    integral of its square, from degree 0.
+
+    `against` is another field of the same kind: (u, v), a scalar or a Dataset. It adds `cross_` of
+    each result and `coherence`, and none is then lazy. xarray's objects may lie on another grid,
+    and their slices are matched by their labels. Arrays on another grid need `against_lat` and
+    `against_lon`. Weights, errors and lines of sight belong to the first field alone.
     """
-    return _call("spectrum", _wind(u, v), lat, lon, options)
+    fields = {"u": u} if v is None else {"u": u, "v": v}
+    places = {key: options.pop(f"against_{key}", None) for key in ("lat", "lon")}
+    if against is None:
+        if any(place is not None for place in places.values()):
+            raise TypeError("against_lat and against_lon go with against")
+        return _call("spectrum", fields, lat, lon, options)
+    is_pair = isinstance(against, tuple | list) and len(against) == 2
+    others = dict(zip("uv", against, strict=True)) if is_pair else {"u": against}
+    if _is_labelled(fields) != _is_labelled(others):
+        raise TypeError("give xarray's objects for both fields, or arrays for both")
+    own: tuple[str, ...] = ("weights", "errors", "along")
+    if any(place is not None for place in places.values()):
+        own += ("grid", "v_lat", "v_lon", "components")
+    theirs = {name: value for name, value in options.items() if name not in own}
+    theirs["lat"] = lat if places["lat"] is None else places["lat"]
+    theirs["lon"] = lon if places["lon"] is None else places["lon"]
+    if _is_labelled(others):
+        return _call("spectrum", fields, lat, lon, {**options, "against": (others, theirs)})
+    other = _call("other_field", others, None, None, theirs)["scalar"]
+    return _call("spectrum", fields, lat, lon, {**options, "against": other})
 
 
 def wind(
@@ -139,7 +177,7 @@ def regrid(
     """
     fields = {"u": u} if v is None else {"u": u, "v": v}
     results = _call("regrid", fields, lat, lon, {"points": points, **options})
-    return results["scalar"] if v is None and isinstance(results, dict) else results
+    return results.get("scalar", results) if isinstance(results, dict) else results
 
 
 def gradient(scalar: Any, *, lat: Any = None, lon: Any = None, **options: Any) -> Any:
@@ -160,16 +198,39 @@ def _wind(u: Any, v: Any) -> dict[str, Any]:
     return {"u": u} if v is None and _is_xarray(u, "Dataset") else {"u": u, "v": v}
 
 
+def _is_labelled(fields: dict[str, Any]) -> bool:
+    return any(_is_xarray(f, kind) for f in fields.values() for kind in ("DataArray", "Dataset"))
+
+
+def _along(fields: dict[str, Any], options: dict[str, Any]) -> dict[str, Any]:
+    """The fields that a speed along lines of sight stands for."""
+    speed, azimuth = fields.get("u"), options["along"]
+    if speed is None or fields.get("v") is not None:
+        raise TypeError("along goes with one speed, which stands in place of u and v")
+    if _is_xarray(speed, "Dataset"):
+        return fields
+    if not _is_xarray(speed, "DataArray"):
+        return dict(zip("uv", along_lines(speed, azimuth), strict=True))
+    if not _is_xarray(azimuth, "DataArray"):
+        raise TypeError("the speed is a DataArray, so along must be one too")
+    xarray, options["along"] = sys.modules["xarray"], ("speed", "azimuth")
+    pair = xarray.broadcast(*xarray.align(speed, azimuth, join="exact"))
+    return {"u": xarray.Dataset(dict(zip(options["along"], pair, strict=True)))}
+
+
 def _call(
     function: str, fields: dict[str, Any], lat: Any, lon: Any, options: dict[str, Any]
 ) -> Any:
     options = {"lat": lat, "lon": lon, **options}
     if "radius" in options:
         options["radius"] = in_units("radius", options["radius"], "m")
-    if any(_is_xarray(f, kind) for f in fields.values() for kind in ("DataArray", "Dataset")):
+    if options.get("along") is not None:
+        fields = _along(fields, options)
+    if _is_labelled(fields):
         from ._xarray import apply
 
         return apply(function, fields, options)
+    lat, lon = options["lat"], options["lon"]
     if lat is None or lon is None:
         raise TypeError("arrays without coordinates need lat= and lon=")
     fields = _without_units(fields, options)
@@ -189,8 +250,8 @@ def _without_units(fields: dict[str, Any], options: dict[str, Any]) -> dict[str,
     warn(f"the results carry no units; they follow from the input's {units[0]} and from metres")
     if "u" not in fields and "scalar" not in fields:
         return {name: split_units(field)[0] for name, field in fields.items()}
-    if isinstance(errors := options.get("errors"), tuple | list) and len(errors) == 2:
-        options["errors"] = [in_units("errors", part, units[0]) for part in errors]
+    if isinstance(errors := options.get("errors"), tuple | list) and len(errors) in (2, 3):
+        options["errors"] = [*(in_units("errors", x, units[0]) for x in errors[:2]), *errors[2:]]
     elif errors is not None:
         options["errors"] = in_units("errors", errors, units[0])
     return {name: in_units(name, field, units[0]) for name, field in fields.items()}

@@ -23,6 +23,9 @@ class Job:
 
     def results(self, stored: Mapping[str, Any]) -> dict[str, Any]:
         """As a call, but lazy if any of the arrays is."""
+        # A cross spectrum pairs the slices of two fields, whose chunks need not agree.
+        if self.function == "other_field" or self.options.get("against") is not None:
+            return self({name: x.compute() if is_lazy(x) else x for name, x in stored.items()})
         if not any(map(is_lazy, stored.values())):
             return self(stored)
         from ._dask import lazy_results

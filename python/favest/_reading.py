@@ -61,7 +61,13 @@ def _settings(positions: list[str], options: dict[str, Any], are_arguments: bool
     slices_by = words.pop("slices_by")
     if slices_by not in (None, "none"):
         raise ValueError(f'slices_by is {slices_by!r}, but for arrays it can only be "none"')
+    along = _names("along", options.pop("along", None))
+    if along and len(along) != 2:
+        raise ValueError("along takes the names of the speed and of its azimuth")
+    if along:
+        options["fit"] = True
     return SimpleNamespace(
+        along=along or None,
         positions=positions or None,
         is_one_field=slices_by == "none",
         are_arguments=are_arguments,

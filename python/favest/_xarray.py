@@ -13,7 +13,7 @@ from ._datasets import Catalogue, storage_of
 from ._job import Job
 from ._notices import report, warn
 from ._reading import Places, find_points, read
-from ._values import number
+from ._values import Shape, number
 
 MARKS = (
     {"standard_name": "latitude", "units": "degrees_north"},
@@ -42,7 +42,8 @@ def apply(function: str, fields: dict[str, Any], options: dict[str, Any]) -> Any
     precision = options.pop("precision", None)
     if precision is not None and precision not in PRECISIONS:
         raise ValueError(f"precision is {precision!r}, but must be single or double")
-    field, catalogue = read(function, fields, options)
+    against = options.pop("against", None)
+    field, catalogue = read("spectrum" if function == "other_field" else function, fields, options)
     report(field.notes())
     if uses_radius := function in ("helmholtz", "wind", "gradient"):
         given = options.get("radius")
@@ -71,7 +72,14 @@ def apply(function: str, fields: dict[str, Any], options: dict[str, Any]) -> Any
     _complete(options, field, places, template, sites)
     names = roles if len(roles) == len(stored) else ["x", "y", "z"]
     arrays = {name: variable.data for name, variable in zip(names, stored, strict=True)}
+    other_field = None
+    if against is not None:
+        other_field, options["against"] = _counterparts(
+            field, stored[0].shape[:-site_axes], *against
+        )
     results = Job(function, options, conversion).results(arrays)
+    if function == "other_field":
+        return field, results["scalar"]
 
     if function == "spectrum":
         target = Axes(("degree",), {"degree": results.pop("degree")}, False)
@@ -79,7 +87,7 @@ def apply(function: str, fields: dict[str, Any], options: dict[str, Any]) -> Any
         types = PRECISIONS[precision]
         results = {name: x.astype(types[x.dtype.kind == "c"]) for name, x in results.items()}
     dataset = _labelled(results, template, batch, site_dims, sites, target)
-    described, notes = field.results(function)
+    described, notes = field.results(function, other_field)
     report(notes)
     if function == "regrid":
         return _under_own_names(dataset, described, stored, None if is_dataset else fields)
@@ -89,6 +97,17 @@ def apply(function: str, fields: dict[str, Any], options: dict[str, Any]) -> Any
             if uses_radius:
                 dataset[name].attrs[_core.RADIUS] = options["radius"]
     return dataset
+
+
+def _counterparts(
+    field: _core.Field, batch: Shape, fields: dict[str, Any], options: dict[str, Any]
+) -> tuple[_core.Field, Any]:
+    """The other field of a cross spectrum, and its slices in the order and shape of this one's."""
+    other, call = apply("other_field", fields, options)
+    order, rank = field.counterparts(other), len(call.batch)
+    listed = (x.reshape(-1, *x.shape[rank:])[order] for x in call.arrays)
+    call.arrays, call.batch = list(listed), batch
+    return other, call
 
 
 def _stored(catalogue: Catalogue, ids: list[int], axes: list[str]) -> tuple[Hashable, xr.Variable]:
@@ -161,7 +180,7 @@ def _complete(
         options["v_lat"], options["v_lon"] = places[1].angles()
         warn("u and v have different coordinates, so they are analysed as staggered components")
     for name in ("weights", "errors"):
-        if isinstance(options.get(name), tuple | list) and len(options[name]) == 2:
+        if isinstance(options.get(name), tuple | list) and len(options[name]) in (2, 3):
             options[name] = [_at_sites(name, part, template, sites) for part in options[name]]
         elif name in options:
             options[name] = _at_sites(name, options[name], template, sites)
@@ -172,10 +191,13 @@ def _complete(
     if options.get("weights") is None and own.weights is not None:
         options["weights"] = in_order(own.weights)
     if field.has_errors() and _arrays.is_fitted(options):
-        errors, notes = field.errors()
+        (errors, correlations, azimuths), notes = field.errors()
         report(notes)
         if errors is not None:
-            options["errors"] = in_order(errors[::2]), in_order(errors[1::2])
+            parts = errors[::2], errors[1::2], correlations
+            options["errors"] = [in_order(part) for part in parts if part is not None]
+        if azimuths is not None:
+            options["along"] = in_order(azimuths)
 
 
 def _at_sites(name: str, values: Any, field: xr.DataArray, sites: Axes) -> Any:

@@ -4,15 +4,18 @@ use crate::arrays::{
     Array, interleaved, read, read_all, slices, slices_mut, with_number, write_all,
 };
 use crate::boundary::{Stop, exception, parse, spelled};
-use crate::fit::{Figures, rows};
+use crate::fit::{Figures, Report, rows};
 use crate::meaning::Messages;
 use crate::positions::Positions;
 use favest::analysis::{self, Level, Method, Notice, NoticeKind, Options, Output, Progress};
-use favest::front_end::helmholtz_with_faces;
+use favest::front_end::{Spectrum, helmholtz_with_faces, series_of};
 use favest::{Error, Fields, FieldsMut, Number};
-use numpy::{Element, PyReadonlyArrayDyn, PyReadwriteArrayDyn};
+use numpy::{Element, PyReadonlyArrayDyn};
 use pyo3::prelude::*;
 use std::ops::ControlFlow;
+
+/// The rejected points that a note lists.
+const MOST_LISTED: usize = 100;
 
 fn messages(notices: &[Notice]) -> Messages {
     let message = |notice: &Notice| {
@@ -23,7 +26,12 @@ fn messages(notices: &[Notice]) -> Messages {
             (None, Some(field)) => format!("field {field}: {notice}"),
             (None, None) => notice.to_string(),
         };
-        (warns, spelled(&text))
+        let listed = &notice.rejected[..notice.rejected.len().min(MOST_LISTED)];
+        let more = if listed.len() < notice.rejected.len() { " and more" } else { "" };
+        (
+            warns,
+            spelled(&if listed.is_empty() { text } else { format!("{text}: {listed:?}{more}") }),
+        )
     };
     notices.iter().map(message).collect()
 }
@@ -57,6 +65,10 @@ struct Settings {
     radius: Option<f64>,
     missing: Option<String>,
     fit: bool,
+    min_degree: usize,
+    taper: bool,
+    clip: Option<f64>,
+    covariance: bool,
     smoothness: Option<String>,
     tolerance: Option<f64>,
     max_iterations: Option<usize>,
@@ -65,7 +77,9 @@ struct Settings {
 impl Settings {
     fn options(&self) -> PyResult<Options> {
         let mut options = Options::default();
-        options.degree = self.degree;
+        (options.degree, options.min_degree, options.taper) =
+            (self.degree, self.min_degree, self.taper);
+        (options.clip, options.covariance) = (self.clip, self.covariance);
         options.method = if self.fit { Method::Fit } else { Method::Best };
         options.missing = self.missing.as_deref().map(parse).transpose()?;
         options.engine = self.engine.as_deref().map_or(Ok(options.engine), parse)?;
@@ -81,6 +95,8 @@ impl Settings {
 #[pyclass(frozen, module = "favest._core")]
 pub struct Analysis {
     analysis: analysis::Analysis,
+    /// Those without the data's errors.
+    options: Options,
     stop: Stop,
 }
 
@@ -106,14 +122,16 @@ impl Analysis {
         positions: &Positions,
         north: Option<&Positions>,
         points: Option<&Positions>,
-        errors: Option<PyReadonlyArrayDyn<f64>>,
+        noise: [Option<PyReadonlyArrayDyn<f64>>; 3],
         settings: Settings,
     ) -> PyResult<Self> {
         let (mut options, stop) = (settings.options()?, Stop::default());
         options.points = points.map(|points| points.0.clone());
-        if let Some(errors) = errors {
-            options.standard_errors = Some(errors.as_slice()?.as_chunks().0.to_vec());
-        }
+        let lists =
+            noise.map(|list| list.map(|list| list.as_slice().map(<[f64]>::to_vec)).transpose());
+        let [errors, correlations, azimuths] = lists;
+        options.standard_errors = errors?.map(|errors| errors.as_chunks().0.to_vec());
+        (options.correlations, options.lines_of_sight) = (correlations?, azimuths?);
         let request = stop.clone();
         options.progress = Some(Progress::new(move |_| {
             request.check().map_or(ControlFlow::Break(()), ControlFlow::Continue)
@@ -122,7 +140,7 @@ impl Analysis {
             Some(north) => analysis::Analysis::staggered(&positions.0, &north.0, &options),
             None => analysis::Analysis::new(&positions.0, &options),
         })?;
-        Ok(Self { analysis, stop })
+        Ok(Self { analysis, options: settings.options()?, stop })
     }
 
     #[getter]
@@ -193,17 +211,22 @@ impl Analysis {
         }))
     }
 
-    /// As the function `fit`, for one field of interleaved components, and with its notices.
+    /// As the function `fit`, for one field of interleaved components, and with its notices and
+    /// maybe its statistics.
     fn fit<'py>(
         &self,
         py: Python<'py>,
         field: Array,
         width: usize,
-    ) -> PyResult<(Figures<'py>, Messages)> {
-        let (all, notices) = with_number!(field, T => {
+        is_reported: bool,
+    ) -> PyResult<(Figures<'py>, Option<Report<'py>>, Messages)> {
+        let ((all, mut statistics), notices): ((Vec<_>, Vec<_>), _) = with_number!(field, T => {
             let field = read::<T>(&field)?;
             let fields = interleaved(field.as_slice()?, width);
-            self.stop.run(py, || self.analysis.coefficients(&fields))
+            self.stop.run(py, || match is_reported {
+                true => self.analysis.fits(&fields).map(|(all, told)| (all.into_iter().unzip(), told)),
+                false => self.analysis.coefficients(&fields).map(|(all, told)| ((all, Vec::new()), told)),
+            })
         })?;
         let (Some(found), Some(quality)) = (all.first(), notices.iter().find_map(|n| n.quality))
         else {
@@ -217,27 +240,49 @@ impl Analysis {
             (!has(NoticeKind::NotConverged), has(NoticeKind::Underdetermined));
         let figures =
             (curl_free, div_free, quality.residual, quality.iterations, converged, is_open);
-        Ok((figures, messages(&notices)))
+        Ok((figures, statistics.pop().map(|found| Report::of(py, found)), messages(&notices)))
     }
 
+    /// Fills the columns of each field's spectrum up to `degree`. The `other` field comes with its
+    /// own analysis, and has as many slices.
     fn spectra(
         &self,
         py: Python,
-        wind: [Array; 2],
-        mut curl_free: PyReadwriteArrayDyn<f64>,
-        mut div_free: PyReadwriteArrayDyn<f64>,
+        given: Vec<Array>,
+        other: Option<(PyRef<Analysis>, Vec<Array>)>,
+        degree: usize,
+        out: Vec<Array>,
     ) -> PyResult<Messages> {
-        let (spectra, notices) = with_number!(wind[0], T => {
-            let wind = read_all::<T>(&wind)?;
-            let wind = slices(&wind)?;
-            self.stop.run(py, || favest::front_end::single_spectra(&self.analysis, &fields(&wind)?, size_of::<T>() == 4))
-        })?;
-        let places = curl_free.as_slice_mut()?.iter_mut().zip(div_free.as_slice_mut()?);
-        for ((curl_free, div_free), energy) in places.zip(spectra.iter().flatten()) {
-            (*curl_free, *div_free) = (energy.curl_free, energy.div_free);
+        let (mut others, mut notices) = Default::default();
+        if let Some((other, arrays)) = &other {
+            let other: &Analysis = other;
+            (others, notices) = with_number!(arrays[0], T => {
+                let arrays = read_all::<T>(arrays)?;
+                let arrays = slices(&arrays)?;
+                other.stop.run(py, || series_of(&other.analysis, &fields(&arrays)?))
+            })?;
         }
+        let (is_scalar, is_cross, options) = (given.len() == 1, other.is_some(), &self.options);
+        let (spectra, own) = with_number!(given[0], T => {
+            let spectrum = Spectrum { degree, is_scalar, is_cross, is_single: size_of::<T>() == 4, options };
+            let given = read_all::<T>(&given)?;
+            let given = slices(&given)?;
+            self.stop.run(py, || spectrum.of_fields(&self.analysis, &fields(&given)?, &others))
+        })?;
+        for (column, array) in slices_mut(&mut write_all::<f64>(&out)?)?.into_iter().enumerate() {
+            let values = spectra.iter().flat_map(|columns| &columns[column]);
+            array.iter_mut().zip(values).for_each(|(to, value)| *to = *value);
+        }
+        notices.extend(own);
         Ok(messages(&notices))
     }
+}
+
+/// The names of a spectrum's columns.
+#[pyfunction]
+pub fn spectrum_names(is_scalar: bool, is_cross: bool) -> Vec<&'static str> {
+    Spectrum { degree: 1, is_scalar, is_cross, is_single: false, options: &Options::default() }
+        .names()
 }
 
 /// The names of all outputs of the decomposition.

@@ -23,6 +23,10 @@ pub fn spelled(message: &str) -> String {
     let spelled = Setting::spell(message, |setting, value| match (setting, value) {
         (Setting::Slice, value) => format!("`isel({})`", value.unwrap_or("")),
         (Setting::Fit, _) => "`fit=True`".into(),
+        (Setting::Taper, _) => "`taper=True`".into(),
+        (setting, Some(number)) if number.parse::<f64>().is_ok() => {
+            format!("`{}={number}`", setting.name())
+        }
         (setting, None) => format!("`{}`", setting.name()),
         (setting, Some(names)) if names.contains(',') => {
             let names: Vec<_> = names.split(',').map(|name| format!("{name:?}")).collect();

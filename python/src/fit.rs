@@ -3,6 +3,7 @@
 use crate::arrays::{Array, read, with_number};
 use crate::boundary::{Stop, exception, parse};
 use crate::rule::Rule;
+use favest::analysis::Statistics;
 use favest::{Coefficients, Complex64, Fit, FitOptions, Sample, fit_with_progress};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
@@ -35,6 +36,39 @@ type Row<'py> = Bound<'py, PyArray1<Complex64>>;
 /// The two arrays of coefficients, the residual, the iterations, and whether the fit converged and
 /// is underdetermined.
 pub type Figures<'py> = (Row<'py>, Row<'py>, f64, usize, bool, bool);
+
+/// A fit's statistics, as a dictionary with the names of the command's report.
+#[derive(IntoPyObject)]
+pub struct Report<'py> {
+    rotation: [f64; 3],
+    rotation_error: [f64; 3],
+    glide: [f64; 3],
+    glide_error: [f64; 3],
+    chi2: f64,
+    degrees_of_freedom: usize,
+    rejected: Vec<usize>,
+    curl_free_error: Option<Row<'py>>,
+    div_free_error: Option<Row<'py>>,
+    covariance: Option<Bound<'py, PyArray1<f64>>>,
+}
+
+impl<'py> Report<'py> {
+    pub fn of(py: Python<'py>, found: Statistics) -> Self {
+        let (curl_free, div_free) = found.coefficient_errors().unzip();
+        Report {
+            rotation: found.rotation,
+            rotation_error: found.rotation_error,
+            glide: found.glide,
+            glide_error: found.glide_error,
+            chi2: found.chi_squared,
+            degrees_of_freedom: found.degrees_of_freedom,
+            rejected: found.rejected,
+            curl_free_error: curl_free.map(|row| PyArray1::from_vec(py, row)),
+            div_free_error: div_free.map(|row| PyArray1::from_vec(py, row)),
+            covariance: found.covariance.map(|all| PyArray1::from_vec(py, all)),
+        }
+    }
+}
 
 pub fn rows<'py>(py: Python<'py>, coefficients: &Coefficients) -> PyResult<[Row<'py>; 2]> {
     let (curl_free, div_free) = coefficients.try_to_vecs().map_err(exception)?;

@@ -4,6 +4,7 @@
 mod analysis;
 mod arrays;
 mod boundary;
+mod coefficients;
 mod conversion;
 mod fit;
 mod meaning;
@@ -17,8 +18,9 @@ use pyo3::prelude::*;
 mod _core {
     #[pymodule_export]
     use crate::{
-        analysis::{Analysis, output_names},
+        analysis::{Analysis, output_names, spectrum_names},
         boundary::require_memory,
+        coefficients::{change_convention, rotate},
         conversion::{bare_conversion, convert, decode, storage},
         fit::fit,
         meaning::{Field, find_points, outlasts_regridding},

@@ -2,7 +2,7 @@
 
 use crate::boundary::{parse, refusal, spelled};
 use crate::conversion::to_bytes;
-use favest::analysis::{Missing, Output};
+use favest::analysis::{Missing, Options, Output};
 use favest_io::{Error, Result};
 use favest_meaning::array::{self, Array, Attributes, Dimension};
 use favest_meaning::{
@@ -79,6 +79,7 @@ impl array::Source for Callback {
 #[derive(FromPyObject)]
 pub struct Settings {
     positions: Option<[String; 2]>,
+    along: Option<[String; 2]>,
     components: Option<String>,
     direction: Option<String>,
     is_one_field: bool,
@@ -106,6 +107,7 @@ fn input(datasets: Vec<Dataset>, settings: Settings, raised: &Raised) -> PyResul
     let bearings = [("from", Bearing::From), ("to", Bearing::To)];
     let hints = Hints {
         positions: settings.positions,
+        along: settings.along,
         components: choice("components", settings.components.as_deref(), &components)?,
         direction: choice("direction", settings.direction.as_deref(), &bearings)?,
         slices_by: settings.is_one_field.then(Vec::new),
@@ -196,10 +198,11 @@ impl Field {
         let (mut reader, kinds) = raised.or(match function {
             "wind" if kinds.is_empty() => input.wind_scalars(&names),
             "wind" => input.wind_scalars_of_kinds(&names, &kinds).map(|reader| (reader, kinds)),
-            "regrid" => read(Need::VectorOrScalar),
+            "regrid" | "spectrum" => read(Need::VectorOrScalar),
             "gradient" => read(Need::Scalar),
             _ => read(Need::Vector),
         })?;
+        raised.or(reader.require_samples())?;
         if function == "helmholtz" {
             reader.add_derivatives_of_faces();
         }
@@ -262,21 +265,41 @@ impl Field {
         self.errors.is_some()
     }
 
-    /// Reads the standard errors, which are east and north at each site.
-    fn errors<'py>(&mut self, py: Python<'py>) -> PyResult<(Option<List<'py>>, Messages)> {
-        let Some(errors) = self.errors.take() else { return Ok((None, Vec::new())) };
-        let (errors, note) = self.raised.or(errors.read())?;
-        Ok((errors.map(|all| PyArray1::from_vec(py, all.into_flattened())), messages([&note])))
+    /// Reads the standard errors, which are east and north at each site, their correlations and the
+    /// lines of sight.
+    fn errors<'py>(&mut self, py: Python<'py>) -> PyResult<([Option<List<'py>>; 3], Messages)> {
+        let mut read = Options::default();
+        let note =
+            self.errors.take().map(|errors| self.raised.or(errors.read(&mut read))).transpose()?;
+        let lists =
+            [read.standard_errors.map(Vec::into_flattened), read.correlations, read.lines_of_sight];
+        Ok((
+            lists.map(|list| list.map(|list| PyArray1::from_vec(py, list))),
+            messages(&note.flatten()),
+        ))
     }
 
-    /// The name and the attributes of each result of `function`.
-    fn results(&self, function: &str) -> (Vec<(String, Attributes)>, Messages) {
+    /// For each slice, the one of `other` that has its labels.
+    fn counterparts(&self, other: &Field) -> PyResult<Vec<usize>> {
+        self.reader.layout().counterparts(other.reader.layout()).map_err(refusal)
+    }
+
+    /// The name and the attributes of each result of `function`. A spectrum may be against an
+    /// `other` field.
+    fn results(
+        &self,
+        function: &str,
+        other: Option<&Field>,
+    ) -> (Vec<(String, Attributes)>, Messages) {
         let reader = &self.reader;
-        let (quantities, note) = match (function, self.kinds.first()) {
-            (_, Some(&kind)) => (results::wind(reader, kind), None),
-            ("helmholtz", _) => results::helmholtz(reader, Output::ALL),
-            ("spectrum", _) => (results::spectrum(reader), None),
-            ("gradient", _) => (results::gradient(reader), None),
+        let (quantities, note) = match function {
+            "wind" => (results::wind(reader), None),
+            "helmholtz" => results::helmholtz(reader, Output::ALL),
+            "spectrum" => {
+                let names = crate::analysis::spectrum_names(reader.is_scalar(), other.is_some());
+                (results::spectrum(reader, other.map(|other| &other.reader), &names), None)
+            }
+            "gradient" => (results::gradient(reader), None),
             _ => (reader.described(), None),
         };
         let named = |quantity: &Quantity| (quantity.name.clone(), quantity.attributes());

@@ -15,7 +15,7 @@ use std::ops::Range;
 const VALUES_IN_A_STEP: usize = 1 << 22;
 
 /// One set of coefficients, as rows of the caller's arrays.
-trait Rows: Harmonics + Sized {
+pub trait Rows: Harmonics + Sized {
     fn len(degree: usize) -> usize;
     fn zeros(degree: usize) -> Result<Self>;
     fn load(arrays: &[&[Complex64]], row: Range<usize>) -> Result<Self>;
@@ -62,7 +62,7 @@ impl Rows for ScalarCoefficients {
     }
 }
 
-fn row(number: usize, len: usize) -> Range<usize> {
+pub fn row(number: usize, len: usize) -> Range<usize> {
     number * len..(number + 1) * len
 }
 

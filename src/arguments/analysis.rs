@@ -1,12 +1,13 @@
 //! The options of an analysis: its degree, its method, holes and the sphere's radius.
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use favest::Engine;
 use favest::analysis::{Method, Missing, Options, Smoothness};
 
 use super::engine::EngineOptions;
 use super::given::Given;
+use super::source::two_names;
 use crate::terminal::messages::note;
 use favest_meaning::Reader;
 
@@ -18,6 +19,8 @@ pub struct AnalysisOptions {
     #[arg(long, short = 'L', value_name = "L")]
     degree: Option<usize>,
     #[command(flatten)]
+    band: Band,
+    #[command(flatten)]
     engine: EngineOptions,
     #[command(flatten)]
     missing: MissingOption,
@@ -26,6 +29,23 @@ pub struct AnalysisOptions {
     fit: bool,
     #[command(flatten)]
     pub settings: FitSettings,
+}
+
+/// The degrees that results keep.
+#[derive(clap::Args)]
+pub struct Band {
+    /// Leave out the degrees below this one
+    #[arg(long, value_name = "L0")]
+    min_degree: Option<usize>,
+    /// Damp the high degrees smoothly, to a tenth at the highest, against ripples
+    #[arg(long)]
+    taper: bool,
+}
+
+impl Band {
+    pub fn apply(&self, options: &mut Options) {
+        (options.min_degree, options.taper) = (self.min_degree.unwrap_or(0), self.taper);
+    }
 }
 
 /// The settings of a fit.
@@ -37,10 +57,18 @@ pub struct FitSettings {
     /// degree well, or else auto]
     #[arg(long, value_name = "auto|λ")]
     smoothness: Option<Smoothness>,
-    /// The variables with the standard errors of u and v, or none [default: those named like
-    /// u_error, or CF's standard_error]
-    #[arg(long, value_name = "U,V", value_delimiter = ',')]
+    /// The variables with the standard errors of u and v and maybe their correlation, or none
+    /// [default: those named like u_error, or CF's standard_error]
+    #[arg(long, value_name = "U,V[,CORRELATION]", value_delimiter = ',')]
     pub errors: Vec<String>,
+    /// The variables with a speed along a line of sight and with its azimuth, clockwise from north,
+    /// in place of u and v
+    #[arg(long, value_name = "VALUE,AZIMUTH", value_parser = parse_along)]
+    pub along: Option<[String; 2]>,
+    /// Reject the points whose misfit, in their own standard errors, is over K times the median,
+    /// and fit again; 4 is usual
+    #[arg(long, value_name = "K")]
+    clip: Option<f64>,
     /// Stop once the residual of the normal equations has shrunk by this factor
     #[arg(long, value_name = "FACTOR", default_value_t = Options::default().tolerance)]
     tolerance: f64,
@@ -49,16 +77,21 @@ pub struct FitSettings {
     max_iterations: usize,
 }
 
+fn parse_along(text: &str) -> Result<[String; 2]> {
+    two_names(text).context("write the speed's name and then the azimuth's, as in los,azimuth")
+}
+
 impl FitSettings {
     pub fn names_errors(&self) -> bool {
         !self.errors.is_empty() && self.errors != ["none"]
     }
 
     pub fn apply(&self, options: &mut Options) {
-        if self.names_errors() {
+        if self.names_errors() || self.along.is_some() {
             options.method = Method::Fit;
         }
         options.smoothness = self.smoothness.unwrap_or_default();
+        options.clip = self.clip;
         options.tolerance = self.tolerance;
         options.max_iterations = self.max_iterations;
     }
@@ -69,6 +102,7 @@ impl AnalysisOptions {
         let method = if self.fit { Method::Fit } else { Method::Best };
         let mut options = options(method, self.degree, &self.engine, Engine::Native);
         options.missing = self.missing.missing;
+        self.band.apply(&mut options);
         self.settings.apply(&mut options);
         options
     }

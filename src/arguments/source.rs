@@ -3,14 +3,14 @@
 use std::cell::Cell;
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use favest::available_memory;
 use favest_meaning::{Bearing, Directions, Hints, Input, Need, Reader};
 
 use crate::terminal::messages::note;
 
 /// The files, the variables and the slices.
-#[derive(clap::Args)]
+#[derive(clap::Args, Clone)]
 pub struct Source {
     /// NetCDF, GRIB, CSV, .npz or .mat; u, v and their positions may be in different files
     #[arg(required = true, value_name = "FILE")]
@@ -40,7 +40,7 @@ pub struct Source {
 }
 
 /// The names of the positions.
-#[derive(clap::Args, Default)]
+#[derive(clap::Args, Clone, Default)]
 pub struct PositionsOption {
     /// The variables that hold the latitudes and the longitudes, if not those that the file names
     #[arg(long, value_name = "LAT,LON", value_parser = parse_positions)]
@@ -51,9 +51,14 @@ pub struct PositionsOption {
 }
 
 fn parse_positions(text: &str) -> Result<[String; 2]> {
+    two_names(text).context("write the latitude's name and then the longitude's, as in dec,ra")
+}
+
+/// Two different names, with a comma between them.
+pub fn two_names(text: &str) -> Option<[String; 2]> {
     match text.split(',').map(str::trim).collect::<Vec<_>>()[..] {
-        [lat, lon] if lat != lon => Ok([lat.into(), lon.into()]),
-        _ => bail!("write the latitude's name and then the longitude's, as in dec,ra"),
+        [first, second] if first != second => Some([first.into(), second.into()]),
+        _ => None,
     }
 }
 
@@ -103,8 +108,19 @@ fn parse_slice(text: &str) -> Result<(Option<String>, usize)> {
 }
 
 impl Source {
+    /// The same choices, for other files.
+    pub fn with_files(&self, files: &[PathBuf]) -> Self {
+        Self { files: files.into(), ..self.clone() }
+    }
+
     pub fn open(&self) -> Result<Input> {
+        self.open_with(None)
+    }
+
+    /// With the names of a speed `along` a line of sight and of its azimuth.
+    pub fn open_with(&self, along: Option<[String; 2]>) -> Result<Input> {
         let hints = Hints {
+            along,
             components: self.components.map(Into::into),
             direction: self.direction.map(|direction| match direction {
                 Direction::From => Bearing::From,

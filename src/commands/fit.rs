@@ -3,19 +3,20 @@
 use std::io::{Write, stdout};
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use favest::Engine;
-use favest::analysis::Method;
+use favest::analysis::{MAX_COVARIANCE_DEGREE, Method};
 use favest_files::Target;
 use favest_meaning::Need;
 
-use crate::arguments::analysis::{FitSettings, options};
+use crate::arguments::analysis::{Band, FitSettings, options};
 use crate::arguments::engine::EngineOptions;
 use crate::arguments::precision::PrecisionOption;
 use crate::arguments::source::Source;
 use crate::job::analysis;
 use crate::output::coefficients;
 use crate::output::finish::finish;
+use crate::output::report::Report;
 use crate::terminal::messages::{note, spelled};
 
 #[derive(clap::Args)]
@@ -25,10 +26,16 @@ pub struct Arguments {
     /// The highest degree; it takes more than L² well-spread points
     #[arg(long, short = 'L', value_name = "L")]
     degree: usize,
-    /// The coefficients, as .csv, .npz, .mat or .nc [default: CSV on stdout, and the report on
+    /// The coefficients, as .csv, .npz, .mat or .nc [default: CSV on stdout, and a summary on
     /// stderr]
     #[arg(long, short, value_name = "COEFFS")]
     output: Option<PathBuf>,
+    /// Write χ², the rotation, the glide and the rejected points, with formal errors; up to degree
+    /// 30 also those of the coefficients
+    #[arg(long, value_name = "FILE.json")]
+    report: Option<PathBuf>,
+    #[command(flatten)]
+    band: Band,
     #[command(flatten)]
     precision: PrecisionOption,
     #[command(flatten)]
@@ -38,21 +45,34 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let Arguments { source, degree, output, precision, engine, settings } = arguments;
+    let Arguments { source, degree, output, report, band, precision, engine, settings } = arguments;
     let target = Target::new(output.as_deref(), &source.files)?;
-    let mut job = analysis::open(source, Need::Vector, settings, engine.threads)?;
+    if let Some(path) = report {
+        Target::check(path, &source.files)?;
+        ensure!(
+            path.extension().is_some_and(|it| it.eq_ignore_ascii_case("json")),
+            "{}: the report's name must end in .json",
+            path.display()
+        );
+    }
+    let mut job = analysis::open(source, Need::VectorOrScalar, settings, engine.threads)?;
     job.notices.summaries = Some(Vec::new());
     let mut options = options(Method::Fit, Some(*degree), engine, Engine::Native);
     settings.apply(&mut options);
+    band.apply(&mut options);
+    options.covariance = report.is_some() && *degree <= MAX_COVARIANCE_DEGREE;
     let analysis = analysis::prepare(&mut job, options, 0)?;
-    let writer = coefficients::write_all(&mut job, &analysis, target, *precision)?;
-    let report = job.notices.summaries.take().unwrap_or_default();
+    let mut statistics = report.as_ref().map(|_| Report::default());
+    let writer =
+        coefficients::write_all(&mut job, &analysis, (target, *precision), statistics.as_mut())?;
+    let summaries = job.notices.summaries.take().unwrap_or_default();
     drop(job);
     let stdout_is_free = writer.writes_a_file();
     finish(writer)?;
+    statistics.zip(report.as_deref()).map(|(all, path)| all.write(path)).transpose()?;
     match stdout_is_free {
-        true => writeln!(stdout(), "{}", spelled(report.join("\n")))?,
-        false => report.iter().for_each(note),
+        true => writeln!(stdout(), "{}", spelled(summaries.join("\n")))?,
+        false => summaries.iter().for_each(note),
     }
     Ok(())
 }

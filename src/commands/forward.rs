@@ -8,7 +8,7 @@ use favest::analysis::Method;
 use favest_files::Target;
 use favest_meaning::Need;
 
-use crate::arguments::analysis::{MissingOption, options};
+use crate::arguments::analysis::{Band, MissingOption, options};
 use crate::arguments::engine::EngineOptions;
 use crate::arguments::precision::PrecisionOption;
 use crate::arguments::source::Source;
@@ -28,6 +28,8 @@ pub struct Arguments {
     #[arg(long, short, value_name = "COEFFS")]
     output: Option<PathBuf>,
     #[command(flatten)]
+    band: Band,
+    #[command(flatten)]
     missing: MissingOption,
     #[command(flatten)]
     precision: PrecisionOption,
@@ -36,15 +38,16 @@ pub struct Arguments {
 }
 
 pub fn run(
-    Arguments { source, degree, output, missing, precision, engine }: &Arguments,
+    Arguments { source, degree, output, band, missing, precision, engine }: &Arguments,
 ) -> Result<()> {
     let target = Target::new(output.as_deref(), &source.files)?;
-    let reader = source.read(&source.open()?, Need::Vector)?;
+    let reader = source.read(&source.open()?, Need::VectorOrScalar)?;
     let mut job = Job::new(reader, source, engine.threads);
     let mut options = options(Method::Transform, *degree, engine, Engine::Nfft);
     options.missing = missing.missing;
+    band.apply(&mut options);
     let analysis = analysis::prepare(&mut job, options, 0)?;
-    let writer = coefficients::write_all(&mut job, &analysis, target, *precision)?;
+    let writer = coefficients::write_all(&mut job, &analysis, (target, *precision), None)?;
     drop(job);
     finish(writer)
 }

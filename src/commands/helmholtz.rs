@@ -2,21 +2,20 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use favest::FieldsMut;
 use favest::analysis::{Notice, NoticeKind, Output};
-use favest::front_end::{Synthesis, helmholtz_with_faces};
-use favest::{Coefficients, FieldsMut};
+use favest::front_end::helmholtz_with_faces;
 use favest_meaning::{Need, Quantity};
 
 use crate::arguments::analysis::{AnalysisOptions, RadiusOption};
-use crate::arguments::engine::hint_at_native;
 use crate::arguments::points::PointsOption;
 use crate::arguments::precision::PrecisionOption;
 use crate::arguments::source::Source;
 use crate::job::analysis;
-use crate::job::coefficients::holds_complex_field;
-use crate::job::samples::{Samples, scalars, vectors};
+use crate::job::coefficients::{self, Stored};
+use crate::job::samples::{Samples, fields, scalars};
 use crate::output::at_points::Destination;
 use crate::terminal::messages::note;
 
@@ -49,7 +48,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { source, output, outputs, precision, radius, points, choices } = arguments;
     let mut options = choices.options();
     let (target, points) = points.open(source, output.as_deref(), &mut options)?;
-    let destination = Destination { target, points, precision: *precision };
+    let mut destination = Destination { target, points, precision: *precision };
     let is_asked = |output: &Output| outputs.is_empty() || outputs.contains(output);
     let outputs: Vec<Output> = Output::ALL.iter().copied().filter(is_asked).collect();
 
@@ -58,7 +57,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     options.radius = radius.settle(&mut job.reader)?;
     let (mut quantities, of_units) = favest_meaning::results::helmholtz(&job.reader, &outputs);
     of_units.iter().for_each(note);
-    let Some(stored_degree) = job.reader.layout().sites().degree() else {
+    if job.reader.layout().sites().degree().is_none() {
         let analysis = analysis::prepare(&mut job, options, outputs.len())?;
         let is_split = |notice: &&Notice| notice.kind == NoticeKind::RegionalSplit;
         if let Some(notice) = analysis.notices().iter().find(is_split) {
@@ -71,23 +70,16 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             let of_faces = has_faces.then(|| [2, 3].map(|quantity| scalars(batch, quantity)));
             helmholtz_with_faces(
                 &analysis,
-                &vectors(batch),
+                &fields(batch),
                 of_faces.as_ref(),
                 by_output(&outputs, out),
             )
         });
-    };
-    let Some(positions) = &options.points else {
-        bail!("coefficients have no points; give some, as with --points regular:73x144")
-    };
-    let complex = holds_complex_field(&mut job.reader)?;
-    let (degree, slices) =
-        (options.degree.unwrap_or(stored_degree), job.reader.layout().slice_count());
-    hint_at_native(options.engine, positions.len(), degree, outputs.len() * slices);
-    let synthesis = Synthesis::new(positions, degree, &options)?;
-    job.progress.set(format!("degree {degree}"));
-    destination.write(job, quantities, complex, |batch: &[Coefficients], out| {
-        synthesis.helmholtz(batch, by_output(&outputs, out)).map(|()| Vec::new())
+    }
+    let synthesis = destination.synthesis(&mut job, &options, outputs.len())?;
+    let complex = job.reader.holds_complex_field()?;
+    destination.write(job, quantities, complex, |batch: &[Stored], out| {
+        synthesis.helmholtz(batch, by_output(&outputs, out)).map(|()| coefficients::notices(batch))
     })
 }
 

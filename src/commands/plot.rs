@@ -3,19 +3,23 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, bail, ensure};
-use favest::{Coefficients, Engine, Rule, require_memory, to_cartesian};
+use favest::{Engine, FieldsMut, Rule, require_memory, to_cartesian};
 use favest_files::Target;
 use favest_meaning::{Reader, Sites, Values};
 use favest_plot::{Figure, Format, Map, Projection};
 
+use crate::arguments::analysis::options;
 use crate::arguments::engine::EngineOptions;
 use crate::arguments::given::Given;
 use crate::arguments::points::{Points, parse_rule};
 use crate::arguments::source::Source;
 use crate::job::batches::Loaded;
+use crate::job::coefficients::Stored;
 use crate::job::samples::missing;
 use crate::terminal::messages::note;
 use crate::terminal::progress::Progress;
+use favest::analysis::Method;
+use favest::front_end::Synthesis;
 
 /// A dot on a map, with its outline on the canvas and in the encoded picture.
 const BYTES_PER_DOT: usize = 500;
@@ -177,14 +181,24 @@ fn dots(rule: &Rule, name: &str) -> Result<Map> {
 
 /// The real part of the field, on a grid about as fine as the picture.
 fn of_coefficients(mut reader: Reader, engine: &EngineOptions) -> Result<Map> {
-    let coefficients = Coefficients::read(&mut reader, 0, None)?;
-    let degree = coefficients.degree();
+    reader.settle_radius(None);
+    let stored = [Stored::read(&mut reader, 0, None)?];
+    let degree = stored[0].0.degree();
     let latitudes = (2 * degree).clamp(*MAP_LATITUDES.start(), *MAP_LATITUDES.end());
     let rule = Rule::regular_without_poles(latitudes, 2 * latitudes)?;
-    let field: Vec<[f64; 3]> =
-        engine.plan(&rule, degree, Engine::Native, 1)?.adjoint(&coefficients)?;
-    let map = Map::vectors(&rule.points().collect::<Vec<_>>(), &field);
-    Ok(labelled(map, &reader, format!("field of degree {degree}")))
+    let points: Vec<_> = rule.points().collect();
+    let options = options(Method::Transform, None, engine, Engine::Native);
+    let synthesis = Synthesis::new(&rule.into(), degree, &options)?;
+    let (map, name) = if reader.is_scalar() {
+        let mut field = vec![0.0; points.len()];
+        synthesis.fields(&stored, FieldsMut::scalar(&mut field))?;
+        (Map::scalars(&points, &field), reader.quantities().swap_remove(0).name)
+    } else {
+        let mut field = vec![[0.0; 3]; points.len()];
+        synthesis.fields(&stored, FieldsMut::interleaved(&mut field))?;
+        (Map::vectors(&points, &field), "field".into())
+    };
+    Ok(labelled(map, &reader, format!("{name} of degree {degree}")))
 }
 
 fn labelled(map: Map, reader: &Reader, subject: String) -> Map {
@@ -193,7 +207,7 @@ fn labelled(map: Map, reader: &Reader, subject: String) -> Map {
         note(format_args!("the first of {slices} slices is drawn ({place}); choose with --slice"));
     }
     let title = if place.is_empty() { subject } else { format!("{subject} ({place})") };
-    let units = reader.quantities().swap_remove(0).units.unwrap_or_default();
+    let units = favest_meaning::results::units(reader).unwrap_or_default();
     // The paper's fields and the designs come as unit vectors or radians, and without units.
     let is_on_earth = (reader.layout().sites().are_degrees() || !units.is_empty())
         && reader.layout().radius.is_none_or(favest_meaning::radius::is_of_the_earth);

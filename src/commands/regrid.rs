@@ -10,11 +10,11 @@ use crate::arguments::points::PointsOption;
 use crate::arguments::precision::PrecisionOption;
 use crate::arguments::source::Source;
 use crate::job::analysis;
-use crate::job::samples::{Samples, scalars, vectors};
+use crate::job::samples::{Samples, fields, fields_mut};
 use crate::output::at_points::Destination;
 
 #[derive(clap::Args)]
-#[command(mut_arg("points", |arg| arg.required_unless_present("degree")))]
+#[command(mut_arg("points", |arg| arg.required_unless_present_any(["degree", "min_degree", "taper"])))]
 #[command(mut_arg("variables", |arg| arg.help(
     "One scalar, or the components of one vector [default: the wind, or else the only scalar]"
 )))]
@@ -37,16 +37,13 @@ pub fn run(Arguments { source, output, precision, points, choices }: &Arguments)
     let (target, points) = points.open(source, output.as_deref(), &mut options)?;
     let destination = Destination { target, points, precision: *precision };
     let mut job = analysis::open(source, Need::VectorOrScalar, &choices.settings, options.threads)?;
+    if job.reader.layout().sites().degree().is_some() {
+        job.settle_radius_of_lists();
+        return destination.write_field(job, &options);
+    }
     let analysis = analysis::prepare(&mut job, options, 1)?;
     let (quantities, complex) = (job.reader.described(), job.reader.is_complex());
-    let is_scalar = quantities.len() == 1;
     destination.write(job, quantities, complex, |batch: &[Samples], out| {
-        let out = out.iter_mut();
-        match is_scalar {
-            true => {
-                analysis.regrid(&scalars(batch, 0), out.flat_map(Samples::scalars_mut).collect())
-            }
-            false => analysis.regrid(&vectors(batch), out.map(Samples::vector_mut).collect()),
-        }
+        analysis.regrid(&fields(batch), fields_mut(out))
     })
 }

@@ -1,31 +1,38 @@
 //! `favest spectrum`.
 
 use std::io::{BufWriter, Write, stdout};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Result, bail};
-use favest::analysis::Options;
-use favest::front_end::spectrum;
-use favest::{Coefficients, Energy};
-use favest_files::{Format, Target, csv_cell, write_atomically};
-use favest_io::Precision;
-use favest_meaning::{Layout, Need};
-use favest_plot::{Chart, Figure, Series};
+use anyhow::{Context, Result, bail, ensure};
+use favest::analysis::{Analysis, Options};
+use favest::front_end::{Columns, Series, Spectrum, series_of};
+use favest_files::{Description, Format, Target, write_atomically};
+use favest_meaning::{Layout, Need, Reader, Sites, Values, results};
 
 use crate::arguments::analysis::AnalysisOptions;
 use crate::arguments::precision::PrecisionOption;
 use crate::arguments::source::Source;
 use crate::job::analysis;
-use crate::job::batches::Job;
-use crate::job::samples::{Samples, vectors};
-use crate::terminal::progress;
+use crate::job::batches::{Job, Loaded};
+use crate::job::coefficients::{self, Stored};
+use crate::job::samples::{Samples, fields};
+use crate::output::finish::finish;
+use crate::output::spectra::{Sum, tabulate};
+use crate::terminal::messages::note;
 
 #[derive(clap::Args)]
+#[command(mut_arg("variables", |arg| arg.help(
+    "One scalar, or the components of one vector [default: the wind, or else the only scalar]"
+)))]
 pub struct Arguments {
     #[command(flatten)]
     source: Source,
-    /// A table (.csv), or a picture of the mean over all slices (.png, .svg) [default: CSV on
-    /// stdout]
+    /// Add the cross spectrum and the coherence with the field of this file, which may lie on
+    /// another grid. Repeat it for a field in several files
+    #[arg(long, value_name = "FILE")]
+    against: Vec<PathBuf>,
+    /// A table (.csv, .npz, .mat, .nc), or a picture of the mean over all slices (.png, .svg)
+    /// [default: CSV on stdout]
     #[arg(long, short, alias = "plot", value_name = "OUT")]
     output: Option<PathBuf>,
     #[command(flatten)]
@@ -34,106 +41,136 @@ pub struct Arguments {
     choices: AnalysisOptions,
 }
 
-pub fn run(Arguments { source, output, precision, choices }: &Arguments) -> Result<()> {
-    let is_picture = output.as_deref().is_some_and(|path| favest_plot::Format::of(path).is_ok());
+/// A field of samples with its analysis, or of coefficients.
+struct Side {
+    job: Job,
+    analysis: Option<Analysis>,
+    degree: usize,
+}
+
+pub fn run(Arguments { source, against, output, precision, choices }: &Arguments) -> Result<()> {
+    let inputs = [&source.files[..], against].concat();
+    let picture = output.as_deref().filter(|path| favest_plot::Format::of(path).is_ok());
     if let Some(path) = output {
-        Target::check(path, &source.files)?;
-        if !is_picture && Format::from_extension(path) != Some(Format::Text) {
-            bail!("{}: a spectrum's name must end in .csv, .png or .svg", path.display());
+        Target::check(path, &inputs)?;
+        if picture.is_none() && Format::from_extension(path).is_none() {
+            bail!(
+                "{}: a spectrum's name must end in .csv, .npz, .mat, .nc, .png or .svg",
+                path.display()
+            );
         }
     }
     let options = choices.options();
-    let job =
-        analysis::open(source, Need::VectorOrCoefficients, &choices.settings, options.threads)?;
-    let precision = precision.get();
-    match output {
-        Some(path) if is_picture => draw(job, options, path),
-        Some(path) => write_atomically(path, |out| tabulate(job, options, precision, out)),
-        None => tabulate(job, options, precision, &mut BufWriter::new(stdout())),
+    let open = |source: &Source| Side::open(source, choices, &options);
+    let other = (!against.is_empty()).then(|| open(&source.with_files(against))).transpose()?;
+    let own = open(source)?;
+    let (field, other_field) = (&own.job.reader, other.as_ref().map(|other| &other.job.reader));
+    let degree = other.as_ref().map_or(own.degree, |other| other.degree.min(own.degree));
+    if degree < own.degree {
+        note(format_args!("the spectra end at degree {degree}, as the other field does"));
     }
-}
+    let (is_scalar, is_cross) = (field.is_scalar(), other.is_some());
+    ensure!(
+        other_field.is_none_or(|other| other.is_scalar() == is_scalar),
+        "a scalar cannot be set against a vector; choose with --variables"
+    );
+    let spectrum = Spectrum { degree, is_scalar, is_cross, is_single: false, options: &options };
+    let quantities = results::spectrum(field, other_field, &spectrum.names());
+    let order = other_field.map(|other| field.layout().counterparts(other.layout()));
+    let other = other.zip(order.transpose().context("--against")?);
 
-/// Hands the energies of each slice, from degree 1, to `take`.
-fn each_spectrum(
-    mut job: Job,
-    options: Options,
-    mut take: impl FnMut(&Layout, usize, Vec<Energy>) -> Result<()>,
-) -> Result<()> {
-    let Some(stored_degree) = job.reader.layout().sites().degree() else {
-        let analysis = analysis::prepare(&mut job, options, 0)?;
-        return job.run(
-            analysis.degree() * size_of::<Energy>(),
-            |batch: &[Samples], out| {
-                let (spectra, notices) =
-                    favest::front_end::single_spectra(&analysis, &vectors(batch), false)?;
-                *out = spectra;
-                Ok(notices)
-            },
-            |reader, slice, energies| take(reader.layout(), slice, energies.clone()),
-        );
-    };
-    let degree = options.degree.unwrap_or(stored_degree);
-    job.progress.set(format!("degree {degree}"));
-    job.run(
-        degree.saturating_mul(size_of::<Energy>()),
-        |batch: &[Coefficients], out| {
-            let spectra = batch.iter().map(|stored| spectrum(&stored.with_degree(degree)?));
-            *out = spectra.collect::<favest::Result<_>>()?;
-            Ok(Vec::new())
-        },
-        |reader, slice, energies| take(reader.layout(), slice, energies.clone()),
-    )
-}
-
-fn tabulate(job: Job, options: Options, precision: Precision, out: &mut dyn Write) -> Result<()> {
-    let cell = |energy: f64| match precision {
-        Precision::Double => Ok(format!("{energy:e}")),
-        Precision::Single if !(energy as f32).is_infinite() => Ok(format!("{:e}", energy as f32)),
-        Precision::Single => bail!("the energy overflows single precision; use --precision double"),
-    };
-    each_spectrum(job, options, |layout, slice, energies| {
-        let (names, labels): (String, String) = (layout.slice_coordinates(slice).iter())
-            .map(|(name, label)| (csv_cell(name) + ",", csv_cell(label) + ","))
-            .collect();
-        let mut rows =
-            if slice == 0 { names + "l,curl_free,div_free,total\n" } else { String::new() };
-        for (l, Energy { curl_free, div_free, .. }) in (1..).zip(energies) {
-            let [curl_free, div_free, total] =
-                [curl_free, div_free, curl_free + div_free].map(cell);
-            rows += &format!("{labels}{l},{},{},{}\n", curl_free?, div_free?, total?);
-        }
-        Ok(progress::above(|| out.write_all(rows.as_bytes()).and_then(|()| out.flush()))?)
-    })
-}
-
-fn draw(job: Job, options: Options, path: &Path) -> Result<()> {
-    let (mut sums, mut slices) = (Vec::new(), 0);
-    each_spectrum(job, options, |_, _, energies| {
-        if energies.iter().all(|energy| !energy.curl_free.is_nan()) {
-            sums.resize(energies.len(), [0.0; 2]);
-            for ([curl_free, div_free], energy) in sums.iter_mut().zip(energies) {
-                *curl_free += energy.curl_free;
-                *div_free += energy.div_free;
-            }
-            slices += 1;
-        }
-        Ok(())
+    if let Some(path) = picture {
+        let mut sum = Sum::default();
+        own.each(&spectrum, other, |_, _, columns| {
+            sum.add(columns);
+            Ok(())
+        })?;
+        return sum.draw(&spectrum, &quantities, path);
+    }
+    let target = Target::new(output.as_deref(), &inputs)?;
+    if target.format() == Format::Text {
+        let write = |out: &mut dyn Write| {
+            own.each(&spectrum, other, |layout, slice, columns| {
+                tabulate(&spectrum, (layout, slice, columns), precision.get(), out)
+            })
+        };
+        return match output {
+            Some(path) => write_atomically(path, write),
+            None => write(&mut BufWriter::new(stdout())),
+        };
+    }
+    let degrees = Layout::list(Sites::Spectrum(spectrum.first_degree()..degree + 1), None);
+    let description = Description::new(target, field.layout().on_sites_of(degrees), quantities);
+    let mut writer = precision.writer(Description { may_lack_values: true, ..description })?;
+    own.each(&spectrum, other, |_, _, columns| {
+        let values = columns.iter().map(|column| Values { re: column.clone(), im: None });
+        Ok(writer.push(&Vec::from_iter(values))?)
     })?;
-    if slices == 0 {
-        bail!("all values are missing, so there is no spectrum to draw");
+    finish(writer)
+}
+
+impl Side {
+    fn open(source: &Source, choices: &AnalysisOptions, options: &Options) -> Result<Self> {
+        let mut job = analysis::open(source, Need::Any, &choices.settings, options.threads)?;
+        if let Some(stored) = job.reader.layout().sites().degree() {
+            let degree = options.degree.unwrap_or(stored);
+            ensure!(
+                (1..=favest::MAX_DEGREE).contains(&degree),
+                "the degree is {degree}, but must be from 1 to {}",
+                favest::MAX_DEGREE
+            );
+            job.settle_radius_of_lists();
+            job.progress.set(format!("degree {degree}"));
+            return Ok(Side { job, analysis: None, degree });
+        }
+        let analysis = analysis::prepare(&mut job, options.clone(), 0)?;
+        Ok(Side { job, degree: analysis.degree(), analysis: Some(analysis) })
     }
-    let title = match slices {
-        1 => "Energy by degree".to_owned(),
-        _ => format!("Energy by degree, mean of {slices} slices"),
-    };
-    let series = |label, part: usize| {
-        Series::line(
-            label,
-            (1..).zip(&sums).map(|(l, e)| [f64::from(l), e[part] / f64::from(slices)]),
-        )
-    };
-    let chart = Chart::new(title, "degree", "energy on the unit sphere")
-        .with(series("divergence-free", 1))
-        .with(series("curl-free", 0));
-    Ok(Figure::new(1).with(chart).save(path)?)
+
+    /// The coefficients of one slice, unless it has no values.
+    fn series(&mut self, slice: usize) -> Result<Option<Series>> {
+        let Job { reader, notices, .. } = &mut self.job;
+        let (series, told) = match &self.analysis {
+            None => reader.read_series(slice).map(|(series, told)| (vec![Some(series)], told))?,
+            Some(analysis) => series_of(analysis, &fields(&[Samples::read(reader, slice, None)?]))
+                .map_err(|error| notices.error(error, reader, slice))?,
+        };
+        notices.tell(&told, reader, slice);
+        Ok(series.into_iter().next().flatten())
+    }
+
+    /// Hands each slice's columns to `take`. The `other` field comes with each slice's counterpart.
+    fn each(
+        mut self,
+        spectrum: &Spectrum,
+        other: Option<(Side, Vec<usize>)>,
+        mut take: impl FnMut(&Layout, usize, &Columns) -> Result<()>,
+    ) -> Result<()> {
+        if let Some((mut other, order)) = other {
+            for (slice, counterpart) in order.into_iter().enumerate() {
+                let (ours, theirs) = (self.series(slice)?, other.series(counterpart)?);
+                let columns = spectrum.of_series(ours.as_ref(), theirs.as_ref())?;
+                take(self.job.reader.layout(), slice, &columns)?;
+                self.job.progress.advance(1);
+            }
+            return Ok(());
+        }
+        let bytes = spectrum.degree * spectrum.names().len() * size_of::<f64>();
+        let write =
+            |reader: &Reader, slice, columns: &Columns| take(reader.layout(), slice, columns);
+        let Some(analysis) = &self.analysis else {
+            let work = |batch: &[Stored], out: &mut Vec<Columns>| {
+                let spectra = batch.iter().map(|stored| spectrum.of_series(Some(&stored.0), None));
+                *out = spectra.collect::<favest::Result<_>>()?;
+                Ok(coefficients::notices(batch))
+            };
+            return self.job.run(bytes, work, write);
+        };
+        let work = |batch: &[Samples], out: &mut Vec<Columns>| {
+            let (spectra, notices) = spectrum.of_fields(analysis, &fields(batch), &[])?;
+            *out = spectra;
+            Ok(notices)
+        };
+        self.job.run(bytes, work, write)
+    }
 }

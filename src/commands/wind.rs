@@ -10,10 +10,11 @@ use crate::arguments::precision::PrecisionOption;
 use crate::arguments::source::Source;
 use crate::job::analysis;
 use crate::job::batches::Job;
-use crate::job::samples::{Samples, scalars};
+use crate::job::samples::{Samples, fields_mut, scalars};
 use crate::output::at_points::Destination;
 
 #[derive(clap::Args)]
+#[command(mut_arg("along", |arg| arg.hide(true)))]
 #[command(mut_arg("variables", |arg| arg.help(
     "The variables to read, if not those with the usual names: vorticity,divergence or ψ,χ, or one of them"
 )))]
@@ -36,18 +37,21 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { source, output, precision, radius, points, choices } = arguments;
     anyhow::ensure!(!choices.settings.names_errors(), "--errors is for a wind or one scalar");
+    anyhow::ensure!(choices.settings.along.is_none(), "--along is for a wind; use `favest regrid`");
     let mut options = choices.options();
     let (target, points) = points.open(source, output.as_deref(), &mut options)?;
     let destination = Destination { target, points, precision: *precision };
     let (reader, kinds) = source.open()?.wind_scalars(&source.variables)?;
     let mut job = Job::new(source.select(reader)?, source, options.threads);
     options.radius = radius.settle(&mut job.reader)?;
-
-    let quantities = favest_meaning::results::wind(&job.reader, kinds[0]);
+    if job.reader.layout().sites().degree().is_some() {
+        return destination.write_field(job, &options);
+    }
+    let quantities = favest_meaning::results::wind(&job.reader);
     let (analysis, complex) =
         (analysis::prepare(&mut job, options, kinds.len())?, job.reader.is_complex());
     destination.write(job, quantities, complex, |batch: &[Samples], out| {
         let given = kinds.iter().enumerate().map(|(at, &kind)| (kind, scalars(batch, at)));
-        analysis.wind(given, out.iter_mut().map(Samples::vector_mut).collect())
+        analysis.wind(given, fields_mut(out))
     })
 }

@@ -19,7 +19,7 @@ const TRANSFORMS_OF_A_FIT: usize = 100;
 
 /// A job on what a command needs from the files, with its standard errors.
 pub fn open(source: &Source, need: Need, settings: &FitSettings, threads: usize) -> Result<Job> {
-    let input = source.open()?;
+    let input = source.open_with(settings.along.clone())?;
     let mut job = Job::new(source.read(&input, need)?, source, threads);
     job.errors = input.standard_errors(&job.reader, &settings.errors);
     Ok(job)
@@ -28,6 +28,7 @@ pub fn open(source: &Source, need: Need, settings: &FitSettings, threads: usize)
 /// Prepares the analysis of a job's field, and tells what the library has to say of it. Each slice
 /// will take `syntheses` more transforms afterwards, which is none unless the results are at points.
 pub fn prepare(job: &mut Job, mut options: Options, syntheses: usize) -> Result<Analysis> {
+    job.reader.require_samples()?;
     // This comes before any work is done for the degree. The library refuses one out of its range.
     options.degree.filter(|&degree| degree <= MAX_DEGREE).map(check_memory).transpose()?;
     if options.method == Method::Best {
@@ -60,18 +61,16 @@ pub fn prepare(job: &mut Job, mut options: Options, syntheses: usize) -> Result<
             })
             .map_err(|error| job.notices.error(error, &job.reader, 0))
     };
-    let mut analysis = prepared(&options)?;
     // A transform has no use for standard errors, and they may be as large as the field.
-    if let Some(errors) = job.errors.take().filter(|_| analysis.method() == Method::Fit) {
-        let (errors, told) = errors.read()?;
-        if errors.is_some() {
-            note(told)
-        } else {
-            warn(told)
-        }
-        options.standard_errors = errors;
-        analysis = prepared(&options)?;
+    let plain = (options.method != Method::Fit).then(|| prepared(&options)).transpose()?;
+    let errors =
+        job.errors.take().filter(|_| plain.as_ref().is_none_or(|it| it.method() == Method::Fit));
+    let plain = plain.filter(|_| errors.is_none());
+    match errors.map(|errors| errors.read(&mut options)).transpose()?.flatten() {
+        Some(told) if options.standard_errors.is_some() => note(told),
+        told => told.iter().for_each(warn),
     }
+    let analysis = plain.map_or_else(|| prepared(&options), Ok)?;
     let each = syntheses + if analysis.method() == Method::Fit { TRANSFORMS_OF_A_FIT } else { 1 };
     let at_points = || Ok((analysis.degree_at_points()?, analysis.notices_at_points()?));
     let (degree, mut notices) = match syntheses {

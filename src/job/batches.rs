@@ -6,10 +6,11 @@ use std::thread;
 use anyhow::{Context, Result};
 use favest::analysis::Notice;
 use favest::require_memory;
-use favest_meaning::{Reader, StandardErrors};
+use favest_meaning::{Reader, Sites, StandardErrors};
 
 use super::notices::Notices;
 use crate::arguments::source::Source;
+use crate::terminal::messages::note;
 use crate::terminal::progress::Progress;
 
 /// The bytes that a batch should reach, so that handing it to the threads costs little beside its
@@ -62,6 +63,16 @@ impl Job {
         };
         favest_files::unpack_on_threads(threads);
         Self { reader, progress, notices: Notices::new(source.name()), errors: None, threads }
+    }
+
+    /// A wind that is made from lists of coefficients needs the file's radius, even where the command
+    /// has no option for it.
+    pub fn settle_radius_of_lists(&mut self) {
+        if matches!(self.reader.layout().sites(), Sites::ScalarHarmonics(_))
+            && !self.reader.is_scalar()
+        {
+            self.reader.settle_radius(None).1.iter().for_each(note);
+        }
     }
 
     /// Hands batches to `work` on another thread, and each slice's result to `write` in order.

@@ -1,12 +1,13 @@
 //! Coefficients as what a job reads.
 
-use anyhow::{Result, bail};
-use favest::front_end::is_complex_field;
-use favest::{Coefficients, Complex64, require_memory};
+use anyhow::Result;
+use favest::analysis::{Notice, Options};
+use favest::front_end::{Series, Synthesis};
+use favest::{Complex64, require_memory};
 use favest_meaning::Reader;
 
-use super::batches::Loaded;
-use super::samples::{missing, to_complex};
+use super::batches::{Job, Loaded};
+use crate::arguments::engine::hint_at_native;
 
 /// While a set of coefficients is read or written, it has two more copies in other arrangements.
 const COPIES: usize = 3;
@@ -24,13 +25,19 @@ pub fn check_memory(degree: usize) -> Result<()> {
     )?)
 }
 
-impl Loaded for Coefficients {
+/// One slice of coefficients, and what there is to say of it.
+pub struct Stored(pub Series, Vec<Notice>);
+
+impl AsRef<Series> for Stored {
+    fn as_ref(&self) -> &Series {
+        &self.0
+    }
+}
+
+impl Loaded for Stored {
     fn read(reader: &mut Reader, slice: usize, _: Option<Self>) -> Result<Self> {
-        let values = reader.read(slice)?;
-        if let Some((place, _)) = missing(reader, slice, &values) {
-            bail!("{place}: the coefficient is missing or infinite; write 0 if there is none");
-        }
-        Ok(Self::from_slices(&to_complex(&values[0]), &to_complex(&values[1]))?)
+        let (series, notices) = reader.read_series(slice)?;
+        Ok(Stored(series, notices))
     }
 
     fn bytes(reader: &Reader) -> usize {
@@ -38,12 +45,22 @@ impl Loaded for Coefficients {
     }
 }
 
-/// Whether any slice of coefficients is that of a complex field.
-pub fn holds_complex_field(reader: &mut Reader) -> Result<bool> {
-    for slice in 0..reader.layout().slice_count() {
-        if is_complex_field(&Coefficients::read(reader, slice, None)?) {
-            return Ok(true);
-        }
-    }
-    Ok(false)
+/// What there is to say of a batch.
+pub fn notices(batch: &[Stored]) -> Vec<Notice> {
+    batch.iter().flat_map(|stored| stored.1.clone()).collect()
+}
+
+/// Prepares this many results of each slice of a job's coefficients, on the options' points.
+pub fn synthesis(job: &mut Job, options: &Options, results: usize) -> Result<Synthesis> {
+    let layout = job.reader.layout();
+    let (Some(points), Some(degree)) =
+        (&options.points, options.degree.or(layout.sites().degree()))
+    else {
+        anyhow::bail!("coefficients have no points; give some, as with --points regular:73x144")
+    };
+    hint_at_native(options.engine, points.len(), degree, results * layout.slice_count());
+    job.progress.set(format!("planning degree {degree}"));
+    let synthesis = Synthesis::new(points, degree, options)?;
+    job.progress.set(format!("degree {degree}"));
+    Ok(synthesis)
 }

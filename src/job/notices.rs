@@ -7,6 +7,9 @@ use favest_meaning::Reader;
 
 use crate::terminal::messages::{note, warn};
 
+/// The rejected points that a note lists.
+const MOST_LISTED: usize = 20;
+
 /// What one run has to say. Its methods take the number of the batch's `first` slice.
 pub struct Notices {
     files: String,
@@ -45,7 +48,10 @@ impl Notices {
     pub fn tell(&mut self, notices: &[Notice], reader: &Reader, first: usize) {
         for notice in notices {
             // Each batch reports these again, and the user needs them only once.
-            if !matches!(notice.kind, NoticeKind::Fitted | NoticeKind::NotConverged) {
+            if !matches!(
+                notice.kind,
+                NoticeKind::Fitted | NoticeKind::NotConverged | NoticeKind::Clipped
+            ) {
                 if self.told.contains(&notice.kind) {
                     continue;
                 }
@@ -59,7 +65,14 @@ impl Notices {
                 }
                 _ => String::new(),
             };
-            let message = format!("{subject}{notice}");
+            let mut message = format!("{subject}{notice}");
+            for &site in notice.rejected.iter().take(MOST_LISTED) {
+                message +=
+                    &format!("\n  {}", reader.place(0, first + notice.field.unwrap_or(0), site));
+            }
+            if notice.rejected.len() > MOST_LISTED {
+                message += "\n  and more, all of which `favest fit --report` lists";
+            }
             match (notice.kind, &mut self.summaries) {
                 (NoticeKind::Fitted, Some(summaries)) => summaries.push(message),
                 (NoticeKind::Fitted, None) => note(format_args!("least squares: {message}")),

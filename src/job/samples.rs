@@ -35,17 +35,18 @@ macro_rules! with_columns {
     };
 }
 
-/// Two or three columns as the components of a vector field.
-macro_rules! vector {
+/// One column as a scalar field, or several as the components of a vector field.
+macro_rules! field {
     ($fields:ident, $columns:expr) => {{
         let mut columns = $columns;
         match (columns.next(), columns.next(), columns.next(), columns.next()) {
+            (Some(scalar), None, ..) => $fields::scalar(scalar),
             // A C grid's two derivatives may follow.
             (Some(u), Some(v), None, _) | (Some(u), Some(v), _, Some(_)) => {
                 $fields::east_north(u, v)
             }
             (Some(x), Some(y), Some(z), None) => $fields::cartesian(x, y, z),
-            _ => unreachable!("a vector field is read or written with two or three components"),
+            _ => unreachable!("a field has at least one component"),
         }
     }};
 }
@@ -95,7 +96,9 @@ impl Loaded for Samples {
         match &mut samples {
             Self::Single(all) => reader.read_into(slice, all)?,
             Self::Double(all) => reader.read_into(slice, all)?,
-            Self::Complex(all) => *all = reader.read(slice)?.iter().map(to_complex).collect(),
+            Self::Complex(all) => {
+                *all = reader.read(slice)?.iter().map(Values::to_complex).collect()
+            }
         }
         Ok(samples)
     }
@@ -106,14 +109,14 @@ impl Loaded for Samples {
 }
 
 impl Samples {
-    /// The quantities as the components of a vector field.
-    pub fn vector(&self) -> Fields<'_> {
-        with_columns!(self, iter, as_slice, |columns| vector!(Fields, columns))
+    /// The quantities as a scalar, or as the components of a vector field.
+    fn field(&self) -> Fields<'_> {
+        with_columns!(self, iter, as_slice, |columns| field!(Fields, columns))
     }
 
     /// The same, to be filled.
-    pub fn vector_mut(&mut self) -> FieldsMut<'_> {
-        with_columns!(self, iter_mut, as_mut_slice, |columns| vector!(FieldsMut, columns))
+    fn field_mut(&mut self) -> FieldsMut<'_> {
+        with_columns!(self, iter_mut, as_mut_slice, |columns| field!(FieldsMut, columns))
     }
 
     /// One quantity as a scalar field.
@@ -137,30 +140,25 @@ impl Samples {
             Self::Single(all) => writer.push(all),
             Self::Double(all) => writer.push(all),
             Self::Complex(all) => {
-                writer.push(&all.iter().map(|z| split_complex(z)).collect::<Vec<_>>())
+                writer.push(&all.iter().map(|z| Values::of_complex(z)).collect::<Vec<_>>())
             }
         }?)
     }
 }
 
-/// A batch of slices as vector fields.
-pub fn vectors(batch: &[Samples]) -> Fields<'_> {
-    batch.iter().map(Samples::vector).collect()
+/// A batch of slices as fields.
+pub fn fields(batch: &[Samples]) -> Fields<'_> {
+    batch.iter().map(Samples::field).collect()
+}
+
+/// The same, to be filled.
+pub fn fields_mut(batch: &mut [Samples]) -> FieldsMut<'_> {
+    batch.iter_mut().map(Samples::field_mut).collect()
 }
 
 /// One quantity of a batch of slices, as scalar fields.
 pub fn scalars(batch: &[Samples], quantity: usize) -> Fields<'_> {
     batch.iter().map(|slice| slice.scalar(quantity)).collect()
-}
-
-pub fn to_complex(Values { re, im }: &Values) -> Vec<Complex64> {
-    let im = im.iter().flatten().chain(std::iter::repeat(&0.0));
-    re.iter().zip(im).map(|(&re, &im)| Complex64::new(re, im)).collect()
-}
-
-pub fn split_complex(numbers: &[Complex64]) -> Values {
-    let (re, im) = numbers.iter().map(|number| (number.re, number.im)).unzip();
-    Values { re, im: Some(im) }
 }
 
 /// The place of a slice's first missing value, and the sites at which any component is missing.

@@ -1,15 +1,18 @@
 //! Running a job whose results are values at points, and writing them.
 
 use anyhow::Result;
-use favest::analysis::Notice;
+use favest::analysis::{Notice, Options};
+use favest::front_end::Synthesis;
 use favest_files::{Description, Target};
-use favest_meaning::Quantity;
+use favest_meaning::{Quantity, Sites, results};
 
 use super::finish::finish;
 use crate::arguments::points::{Frame, Points};
 use crate::arguments::precision::PrecisionOption;
 use crate::job::batches::{Job, Loaded};
-use crate::job::samples::{Samples, Shape};
+use crate::job::coefficients::{self, Stored};
+use crate::job::samples::{Samples, Shape, fields_mut};
+use crate::terminal::messages::note;
 
 /// Where results go.
 pub struct Destination {
@@ -20,6 +23,37 @@ pub struct Destination {
 }
 
 impl Destination {
+    /// Prepares this many results of each slice of a job's coefficients. Lists of a scalar's, as
+    /// GRIB has them, go to the Gaussian grid of their degree unless there are points.
+    pub fn synthesis(
+        &mut self,
+        job: &mut Job,
+        options: &Options,
+        results: usize,
+    ) -> Result<Synthesis> {
+        let mut options = options.clone();
+        if let (None, &Sites::ScalarHarmonics(stored)) = (&self.points, job.reader.layout().sites())
+        {
+            let name = format!("gl:{}", options.degree.unwrap_or(stored));
+            note(format_args!(
+                "the results are on the Gaussian grid {name}; choose others with `points`"
+            ));
+            let points = self.points.insert(Points::named(&name, &Default::default())?);
+            options.points = Some(points.positions()?);
+        }
+        coefficients::synthesis(job, &options, results)
+    }
+
+    /// Writes the field of a job's coefficients.
+    pub fn write_field(mut self, mut job: Job, options: &Options) -> Result<()> {
+        let synthesis = self.synthesis(&mut job, options, 1)?;
+        let (quantities, complex) =
+            (results::regridded(&job.reader), job.reader.holds_complex_field()?);
+        self.write(job, quantities, complex, |batch: &[Stored], out| {
+            synthesis.fields(batch, fields_mut(out)).map(|()| coefficients::notices(batch))
+        })
+    }
+
     /// Has `work` fill in these quantities for each batch of the job's slices, and writes them.
     pub fn write<I: Loaded>(
         self,

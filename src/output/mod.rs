@@ -3,3 +3,5 @@
 pub mod at_points;
 pub mod coefficients;
 pub mod finish;
+pub mod report;
+pub mod spectra;
