@@ -89,7 +89,7 @@ def without(wind: Fields, hole: Array) -> Fields:
 
 
 def holes(favest: Command, grid: Points, wind: Fields) -> None:
-    """The two tables on holes in docs/incomplete.md."""
+    """The two tables on holes, from which docs/methods.md takes its rows."""
     whole = favest.helmholtz(grid, wind)
 
     def percentages(found: Fields, hole: Array, among: Array) -> list[float]:
@@ -131,7 +131,7 @@ def holes(favest: Command, grid: Points, wind: Fields) -> None:
 
 
 def stations(favest: Command, grid: Points, wind: Fields) -> None:
-    """The table on scattered data in docs/incomplete.md."""
+    """The table on scattered data in docs/fits.md."""
 
     def observed(points: Points) -> Array:
         return (points.lat >= -45) & ~points.box(-90, 90, 155, 245)
@@ -165,7 +165,7 @@ def stations(favest: Command, grid: Points, wind: Fields) -> None:
 
 
 def regions(favest: Command, grid: Points, wind: Fields) -> None:
-    """The table in docs/regions.md."""
+    """The table on regions in docs/methods.md."""
     whole = favest.helmholtz(grid, wind)
 
     def percentages(name: str, box: tuple[int, int, int, int]) -> list[float]:
@@ -191,7 +191,7 @@ def regions(favest: Command, grid: Points, wind: Fields) -> None:
 
 
 def grids(favest: Command, _grid: Points, _wind: Fields) -> None:
-    """The table in docs/grids.md, but for its column of methods."""
+    """The first table in docs/methods.md, but for its column of methods."""
     rows = []
     for kind in specimens.kinds():
         expected = kind.fields()
