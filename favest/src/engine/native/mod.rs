@@ -1,6 +1,6 @@
 //! The native engine. It transforms one complex number at each point (see [`values`]), on [`rings`]
-//! or on [`scattered`] points. `docs/native.md` explains the method, and defines the words block,
-//! side, tile, patch, reach, start, strand and channel.
+//! or on [`scattered`] points. `docs/architecture.md` explains the method, and defines the words
+//! block, side, tile, patch, reach, start, strand and channel.
 
 mod buffer;
 mod fft;
