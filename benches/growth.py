@@ -72,8 +72,35 @@ def stations(path: Path, count: int) -> None:
     path.write_text("".join(["lat,lon,u,v\n", *rows(np.degrees(np.arcsin(z)), 180 * turns)]))
 
 
-def grib_message(parameter: int, hour: int, values: Array) -> bytes:
-    """GRIB 2 with the templates 3.0, 4.0 and 5.0, in 16 bits: a forecast of u or v at 850 hPa."""
+def catalogue(path: Path, count: int) -> None:
+    """Stations with correlated errors, of which one in a hundred is an outlier."""
+    rng = np.random.default_rng(1)
+    lat, lon = np.degrees(np.arcsin(rng.uniform(-1, 1, count))), rng.uniform(0, 360, count)
+    u, v = wind(lat, lon)
+    u[::100] += 40
+    table = [lat, lon, u, v, *rng.uniform(0.7, 1.5, (2, count)), rng.uniform(-0.5, 0.5, count)]
+    heading = "lat,lon,u,v,u_error,v_error,rho"
+    np.savetxt(path, np.transpose(table), "%.5f", ",", header=heading, comments="")
+
+
+def daily_files(folder: Path, count: int) -> None:
+    folder.mkdir()
+    for day in range(count):
+        netcdf_slices(folder / f"{day}.nc", 1)
+        with netCDF4.Dataset(folder / f"{day}.nc", "a") as file:
+            file["time"].units, file["time"][0] = "days since 2000-01-01", day
+
+
+def currents(path: Path, count: int) -> None:
+    netcdf_slices(path, count)
+    is_land = ((abs(MESH[0]) < 50) & (MESH[1] % 180 < 50)).reshape(LATITUDES.size, -1)
+    with netCDF4.Dataset(path, "a") as file:
+        for name in "uv":
+            file[name][:] = np.where(is_land, np.nan, file[name][:])
+
+
+def grib_message(parameter: int, hour: int, values: Array, degree: int = 0) -> bytes:
+    """GRIB 2 in simple packing of 16 bits: a forecast at 850 hPa, on the grid or up to a degree."""
     sign, pole, step, count = 1 << 31, 90_000_000, 2_500_000, values.size
     corners = struct.pack(">IIBIIIIB", pole, 0, 48, sign | pole, 4 * pole - step, step, step, 0)
     shape = struct.pack(">B15xII8x", 6, LONGITUDES.size, LATITUDES.size)
@@ -86,6 +113,9 @@ def grib_message(parameter: int, hour: int, values: Array) -> bytes:
         6: b"\xff",
         7: ((values - least) * 2**8).round().astype(">u2").tobytes(),
     }
+    if degree:
+        sections[3] = struct.pack(">xI2xHIIIBB", count + 1, 50, degree, degree, degree, 1, 1)
+        sections[5] = struct.pack(">IHfH2xBf", count, 50, least, 0x8000 | 8, 16, 0)
     body = b"".join(struct.pack(">IB", 5 + len(data), k) + data for k, data in sections.items())
     return b"GRIB" + struct.pack(">3xBQ", 2, 20 + len(body)) + body + b"7777"
 
@@ -97,6 +127,17 @@ def grib_messages(path: Path, count: int) -> None:
             file.write(grib_message(2 + k % 2, k // 2, components[k % 2]))
 
 
+def spectral_messages(path: Path, count: int) -> None:
+    values = np.random.default_rng(0).normal(size=640 * 641 - 1)
+    with path.open("wb") as file:
+        for k in range(count):
+            file.write(grib_message(12 + k % 2, k // 2, values, 639))
+
+
+HELMHOLTZ = "helmholtz --outputs vorticity,divergence"
+FIT = "fit --degree 10 --errors u_error,v_error,rho --clip 4 --report report.json"
+
+
 @dataclass(frozen=True)
 class Case:
     """One way in which an input grows, from its usual `size`."""
@@ -105,14 +146,18 @@ class Case:
     file: str
     write: Callable[[Path, int], None]
     size: int
-    options: tuple[str, ...] = ()
+    words: str = HELMHOLTZ
 
 
 CASES = [
     Case("Slices of 73×144 in NetCDF-4", "wind.nc", netcdf_slices, 500),
     Case("Slices of 73×144 in CSV", "wind.csv", text_slices, 30),
-    Case("Stations in CSV, degree 30", "wind.csv", stations, 100_000, ("--degree", "30")),
+    Case("Stations in CSV, degree 30", "wind.csv", stations, 100_000, f"{HELMHOLTZ} --degree 30"),
     Case("GRIB messages of 73×144", "wind.grib", grib_messages, 1000),
+    Case("Daily files of 73×144", "days", daily_files, 100),
+    Case("Slices of 73×144 with land", "sea.nc", currents, 10, "helmholtz --missing land"),
+    Case("Spectral GRIB messages of T639, to wind", "vo_d.grib", spectral_messages, 6, "wind"),
+    Case("Stations in CSV, with covariance and clipping", "sky.csv", catalogue, 100_000, FIT),
 ]
 
 
@@ -121,10 +166,11 @@ def measure(command: str, case: Case, size: int) -> dict[str, float]:
     with tempfile.TemporaryDirectory() as folder:
         source, target = Path(folder) / case.file, Path(folder) / "parts.nc"
         case.write(source, size)
-        words = [command, "helmholtz", str(source), "-o", str(target), *case.options]
-        words += ["--outputs", "vorticity,divergence", "--precision", "single", "--threads", "2"]
+        files = map(str, source.iterdir() if source.is_dir() else [source])
+        words = [str(Path(command).resolve()), *case.words.split(), *files, "-o", str(target)]
+        words += ["--precision", "single", "--threads", "2"]
         launch = [sys.executable, "-S", "-c", LAUNCHER, *words]
-        figures: dict[str, float] = json.loads(subprocess.check_output(launch))
+        figures: dict[str, float] = json.loads(subprocess.check_output(launch, cwd=folder))
     return figures
 
 

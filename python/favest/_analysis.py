@@ -9,7 +9,7 @@ import numpy as np
 
 from . import _core, _positions
 from ._cache import Cache, digest
-from ._notices import report
+from ._notices import report, warn
 from ._positions import Coordinates, Positions
 from ._values import Array, Shape, at_each_point, flag, number, whole, word
 
@@ -81,6 +81,8 @@ def noise(errors: Any, along: Any, shape: Shape) -> list[Array | None]:
 def along_lines(speed: Any, azimuth: Any) -> tuple[Any, Any]:
     """East and north of the vector that a speed along a line of sight shows."""
     angle = np.radians(np.asarray(azimuth, np.float64))
+    if angle.size > 3 and 0 < np.nanmax(abs(angle)) <= np.radians(2 * np.pi):
+        warn("the azimuths of `along` look like radians, but are taken as degrees")
     return speed * np.sin(angle), speed * np.cos(angle)
 
 

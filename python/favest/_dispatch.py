@@ -70,7 +70,7 @@ def helmholtz(
         The azimuth in degrees, clockwise from north, along which `u` alone is the speed at each
         point. For a Dataset, the names of the speed and the azimuth. It asks for a fit.
     clip : float
-        Fits without the points whose misfit exceeds this many times the median; 4 is usual.
+        Fits without the points whose misfit exceeds this many times the median, such as 4.
     points, points_grid
         Where to evaluate the results, by default at the input's points: a rule, or (lat, lon),
         which are the axes of a grid unless `points_grid` is false. For DataArrays it may also be

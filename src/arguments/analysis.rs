@@ -66,7 +66,7 @@ pub struct FitSettings {
     #[arg(long, value_name = "VALUE,AZIMUTH", value_parser = parse_along)]
     pub along: Option<[String; 2]>,
     /// Reject the points whose misfit, in their own standard errors, is over K times the median,
-    /// and fit again; 4 is usual
+    /// and fit again; 4 suits vectors, and 7 scalars and --along
     #[arg(long, value_name = "K")]
     clip: Option<f64>,
     /// Stop once the residual of the normal equations has shrunk by this factor

@@ -16,7 +16,7 @@ pub struct Source {
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
     /// The variables to read, if not those with the usual names: east,north, speed,direction,
-    /// three Cartesian components, or one scalar to plot
+    /// three Cartesian components, or one scalar where that will do
     #[arg(long, alias = "variable", value_name = "NAMES", value_delimiter = ',')]
     pub variables: Vec<String>,
     /// Take one slice of a further axis, counted from 0, as in time=6,level=0

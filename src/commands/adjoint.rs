@@ -19,8 +19,9 @@ use crate::job::samples::{Shape, fields_mut};
 use crate::output::finish::finish;
 
 #[derive(clap::Args)]
-#[command(mut_arg("files", |arg| arg.help("Coefficients, as CSV, .npz, .mat or NetCDF")))]
+#[command(mut_arg("files", |arg| arg.help("Coefficients, as CSV, .npz, .mat, NetCDF or spectral GRIB")))]
 #[command(mut_arg("variables", |arg| arg.help("The scalar to take, if there are several")))]
+#[command(mut_arg("direction", |arg| arg.hide(true)))]
 #[command(mut_arg("components", |arg| arg.hide(true)))]
 #[command(mut_arg("axis_order", |arg| arg.hide(true)))]
 pub struct Arguments {

@@ -56,11 +56,20 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         );
     }
     let mut job = analysis::open(source, Need::VectorOrScalar, settings, engine.threads)?;
+    ensure!(
+        report.is_none() || !job.reader.is_scalar(),
+        "--report is for a vector field, and this is a scalar"
+    );
     job.notices.summaries = Some(Vec::new());
     let mut options = options(Method::Fit, Some(*degree), engine, Engine::Native);
     settings.apply(&mut options);
     band.apply(&mut options);
     options.covariance = report.is_some() && *degree <= MAX_COVARIANCE_DEGREE;
+    if report.is_some() && !options.covariance {
+        note(format_args!(
+            "the report has the coefficients' errors only up to degree {MAX_COVARIANCE_DEGREE}"
+        ));
+    }
     let analysis = analysis::prepare(&mut job, options, 0)?;
     let mut statistics = report.as_ref().map(|_| Report::default());
     let writer =

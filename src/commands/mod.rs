@@ -52,9 +52,9 @@ pub enum Command {
         favest regrid uwnd.nc vwnd.nc --points gl:42 --degree 42 -o t42.nc\n  \
         favest regrid era5.nc --variables t --points stations.csv -o at_stations.csv")]
     Regrid(regrid::Arguments),
-    /// Show the energy at each degree, of samples or of coefficients
+    /// Show the energy at each degree of a wind or a scalar, or its coherence with another
     #[command(after_help = "Examples:\n  \
-        favest spectrum coefficients.npz\n  \
+        favest spectrum forecast.grib --against analysis.nc -o spectra.nc\n  \
         favest spectrum uwnd.nc vwnd.nc -o spectrum.png")]
     Spectrum(spectrum::Arguments),
     /// Draw a map of a field, a scalar, coefficients or points

@@ -1,5 +1,6 @@
 //! The commands that work on files, end to end.
 
+mod coefficients;
 mod helmholtz;
 mod joining;
 #[cfg(target_os = "linux")]

@@ -62,3 +62,33 @@ fn the_matlab_packages_files_are_reproduced() {
         );
     }
 }
+
+#[test]
+#[ignore = "needs the ICRF's catalogues, which the project may not hold; set FAVEST_SHARED"]
+fn two_celestial_frames_have_the_rotation_and_the_glide_of_vsh_tools() {
+    let folder = folder_with(&["real/icrf2_minus_icrf3sx.csv"]);
+    let all = folder.text("icrf2_minus_icrf3sx.csv");
+    let clean = all.lines().filter(|line| line.split(',').nth(8) != Some("0"));
+    folder.write("clean.csv", Vec::from_iter(clean).join("\n"));
+    folder.run("fit clean.csv -L 2 --errors u_error,v_error,correlation --report r.json");
+    let report: serde_json::Value = serde_json::from_str(&folder.text("r.json")).unwrap();
+    for (key, expected) in [
+        ("rotation", [11.35, 14.29, -1.35]),
+        ("glide", [22.39, 62.91, 88.55]),
+        ("rotation_error", [4.68, 4.56, 3.50]),
+        ("glide_error", [4.32, 4.26, 4.44]),
+    ] {
+        let agrees = |k: usize| (report[key][k].as_f64().unwrap() - expected[k]).abs() < 0.006;
+        assert!((0..3).all(agrees), "{key}: {}", report[key]);
+    }
+}
+
+#[test]
+#[ignore = "needs a spectral file of ECMWF's, which the project may not hold; set FAVEST_SHARED"]
+fn a_spectral_wind_has_the_speed_that_eccodes_and_ducc0_find() {
+    let folder = folder_with(&["real/mir_vo_d_T20.grib"]);
+    folder.run("wind mir_vo_d_T20.grib -o wind.nc");
+    let wind = folder.variables("wind.nc", &["u", "v"]).1.remove(0);
+    let peak = wind[0].re.iter().zip(&wind[1].re).map(|(u, v)| u.hypot(*v)).fold(0.0, f64::max);
+    assert_close(&[peak], &[21.443913], 1e-6, "the highest speed");
+}

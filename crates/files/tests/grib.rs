@@ -177,11 +177,10 @@ fn components_on_two_grids_are_one_wind() {
 
 #[test]
 fn what_cannot_be_read_is_refused_only_if_it_is_asked_for() {
-    assert_refused(field(&[path("spectral")]), &["spectral", "sp2gp"]);
     assert_refused(field(&[path("twisted")]), &["angle of rotation"]);
     with_file("mixed", [bytes("spectral"), bytes("winds/simple1")].concat(), |path| {
         assert_eq!(field(&[path]).unwrap().1.len(), 2);
-        assert_refused(variables(path, &["vo"]), &["\"vo\" is spectral"]);
+        assert_eq!(variables(path, &["vo"]).unwrap().0.sites().degree(), Some(20));
     });
     let twice = [bytes("winds/simple1"), bytes("winds/ccsds")].concat();
     assert_refused(with_file("a.grib", twice, |path| field(&[path])), &["twice", "1 and 5"]);

@@ -27,10 +27,13 @@ fn seeded_mutations_of_each_format() {
     let mut random = fastrand::Rng::with_seed(4);
     let mut containers = files_in("containers");
     containers.retain(|path| !path.ends_with("zarr.zip") && !path.ends_with("masks.nc"));
-    // The results of `helmholtz` hold no field under the usual names.
+    // These results hold no field under the usual names.
     let mut written = files_in("written");
-    written.retain(|path| path.file_stem().unwrap() != "region");
-    for path in [files_in("winds"), written, containers].concat() {
+    written
+        .retain(|path| !["region", "spectrum"].iter().any(|it| path.file_stem().unwrap() == *it));
+    let mut spectral = files_in("grib/harmonics");
+    spectral.retain(|path| path.extension().unwrap() == "grib");
+    for path in [files_in("winds"), written, containers, spectral].concat() {
         let (original, name) = (std::fs::read(&path).unwrap(), path.file_name().unwrap());
         let mut refused = 0;
         with_file(name.to_str().unwrap(), &original, |copy| {

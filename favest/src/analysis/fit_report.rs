@@ -8,7 +8,7 @@ use crate::methods::fit::Statistics;
 
 impl Analysis {
     /// [`coefficients`](Self::coefficients) by least squares, each with its [`Statistics`]. A band
-    /// applies to the coefficients alone.
+    /// applies to the coefficients and their covariance, and not to the other figures.
     ///
     /// It also fails unless the method is a fit and the fields are real, and if the data and the
     /// penalty do not determine the coefficients.
@@ -33,7 +33,13 @@ impl Analysis {
             ));
         }
         let (coefficients, mut notices) = self.coefficients_with(fields, true)?;
+        let band = self.options.band(self.degree())?;
         let statistics = notices.iter_mut().filter_map(|notice| notice.statistics.take());
-        Ok((coefficients.into_iter().zip(statistics.map(|boxed| *boxed)).collect(), notices))
+        let mut fits: Vec<(_, Statistics)> =
+            coefficients.into_iter().zip(statistics.map(|boxed| *boxed)).collect();
+        if let Some(gains) = band {
+            fits.iter_mut().for_each(|(_, statistics)| statistics.damp(&gains));
+        }
+        Ok((fits, notices))
     }
 }

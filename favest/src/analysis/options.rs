@@ -80,8 +80,8 @@ pub struct Options {
     /// ignored. The first standard error is the speed's. It asks for a fit. Default none.
     pub lines_of_sight: Option<Vec<f64>>,
     /// Rejects the points whose misfit, in their own standard errors, exceeds this many times the
-    /// median, and fits again until that set is stable. It must be above 1, and 4 is usual. It
-    /// asks for a fit. Default none.
+    /// median, and fits again until that set is stable. It must be above 1. With Gaussian
+    /// noise, 4 suits vectors, and 7 scalars and lines of sight. It asks for a fit. Default none.
     pub clip: Option<f64>,
     /// Whether [`fits`](super::Analysis::fits) gives the covariance of the coefficients, up to
     /// [`MAX_COVARIANCE_DEGREE`]. It asks for a fit. Default `false`.

@@ -27,6 +27,12 @@ impl From<ScalarCoefficients> for Series {
     }
 }
 
+impl AsRef<Series> for Series {
+    fn as_ref(&self) -> &Series {
+        self
+    }
+}
+
 impl Series {
     /// The wind that has these scalars, and what there is to say of it. It fails as
     /// [`Analysis::wind`](super::Analysis::wind) does.

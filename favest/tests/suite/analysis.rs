@@ -18,9 +18,7 @@ use favest::analysis::{
     Analysis, Flaw, Level, Method, Notice, NoticeKind, Options, Output, Positions, Progress, Step,
     helmholtz,
 };
-use favest::front_end::{
-    Setting, Synthesis, describe_points, is_complex_field, is_global_grid, spectrum,
-};
+use favest::front_end::{Series, Setting, Synthesis, describe_points, is_global_grid};
 use favest::{Complex64, Error, Fields, FieldsMut, Rule};
 use std::f64::consts::PI;
 use std::ops::ControlFlow;
@@ -168,7 +166,8 @@ fn a_complex_field_and_its_stored_coefficients_give_complex_results() {
         let (options, [u, v]) = (options(|_| {}), wind(&points, &[1.0]).map(turned));
         let analysis = Analysis::new(&positions, &options).unwrap();
         let (stored, _) = analysis.coefficients(&Fields::east_north(&u, &v)).unwrap();
-        assert!(is_complex_field(&stored[0]));
+        let stored = Vec::from_iter(stored.into_iter().map(Series::from));
+        assert!(stored[0].is_complex_field());
         let synthesis = Synthesis::new(&positions, 2, &options).unwrap();
         for &output in Output::ALL {
             let [mut direct, mut later] = [(); 2].map(|()| vec![Complex64::ZERO; points.len()]);
@@ -188,9 +187,9 @@ fn the_spectrum_has_the_closed_forms_energies() {
     let [u, v] = wind(&points, &[1.0]).map(|c| c.iter().map(Complex64::from).collect::<Vec<_>>());
     let analysis = Analysis::new(&positions, &options(|o| o.degree = Some(3))).unwrap();
     let (c, _) = analysis.coefficients(&Fields::east_north(&u, &v)).unwrap();
-    assert!(!is_complex_field(&c[0]));
+    assert!(!Series::from(c[0].clone()).is_complex_field());
     let found: Vec<_> =
-        spectrum(&c[0]).unwrap().iter().map(|e| [e.curl_free, e.div_free]).collect();
+        c[0].energy_by_degree()[1..].iter().map(|e| [e.curl_free, e.div_free]).collect();
     assert_close(&found, &[[4.0 * PI / 3.0; 2], [0.0, 0.8 * PI], [0.0; 2]], 1e-12, "energy");
 }
 

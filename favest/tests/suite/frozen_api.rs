@@ -475,3 +475,38 @@ fn allocating_twins_and_setters<T: favest::Number, H: favest::Harmonics>() {
         nfft::Options::paper_sequence => fn(nfft::Options, bool) -> nfft::Options;
     }
 }
+
+#[allow(dead_code, clippy::type_complexity)]
+fn coefficients_and_statistics(
+    found: favest::analysis::Statistics,
+    notice: favest::analysis::Notice,
+) {
+    use favest::analysis::{
+        Analysis, MAX_COVARIANCE_DEGREE, Notice, NoticeKind, Options, Statistics,
+    };
+    use favest::{Convention, Fields};
+    type C = Coefficients;
+    type Sc = ScalarCoefficients;
+    signatures! {
+        C::rotated => fn(&C, [Vector; 3]) -> Result<C>;
+        Sc::rotated => fn(&Sc, [Vector; 3]) -> Result<Sc>;
+        C::cross_spectrum => fn(&C, &C) -> Vec<Energy>;
+        Sc::cross_spectrum => fn(&Sc, &Sc) -> Vec<f64>;
+        C::to_convention => fn(&C, Convention) -> Result<Matrices>;
+        C::from_convention => fn(Convention, &[Complex64], &[Complex64]) -> Result<C>;
+        Analysis::fits => fn(&Analysis, &Fields) -> Result<(Vec<(C, Statistics)>, Vec<Notice>)>;
+        Statistics::coefficient_errors => fn(&Statistics) -> Option<Matrices>;
+        Options::min_degree => fn(Options, usize) -> Options;
+        Options::taper => fn(Options, bool) -> Options;
+        Options::correlations => fn(Options, Vec<f64>) -> Options;
+        Options::lines_of_sight => fn(Options, Vec<f64>) -> Options;
+        Options::clip => fn(Options, f64) -> Options;
+        Options::covariance => fn(Options, bool) -> Options;
+        str::parse => fn(&str) -> Result<Convention>;
+        [Convention::Healpy, Convention::Shtns, Convention::MignardKlioner] => [Convention; 3];
+        [NoticeKind::RadialPart, NoticeKind::Clipped, NoticeKind::Outlier] => [NoticeKind; 3];
+        [found.rotation, found.rotation_error, found.glide, found.glide_error] => [Vector; 4];
+        (found.chi_squared, found.degrees_of_freedom, MAX_COVARIANCE_DEGREE) => (f64, usize, usize);
+        (found.covariance, [found.rejected, notice.rejected]) => (Option<Vec<f64>>, [Vec<usize>; 2]);
+    }
+}

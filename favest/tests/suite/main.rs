@@ -14,7 +14,9 @@ mod matlab;
 mod nfft;
 mod refusals;
 mod ring_grids;
+mod rotation;
 mod rules;
 mod single;
+mod statistics;
 #[cfg(feature = "ndarray")]
 mod views;

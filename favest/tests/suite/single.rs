@@ -100,7 +100,7 @@ fn fits_keep_five_digits_of_a_weak_part_and_beside_holes() {
     for holes in [[700, 2500], [40, 4000], [2400, 2401]] {
         let mut weights: Vec<f64> = grid.weights().unwrap().collect();
         holes.into_iter().for_each(|point| weights[point] = 0.0);
-        let rule = Rule::from_angles(&Vec::from_iter(grid.angles()), Some(&weights)).unwrap();
+        let rule = Rule::from_angles(&Vec::from_iter(grid.angles()), Some(weights)).unwrap();
         check(&rule, &options, &SPECTRA[..1], 8);
     }
 }

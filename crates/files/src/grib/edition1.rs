@@ -90,7 +90,7 @@ fn grid(section: &Octets) -> Result<Grid> {
         0 | 10 => None,
         4 | 14 => Some(section.unsigned(26, 2)?),
         50 => return Ok(Grid::spectral(triangle(section, 7, 2)?)),
-        60 | 70 | 80 => return Ok(Grid::WARPED_HARMONICS),
+        60 | 70 | 80 => return Ok(Grid::OtherHarmonics),
         1 | 3 | 5 => return projected(section),
         13 => return Ok(Grid::Other("an oblique Lambert grid")),
         20 | 24 | 30 | 34 => return Ok(Grid::Other("a stretched grid")),

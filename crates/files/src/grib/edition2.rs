@@ -148,7 +148,7 @@ fn grid(section: &Octets) -> Result<Grid> {
         0 | 1 => None,
         40 | 41 => Some(section.unsigned(68, 4)?),
         50 => return Ok(Grid::spectral(triangle(section, 15, 4)?)),
-        51..=53 => return Ok(Grid::WARPED_HARMONICS),
+        51..=53 => return Ok(Grid::OtherHarmonics),
         10 | 20 | 30 => return projected(template, section),
         2 | 3 | 42 | 43 => return Ok(Grid::Other("a stretched grid")),
         32768 | 32769 => return Ok(Grid::Other("a rotated grid of NCEP's own kind")),

@@ -19,6 +19,7 @@ pub(super) enum Grid {
     Projected(Projected),
     /// The harmonics up to this degree.
     Spectral(usize),
+    OtherHarmonics,
     /// A grid that is not supported, as a message names it.
     Other(&'static str),
 }
@@ -28,12 +29,10 @@ impl Grid {
     /// Centres disagree on the sense of this angle, which is nearly always zero.
     pub const TWISTED: Self = Self::Other("a rotated grid with an angle of rotation");
 
-    pub const WARPED_HARMONICS: Self = Self::Other("rotated or stretched harmonics");
-
     /// The harmonics of a triangular truncation, if it is one.
     pub fn spectral(degree: Option<usize>) -> Self {
         let degree = degree.filter(|degree| (1..=favest::MAX_DEGREE).contains(degree));
-        degree.map_or(Self::Other("harmonics of an unusual truncation"), Self::Spectral)
+        degree.map_or(Self::OtherHarmonics, Self::Spectral)
     }
 
     /// An error is the rest of a sentence about a variable on this grid.
@@ -59,6 +58,10 @@ impl Grid {
                 is_grid_relative: false,
                 shape: vec![(degree + 1).pow(2)],
             }),
+            Self::OtherHarmonics => fail!(
+                "has rotated or stretched harmonics, or an unusual truncation, which is not \
+                 supported; bring it onto a grid with its model's own tools"
+            ),
             Self::Other(name) => fail!("lies on {name}, which is not supported in GRIB; {REGRID}"),
         }
     }

@@ -48,7 +48,9 @@ impl Packed {
         let read = |range: &Range<u64>| Octets::read(file, range.clone(), budget);
         let (data, degree) = (read(&self.data)?, values.len().isqrt() - 1);
         let stream = match &self.packing {
-            Packing::Edition1 { decimal_scale } => Stream::of_edition1(&data, *decimal_scale),
+            Packing::Edition1 { decimal_scale } => {
+                Stream::of_edition1(&data, *decimal_scale, degree)
+            }
             Packing::Edition2 { representation } => {
                 Stream::of_edition2(&read(representation)?, &data, degree)
             }

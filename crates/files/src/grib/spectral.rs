@@ -44,14 +44,22 @@ fn subset(degree: Option<usize>, bytes: &[u8], size: usize) -> Result<(usize, &[
 }
 
 impl<'a> Stream<'a> {
-    pub fn of_edition1(data: &'a Octets, decimal: i32) -> Result<Self> {
+    pub fn of_edition1(data: &'a Octets, decimal: i32, whole: usize) -> Result<Self> {
         let ibm = |first| Ok::<_, favest_io::Error>(ibm_float(data.unsigned(first, 4)? as u32));
         let (floats, subset, packed) = match data.byte(4)? & 0xd0 {
             0x80 => (vec![ibm(12)?], None, data.tail(16, 0)?),
             0xc0 => {
                 let (degree, floats, packed) =
                     subset(triangle(data, 16, 1)?, data.tail(19, 0)?, 4)?;
-                let floats = floats.as_chunks().0.iter().map(|&x| ibm_float(u32::from_be_bytes(x)));
+                // Where nothing is packed, ECMWF writes IEEE's floats in this edition too.
+                let float = |&x| {
+                    if degree == whole {
+                        f32::from_be_bytes(x).into()
+                    } else {
+                        ibm_float(u32::from_be_bytes(x))
+                    }
+                };
+                let floats = floats.as_chunks().0.iter().map(float);
                 (floats.collect(), Some((degree, data.signed(14, 2)? as f64 / 1e3)), packed)
             }
             _ => return Err(damaged("its grid is spectral, but its values are not")),
@@ -99,10 +107,14 @@ impl<'a> Stream<'a> {
         let mut packed = integers(self.packed, self.width, count)?.map(|x| scale(x as f64));
         let (mut floats, (last, power)) =
             (self.floats.into_iter(), self.subset.unwrap_or_default());
-        let is_scaled = |l: usize| l > last || (l == last && self.scales_last_float);
+        let is_scaled =
+            |l: usize| l > last || (l == last && self.scales_last_float && last < degree);
         let gain =
             |l: usize| if is_scaled(l) { ((l * (l + 1)).max(1) as f64).powf(-power) } else { 1.0 };
-        let gains: Vec<f64> = (0..=degree).map(|l| (4.0 * PI).sqrt() * gain(l)).collect();
+        // The decimal scale applies to floats only if they are all that there is.
+        let unit =
+            (4.0 * PI).sqrt() * if last == degree { 10_f64.powi(-self.scales.1) } else { 1.0 };
+        let gains: Vec<f64> = (0..=degree).map(|l| unit * gain(l)).collect();
         for (m, l) in (0..=degree).flat_map(|m| (m..=degree).map(move |l| (m, l))) {
             let mut next =
                 || if l <= last { floats.next() } else { None }.or_else(|| packed.next());

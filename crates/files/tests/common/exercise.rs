@@ -4,7 +4,7 @@ use std::path::Path;
 
 use favest_files::{Description, Target, Writer};
 use favest_io::Result;
-use favest_meaning::{Quantity, Reader};
+use favest_meaning::{Need, Quantity, Reader};
 
 const LIMIT: u64 = 1 << 26;
 
@@ -12,7 +12,7 @@ const LIMIT: u64 = 1 << 26;
 pub fn exercise(path: &Path) -> bool {
     let Ok(input) = favest_files::open(&[path], LIMIT) else { return false };
     let field = input.field().and_then(|reader| input.east_and_north(reader));
-    let readers = [field, input.coefficients()].into_iter().flatten();
+    let readers = [field, input.read(Need::Coefficients, &[])].into_iter().flatten();
     let _ = input.points();
     readers.map(|reader| copy(reader, path)).filter(Result::is_ok).count() > 0
 }

@@ -95,7 +95,9 @@ fn converted(input: &Input, found: Vec<Found>, is_along: bool) -> Result<Reader>
         );
     }
     let (bearing, is_said) = match is_along {
-        true => (input.hints.direction.unwrap_or_else(|| bearing_along_a_beam(speed)), true),
+        true => {
+            (input.hints.direction.unwrap_or_else(|| bearing_along_a_beam(speed, direction)), true)
+        }
         false => bearing(input, other, speed, direction).map_err(|e| e.at(other.path.display()))?,
     };
     let goes_to = bearing == Bearing::To;
@@ -115,7 +117,8 @@ fn converted(input: &Input, found: Vec<Found>, is_along: bool) -> Result<Reader>
     let mut reader = input.reader(components, positions::locate)?;
     let without_units = units::of(direction).is_none().then(|| quoted(&direction.name));
     let sign = if goes_to { 1.0 } else { -1.0 };
-    reader.conversion.polar = Some(Polar { full_circle, sign, without_units, is_along });
+    reader.conversion.polar =
+        Some(Polar { full_circle, sign, without_units, is_along, speed: speed.name.clone() });
     reader.conversion.subjects[0] = format!("{}: the speed", file.path.display());
     reader.medium = Medium::of(standard_name(speed));
     reader.is_current = is_current(speed);

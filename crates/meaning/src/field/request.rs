@@ -84,6 +84,8 @@ impl Input {
         Ok(match self.wind_scalars(names) {
             Ok((wind, kinds)) if kinds.len() == 2 || !takes_scalar => Some(wind),
             _ if names.is_empty() && takes_scalar && !self.holds_field() => Some(self.scalar()?),
+            // A list may be named as half of a pair is.
+            _ if names.is_empty() && takes_scalar => self.scalar().ok(),
             _ => None,
         }
         .filter(is_list))

@@ -32,6 +32,10 @@ pub(crate) fn scalar(input: &Input) -> Result<Reader> {
     if !found.iter().all(|(_, parts)| is_statistic(&parts.re)) {
         found.retain(|(_, parts)| !is_statistic(&parts.re));
     }
+    // A constant column beside a list of coefficients, such as its time, is no list itself.
+    if input.holds_scalar_list() && found.iter().any(|(_, parts)| parts.im.is_some()) {
+        found.retain(|(_, parts)| parts.im.is_some());
+    }
     match &found[..] {
         [] => Err(input.lacks("there is no field on known points", "name one with `variables`")),
         [_] => input.reader(found, positions::locate),

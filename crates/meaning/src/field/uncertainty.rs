@@ -7,7 +7,8 @@ use crate::input::Found;
 use crate::input::Input;
 use crate::note::Note;
 use crate::reader::Reader;
-use crate::vocabulary::names::ERROR_MARKS;
+use crate::reader::conversion::Rotation;
+use crate::vocabulary::names::{self, ERROR_MARKS, WindRole};
 use crate::vocabulary::roles::words;
 use crate::vocabulary::units;
 use favest::analysis::Options;
@@ -21,6 +22,8 @@ pub struct StandardErrors {
     named: bool,
     /// Whether the last variable is the correlation.
     is_correlated: bool,
+    /// The turn that the components get.
+    rotation: Option<Rotation>,
     /// With a full circle in their units.
     azimuths: Option<Result<(Reader, f64)>>,
 }
@@ -45,10 +48,31 @@ impl StandardErrors {
             };
             let mut columns = of_each_site(&mut reader, flaw)?;
             options.correlations = columns.pop_if(|_| self.is_correlated);
+            let unknown = options.correlations.iter().flatten().filter(|rho| rho.is_nan()).count();
             let (east, north) = (&columns[0], &columns[columns.len() - 1]);
-            options.standard_errors = Some(east.iter().zip(north).map(|(&a, &b)| [a, b]).collect());
-            let names: Vec<String> = reader.quantities().into_iter().map(|it| it.name).collect();
-            Ok(format!("the fit is weighted by the standard errors in {}", names.join(" and ")))
+            let mut errors: Vec<_> = east.iter().zip(north).map(|(&a, &b)| [a, b]).collect();
+            if let Some(rotation) = &self.rotation {
+                let (turned, correlations) =
+                    rotation.of_errors(&errors, options.correlations.as_deref())?;
+                (errors, options.correlations) = (turned, Some(correlations));
+            }
+            options.standard_errors = Some(errors);
+            let mut names: Vec<String> =
+                reader.quantities().into_iter().map(|it| it.name).collect();
+            let gaps = match unknown {
+                0 => String::new(),
+                count => format!(
+                    ", which is missing or a fill value at {count} points, and taken as 0 there"
+                ),
+            };
+            let last = names
+                .pop_if(|_| self.is_correlated)
+                .map(|name| format!(", correlated by {name}{gaps}"));
+            Ok(format!(
+                "the fit is weighted by the standard errors in {}{}",
+                names.join(" and "),
+                last.unwrap_or_default()
+            ))
         };
         match self.reader.map(|reader| reader.and_then(read)).transpose() {
             Err(error) if !self.named => {
@@ -119,6 +143,7 @@ pub(crate) fn standard_errors(
         reader,
         named,
         is_correlated,
+        rotation: field.conversion.rotation.clone(),
         azimuths,
     })
 }
@@ -152,6 +177,21 @@ fn errors_reader(input: &Input, field: &Reader, names: &[String]) -> Result<Opti
             "{path}: beside {name}, standard errors take one variable for each of the eastward \
              and northward components, and maybe their correlation, or one for a scalar or a line \
              of sight; name them with `errors`"
+        );
+    }
+    let is_angle = |(_, error): &&Found| {
+        words(&error.re.name).iter().any(|word| {
+            names::wind(word).is_some_and(|it| it.role == WindRole::Direction)
+                || word.contains("dir")
+        })
+    };
+    if let Some((_, angle)) =
+        found.iter().find(is_angle).filter(|_| field.conversion.polar.is_some())
+    {
+        fail!(
+            Conflict: "{path}: {} is the error of a direction, but `errors` takes those of u and v; \
+             convert them, or name the speed's error for both",
+            quoted(&angle.re.name)
         );
     }
     for ((_, error), (_, component)) in found.iter().zip(&components) {

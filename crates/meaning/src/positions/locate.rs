@@ -16,6 +16,7 @@ use crate::positions::slice_axes::fix_slice_axes;
 use crate::positions::unplaced::Kept;
 use crate::positions::weights::weights;
 use crate::vocabulary::positions::ANGLES;
+use crate::vocabulary::roles::standard_component;
 use favest_io::{Budget, Result, fail, quoted};
 
 /// The layout of a file that has positions but no field.
@@ -43,6 +44,13 @@ fn placed(coordinates: Vec<Array>, field: &[Dimension]) -> Result<Vec<Placed>> {
 
 /// The points of a field, or else its harmonics if it is a scalar's coefficients.
 pub(crate) fn locate(file: &Dataset, field: &Array, among: &Context) -> Result<Located> {
+    if is_spectral_grib(field) && standard_component(field).is_some() {
+        fail!(
+            Conflict: "{} is the spectral component of a vector, which its model may have scaled by \
+             the latitude; give the spectral vorticity and divergence instead",
+            quoted(&field.name)
+        );
+    }
     let on_points = (!is_spectral_grib(field)).then(|| on_points(file, field, among));
     match on_points.filter(|found| found.is_ok() || !is_scalar_list(file, field)) {
         Some(found) => found,

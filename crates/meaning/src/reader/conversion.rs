@@ -166,6 +166,8 @@ fn project<T: Float>(angles: &[[f64; 2]], x: &mut [T], y: &mut [T], z: &[T]) {
 #[derive(Clone)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Polar {
+    /// The name of the speed, which messages give in place of a component's.
+    pub speed: String,
     /// A full circle in the direction's units.
     pub full_circle: f64,
     /// 1 if the flow goes to the direction, and -1 if it comes from there.
@@ -187,6 +189,8 @@ impl Polar {
             );
         }
         mask_negative_code(&mut angles, self.full_circle);
+        // An azimuth is often a heading plus a quarter turn.
+        let most = if self.is_along { 1.5 } else { 1.0 };
         for ((first, second), angle) in speeds.iter_mut().zip(directions).zip(angles) {
             let turns = angle / self.full_circle;
             let (east, north) = (TAU * turns).sin_cos();
@@ -194,7 +198,7 @@ impl Polar {
                 // A calm has no direction, so archives put anything there.
                 0.0 if !self.is_along => [0.0; 2],
                 // Codes such as 990 for a variable wind lie beyond a full circle.
-                speed if (speed > 0.0 || self.is_along) && turns.abs() < 1.0 + ROUNDING => {
+                speed if (speed > 0.0 || self.is_along) && turns.abs() < most + ROUNDING => {
                     [east, north].map(|part| self.sign * speed * part)
                 }
                 _ => [f64::NAN; 2],
@@ -235,6 +239,31 @@ pub(crate) struct Rotation {
 }
 
 impl Rotation {
+    /// The standard errors of east and north and their correlation, from those along the axes.
+    pub fn of_errors(
+        &self,
+        errors: &[[f64; 2]],
+        correlations: Option<&[f64]>,
+    ) -> Result<(Vec<[f64; 2]>, Vec<f64>)> {
+        // The noise is the sum of two independent vectors, and each is turned as the field is.
+        let rho =
+            |k: usize| correlations.map(|all| all[k]).filter(|rho| !rho.is_nan()).unwrap_or(0.0);
+        let column = |value: &dyn Fn(usize) -> f64| Values {
+            re: (0..errors.len()).map(value).collect(),
+            im: None,
+        };
+        let (mut x, mut y) = (column(&|k| errors[k][0]), column(&|k| rho(k) * errors[k][1]));
+        let (mut p, mut q) =
+            (column(&|_| 0.0), column(&|k| (1.0 - rho(k).powi(2)).sqrt() * errors[k][1]));
+        self.apply(&mut x, &mut y)?;
+        self.apply(&mut p, &mut q)?;
+        let turned = |k: usize| {
+            let (east, north) = (x.re[k].hypot(p.re[k]), y.re[k].hypot(q.re[k]));
+            ([east, north], (x.re[k] * y.re[k] + p.re[k] * q.re[k]) / (east * north))
+        };
+        Ok((0..errors.len()).map(turned).unzip())
+    }
+
     fn apply<T: Float>(&self, x: &mut Values<T>, y: &mut Values<T>) -> Result<()> {
         for (x, y) in [(&mut x.re, &mut y.re)].into_iter().chain(x.im.iter_mut().zip(&mut y.im)) {
             let signed = |part: &[T], sign: f64| -> Vec<f64> {

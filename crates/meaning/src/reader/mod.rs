@@ -446,6 +446,7 @@ impl Reader {
             Some([lon, lat]) => format!(" (lat {}, lon {})", lat as f32, lon as f32),
             None => String::new(),
         };
-        format!("{}{position}", original.place_in(path, &index))
+        let as_stored = self.conversion.polar.as_ref().map(|polar| original.renamed(&polar.speed));
+        format!("{}{position}", as_stored.as_ref().unwrap_or(original).place_in(path, &index))
     }
 }

@@ -3,9 +3,9 @@
 use favest::analysis::{Notice, Options};
 use favest::front_end::Series;
 use favest::{Coefficients, ScalarCoefficients};
-use favest_io::{Result, fail};
+use favest_io::{Result, fail, quoted};
 
-use super::Reader;
+use super::{Reader, Variable};
 use crate::positions::harmonics::is_spectral_grib;
 use crate::refused;
 
@@ -30,6 +30,11 @@ impl Reader {
         let all = self.read(slice)?;
         for (variable, values) in all.iter().enumerate() {
             if let Some(site) = (0..values.re.len()).find(|&site| !values.is_present(site)) {
+                let Variable { path, original, .. } = &self.variables[variable];
+                if is_spectral_grib(original) {
+                    let (name, at) = (quoted(&original.name), self.layout.slice_name(slice));
+                    fail!(Absent: "{}: {name} has no message for {at}; choose another slice with `slice`", path.display());
+                }
                 let place = self.place(variable, slice, site);
                 fail!("{place}: the coefficient is missing or infinite; write 0 if there is none");
             }

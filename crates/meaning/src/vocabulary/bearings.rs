@@ -78,9 +78,10 @@ pub(crate) fn is_along_a_beam(array: &Array) -> bool {
 }
 
 /// Which way a positive speed along a beam goes. CF has a standard name for each sense.
-pub(crate) fn bearing_along_a_beam(speed: &Array) -> Bearing {
-    let is_inward = standard_name(speed).is_some_and(|name| name.ends_with("toward_instrument"));
-    if is_inward { Bearing::From } else { Bearing::To }
+pub(crate) fn bearing_along_a_beam(speed: &Array, azimuth: &Array) -> Bearing {
+    let is_inward =
+        |array| standard_name(array).is_some_and(|name| name.ends_with("toward_instrument"));
+    if is_inward(speed) != is_inward(azimuth) { Bearing::From } else { Bearing::To }
 }
 
 fn is_of_water(speed: &Array, direction: &Array) -> bool {

@@ -1,4 +1,4 @@
-//! The one place that chooses the method and the degree, and says when the result is not exact.
+//! Chooses the method and the degree of coefficients, and says when the result is not exact.
 
 use crate::analysis::description::weight_sum;
 use crate::analysis::{Method, Missing, Notice, NoticeKind, Options};

@@ -41,7 +41,7 @@ impl Differences {
     ) -> Result<(Self, Vec<Notice>)> {
         let advice = match (options.degree, &options.points) {
             (_, Some(_)) => Some("results on other `points` need a global field"),
-            (Some(_), _) => Some("leave out `degree`"),
+            (Some(_), _) => Some("leave out `degree`, or give `fit` to fit some"),
             _ => None,
         };
         if let Some(advice) = advice {

@@ -2,7 +2,7 @@
 
 use super::least_squares::LeastSquares;
 use crate::analysis::Options;
-use crate::analysis::notice::{Notice, NoticeKind};
+use crate::analysis::notice::{Level, Notice, NoticeKind};
 use crate::error::{Place, Result};
 use crate::methods::fit::{Clipped, Quality, Statistics, Verdict};
 
@@ -19,6 +19,8 @@ pub(crate) struct Report {
     pub missing: Option<(Place, usize)>,
     pub clipped: Clipped,
     pub outlier: Option<Place>,
+    /// Whether each point has a scalar or a line of sight.
+    pub has_one_value: bool,
     pub statistics: Option<Statistics>,
 }
 
@@ -79,8 +81,13 @@ impl LeastSquares {
                 told_missing = true;
             }
             if let Some(place) = report.outlier.filter(|_| !told_outlier) {
-                let message = "this point is a gross outlier, and bends the fit; mend it, or give `clip=4` to reject such points";
-                notices.push(Notice::new(NoticeKind::Outlier, message.into()).at(place));
+                // With one value at each point, the median misfit is only 0.67 standard errors.
+                let factor = if report.has_one_value { 7 } else { 4 };
+                let message = format!(
+                    "this point is an outlier, far from a fit that suits the others; if it is an \
+                     error, mend it, or give `clip={factor}` to reject such points"
+                );
+                notices.push(Notice::new(NoticeKind::Outlier, message).at(place));
                 told_outlier = true;
             }
             let mut tell = |kind, message| notices.push(Notice::new(kind, message).of_field(field));
@@ -116,9 +123,19 @@ impl LeastSquares {
             if options.clip.is_some() {
                 let (count, all) = (rejected.len(), self.fitter.plan().rule().len());
                 let unsettled = if is_stable { "" } else { ", though some still came and went" };
-                let message = format!("clipping rejected {count} of {all} points{unsettled}");
+                let is_many = 20 * count > all;
+                let doubt = if is_many {
+                    "; so many may be true detail, which a higher `clip` keeps"
+                } else {
+                    ""
+                };
+                let message =
+                    format!("clipping rejected {count} of {all} points{unsettled}{doubt}");
                 let mut notice = Notice::new(NoticeKind::Clipped, message).of_field(field);
                 notice.rejected = rejected;
+                if is_many {
+                    notice.level = Level::Warning;
+                }
                 notices.push(notice);
             }
             notices.push(summary);

@@ -227,6 +227,7 @@ impl LeastSquares {
             missing,
             clipped,
             outlier,
+            has_one_value: basis == Basis::Scalar || options.lines_of_sight.is_some(),
             statistics,
         })
     }

@@ -38,7 +38,8 @@ pub(super) struct Normal {
 pub(super) struct Misfit {
     /// The weighted norm of the difference, relative to that of the data.
     pub relative: f64,
-    /// The largest difference in any number, relative to the data's root mean square.
+    /// The largest difference in any number, relative to the data's root mean square. A lone point
+    /// hides its error, so a thirtieth of a datum counts as a difference too.
     pub largest: f64,
 }
 
@@ -144,7 +145,10 @@ fn misfit<T: Real>(
         let pairs = differences.iter_mut().zip(values.iter().zip(data));
         pairs.for_each(|(to, (&value, datum))| *to = value.into() - datum);
         // The bits of magnitudes are in their order, and integers compare faster.
-        largest = differences.iter().map(|x| (x.abs() as f32).to_bits()).fold(largest, u32::max);
+        let bits = |x: f64| (x.abs() as f32).to_bits();
+        let sizes =
+            differences.iter().zip(data).map(|(&x, datum)| bits(x).max(bits(datum * (1.0 / 30.0))));
+        largest = sizes.fold(largest, u32::max);
         for (sum, numbers) in sums.iter_mut().zip([&*differences, data]) {
             let weighted = &mut weighted[..data.len()];
             weighted.copy_from_slice(numbers);

@@ -10,6 +10,7 @@ use crate::error::Result;
 use crate::memory;
 use crate::methods::solver::pair_dot;
 use crate::plan::Workspace;
+use crate::sums::dot;
 
 /// Clipping stops after this many fits, even if some points still come and go.
 const MOST_ROUNDS: usize = 30;
@@ -21,6 +22,12 @@ const GROSS: f64 = 12.0;
 const LEAST_SEEN: f64 = 0.25;
 /// The largest misfits that are examined. A lone point's neighbours may show more than it does.
 const SUSPECTS: usize = 3;
+
+/// A point that shows less than this share of its error has bent the fit too far for clipping to
+/// find it.
+const HIDDEN: f64 = 0.5;
+/// If one of this many nearest points has this share of a misfit, both show detail and no error.
+const NEIGHBOURS: (usize, f64) = (4, 0.3);
 
 /// The median over the points of a mask.
 fn median(values: &[f64], mask: &Mask) -> f64 {
@@ -53,14 +60,25 @@ impl Fitter {
         let (all, len, mut clipped) =
             (data.points.clone(), self.plan().rule().len(), Clipped::default());
         let least = ROUNDING * median(&self.sizes(data, true), &all.mask);
+        let mut is_bent = true;
         for _ in 0..MOST_ROUNDS {
             if let Penalty::Given(given) = penalty {
                 penalty = Penalty::Trial(given);
             }
             let mut solved =
                 self.solve(workspace, (data, verdict), penalty, [&mut *validating, &mut *fitting])?;
-            let distances = solved.distances(workspace)?;
             penalty = Penalty::Trial(solved.roughness);
+            let worst =
+                if is_bent { solved.gross_outlier(workspace, f64::INFINITY)? } else { None };
+            if let Some((point, _)) = worst.filter(|&(_, seen)| seen < HIDDEN) {
+                clipped.rejected.push(point);
+                clipped.rejected.sort_unstable();
+                let left_out = (0..len).map(|k| k == point || !data.points.mask.has(k));
+                data.points = self.new_points_without(&Vec::from_iter(left_out));
+                continue;
+            }
+            is_bent = false;
+            let distances = solved.distances(workspace)?;
             let cut = (factor * median(&distances, &all.mask)).max(least);
             let rejected: Vec<usize> =
                 (0..len).filter(|&k| all.mask.has(k) && distances[k] > cut).collect();
@@ -74,21 +92,40 @@ impl Fitter {
         Ok(clipped)
     }
 
-    /// The size of each datum, as it is or in its own standard errors.
+    /// The size of each datum, as it is or in its own standard errors. A scalar's is taken from the
+    /// median, as its zero may be far away.
     fn sizes(&self, data: &Data, in_errors: bool) -> Vec<f64> {
-        let mut weights = data.points.given.clone();
+        let Data { points, form, numbers, .. } = data;
+        let (mut weights, mut origin) = (points.given.clone(), [0.0; 4]);
         weights.matrices =
             self.noise.as_ref().filter(|_| in_errors).map(|noise| noise.inverses.clone());
-        let values = data.numbers.chunks(data.form.width()).enumerate();
-        values
-            .map(|(k, datum)| weights.squared_distance(data.form, k, datum, &[0.0; 4]).sqrt())
-            .collect()
+        if form.width() == 1 && !in_errors {
+            origin[0] = median(numbers, &points.mask);
+        }
+        let values = numbers.chunks(form.width()).enumerate();
+        values.map(|(k, datum)| weights.squared_distance(*form, k, datum, &origin).sqrt()).collect()
+    }
+
+    /// The points of a mask that are nearest to this one.
+    fn neighbours(&self, point: usize, mask: &Mask) -> Vec<usize> {
+        let (rule, mut nearest) = (self.plan().rule(), Vec::<(f64, usize)>::new());
+        let here = rule.points().nth(point).unwrap_or_default();
+        for (k, there) in rule.points().enumerate().filter(|&(k, _)| k != point && mask.has(k)) {
+            let closeness = dot(&here, &there);
+            if nearest.get(NEIGHBOURS.0 - 1).is_none_or(|last| closeness > last.0) {
+                nearest
+                    .insert(nearest.partition_point(|known| known.0 > closeness), (closeness, k));
+                nearest.truncate(NEIGHBOURS.0);
+            }
+        }
+        nearest.into_iter().map(|(_, k)| k).collect()
     }
 }
 
 impl Solved<'_> {
-    /// The point that fits worst, if its misfit is far beyond the others' and larger than a usual
-    /// datum. `largest` is as in [`Misfit`](super::normal::Misfit).
+    /// The point that fits worst, if its misfit is far beyond the others', larger than a usual datum,
+    /// and not shared by its neighbours. It comes with the share of its error that it shows.
+    /// `largest` is as in [`Misfit`](super::normal::Misfit).
     ///
     /// A point with the leverage `h` shows only `1 - h` of its error, and noise scatters that by
     /// `√(1 - h)`. Measured by this scatter, no other point shows a lone error as much as its own.
@@ -96,40 +133,54 @@ impl Solved<'_> {
         &mut self,
         workspace: &mut Workspace,
         largest: f64,
-    ) -> Result<Option<usize>> {
+    ) -> Result<Option<(usize, f64)>> {
         if largest < LEAST_SEEN {
             return Ok(None);
         }
         let (Data { points, form, numbers, .. }, distances) =
             (self.data, self.distances(workspace)?);
         let (mask, sizes) = (&points.mask, self.fitter.sizes(self.data, false));
-        let usual = median(&distances, mask);
+        let (usual, usual_size) = (median(&distances, mask), median(&sizes, mask));
         let mut suspects: Vec<usize> = (0..distances.len()).filter(|&k| mask.has(k)).collect();
         let greatest = suspects.iter().copied().max_by(|&a, &b| sizes[a].total_cmp(&sizes[b]));
         suspects.retain(|&k| distances[k] > LEAST_SEEN.sqrt() * GROSS * usual);
         suspects.sort_by(|&a, &b| distances[b].total_cmp(&distances[a]));
         suspects.truncate(SUSPECTS);
-        suspects.extend(greatest.filter(|point| !suspects.is_empty() && !suspects.contains(point)));
+        suspects.extend(greatest.filter(|point| !suspects.contains(point)));
         let values = self.normal.values_of(workspace, &self.outcome.solution)?;
+        let misfits: Vec<f64> =
+            numbers.iter().zip(values).map(|(datum, value)| datum - value).collect();
         let span = |point: usize| point * form.width()..(point + 1) * form.width();
-        let misfit = |&point: &usize| span(point).map(|at| numbers[at] - values[at]).collect();
-        let misfits: Vec<Vec<f64>> = suspects.iter().map(misfit).collect();
 
-        let (mut worst, usual_size) = (None, median(&sizes, mask));
-        for (point, misfit) in suspects.into_iter().zip(misfits) {
+        let mut worst = None;
+        for point in suspects {
             let mut alone: Vec<f64> = memory::zeroed(WHAT, numbers.len())?;
-            alone[span(point)].copy_from_slice(&misfit);
+            alone[span(point)].copy_from_slice(&misfits[span(point)]);
             let mut b = unknowns(form.basis, self.fitter.plan().degree())?;
             self.normal.project(workspace, &alone, &mut b)?;
-            let explained = pair_dot(&b, &self.solve_for(workspace, b.clone(), 1e-3)?.solution);
+            let explained = pair_dot(&b, &self.solve_for(workspace, b.clone(), 1e-4)?.solution);
             let own = self.normal.weights.factors[point] * distances[point].powi(2);
-            let seen = (1.0 - explained / own).max(1e-3);
-            let (score, size) =
-                (distances[point] / seen.sqrt(), crate::sums::dot(&misfit, &misfit).sqrt() / seen);
+            let seen = (1.0 - explained / own).max(1e-4);
+            let score = distances[point] / seen.sqrt();
             if score > worst.map_or(GROSS * usual, |(score, _, _)| score) {
-                worst = Some((score, size, point));
+                worst = Some((score, seen, point));
             }
         }
-        Ok(worst.filter(|&(_, size, _)| size > usual_size).map(|(.., point)| point))
+        let Some((_, seen, point)) = worst else { return Ok(None) };
+        // Only the part along a line of sight is a misfit.
+        let mut error = misfits[span(point)].to_vec();
+        if self.fitter.components_per_value() == 2 {
+            let whole = error.clone();
+            self.normal.weights.apply(*form, point, &mut error);
+            let factor = dot(&whole, &error) / dot(&error, &error);
+            error.iter_mut().for_each(|part| *part *= factor);
+        }
+        let square = dot(&error, &error);
+        let is_shared = |k: usize| dot(&misfits[span(k)], &error) > NEIGHBOURS.1 * square / seen;
+        let is_detail = || {
+            self.fitter.components_per_value() == 1
+                && self.fitter.neighbours(point, mask).into_iter().any(is_shared)
+        };
+        Ok((square.sqrt() / seen > usual_size && !is_detail()).then_some((point, seen)))
     }
 }

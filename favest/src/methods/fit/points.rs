@@ -11,6 +11,9 @@ use crate::process::cached;
 use crate::sample::{Basis, Form};
 use std::sync::{Arc, OnceLock};
 
+/// A fit stops before it has heeded a weight below this share of the largest.
+const FAINT: f64 = 1e-9;
+
 pub(crate) struct Points {
     pub mask: Mask,
     /// The caller's weights. They sum to 4π, unless the mask is empty.
@@ -34,6 +37,8 @@ pub(super) struct Operator {
     weights: Weights,
     /// The share of the mean weight that nearly all points have.
     pub evenness: f64,
+    /// The points whose errors leave them a weight that counts beside the heaviest.
+    pub heard: usize,
     condensed: OnceLock<Option<Arc<Condensed>>>,
 }
 
@@ -60,7 +65,7 @@ impl Points {
         cached(&self.operators[purpose as usize], || {
             let (mut weights, condensed) = (self.given.clone(), OnceLock::new());
             let Some(Noise { inverses, .. }) = noise else {
-                return Ok(Operator { weights, evenness: 1.0, condensed });
+                return Ok(Operator { weights, evenness: 1.0, heard: usize::MAX, condensed });
             };
             weights.matrices = Some(inverses.clone());
             if let Purpose::Coverage = purpose {
@@ -74,7 +79,12 @@ impl Points {
             } else {
                 *sizes.select_nth_unstable_by(low, f64::total_cmp).1 / mean
             };
-            Ok(Operator { weights, evenness, condensed })
+            let used = || {
+                (0..inverses.len()).filter(|&k| self.mask.has(k)).map(|k| size(inverses[k], basis))
+            };
+            let floor = FAINT * used().fold(0.0, f64::max);
+            let heard = used().filter(|&size| size >= floor).count();
+            Ok(Operator { weights, evenness, heard, condensed })
         })
     }
 }

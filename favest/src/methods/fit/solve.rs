@@ -10,7 +10,7 @@ use super::validation::Validation;
 use super::{Fit, FitOptions, Penalty, Roughness, WHAT};
 use crate::coefficients::{Coefficients, Table};
 use crate::engine::Precision;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::memory;
 use crate::methods::solver::Pair;
 use crate::plan::Workspace;
@@ -73,6 +73,14 @@ impl Fitter {
         let Data { points, form, numbers, scale, .. } = data;
         memory::require(WHAT, TABLES * form.parts() * Table::half_bytes(degree))?;
         let operator = points.operator(self.noise.as_ref(), form.basis, false)?;
+        if operator.heard < (degree + 1).pow(2).min(points.mask.count()) {
+            return Err(Error::Unsuitable(format!(
+                "the standard errors of {} points are over 30,000 times smaller than all the \
+                 others', which would then be lost in rounding; raise the smallest errors, or \
+                 remove the points with the largest",
+                operator.heard
+            )));
+        }
         let may_condense =
             verdict.least_from(CONDENSABLE).is_some() && operator.evenness >= LEAST_EVENNESS;
         let mut normal =
@@ -178,7 +186,12 @@ impl Solved<'_> {
         seeks_outlier: bool,
     ) -> Result<(Fit, Quality, Option<usize>)> {
         let Misfit { relative: residual, largest } = self.misfit(workspace)?;
-        let outlier = if seeks_outlier { self.gross_outlier(workspace, largest)? } else { None };
+        let outlier = if seeks_outlier && self.outcome.converged {
+            self.gross_outlier(workspace, largest)?
+        } else {
+            None
+        };
+        let outlier = outlier.map(|(point, _)| point);
         let is_stated = self.fitter.noise.as_ref().is_some_and(|noise| noise.is_stated);
         let chi_squared = is_stated.then(|| self.chi_squared(workspace)).transpose()?;
         let (values, Roughness { smoothness, order }) = (self.values(), self.roughness);

@@ -55,6 +55,17 @@ pub struct Statistics {
 }
 
 impl Statistics {
+    /// Makes the covariance that of the coefficients times a gain for each degree.
+    pub(crate) fn damp(&mut self, gains: &[f64]) {
+        let Some(covariance) = &mut self.covariance else { return };
+        let count = covariance.len().isqrt();
+        let gain = |index: usize| gains[parameter(index, count).1];
+        covariance
+            .iter_mut()
+            .enumerate()
+            .for_each(|(k, entry)| *entry *= gain(k / count) * gain(k % count));
+    }
+
     /// From the covariance, the standard errors of the real and the imaginary part of each
     /// coefficient, in the order of [`Coefficients::to_vecs`](crate::Coefficients::to_vecs).
     pub fn coefficient_errors(&self) -> Option<(Vec<Complex64>, Vec<Complex64>)> {
