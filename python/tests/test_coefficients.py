@@ -65,6 +65,7 @@ def test_a_wind_against_itself_has_its_own_spectrum():
         assert_allclose(found[f"cross_{name}"], found[name])
 
 
+@pytest.mark.filterwarnings("error")
 def test_a_speed_along_lines_of_sight_gives_the_vorticity():
     rng = np.random.default_rng(1)
     lat, (lon, azimuth) = np.degrees(np.arcsin(rng.uniform(-1, 1, 200))), 360 * rng.random((2, 200))

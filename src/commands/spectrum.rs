@@ -119,6 +119,7 @@ impl Side {
                 "the degree is {degree}, but must be from 1 to {}",
                 favest::MAX_DEGREE
             );
+            coefficients::check_memory(degree)?;
             job.settle_radius_of_lists();
             job.progress.set(format!("degree {degree}"));
             return Ok(Side { job, analysis: None, degree });

@@ -96,6 +96,12 @@ impl Job {
         // With its first slice the reader takes memory to read ahead, so what is left is checked.
         let mut first_slice = Some(I::read(&mut self.reader, 0, None)?);
         require_memory("a batch of slices", needed - input_bytes)?;
+        // A lone slice has nothing to overlap, and here it can reuse the memory that reading freed.
+        if let Some(only) = first_slice.take_if(|_| slices == 1) {
+            let mut outputs = Vec::new();
+            let outcome = work(&[only], &mut outputs);
+            return self.deliver((0, &outputs), outcome, &mut write);
+        }
         thread::scope(|scope| {
             let (to_worker, filled) = mpsc::channel::<Batch<I, O>>();
             let (to_writer, done) = mpsc::channel();
@@ -127,16 +133,27 @@ impl Job {
             }
             for _ in 0..slices.div_ceil(size) {
                 let (Batch { first, inputs, outputs }, outcome) = done.recv()?;
-                let notices = outcome.map_err(|e| self.notices.error(e, &self.reader, first))?;
-                self.notices.tell(&notices, &self.reader, first);
-                for (slice, output) in (first..).zip(&outputs) {
-                    write(&self.reader, slice, output)?;
-                }
-                self.progress.advance(outputs.len());
+                self.deliver((first, &outputs), outcome, &mut write)?;
                 refill(&mut self.reader, inputs, outputs)?;
             }
             Ok(())
         })
+    }
+
+    /// Tells of a batch whose `first` slice has this number, and writes its results.
+    fn deliver<O>(
+        &mut self,
+        (first, outputs): (usize, &[O]),
+        outcome: favest::Result<Vec<Notice>>,
+        write: &mut impl FnMut(&Reader, usize, &O) -> Result<()>,
+    ) -> Result<()> {
+        let notices = outcome.map_err(|e| self.notices.error(e, &self.reader, first))?;
+        self.notices.tell(&notices, &self.reader, first);
+        for (slice, output) in (first..).zip(outputs) {
+            write(&self.reader, slice, output)?;
+        }
+        self.progress.advance(outputs.len());
+        Ok(())
     }
 }
 

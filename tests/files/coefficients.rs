@@ -54,7 +54,8 @@ fn written_scalar_coefficients_and_spectra_stay_readable() {
         let table = folder.quiet(&format!("spectrum @written/scalar_coefficients.{extension}"));
         assert_close(&rows(&table, 1).concat(), &POWER, 1e-9, extension);
         // Eight degrees are as many as the harmonics up to degree 2.
-        folder.refuses(&format!("spectrum @written/spectrum.{extension}"), &["is a spectrum"]);
+        let cause = if extension == "csv" { "no line names" } else { "is a spectrum" };
+        folder.refuses(&format!("spectrum @written/spectrum.{extension}"), &[cause]);
     }
 }
 

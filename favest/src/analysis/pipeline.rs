@@ -104,6 +104,16 @@ impl Analysis {
         {
             analysis.coasts = OceanDifferences::new(positions, options)?;
         }
+        // With a given degree the one fit has been made, and holds these lists in its own form.
+        if let Options { degree: Some(_), standard_errors, correlations, lines_of_sight, .. } =
+            &mut analysis.options
+        {
+            standard_errors.iter_mut().for_each(|list| *list = Vec::new());
+            [correlations, lines_of_sight]
+                .into_iter()
+                .flatten()
+                .for_each(|list| *list = Vec::new());
+        }
         Ok(analysis)
     }
 

@@ -7,7 +7,9 @@ use crate::input::Input;
 use crate::positions;
 use crate::reader::Reader;
 use crate::vocabulary::names;
-use crate::vocabulary::positions::{LATITUDE, LONGITUDE, POSITION, RADIANS, RADIUS, WEIGHT};
+use crate::vocabulary::positions::{
+    LATITUDE, LONGITUDE, POSITION, RADIANS, RADIUS, WEIGHT, is_axis_of_slices,
+};
 use crate::vocabulary::roles::is_statistic;
 use favest_io::{Result, fail, quoted};
 
@@ -32,9 +34,11 @@ pub(crate) fn scalar(input: &Input) -> Result<Reader> {
     if !found.iter().all(|(_, parts)| is_statistic(&parts.re)) {
         found.retain(|(_, parts)| !is_statistic(&parts.re));
     }
-    // A constant column beside a list of coefficients, such as its time, is no list itself.
-    if input.holds_scalar_list() && found.iter().any(|(_, parts)| parts.im.is_some()) {
-        found.retain(|(_, parts)| parts.im.is_some());
+    // A table of one time or level has that as a column, but not as an axis.
+    let is_label =
+        |(file, parts): &Found| !file.follows_cf && is_axis_of_slices(&parts.re.name, None);
+    if !found.iter().all(is_label) {
+        found.retain(|found| !is_label(found));
     }
     match &found[..] {
         [] => Err(input.lacks("there is no field on known points", "name one with `variables`")),

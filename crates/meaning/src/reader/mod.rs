@@ -399,6 +399,10 @@ impl Reader {
                 part.iter_mut().zip(values).for_each(|(to, value)| *to = value);
             }
         }
+        // A large slice is a batch of its own, which nobody will read again.
+        if self.batch.len() == 1 {
+            (self.batch, self.batch_values) = (0..0, Vec::new());
+        }
         Ok(())
     }
 

@@ -70,9 +70,24 @@ impl Normal {
         data: &[f64],
         out: &mut Pair,
     ) -> Result<()> {
-        let values = room(&mut self.values, data.len())?;
-        values.copy_from_slice(data);
-        self.weights.apply(self.form, 0, values);
+        self.project_from(workspace, 0, data, out)
+    }
+
+    /// The same, for data that begin at the point `first`, and are zero elsewhere.
+    pub fn project_from(
+        &mut self,
+        workspace: &mut Workspace,
+        first: usize,
+        data: &[f64],
+        out: &mut Pair,
+    ) -> Result<()> {
+        let values = room(&mut self.values, self.weights.factors.len() * self.form.width())?;
+        if data.len() < values.len() {
+            values.fill(0.0);
+        }
+        let own = &mut values[first * self.form.width()..][..data.len()];
+        own.copy_from_slice(data);
+        self.weights.apply(self.form, first, own);
         let field = Samples { form: self.form, numbers: values }.into();
         workspace.sum(field, engine::Weights::None, used(self.form, out))
     }

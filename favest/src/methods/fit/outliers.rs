@@ -1,13 +1,12 @@
 //! Points that do not fit: clipping them, and finding a gross one when nobody asked.
 
+use super::Penalty;
 use super::descent::Listener;
 use super::fitter::{Data, Fitter};
 use super::normal::unknowns;
 use super::probe::{Mask, Verdict};
 use super::solve::Solved;
-use super::{Penalty, WHAT};
 use crate::error::Result;
-use crate::memory;
 use crate::methods::solver::pair_dot;
 use crate::plan::Workspace;
 use crate::sums::dot;
@@ -31,8 +30,8 @@ const NEIGHBOURS: (usize, f64) = (4, 0.3);
 
 /// The median over the points of a mask.
 fn median(values: &[f64], mask: &Mask) -> f64 {
-    let mut kept: Vec<f64> =
-        (0..values.len()).filter(|&k| mask.has(k)).map(|k| values[k]).collect();
+    let (mut kept, mut points) = (values.to_vec(), 0..);
+    kept.retain(|_| points.next().is_some_and(|k| mask.has(k)));
     let middle = kept.len() / 2;
     *kept.select_nth_unstable_by(middle, f64::total_cmp).1
 }
@@ -87,7 +86,10 @@ impl Fitter {
             }
             let left_out: Vec<bool> =
                 (0..len).map(|k| !all.mask.has(k) || distances[k] > cut).collect();
-            (data.points, clipped.rejected) = (self.new_points_without(&left_out), rejected);
+            // The last round's memory is freed first, so that the next can take its place.
+            drop((solved, distances));
+            (data.points, clipped.rejected) = (all.clone(), rejected);
+            data.points = self.new_points_without(&left_out);
         }
         Ok(clipped)
     }
@@ -139,44 +141,47 @@ impl Solved<'_> {
         }
         let (Data { points, form, numbers, .. }, distances) =
             (self.data, self.distances(workspace)?);
-        let (mask, sizes) = (&points.mask, self.fitter.sizes(self.data, false));
-        let (usual, usual_size) = (median(&distances, mask), median(&sizes, mask));
-        let mut suspects: Vec<usize> = (0..distances.len()).filter(|&k| mask.has(k)).collect();
-        let greatest = suspects.iter().copied().max_by(|&a, &b| sizes[a].total_cmp(&sizes[b]));
-        suspects.retain(|&k| distances[k] > LEAST_SEEN.sqrt() * GROSS * usual);
+        let (mask, usual) = (&points.mask, median(&distances, &points.mask));
+        let fitted = || (0..distances.len()).filter(|&k| mask.has(k));
+        let sizes = self.fitter.sizes(self.data, false);
+        let (greatest, usual_size) =
+            (fitted().max_by(|&a, &b| sizes[a].total_cmp(&sizes[b])), median(&sizes, mask));
+        drop(sizes);
+        let mut suspects: Vec<usize> =
+            fitted().filter(|&k| distances[k] > LEAST_SEEN.sqrt() * GROSS * usual).collect();
         suspects.sort_by(|&a, &b| distances[b].total_cmp(&distances[a]));
         suspects.truncate(SUSPECTS);
         suspects.extend(greatest.filter(|point| !suspects.contains(point)));
         let values = self.normal.values_of(workspace, &self.outcome.solution)?;
-        let misfits: Vec<f64> =
-            numbers.iter().zip(values).map(|(datum, value)| datum - value).collect();
-        let span = |point: usize| point * form.width()..(point + 1) * form.width();
+        let misfit = |values: &[f64], point: usize| -> Vec<f64> {
+            (point * form.width()..(point + 1) * form.width())
+                .map(|at| numbers[at] - values[at])
+                .collect()
+        };
+        let misfits: Vec<_> = suspects.iter().map(|&point| misfit(values, point)).collect();
 
-        let mut worst = None;
-        for point in suspects {
-            let mut alone: Vec<f64> = memory::zeroed(WHAT, numbers.len())?;
-            alone[span(point)].copy_from_slice(&misfits[span(point)]);
+        let (mut worst, mut bar) = (None, GROSS * usual);
+        for (point, misfit) in suspects.into_iter().zip(misfits) {
             let mut b = unknowns(form.basis, self.fitter.plan().degree())?;
-            self.normal.project(workspace, &alone, &mut b)?;
+            self.normal.project_from(workspace, point, &misfit, &mut b)?;
             let explained = pair_dot(&b, &self.solve_for(workspace, b.clone(), 1e-4)?.solution);
             let own = self.normal.weights.factors[point] * distances[point].powi(2);
             let seen = (1.0 - explained / own).max(1e-4);
-            let score = distances[point] / seen.sqrt();
-            if score > worst.map_or(GROSS * usual, |(score, _, _)| score) {
-                worst = Some((score, seen, point));
+            if distances[point] / seen.sqrt() > bar {
+                (worst, bar) = (Some((point, seen, misfit)), distances[point] / seen.sqrt());
             }
         }
-        let Some((_, seen, point)) = worst else { return Ok(None) };
+        let Some((point, seen, mut error)) = worst else { return Ok(None) };
         // Only the part along a line of sight is a misfit.
-        let mut error = misfits[span(point)].to_vec();
         if self.fitter.components_per_value() == 2 {
             let whole = error.clone();
             self.normal.weights.apply(*form, point, &mut error);
             let factor = dot(&whole, &error) / dot(&error, &error);
             error.iter_mut().for_each(|part| *part *= factor);
         }
-        let square = dot(&error, &error);
-        let is_shared = |k: usize| dot(&misfits[span(k)], &error) > NEIGHBOURS.1 * square / seen;
+        let (square, values) =
+            (dot(&error, &error), self.normal.values_of(workspace, &self.outcome.solution)?);
+        let is_shared = |k: usize| dot(&misfit(values, k), &error) > NEIGHBOURS.1 * square / seen;
         let is_detail = || {
             self.fitter.components_per_value() == 1
                 && self.fitter.neighbours(point, mask).into_iter().any(is_shared)

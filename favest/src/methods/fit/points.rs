@@ -72,7 +72,8 @@ impl Points {
                 weights = weights.map(|point, factor| factor / size(inverses[point], basis));
             }
             let weights = weights.normalized(basis);
-            let mut sizes: Vec<f64> = weights.sizes(basis).filter(|&size| size > 0.0).collect();
+            let mut sizes: Vec<f64> = weights.sizes(basis).collect();
+            sizes.retain(|&size| size > 0.0);
             let (mean, low) = (sizes.iter().sum::<f64>() / sizes.len() as f64, sizes.len() / 20);
             let evenness = if sizes.is_empty() {
                 0.0

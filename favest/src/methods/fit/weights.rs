@@ -26,11 +26,14 @@ impl Weights {
     }
 
     /// Scaled so that the [`sizes`](Self::sizes) sum to 4π, unless they are all zero.
-    pub fn normalized(self, basis: Basis) -> Self {
-        match self.sizes(basis).sum() {
-            0.0 => self,
-            sum => self.map(|_, factor| factor / sum * 4.0 * PI),
+    pub fn normalized(mut self, basis: Basis) -> Self {
+        let sum: f64 = self.sizes(basis).sum();
+        if sum > 0.0 {
+            Arc::make_mut(&mut self.factors)
+                .iter_mut()
+                .for_each(|factor| *factor = *factor / sum * 4.0 * PI);
         }
+        self
     }
 
     /// Each point's mean weight over the components.
