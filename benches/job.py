@@ -81,7 +81,8 @@ def write_winds(path: Path, storage: str, slices: int, grid: Grid, winds: Iterab
     degrees |= {"longitudeOfFirstGridPoint": 0, "longitudeOfLastGridPoint": 360 - step}
     degrees |= {"iDirectionIncrement": step, "jDirectionIncrement": 180 / (grid.latitudes - 1)}
     with path.open("wb") as out:
-        for level, wind in enumerate(winds, 1):
+        # From the ground up, as favest orders pressures.
+        for level, wind in zip(range(1000, 0, -1), winds, strict=False):
             for name, component in zip("uv", wind, strict=True):
                 message = eccodes.codes_grib_new_from_samples("regular_ll_pl_grib2")
                 eccodes.codes_set_key_vals(message, keys | {"shortName": name, "level": level})

@@ -118,6 +118,26 @@ def mesh(kind: str, size: int, degree: int, threads: int) -> Case:
     return work, partial(timed, ours), partial(timed, lsmr)
 
 
+def rotation(degree: int, threads: int) -> tuple[str, Callable[[], Result], Callable[[], Result]]:
+    """A vector's coefficients, beside `rotate_alm` on each part. Ours takes all processors."""
+    orders, degrees = np.triu_indices(degree + 1)
+    re, im = np.random.default_rng(0).normal(size=(2, 2, degrees.size)) * (degrees > 0)
+    pair = re + 1j * im * (orders > 0)
+    ours = favest.Coefficients.from_convention("healpy", *pair)
+    turn = partial(ours.rotated, [[0.6, 0, 0.8], [0, 1, 0], [-0.8, 0, 0.6]])
+
+    def peer() -> list[Array]:
+        return [ducc0.sht.rotate_alm(c, degree, 0, np.arcsin(0.8), 0, threads) for c in pair]
+
+    def run(work: Callable[[], Any]) -> Result:
+        start = time.perf_counter()
+        work()
+        return {"seconds": time.perf_counter() - start}
+
+    np.testing.assert_allclose(turn().to_convention("healpy"), peer(), atol=1e-10)
+    return f"Rotation of a vector, L = {degree}", partial(run, turn), partial(run, peer)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--threads", type=int, default=2)
@@ -128,6 +148,7 @@ def main() -> None:
     if shutil.which(ECTRANS):
         cases += [partial(gaussian, "F320", 639), partial(gaussian, "O320", 319)]
     cases += [partial(mesh, "HEALPix", 256, 512), partial(mesh, "cubed sphere", 96, 160)]
+    cases.append(partial(rotation, 1000))
     rows = []
     for case in cases:
         work, *runs = case(arguments.threads)

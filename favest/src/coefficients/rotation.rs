@@ -31,7 +31,7 @@ use std::f64::consts::{FRAC_PI_2, PI};
 /// How far a matrix may be from a rotation. It admits one that was rounded to six digits.
 const TOLERANCE: f64 = 1e-5;
 /// The rows of `Δ` that are computed side by side.
-const ROWS: usize = 8;
+const ROWS: usize = 16;
 /// A step multiplies a row by less than 2¹⁰, so this many multiply it by less than [`LARGE`].
 const STEPS_BETWEEN_CHECKS: usize = 20;
 /// A row whose square exceeds this is divided by it.
@@ -230,6 +230,9 @@ fn rows<const N: usize>(steps: &[Step<N>], k: [f64; ROWS]) -> ([f64; ROWS], [[[f
                     y[1 - j][row] = (a * k[row]).mul_add(value, -y[1 - j][row]);
                 }
             }
+        }
+        if squares.iter().fold(true, |all, &square| all & (square <= LARGE)) {
+            continue;
         }
         let mut factors = [1.0; ROWS];
         for row in 0..ROWS {

@@ -23,6 +23,9 @@ const SHORTEST_ROW: usize = 16;
 /// Enough bytes to repay starting a thread.
 const BYTES_PER_THREAD: usize = 1 << 20;
 
+/// Any look into the index walks all of it, so the places of this many chunks are kept.
+const PLACES: usize = 1 << 16;
+
 static THREADS: AtomicUsize = AtomicUsize::new(1);
 
 /// Lets this many threads unpack a file's values. The default is 1.
@@ -40,6 +43,11 @@ pub(super) struct Chunks {
     deflated: bool,
     /// The unpacked chunks that may be needed again, by their index on each axis.
     kept: HashMap<Vec<usize>, Vec<u8>>,
+    /// The chunks along each axis.
+    counts: Vec<usize>,
+    /// The address and the size of each plain chunk whose first index is in the `window`.
+    places: HashMap<Vec<usize>, (u64, usize)>,
+    window: Range<usize>,
 }
 
 impl Chunks {
@@ -57,8 +65,20 @@ impl Chunks {
         };
         let shape: Vec<usize> = dims.iter().map(|&len| len as usize).collect();
         let &Header { precision, big_endian, .. } = header;
-        let kept = HashMap::new();
-        let this = Self { root: *address, shape, precision, big_endian, shuffled, deflated, kept };
+        let counts = whole.iter().zip(&shape).map(|(all, &len)| all.div_ceil(len.max(1))).collect();
+        let (root, (kept, places, window)) = (*address, Default::default());
+        let this = Self {
+            root,
+            shape,
+            precision,
+            big_endian,
+            shuffled,
+            deflated,
+            kept,
+            counts,
+            places,
+            window,
+        };
         let padded = |(axis, (&len, &all)): (usize, (&usize, &usize))| match axis {
             _ if axis < this.shared_axes() => Some(len).filter(|&len| len > 0),
             _ => all.checked_next_multiple_of(len),
@@ -119,7 +139,16 @@ impl Chunks {
     /// Unpacks those of these chunks that are not kept. Returns false if one was never written, or
     /// skipped a filter.
     fn load(&mut self, file: &Hdf5File, spans: &[Range<usize>]) -> Result<bool> {
-        let Some(places) = self.places(file, spans) else { return Ok(false) };
+        if spans[0].start < self.window.start || spans[0].end > self.window.end {
+            let each = self.counts[1..]
+                .iter()
+                .fold(1, |all: usize, &count| all.saturating_mul(count.max(1)));
+            self.window = spans[0].start..spans[0].end.max(spans[0].start + PLACES / each);
+            self.places = self.look_up(file).unwrap_or_default();
+        }
+        if !indices(spans).all(|index| self.places.contains_key(&index)) {
+            return Ok(false);
+        }
         let shared = self.shared_axes();
         let is_stale = |index: &Vec<usize>, _: &mut Vec<u8>| {
             !index.iter().zip(spans).take(shared).all(|(index, span)| span.contains(index))
@@ -136,7 +165,7 @@ impl Chunks {
         let queue = Mutex::new(jobs.iter_mut());
         let work = || {
             while let Some((index, bytes, done)) = queue.lock().ok().and_then(|mut it| it.next()) {
-                let (address, size) = places[index];
+                let (address, size) = self.places[index];
                 let packed = file.storage().read_range(address, size);
                 *done = packed.is_ok_and(|packed| unpack(packed.as_ref(), deflated, bytes));
             }
@@ -155,14 +184,13 @@ impl Chunks {
         Ok(true)
     }
 
-    /// The address and the size of each of these chunks, if all are plainly there.
-    fn places(
-        &self,
-        file: &Hdf5File,
-        spans: &[Range<usize>],
-    ) -> Option<HashMap<Vec<usize>, (u64, usize)>> {
-        let first: Vec<u64> = spans.iter().map(|span| span.start as u64).collect();
-        let last: Vec<u64> = spans.iter().map(|span| span.end as u64 - 1).collect();
+    /// The places of the window's chunks, unless the index is damaged.
+    fn look_up(&self, file: &Hdf5File) -> Option<HashMap<Vec<usize>, (u64, usize)>> {
+        let mut first = vec![0; self.counts.len()];
+        let mut last: Vec<u64> =
+            self.counts.iter().map(|count| count.saturating_sub(1) as u64).collect();
+        (first[0], last[0]) =
+            (self.window.start as u64, last[0].min(self.window.end.saturating_sub(1) as u64));
         let shape: Vec<u32> = self.shape.iter().map(|&len| len as u32).collect();
         let (sizes, rank) = (file.superblock(), Some(shape.len() as u32));
         let leaves = collect_btree_v1_leaves_storage(
@@ -177,7 +205,7 @@ impl Chunks {
         let mut places = HashMap::new();
         for (key, address) in leaves.ok()? {
             let BTreeV1Key::RawData { chunk_size, filter_mask: 0, offsets } = key else {
-                return None;
+                continue;
             };
             let index = |(&offset, &len): (&u64, &usize)| {
                 offset.is_multiple_of(len as u64).then_some((offset / len as u64) as usize)
@@ -185,7 +213,7 @@ impl Chunks {
             let index = offsets.iter().zip(&self.shape).map(index).collect::<Option<Vec<_>>>()?;
             places.insert(index, (address, chunk_size as usize)).is_none().then_some(())?;
         }
-        indices(spans).all(|index| places.contains_key(&index)).then_some(places)
+        Some(places)
     }
 }
 
