@@ -81,8 +81,7 @@ def write_winds(path: Path, storage: str, slices: int, grid: Grid, winds: Iterab
     degrees |= {"longitudeOfFirstGridPoint": 0, "longitudeOfLastGridPoint": 360 - step}
     degrees |= {"iDirectionIncrement": step, "jDirectionIncrement": 180 / (grid.latitudes - 1)}
     with path.open("wb") as out:
-        # From the ground up, as favest orders pressures.
-        for level, wind in zip(range(1000, 0, -1), winds, strict=False):
+        for level, wind in enumerate(winds, 1):
             for name, component in zip("uv", wind, strict=True):
                 message = eccodes.codes_grib_new_from_samples("regular_ll_pl_grib2")
                 eccodes.codes_set_key_vals(message, keys | {"shortName": name, "level": level})
@@ -132,8 +131,12 @@ def distances(found: Path, expected: Path) -> list[float]:
     """Of each result, on the first slice and the last."""
     with netCDF4.Dataset(found) as ours, netCDF4.Dataset(expected) as theirs:
         ours.set_auto_mask(False)
+        # GRIB has an axis of times too.
         return [
-            relative_error(ours[name][index].astype(float), np.array(theirs[name][index], float))
+            relative_error(
+                ours[name][..., index, :, :].squeeze().astype(float),
+                np.array(theirs[name][index], float),
+            )
             for name in theirs.variables.keys() - theirs.dimensions.keys()
             for index in (0, -1)
         ]

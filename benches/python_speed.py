@@ -124,7 +124,7 @@ def rotation(degree: int, threads: int) -> tuple[str, Callable[[], Result], Call
     re, im = np.random.default_rng(0).normal(size=(2, 2, degrees.size)) * (degrees > 0)
     pair = re + 1j * im * (orders > 0)
     ours = favest.Coefficients.from_convention("healpy", *pair)
-    turn = partial(ours.rotated, [[0.6, 0, 0.8], [0, 1, 0], [-0.8, 0, 0.6]])
+    turn = partial(ours.rotated, np.array([[0.6, 0, 0.8], [0, 1, 0], [-0.8, 0, 0.6]]))
 
     def peer() -> list[Array]:
         return [ducc0.sht.rotate_alm(c, degree, 0, np.arcsin(0.8), 0, threads) for c in pair]

@@ -109,7 +109,7 @@ fn spectral_grib_has_the_coefficients_of_eccodes_and_gives_their_wind() {
         let table = std::fs::read_to_string(fixture(&format!("{name}.txt"))).unwrap();
         let input = open(&fixture(&format!("{name}.grib")));
         let read = ["vo", "d"].map(|it| input.variables(&[it]).unwrap().read(0).unwrap().remove(0));
-        let mut energies = vec![[0.0; 2]; 10];
+        let mut energies = [[0.0; 2]; 10];
         for line in table.lines() {
             let row: Vec<f64> = line.split(' ').map(|cell| cell.parse().unwrap()).collect();
             let (l, m) = (row[0] as usize, row[1] as usize);

@@ -2,7 +2,8 @@
 //! release.
 //!
 //! Each format's module only turns bytes into named arrays and back; `favest-meaning` finds the
-//! field among those arrays. A [`Writer`] takes slices and lays them out as a [`Layout`] says.
+//! field among those arrays. A [`Writer`] takes slices and lays them out as a
+//! [`Layout`](favest_meaning::Layout) says.
 
 #![forbid(unsafe_code)]
 

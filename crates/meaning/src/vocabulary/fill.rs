@@ -2,7 +2,7 @@
 //!
 //! A fill value is one of a slice's few largest values, with a wide gap between it and the data.
 //! The less it looks like a measurement, the narrower the gap may be. The gap is the ratio of its
-//! size to the largest size among the data, and [`LEAST_GAPS`] says what it must exceed.
+//! size to the largest size among the data, and `LEAST_GAPS` says what it must exceed.
 //!
 //! The numbers are a matter of judgement. The tests below hold fills that must be found, and
 //! extremes that must be kept.

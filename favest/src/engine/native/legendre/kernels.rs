@@ -182,6 +182,7 @@ fn analyze_by<S: Vectors, const Q: usize, const U: usize, C: Channel>(
             let b = if strand.polar { b[1] } else { b[0] };
             for v in 0..LANES / S::F64_LANES / C::VECTORS {
                 let mut at_step = [[simd.splat_f64s(0.0); 2]; U];
+                #[allow(clippy::needless_range_loop)]
                 for half in 0..C::VECTORS {
                     let at = v * C::VECTORS + half;
                     let square = strand.square.vectors::<S>()[at];

@@ -33,6 +33,7 @@ impl Points<'_> {
         let (run, fours) = (S::F64_LANES.min(4), self.len / 4);
         for four in 0..fours {
             let mut quads = [[[0.0; 4]; 4]; 2];
+            #[allow(clippy::needless_range_loop)]
             for half in 0..2 {
                 let (array, at) = source::<APART>(four, half);
                 for ring in 0..4 {
