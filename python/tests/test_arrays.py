@@ -91,7 +91,7 @@ def test_contiguous_input_is_not_copied():
     u = np.tile(U.astype("f4"), (200, 1, 1))
     u.flags.writeable = False
     tracemalloc.start()
-    favest.helmholtz(u, u, **GRID, outputs=["vorticity"])
+    favest.helmholtz(u, u, **GRID, degree=17, outputs=["vorticity"])
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert u.nbytes <= peak < 1.5 * u.nbytes

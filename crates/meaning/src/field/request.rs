@@ -119,6 +119,8 @@ impl Input {
         let Some(choice) = pairing::usual_field(self)? else {
             match self.holds_coefficients() {
                 true => {
+                    // A spectrum has the same names, and a refusal of its own.
+                    self.holds("total").then(|| self.coefficients()).transpose()?;
                     fail!(Absent: "{}: these are coefficients, but samples are needed", self.paths())
                 }
                 false => {

@@ -35,8 +35,10 @@ pub(crate) fn scalar(input: &Input) -> Result<Reader> {
         found.retain(|(_, parts)| !is_statistic(&parts.re));
     }
     // A table of one time or level has that as a column, but not as an axis.
-    let is_label =
-        |(file, parts): &Found| !file.follows_cf && is_axis_of_slices(&parts.re.name, None);
+    // One letter, such as t or z, is as likely to name the field.
+    let is_label = |(file, Parts { re, .. }): &Found| {
+        !file.follows_cf && re.name.len() > 1 && is_axis_of_slices(&re.name, None)
+    };
     if !found.iter().all(is_label) {
         found.retain(|found| !is_label(found));
     }
