@@ -1,6 +1,9 @@
 //! The native engine. It transforms one complex number at each point (see [`values`]), on [`rings`]
 //! or on [`scattered`] points. `docs/architecture.md` explains the method, and defines the words
 //! block, side, tile, patch, reach, start, strand and channel.
+//!
+//! The large kernels are inlined by force only without debug assertions. Unoptimised, their frames
+//! would add up to more than a thread's stack.
 
 mod buffer;
 mod fft;

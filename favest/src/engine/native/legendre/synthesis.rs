@@ -29,7 +29,7 @@ impl Legendre {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn synthesize_order<S: Vectors, const Q: usize>(
         &self,
         simd: S,
