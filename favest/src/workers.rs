@@ -70,18 +70,22 @@ impl Workers {
         work: impl Fn(&mut S, J) + Sync,
     ) {
         let useful = jobs.size_hint().1.unwrap_or(usize::MAX).min(scratch.len()).min(self.count);
-        let Some((mine, others)) = scratch[..useful].split_first_mut() else { return };
         let jobs = Mutex::new(jobs);
         let next = || jobs.lock().unwrap_or_else(PoisonError::into_inner).next();
-        let drain = |scratch: &mut S| {
+        self.share(&mut scratch[..useful], &|scratch| {
             while let Some(job) = next() {
                 work(scratch, job);
             }
-        };
+        });
+    }
+
+    /// Runs `drain` on a thread for each scratch value. As a trait object, it is compiled only once.
+    fn share<S: Send>(&self, scratch: &mut [S], drain: &(dyn Fn(&mut S) + Sync)) {
+        let Some((mine, others)) = scratch.split_first_mut() else { return };
         if others.is_empty() || process::lost_threads() {
             return drain(mine);
         }
-        let (drain, busy) = (&drain, &AtomicUsize::new(others.len()));
+        let busy = &AtomicUsize::new(others.len());
         self.scope(|scope| {
             for scratch in others {
                 scope.spawn(move |_| {
@@ -90,7 +94,7 @@ impl Workers {
                 });
             }
             drain(mine);
-            stay_awake(|| busy.load(Relaxed) > 0);
+            stay_awake(&|| busy.load(Relaxed) > 0);
         });
     }
 
@@ -124,7 +128,7 @@ impl Workers {
 
 /// Waits a little without sleeping. A caller that slept at the end of each stage would be woken on
 /// the helper's processor, and the two could then take turns there for the life of the process.
-fn stay_awake(is_needed: impl Fn() -> bool) {
+fn stay_awake(is_needed: &dyn Fn() -> bool) {
     // One of rayon's own threads finds other work while it waits.
     if rayon::current_thread_index().is_none() {
         let start = Instant::now();
