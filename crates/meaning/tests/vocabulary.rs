@@ -305,3 +305,57 @@ fn holes_are_land_only_in_a_flow_of_sea_water() {
     }
     assert!(!is_land(["uo", "vo"], Need::Scalar));
 }
+
+#[test]
+fn a_speed_takes_only_the_direction_of_the_same_thing() {
+    let pair = |speed: &str, direction: &str| {
+        [format!("speed|standard_name={speed}"), format!("dir|standard_name={direction}")]
+    };
+    for [speed, direction] in [
+        pair("wind_speed", "sea_surface_wind_wave_from_direction"),
+        pair("wind_speed", "sea_water_velocity_to_direction"),
+        pair("sea_water_speed", "wind_from_direction"),
+        pair("platform_speed_wrt_ground", "wind_from_direction"),
+    ] {
+        let input = listed(&[&speed, &direction]);
+        assert!(input.read(Need::Vector, &[]).is_err(), "{speed} {direction}");
+        assert_refused(input.read(Need::Vector, &names(&["speed", "dir"])), "standard names");
+    }
+    for ([speed, direction], east) in [
+        (pair("wind_speed_of_gust", "wind_from_direction"), -2.0),
+        (pair("sea_water_speed", "direction_of_sea_water_velocity"), 2.0),
+    ] {
+        assert_east(listed(&[&speed, &direction]).read(Need::Vector, &[]), east, &speed);
+    }
+}
+
+#[test]
+fn what_is_computed_from_a_flow_is_not_taken_for_it() {
+    let both = |names: [&str; 2], described: &str| {
+        [(names[0], "east"), (names[1], "north")]
+            .map(|(name, side)| format!("{name}|{}", described.replace('@', side)))
+    };
+    let [uo, vo] = both(["uo", "vo"], "standard_name=@ward_sea_water_velocity");
+    let [us, vs] =
+        both(["us", "vs"], "standard_name=product_of_@ward_sea_water_velocity_and_salinity");
+    assert_eq!(chosen(&listed(&[&us, &vs, &uo, &vo]).read(Need::Vector, &[]).unwrap()), "uo,vo");
+
+    let [u, v] = both(["ua", "va"], "cell_methods=time: mean (of what has no variance at all)");
+    let [a, b] = both(["a", "b"], "standard_name=@ward_wind|cell_methods=time: variance");
+    assert_eq!(chosen(&listed(&[&a, &b, &u, &v]).read(Need::Vector, &[]).unwrap()), "ua,va");
+    assert_refused(listed(&[&u, &b]).read(Need::Vector, &[]), "but no v");
+
+    for (described, is_labelled) in [
+        ("standard_name=@ward_wind", true),
+        ("standard_name=product_of_@ward_wind_and_specific_humidity", false),
+        ("standard_name=tendency_of_@ward_wind", false),
+        ("standard_name=@ward_air_velocity_relative_to_sea_water", false),
+    ] {
+        let [u, v] = both(["u", "v"], described);
+        let field = listed(&[&u, &v]).read(Need::Vector, &[]).unwrap();
+        let vorticity = favest_meaning::results::helmholtz(&field, &[Output::Vorticity]).0.remove(0);
+        assert_eq!(vorticity.others.len(), usize::from(is_labelled), "{described}");
+    }
+    let sideways = listed(&["vorticity|standard_name=atmosphere_x_relative_vorticity"]);
+    assert_refused(sideways.read(Need::WindScalars, &names(&["vorticity"])), "horizontal");
+}

@@ -5,7 +5,7 @@ use favest_io::quoted;
 use crate::array::Array;
 use crate::dataset::Dataset;
 use crate::vocabulary::names;
-use crate::vocabulary::roles::{is_scalar, role_of, standard_component, standard_name, words};
+use crate::vocabulary::roles::{is_scalar, mover, role_of, standard_component, standard_name, words};
 
 /// The number in a phrase such as `10 metre U wind component` or `wind at 850hPa`.
 fn height_in_words(text: &str) -> Option<f64> {
@@ -70,9 +70,9 @@ pub(crate) fn why_not_a_pair(files: [&Dataset; 2], [a, b]: [&Array; 2]) -> Optio
         let name = quoted(standard_name(scalar)?);
         return Some(format!("{} is the scalar {name}", quoted(&scalar.name)));
     }
-    if let (Some((first, of)), Some((second, other))) =
-        (standard_component(a), standard_component(b))
-        && (of != other || (first, second) != (0, 1))
+    let sides = standard_component(a).zip(standard_component(b));
+    if sides.is_some_and(|((first, of), (second, other))| of != other || (first, second) != (0, 1))
+        || mover(a).zip(mover(b)).is_some_and(|(first, second)| first != second)
     {
         let [a, b] = [standard_name(a)?, standard_name(b)?].map(quoted);
         return Some(format!("their standard names are {a} and {b}"));

@@ -11,8 +11,8 @@ use crate::reader::Reader;
 use crate::vocabulary::bearings::is_angle;
 use crate::vocabulary::names::{self, CARTESIAN, WindRole};
 use crate::vocabulary::roles::{
-    has_other_units, is_no_velocity, is_scalar, is_statistic, role_by_long_name,
-    role_by_standard_name, role_of,
+    has_other_units, is_derived, is_no_velocity, is_scalar, is_statistic, role_by_long_name,
+    role_by_standard_name, role_of, standard_name,
 };
 use crate::vocabulary::wind_scalars::is_named_as_scalar;
 use favest_io::{Result, fail, quoted};
@@ -252,7 +252,7 @@ fn only_pair<'a>(
         };
         let is_crossed =
             !a.differs_by_one_letter_from(b) && (has_twin(a, roles[1]) || has_twin(b, roles[0]));
-        (is_crossed, has_other_units(a.array), !is_ours)
+        (is_crossed, has_other_units(a.array), standard_name(a.array).is_some_and(is_derived), !is_ours)
     };
     let best = pairs.iter().map(rank).min();
     pairs.retain(|pair| Some(rank(pair)) == best);
@@ -261,6 +261,7 @@ fn only_pair<'a>(
     if pairs.len() > 1 {
         let [east, north] = [0, 1].map(|k| {
             let mut names: Vec<String> = pairs.iter().map(|p| quoted(p[k].name)).collect();
+            names.sort();
             names.dedup();
             names.truncate(30);
             names.join(", ")

@@ -18,8 +18,8 @@ pub(crate) fn wind_scalars(input: &Input, names: &[String]) -> Result<(Reader, V
     let arrays: Vec<&Array> = found.iter().map(|(_, parts)| &parts.re).collect();
     if let Some(other) = arrays.iter().find(|array| is_other_vorticity(array)) {
         fail!(
-            Conflict: "{}: {} is an absolute or a potential vorticity, but a wind is made from the \
-             relative one; choose that with `variables`, or compute it first",
+            Conflict: "{}: {} is an absolute, a potential or a horizontal vorticity, but a wind is made \
+             from the relative one about the vertical; choose that with `variables`, or compute it first",
             input.paths(),
             quoted(&other.name)
         );

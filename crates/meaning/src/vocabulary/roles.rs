@@ -15,9 +15,34 @@ const OTHER_THINGS: [&str; 7] =
 const MODIFIERS: [&str; 4] =
     ["_standard_error", "_number_of_observations", "_detection_minimum", "_status_flag"];
 
+/// What makes a standard name that of something computed from a flow, and not of the flow.
+const DERIVED: [&str; 6] = [
+    "product_of_",
+    "square_of_",
+    "integral_",
+    "tendency_of_",
+    "_relative_to_",
+    "ocean_barotropic_streamfunction",
+];
+/// The cell methods that measure a spread (CF, appendix E).
+const SPREADS: [&str; 2] = ["standard_deviation", "variance"];
+/// The things that have a speed and a direction in CF. The first that a standard name has counts.
+const MOVERS: [&str; 7] = ["platform", "stokes", "swell", "wave", "ice", "water", "wind"];
+
 /// The `standard_name`, unless it is a mere word, as some programs write there.
 pub(crate) fn standard_name(array: &Array) -> Option<&str> {
     array.attribute("standard_name").filter(|name| name.contains('_'))
+}
+
+/// Whether a standard name is that of something computed from a flow, such as a flux.
+pub(crate) fn is_derived(standard_name: &str) -> bool {
+    DERIVED.iter().any(|part| standard_name.contains(part))
+}
+
+/// What moves, according to the standard name.
+pub(crate) fn mover(array: &Array) -> Option<&'static str> {
+    let words = words(standard_name(array)?);
+    MOVERS.into_iter().find(|mover| words.iter().any(|word| word == mover))
 }
 
 /// The lower-case words of a name or a phrase.
@@ -75,7 +100,10 @@ pub(crate) fn is_scalar(array: &Array) -> bool {
 /// Whether this is a statistic of a quantity, such as its error, and not the quantity itself.
 pub(crate) fn is_statistic(array: &Array) -> bool {
     let name = names::plain(standard_name(array).unwrap_or(""));
+    // What stands in brackets is a comment.
+    let methods = array.attribute("cell_methods").unwrap_or("").split(['(', ')']).step_by(2);
     MODIFIERS.iter().any(|modifier| name.ends_with(modifier))
+        || methods.flat_map(str::split_whitespace).any(|word| SPREADS.contains(&word))
 }
 
 /// The role that a CF standard name gives.
@@ -104,8 +132,8 @@ pub(crate) fn role_by_long_name(array: &Array) -> Option<WindRole> {
         (false, true) => WindRole::North,
         _ => return None,
     };
-    let is_derived = says(&["error", "deviation", "uncertainty", "spread", "gust", "maximum"]);
-    (says(&["wind", "velocity", "current"]) && !is_derived && !is_statistic(array)).then_some(role)
+    let is_other = says(&["error", "deviation", "uncertainty", "spread", "gust", "maximum"]);
+    (says(&["wind", "velocity", "current"]) && !is_other && !is_statistic(array)).then_some(role)
 }
 
 /// The role that the standard name gives, or else the name.
@@ -124,6 +152,7 @@ impl Medium {
     /// A field counts as a wind unless its standard name says otherwise.
     pub fn of(standard_name: Option<&str>) -> Option<Self> {
         match standard_name.unwrap_or("wind") {
+            name if is_derived(name) => None,
             name if name.contains("wind") || name.starts_with("atmosphere") => Some(Self::Air),
             name if name.starts_with("ocean") || name.contains("sea_water") => Some(Self::Sea),
             _ => None,

@@ -6,7 +6,7 @@ use crate::array::Array;
 use crate::vocabulary::names::{
     DIVERGENCE, STREAM_FUNCTION, Synonyms, VELOCITY_POTENTIAL, VORTICITY, is_one_of, plain,
 };
-use crate::vocabulary::roles::{is_statistic, standard_name, words};
+use crate::vocabulary::roles::{is_statistic, standard_component, standard_name, words};
 use crate::vocabulary::units;
 
 /// One of the scalars from which a wind is made.
@@ -128,10 +128,12 @@ pub(crate) fn is_named_as_scalar(array: &Array) -> bool {
     PAIRS.as_flattened().iter().any(|scalar| is_one_of(&array.name, scalar.names))
 }
 
-/// Whether the data say that this is an absolute or a potential vorticity.
+/// Whether the data say that this is an absolute or a potential vorticity, or one about a
+/// horizontal axis.
 pub(crate) fn is_other_vorticity(array: &Array) -> bool {
     let said = [Some(&*array.name), array.attribute("standard_name"), array.attribute("long_name")];
     is_one_of(&array.name, &["absv", "avo", "pv", "pvo"])
+        || standard_component(array).is_some_and(|(_, of)| of.ends_with("vorticity"))
         || said.into_iter().flatten().map(words).any(|words| {
             words.iter().any(|word| word.starts_with("vort"))
                 && words
