@@ -38,6 +38,10 @@ pub(crate) fn compact(units: &str) -> String {
 
 /// The usual spelling of a speed, such as `cm s-1` for `centimeter/s`, if the units are one.
 pub(crate) fn speed(units: &str) -> Option<String> {
+    // Without its space, the heat flux `K m s-1` would be in kilometres.
+    if units.split([' ', '*', '.', '·']).any(|factor| factor == "K") {
+        return None;
+    }
     let units = compact(units);
     let spellings = |(symbol, names): (&'static str, &'static [&'static str])| {
         [symbol].into_iter().chain(names.iter().copied())
@@ -144,7 +148,7 @@ fn speeds_are_recognised_however_they_are_spelled() {
             assert_eq!(speed(spelling).as_deref(), Some(usual), "{spelling}");
         }
     }
-    for other in ["m", "s-1", "m2 s-1", "m s-2", "m/s/s", "kg m-1 s-1", "m-1", ""] {
+    for other in ["m", "s-1", "m2 s-1", "m s-2", "m/s/s", "kg m-1 s-1", "m-1", "K m s-1", "K*m/s", ""] {
         assert_eq!(speed(other), None, "{other}");
     }
 }
