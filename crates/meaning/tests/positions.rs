@@ -186,3 +186,16 @@ fn only_a_global_ocean_grid_may_lack_positions() {
     assert_eq!(Vec::from_iter((0..800).filter(|&k| points[k][0].is_nan())), [45, 46]);
     assert!(refusal(file(1.0)).contains("is missing"));
 }
+
+#[test]
+fn a_reduced_grid_starts_at_its_first_meridian() {
+    let mapping =
+        [("grid_mapping_name", "reduced_gaussian"), ("longitude_of_first_meridian", "-180")];
+    let file = vec![
+        array("f", &[("index", 8)], &[1.0], &[("grid_mapping", "crs")]),
+        array("lat", &[("lat", 2)], &[35.0, -35.0], &[]),
+        array("pl", &[("lat", 2)], &[4.0], &[]),
+        array("crs", &[], &[0.0], &mapping),
+    ];
+    assert_eq!(first_point(&[file]), [-180.0, 35.0]);
+}

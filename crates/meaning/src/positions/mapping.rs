@@ -164,7 +164,7 @@ fn dimension_of_length(search: &Search, len: u64) -> Option<Dimension> {
     arrays.iter().flat_map(|a| &a.dimensions).rfind(|d| d.len as u64 == len).cloned()
 }
 
-/// Rings of latitude, each with its own number of points from longitude 0.
+/// Rings of latitude, each with its own number of points from the first meridian.
 fn reduced_gaussian(search: &Search, budget: &mut Budget) -> Result<Option<Vec<Array>>> {
     let list = |key, usual: Synonyms| {
         let named = search.field.and_then(|field| field.attribute(key));
@@ -190,8 +190,9 @@ fn reduced_gaussian(search: &Search, budget: &mut Budget) -> Result<Option<Vec<A
         );
     };
     budget.charge(&[dimension.len], BYTES_PER_POINT)?;
+    let first = search.mapping().and_then(|(crs, _)| number(crs, "longitude_of_first_meridian"));
     let ring = |(count, lat): (f64, f64)| {
-        (0..count as usize).map(move |k| [360.0 * k as f64 / count, lat])
+        (0..count as usize).map(move |k| [first.unwrap_or(0.0) + 360.0 * k as f64 / count, lat])
     };
     Ok(Some(pair_on(&[dimension], counts.into_iter().zip(lats).flat_map(ring).collect())))
 }
