@@ -359,3 +359,58 @@ fn what_is_computed_from_a_flow_is_not_taken_for_it() {
     let sideways = listed(&["vorticity|standard_name=atmosphere_x_relative_vorticity"]);
     assert_refused(sideways.read(Need::WindScalars, &names(&["vorticity"])), "horizontal");
 }
+
+/// The standard errors at the middle point, and their correlation.
+fn errors_of(input: &Input, named: &[&str]) -> Result<([f64; 2], Option<f64>)> {
+    let (field, mut options) = (input.read(Need::Vector, &[])?, Default::default());
+    input.standard_errors(&field, &names(named)).unwrap().read(&mut options)?;
+    Ok((options.standard_errors.unwrap()[4], options.correlations.map(|all| all[4])))
+}
+
+#[test]
+fn standard_errors_are_in_the_units_of_their_field() {
+    let read = |variables: [&str; 4]| errors_of(&listed(&variables), &["a", "b"]);
+    let doubled = read(["u", "v", "a|standard_error_multiplier=2", "b"]);
+    assert_eq!(doubled.unwrap().0, [45.0, 90.0]);
+    assert_eq!(read(["u", "v", "a|units=cm/s", "b"]).unwrap().0, [90.0; 2]);
+    assert_refused(read(["u", "v", "a|standard_error_multiplier=0", "b"]), "positive");
+    assert_refused(read(["u|units=m/s", "v", "a", "b|units=cm/s"]), "cm/s");
+    assert_refused(read(["u", "v", "a|units=m/s", "b|units=cm/s"]), "cm/s");
+    assert_refused(read(["u", "v", "a|units=%", "b|units=%"]), "%");
+    let polar = listed(&["speed", "direction", "speed_error", "direction_error"]);
+    assert_refused(errors_of(&polar, &["speed_error", "direction_error"]), "error of a direction");
+}
+
+#[test]
+fn standard_errors_along_a_grid_turn_with_the_field() {
+    let input = input(Points::Turned, &["a", "b", "x_wind", "y_wind"], "", Hints::default());
+    let ([east, north], correlation) = errors_of(&input, &["a", "b"]).unwrap();
+    let ((sin, cos), (x, y)) = (30f64.to_radians().sin_cos(), (2.0_f64, 90.0_f64));
+    let covariance = east * north * correlation.unwrap();
+    let expected = [(x * cos).hypot(y * sin), (x * sin).hypot(y * cos), (x * x - y * y) * sin * cos];
+    for (found, expected) in [east, north, covariance].into_iter().zip(expected) {
+        assert!((found / expected - 1.0).abs() < 1e-4, "{found} ≠ {expected}");
+    }
+}
+
+#[test]
+fn a_line_of_sight_runs_as_its_names_and_units_say() {
+    let along = |speed: &str, azimuth: &str| {
+        let hints = Hints { along: Some(["s".into(), "a".into()]), ..Hints::default() };
+        let variables = [format!("s|{speed}"), format!("a|{azimuth}")];
+        input(Points::List, &[&variables[0], &variables[1]], "", hints).read(Need::Vector, &[])
+    };
+    let [away, inward, to_radar] = [
+        "standard_name=radial_velocity_of_scatterers_away_from_instrument",
+        "standard_name=radial_velocity_of_scatterers_toward_instrument",
+        "standard_name=direction_of_radial_vector_toward_instrument",
+    ];
+    for (speed, azimuth, east) in
+        [(away, "", 2.0), (inward, "", -2.0), (away, to_radar, -2.0), (inward, to_radar, 2.0)]
+    {
+        assert_east(along(speed, azimuth), east, &format!("{speed} {azimuth}"));
+    }
+    for units in ["degrees counterclockwise", "deg CCW", "degrees from east"] {
+        assert_refused(along("", &format!("units={units}")), "clockwise from north");
+    }
+}

@@ -48,6 +48,10 @@ impl StandardErrors {
             };
             let mut columns = of_each_site(&mut reader, flaw)?;
             options.correlations = columns.pop_if(|_| self.is_correlated);
+            for (column, (_, array)) in columns.iter_mut().zip(reader.originals()) {
+                let multiplier = multiplier_of(array)?;
+                column.iter_mut().for_each(|error| *error /= multiplier);
+            }
             let unknown = options.correlations.iter().flatten().filter(|rho| rho.is_nan()).count();
             let (east, north) = (&columns[0], &columns[columns.len() - 1]);
             let mut errors: Vec<_> = east.iter().zip(north).map(|(&a, &b)| [a, b]).collect();
@@ -80,6 +84,19 @@ impl StandardErrors {
             }
             outcome => Ok(outcome?.map(Note::from)),
         }
+    }
+}
+
+/// How many standard errors a variable holds (CF, appendix C).
+fn multiplier_of(error: &Array) -> Result<f64> {
+    let Some(text) = error.attribute("standard_error_multiplier") else { return Ok(1.0) };
+    match text.parse::<f64>() {
+        Ok(multiplier) if multiplier > 0.0 && multiplier.is_finite() => Ok(multiplier),
+        _ => fail!(
+            "the standard_error_multiplier of {} must be a positive number, not {}",
+            quoted(&error.name),
+            quoted(text)
+        ),
     }
 }
 
@@ -194,12 +211,16 @@ fn errors_reader(input: &Input, field: &Reader, names: &[String]) -> Result<Opti
             quoted(&angle.re.name)
         );
     }
-    for ((_, error), (_, component)) in found.iter().zip(&components) {
-        if let (Some(a), Some(b)) = (error.re.attribute("units"), component.attribute("units"))
-            && !units::are_same(a, b)
-        {
-            let (name, a, b) = (quoted(&error.re.name), quoted(a), quoted(b));
-            fail!(Conflict: "{path}: {name} has the units {a}, but its field has {b}; convert one");
+    let errors = || found.iter().take(components.len()).map(|(_, error)| &error.re);
+    // One variable's units hold for those that state none, but a percentage is of the field.
+    let of_field = components.iter().find_map(|(_, component)| units::of(component));
+    let wanted = of_field.or(errors().filter_map(units::of).find(|units| !units.contains('%')));
+    for error in errors() {
+        let differs = |own: &&str| wanted.is_none_or(|wanted| !units::are_same(own, wanted));
+        if let Some(own) = units::of(error).filter(differs) {
+            let (name, own) = (quoted(&error.name), quoted(own));
+            let wanted = wanted.map_or("none".into(), quoted);
+            fail!(Conflict: "{path}: {name} has the units {own}, but its field has {wanted}; convert one");
         }
     }
     let reader = input.scalars_reader(found)?;
