@@ -37,12 +37,16 @@ fn changed(mut arrays: Vec<Array>, name: &str, change: impl Fn(Array) -> Array) 
 }
 
 fn read(files: Vec<(&str, Vec<Array>)>) -> Result<Reader> {
+    read_within(files, 1 << 30)
+}
+
+fn read_within(files: Vec<(&str, Vec<Array>)>, limit: u64) -> Result<Reader> {
     let paths: Vec<PathBuf> = files.iter().map(|(name, _)| name.into()).collect();
     let files: std::collections::HashMap<PathBuf, _> = (files.into_iter())
         .map(|(name, arrays)| (name.into(), Dataset::new(name.into(), true, arrays, Vec::new())))
         .collect();
     let open = move |path: &Path| Ok(files[path].clone());
-    Input::new(join(&paths, open, 1 << 30)?, 1 << 30, Hints::default())?.field()
+    Input::new(join(&paths, open, limit)?, 1 << 30, Hints::default())?.field()
 }
 
 fn first_values(mut reader: Reader) -> Vec<f64> {
@@ -148,4 +152,27 @@ fn tiles_take_their_positions_from_the_grid_file_of_their_number() {
     assert_refused(files.clone(), &["grid.tile2", "same tiles"]);
     files[4].0 = "grid";
     assert_refused(files, &["grid files"]);
+}
+
+#[test]
+fn the_times_of_all_files_together_must_fit_in_memory() {
+    let file = |k: u16| wind(&[("time", &Vec::from_iter((0..1000).map(|t| f64::from(1000 * k + t))))]);
+    let join = |count| read_within(["a", "b", "c", "d", "e", "f"].into_iter().zip((0..count).map(file)).collect(), 1 << 20);
+    assert_eq!(join(2).unwrap().layout().slice_count(), 2000);
+    assert!(join(6).is_err_and(|error| error.to_string().contains("join fewer")));
+}
+
+#[test]
+fn a_forecast_is_set_against_the_time_for_which_it_is_valid() {
+    let dated = |arrays| changed(arrays, "time", |a| with(a, "units", "hours since 2020-01-01"));
+    let named = |name| move |array| with(array, "standard_name", name);
+    let forecast = dated(wind(&[("time", &[0.0]), ("step", &[24.0, 48.0])]));
+    let forecast = changed(forecast, "time", named("forecast_reference_time"));
+    let forecast = changed(forecast, "step", |a| with(named("forecast_period")(a), "units", "hours"));
+    let layout = |arrays| read(vec![("a", arrays)]).unwrap().layout().clone();
+    let against = |times: &[f64]| {
+        layout(forecast.clone()).counterparts(&layout(dated(wind(&[("time", times)]))))
+    };
+    assert_eq!(against(&[48.0, 24.0]).unwrap(), [1, 0]);
+    assert!(against(&[0.0, 24.0]).is_err());
 }

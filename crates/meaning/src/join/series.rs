@@ -22,8 +22,14 @@ pub(super) struct Series {
     faults: Vec<Option<String>>,
     /// For each of the model's arrays, the widest precision in any file.
     precisions: Vec<Precision>,
+    /// For each read.
     budget: Budget,
+    /// What is left for the members' entries.
+    room: Budget,
 }
+
+/// An entry is held in its file's stretch, in the joined axis and while that is sorted.
+const ENTRY_BYTES: usize = 5 * size_of::<Entry>();
 
 /// What is kept of a file.
 struct Member {
@@ -44,7 +50,7 @@ impl Series {
     pub fn new(model: Outline, budget: Budget) -> Self {
         let faults = vec![None; model.arrays.len()];
         let precisions = model.arrays.iter().map(|array| array.precision).collect();
-        Self { model, members: Vec::new(), faults, precisions, budget }
+        Self { model, members: Vec::new(), faults, precisions, budget, room: budget }
     }
 
     pub fn has_many_files(&self) -> bool {
@@ -59,7 +65,7 @@ impl Series {
 
     pub fn add(&mut self, file: &Outline) -> Result<()> {
         if self.members.is_empty() {
-            self.members.push(self.member(&self.model)?);
+            self.keep(self.member(&self.model)?)?;
         }
         let model = &self.model;
         let pair = format!("{} and {}", model.dataset.path.display(), file.dataset.path.display());
@@ -86,7 +92,19 @@ impl Series {
                 self.faults[k].get_or_insert(error.to_string());
             }
         }
-        self.members.push(self.member(file)?);
+        self.keep(self.member(file)?)
+    }
+
+    fn keep(&mut self, member: Member) -> Result<()> {
+        let entries = member.stretches.iter().map(|stretch| stretch.entries.len()).sum();
+        if self.room.charge(&[entries], ENTRY_BYTES).is_err() {
+            fail!(
+                TooLarge: "{}: with this file, the times and levels of the files no longer fit in \
+                 memory; join fewer at once",
+                member.path.display()
+            );
+        }
+        self.members.push(member);
         Ok(())
     }
 
