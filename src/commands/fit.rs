@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 use favest::Engine;
 use favest::analysis::{MAX_COVARIANCE_DEGREE, Method};
-use favest_files::Target;
+use favest_files::{Target, write_atomically};
 use favest_meaning::Need;
 
 use crate::arguments::analysis::{Band, FitSettings, options};
@@ -71,14 +71,18 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         ));
     }
     let analysis = analysis::prepare(&mut job, options, 0)?;
-    let mut statistics = report.as_ref().map(|_| Report::default());
-    let writer =
-        coefficients::write_all(&mut job, &analysis, (target, *precision), statistics.as_mut())?;
-    let summaries = job.notices.summaries.take().unwrap_or_default();
-    drop(job);
-    let stdout_is_free = writer.writes_a_file();
-    finish(writer)?;
-    statistics.zip(report.as_deref()).map(|(all, path)| all.write(path)).transpose()?;
+    let stdout_is_free = target.is_a_file();
+    let fit = |report: Option<Report>| -> Result<_> {
+        let writer = coefficients::write_all(&mut job, &analysis, (target, *precision), report)?;
+        let summaries = job.notices.summaries.take().unwrap_or_default();
+        drop(job);
+        finish(writer).map(|()| summaries)
+    };
+    // The report is complete before either file takes the place of an older one.
+    let summaries = match report {
+        Some(path) => write_atomically(path, |out| fit(Some(Report(out))))?,
+        None => fit(None)?,
+    };
     match stdout_is_free {
         true => writeln!(stdout(), "{}", spelled(summaries.join("\n")))?,
         false => summaries.iter().for_each(note),

@@ -20,7 +20,7 @@ pub fn write_all(
     job: &mut Job,
     analysis: &Analysis,
     (target, precision): (Target, PrecisionOption),
-    mut report: Option<&mut Report>,
+    mut report: Option<Report>,
 ) -> Result<Writer> {
     let (degree, is_scalar, is_reported) =
         (analysis.degree(), job.reader.is_scalar(), report.is_some());
@@ -49,7 +49,7 @@ pub fn write_all(
         },
         |reader, slice, (series, statistics)| {
             if let (Some(report), Some(statistics)) = (&mut report, statistics) {
-                report.add(reader, slice, statistics);
+                report.add(reader, slice, statistics)?;
             }
             let lists = series.to_lists()?.into_iter().map(|list| Values::of_complex(&list));
             Ok(writer.push(&Vec::from_iter(lists))?)

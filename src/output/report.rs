@@ -1,20 +1,19 @@
 //! The statistics of fits, as JSON.
 
-use std::path::Path;
+use std::io::Write;
 
 use anyhow::Result;
 use favest::Complex64;
 use favest::analysis::Statistics;
-use favest_files::write_atomically;
 use favest_meaning::Reader;
-use serde_json::{Map, Value, json};
+use serde_json::{Map, json};
 
-/// One object for each slice.
-#[derive(Default)]
-pub struct Report(Vec<Value>);
+/// Writes the object of a single slice, or else a list with one for each.
+pub struct Report<'a>(pub &'a mut dyn Write);
 
-impl Report {
-    pub fn add(&mut self, reader: &Reader, slice: usize, found: &Statistics) {
+impl Report<'_> {
+    /// Takes the slices in order. After the last, everything has been written.
+    pub fn add(&mut self, reader: &Reader, slice: usize, found: &Statistics) -> Result<()> {
         // The file's points count, also those that have no position.
         let kept = reader.conversion().kept();
         let in_file = |&site: &usize| kept.as_ref().map_or(site, |kept| kept[site]);
@@ -34,17 +33,22 @@ impl Report {
             (entry["curl_free_error"], entry["div_free_error"]) =
                 (pairs(curl_free), pairs(div_free));
         }
-        let labels = reader.layout().slice_coordinates(slice).into_iter();
+        let labels = reader.layout().slice_labels(slice).into_iter();
         let labels: Map<_, _> = labels.map(|(name, label)| (name.into(), label.into())).collect();
         if !labels.is_empty() {
             entry["slice"] = labels.into();
         }
-        self.0.push(entry);
-    }
-
-    /// Writes the object of a single slice, or else a list.
-    pub fn write(mut self, path: &Path) -> Result<()> {
-        let whole = if self.0.len() == 1 { self.0.remove(0) } else { self.0.into() };
-        write_atomically(path, |out| Ok(writeln!(out, "{whole:#}")?))
+        let last = reader.layout().slice_count() - 1;
+        let [before, after] = match slice {
+            _ if last == 0 => ["", ""],
+            0 => ["[\n", ","],
+            _ if slice == last => ["", "\n]"],
+            _ => ["", ","],
+        };
+        writeln!(self.0, "{before}{entry:#}{after}")?;
+        if slice == last {
+            self.0.flush()?;
+        }
+        Ok(())
     }
 }

@@ -179,3 +179,12 @@ fn levels_are_compared_under_any_name() {
     folder.refuses(&line("b"), &["level = 500"]);
     folder.quiet(&line("c"));
 }
+
+#[test]
+fn the_report_of_several_slices_is_a_list_with_their_dates() {
+    let folder = Folder::new();
+    folder.run("fit @winds/classic.nc -L 2 --report r.json");
+    let report: Vec<serde_json::Value> = serde_json::from_str(&folder.text("r.json")).unwrap();
+    let times = Vec::from_iter(report.iter().map(|slice| &slice["slice"]["time"]));
+    assert_eq!(times, ["2000-01-01", "2000-02-01"]);
+}

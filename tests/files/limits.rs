@@ -136,3 +136,14 @@ fn a_full_temporary_folder_is_named() {
         assert_eq!(folder.file_count(), 1);
     }
 }
+
+#[test]
+fn a_failed_report_leaves_both_older_files() {
+    let folder = Folder::new();
+    folder.write("in.csv", wind_table(random_points(40)));
+    let outputs = ["c.csv", "r.json"];
+    outputs.iter().for_each(|name| folder.write(name, "old"));
+    let line = "fit in.csv -L 4 -o c.csv --report r.json";
+    assert_says(&folder.failure_after(LITTLE_DISK, line), &["r.json"]);
+    assert_eq!(outputs.map(|name| folder.text(name)), ["old"; 2]);
+}

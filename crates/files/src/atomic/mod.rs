@@ -17,16 +17,17 @@ use favest_io::Error;
 ///
 /// On any failure or interruption an existing file is left as it was. A symbolic link is followed,
 /// and a replaced file keeps its permissions. Errors of the file system name `path`.
-pub fn write_atomically<E: From<io::Error>>(
+pub fn write_atomically<R, E: From<io::Error>>(
     path: &Path,
-    write: impl FnOnce(&mut dyn Write) -> Result<(), E>,
-) -> Result<(), E> {
+    write: impl FnOnce(&mut dyn Write) -> Result<R, E>,
+) -> Result<R, E> {
     let draft = Draft::new(path).map_err(|cause| naming(path, cause))?;
     let mut out = Named { out: draft.buffered(), path };
-    write(&mut out)?;
+    let result = write(&mut out)?;
     out.flush()?;
     drop(out);
-    Ok(draft.publish().map_err(|cause| naming(path, cause))?)
+    draft.publish().map_err(|cause| naming(path, cause))?;
+    Ok(result)
 }
 
 fn naming(path: &Path, cause: io::Error) -> io::Error {

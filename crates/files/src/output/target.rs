@@ -56,6 +56,11 @@ impl Target {
         self.0.as_ref().map_or(Format::Text, |(_, format)| *format)
     }
 
+    /// False for standard output.
+    pub fn is_a_file(&self) -> bool {
+        self.0.is_some()
+    }
+
     pub(super) fn path(&self) -> Option<&Path> {
         self.0.as_ref().map(|(path, _)| path.as_path())
     }

@@ -216,12 +216,17 @@ impl Layout {
         axes.map(|(axis, k)| (axis.dimension.name.as_str(), axis.label(k))).collect()
     }
 
-    /// Where a slice lies, as in `time = 2020-01-31, level = 850`, with any single-valued coordinates.
-    pub fn slice_name(&self, slice: usize) -> String {
+    /// The same for people: times are dates, and single-valued coordinates are included.
+    pub fn slice_labels(&self, slice: usize) -> Vec<(&str, String)> {
         let axes = self.slice_axes().zip(unravel(slice, &self.slice_shape()));
         let all = axes.chain(self.scalars.iter().map(|axis| (axis, 0)));
-        let named = all.map(|(axis, k)| format!("{} = {}", axis.dimension.name, axis.shown(k)));
-        named.collect::<Vec<_>>().join(", ")
+        all.map(|(axis, k)| (axis.dimension.name.as_str(), axis.shown(k))).collect()
+    }
+
+    /// Where a slice lies, as in `time = 2020-01-31, level = 850`.
+    pub fn slice_name(&self, slice: usize) -> String {
+        let labels = self.slice_labels(slice).into_iter();
+        Vec::from_iter(labels.map(|(name, label)| format!("{name} = {label}"))).join(", ")
     }
 
     /// The slices of this layout on the sites of another.
