@@ -101,12 +101,23 @@ impl Groups {
         sizes
     }
 
+    /// `850` and `850.0` are one level, unless they occur side by side, as the members `1.1` and
+    /// `1.10` would.
     pub fn of_column(table: &Table, column: usize) -> Self {
-        let cells = (0..table.row_count()).map(|row| table.cell(row, column));
-        // `850` and `850.0` are one level.
+        let (rows, cell) = (0..table.row_count(), |row| table.cell(row, column));
         let number =
             |cell: &str| numbers::parse(cell).filter(|x| x.abs() < 1e15 && cell.len() < 16);
-        Self::by(cells.map(|cell| number(cell).map(|x| (x + 0.0).to_bits()).ok_or(cell)))
+        let bits = |cell| number(cell).map(|x| (x + 0.0).to_bits()).ok_or(cell);
+        let values = Self::by(rows.clone().map(cell).map(bits));
+        if rows.clone().all(|row| cell(row) == cell(values.first_rows[values.of_row[row]])) {
+            return values;
+        }
+        let header = &table.header;
+        let places = |&k: &usize| header.keys.contains(&k) || cf_axis(&header.columns[k].name).is_some();
+        let others = (0..header.columns.len()).filter(|&k| k != column).filter(places);
+        let by_text = |k| Self::by(rows.clone().map(|row| table.cell(row, k)));
+        let (merged, texts) = (others.fold(values.clone(), |all, k| all.within(&by_text(k))), by_text(column));
+        if merged.within(&texts).len() > merged.len() { texts } else { values }
     }
 }
 

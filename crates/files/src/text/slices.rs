@@ -103,8 +103,15 @@ fn coordinate(table: &Table, column: usize, groups: &Groups) -> Array {
     let name = &table.header.columns[column].name;
     let mut labels: Vec<String> =
         groups.first_rows.iter().map(|&row| table.label(row, column)).collect();
-    let numbers: Option<Vec<f64>> =
-        labels.iter().map(|cell| numbers::parse(cell).filter(|value| value.is_finite())).collect();
+    // Hours and months are numbers even with a leading zero.
+    let is_time = super::separation::cf_axis(name) == Some("T");
+    let number = |cell: &String| {
+        let is_code = cell.bytes().all(|byte| byte.is_ascii_digit())
+            && (cell.len() > 15 || (cell.len() > 1 && cell.starts_with('0')));
+        numbers::parse(cell).filter(|value| value.is_finite() && (is_time || !is_code))
+    };
+    let are_distinct = |all: &Vec<f64>| Groups::by(all.iter().map(|x| x.to_bits())).len() == all.len();
+    let numbers = labels.iter().map(number).collect::<Option<Vec<f64>>>().filter(are_distinct);
     labels.retain(|_| numbers.is_none());
     let values = numbers.unwrap_or_else(|| (0..groups.len()).map(|k| k as f64).collect());
     let mut array = Array::in_memory(name, vec![Dimension::new(name, groups.len())], values);
