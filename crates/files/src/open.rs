@@ -14,7 +14,7 @@ use zip::{CompressionMethod, DateTime, ZipArchive};
 
 use crate::format::Format;
 use crate::guard::guarded;
-use crate::{matlab, netcdf, npz, text};
+use crate::{grib, matlab, netcdf, npz, text};
 
 /// Files are opened in turn, so none gets less of the memory than if there were this many.
 const SHARES: usize = 4;
@@ -49,12 +49,12 @@ pub fn open_with(paths: &[impl AsRef<Path>], limit: u64, hints: Hints) -> Result
 fn dataset(path: &Path, limit: u64, hints: &Hints, has_others: bool) -> Result<Dataset> {
     crate::format::check_is_no_store(path)?;
     let mut file = File::open(path)?;
-    let is_grib = crate::grib::is_grib(&file)?;
+    if grib::is_grib(&file)? {
+        return Ok(grib_dataset(path, grib::read(file, limit, hints)?, has_others));
+    }
     // A pipe cannot be read twice, and only text can come through one.
     let format = match file.metadata()?.is_file() {
         false => Format::Text,
-        // GRIB becomes the arrays that NetCDF would hold.
-        true if is_grib => Format::NetCdf,
         true => {
             let mut head = Vec::new();
             (&file).take(16).read_to_end(&mut head)?;
@@ -66,8 +66,7 @@ fn dataset(path: &Path, limit: u64, hints: &Hints, has_others: bool) -> Result<D
     if has_our_marks(&file, format)? {
         attributes.push(("source".into(), "favest".into()));
     }
-    let mut arrays = match format {
-        _ if is_grib => crate::grib::read(file, limit, hints)?,
+    let arrays = match format {
         Format::Text => text::read(file, limit, hints, has_others)?,
         Format::Npz => npz::read(file)?,
         Format::Mat => matlab::read(BufReader::new(file), limit)?,
@@ -77,7 +76,12 @@ fn dataset(path: &Path, limit: u64, hints: &Hints, has_others: bool) -> Result<D
             arrays
         }
     };
-    if is_grib && has_others && arrays.iter().all(|array| array.name != "step") {
+    Ok(Dataset::new(path.to_owned(), format == Format::NetCdf, arrays, attributes))
+}
+
+/// The arrays of GRIB follow CF's conventions, as those of NetCDF do.
+fn grib_dataset(path: &Path, mut arrays: Vec<Array>, has_others: bool) -> Dataset {
+    if has_others && arrays.iter().all(|array| array.name != "step") {
         // An analysis has no axis of steps, but is the first step of the forecasts beside it.
         let mut step = Array::in_memory("step", Vec::new(), vec![0.0]);
         step.attributes = [("standard_name", "forecast_period"), ("units", "hours")]
@@ -85,7 +89,7 @@ fn dataset(path: &Path, limit: u64, hints: &Hints, has_others: bool) -> Result<D
             .into();
         arrays.push(step);
     }
-    Ok(Dataset::new(path.to_owned(), format == Format::NetCdf, arrays, attributes))
+    Dataset::new(path.to_owned(), true, arrays, Attributes::new())
 }
 
 /// Whether a `.npz` or `.mat` file, which has no attributes, bears the marks of our writers. The

@@ -59,8 +59,9 @@ impl Grid {
                 shape: vec![(degree + 1).pow(2)],
             }),
             Self::OtherHarmonics => fail!(
-                "has rotated or stretched harmonics, or an unusual truncation, which is not \
-                 supported; bring it onto a grid with its model's own tools"
+                "has rotated or stretched harmonics, or a truncation that is not triangular or \
+                 is above T{}, which is not supported; bring it onto a grid with its model's own tools",
+                favest::MAX_DEGREE
             ),
             Self::Other(name) => fail!("lies on {name}, which is not supported in GRIB; {REGRID}"),
         }
