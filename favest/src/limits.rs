@@ -26,7 +26,8 @@ pub(crate) fn check_range<T: PartialOrd + Debug>(
     Err(Error::out_of_range(what, value, format!("from {:?} to {:?}", range.start(), range.end())))
 }
 
-pub(crate) fn check_degree(degree: usize) -> Result<()> {
+/// Fails unless a degree is from 1 to [`MAX_DEGREE`].
+pub fn check_degree(degree: usize) -> Result<()> {
     check_range("the degree", degree, 1..=MAX_DEGREE)
 }
 

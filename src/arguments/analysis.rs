@@ -69,8 +69,11 @@ pub struct FitSettings {
     /// and fit again; 4 suits vectors, and 7 scalars and --along
     #[arg(long, value_name = "K")]
     clip: Option<f64>,
-    /// Stop once the residual of the normal equations has shrunk by this factor
     #[arg(long, value_name = "FACTOR", default_value_t = Options::default().tolerance)]
+    #[arg(hide_default_value = true, help = format!(
+        "Stop once the residual of the normal equations has shrunk by this factor [default: {:e}]",
+        Options::default().tolerance
+    ))]
     tolerance: f64,
     /// Stop after this many iterations
     #[arg(long, value_name = "N", default_value_t = Options::default().max_iterations)]

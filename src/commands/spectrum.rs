@@ -3,9 +3,9 @@
 use std::io::{BufWriter, Write, stdout};
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, bail};
 use favest::analysis::{Analysis, Options};
-use favest::front_end::{Columns, Series, Spectrum, series_of};
+use favest::front_end::{Columns, Series, Spectrum, check_degree, series_of};
 use favest_files::{Description, Format, Target, write_atomically};
 use favest_meaning::{Layout, Need, Reader, Sites, Values, results};
 
@@ -61,7 +61,7 @@ pub fn run(Arguments { source, against, output, precision, choices }: &Arguments
         }
     }
     let options = choices.options();
-    let open = |source: &Source| Side::open(source, choices, &options);
+    let open = |source: &Source| Side::open(source, choices, &options, !against.is_empty());
     let other = (!against.is_empty()).then(|| open(&source.with_files(against))).transpose()?;
     let own = open(source)?;
     let (field, other_field) = (&own.job.reader, other.as_ref().map(|other| &other.job.reader));
@@ -70,10 +70,6 @@ pub fn run(Arguments { source, against, output, precision, choices }: &Arguments
         note(format_args!("the spectra end at degree {degree}, as the other field does"));
     }
     let (is_scalar, is_cross) = (field.is_scalar(), other.is_some());
-    ensure!(
-        other_field.is_none_or(|other| other.is_scalar() == is_scalar),
-        "a scalar cannot be set against a vector; choose with --variables"
-    );
     let spectrum = Spectrum { degree, is_scalar, is_cross, is_single: false, options: &options };
     let quantities = results::spectrum(field, other_field, &spectrum.names());
     let order = other_field.map(|other| field.layout().counterparts(other.layout()));
@@ -110,15 +106,12 @@ pub fn run(Arguments { source, against, output, precision, choices }: &Arguments
 }
 
 impl Side {
-    fn open(source: &Source, choices: &AnalysisOptions, options: &Options) -> Result<Self> {
+    fn open(source: &Source, choices: &AnalysisOptions, options: &Options, is_cross: bool) -> Result<Self> {
         let mut job = analysis::open(source, Need::Any, &choices.settings, options.threads)?;
+        job.notices.name_files = is_cross;
         if let Some(stored) = job.reader.layout().sites().degree() {
             let degree = options.degree.unwrap_or(stored);
-            ensure!(
-                (1..=favest::MAX_DEGREE).contains(&degree),
-                "the degree is {degree}, but must be from 1 to {}",
-                favest::MAX_DEGREE
-            );
+            check_degree(degree)?;
             coefficients::check_memory(degree)?;
             job.settle_radius_of_lists();
             job.progress.set(format!("degree {degree}"));

@@ -15,13 +15,15 @@ pub struct Notices {
     files: String,
     /// How each fit ended, if the command reports that itself.
     pub summaries: Option<Vec<String>>,
+    /// Whether each notice names the files, as it must beside another job's.
+    pub name_files: bool,
     told: Vec<NoticeKind>,
 }
 
 impl Notices {
     /// For a run on the files with this name.
     pub fn new(files: String) -> Self {
-        Self { files, summaries: None, told: Vec::new() }
+        Self { files, summaries: None, name_files: false, told: Vec::new() }
     }
 
     pub fn error(&self, error: Error, reader: &Reader, first: usize) -> anyhow::Error {
@@ -65,7 +67,10 @@ impl Notices {
                 }
                 _ => String::new(),
             };
-            let mut message = format!("{subject}{notice}");
+            let mut message = match self.name_files && notice.place.is_none() {
+                true => format!("{}: {subject}{notice}", self.files),
+                false => format!("{subject}{notice}"),
+            };
             for &site in notice.rejected.iter().take(MOST_LISTED) {
                 message +=
                     &format!("\n  {}", reader.place(0, first + notice.field.unwrap_or(0), site));

@@ -70,7 +70,8 @@ fn slices_are_set_against_those_with_their_labels() {
     let of_slice = |a: f64, b: f64| POWER.map(|power| [a * a * power, a * b * power, b.signum()]);
     let expected = [of_slice(1.0, 3.0), of_slice(2.0, -5.0)];
     assert_close(&rows(&table, 2).concat(), expected.as_flattened().as_flattened(), 1e-12, "");
-    folder.quiet("spectrum a.csv --against b.csv -o both.svg");
+    let told = folder.run("spectrum a.csv --against b.csv -o both.svg").err;
+    assert_says(&told, &["note: a.csv: ", "note: b.csv: "]);
     assert_says(&folder.text("both.svg"), &["Coherence", "cross, negative"]);
     folder.write("c.csv", scalar_table(30, &[("2020-01-01", 1.0), ("2020-01-03", 1.0)]));
     folder.refuses("spectrum a.csv --against c.csv", &["2020-01-02"]);

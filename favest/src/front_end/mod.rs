@@ -13,6 +13,7 @@ pub use crate::error::Setting;
 pub use crate::geometry::{
     CGrid, FaceCalculus, Region, RotatedPole, is_global_grid, is_ocean_grid, is_placed, point,
 };
+pub use crate::limits::check_degree;
 pub use crate::rule_names::{RULE_NAMES, is_rule_name};
 pub use crate::sums::vectorized;
 

@@ -14,6 +14,7 @@
 //! with its axes swapped looks like one too. Then the wind that is turned a quarter turn clockwise
 //! lies on a C grid. Its divergence is the vorticity, and its vorticity is minus the divergence.
 
+use crate::geometry::point::dot;
 use super::c_grid::{CGrid, FITTING_SHARE};
 use super::grid_axes::GridAxes;
 
@@ -37,10 +38,6 @@ pub struct FaceCalculus {
     signs: [f64; 2],
     /// 1 if the rows are counted to the left of the columns, and else −1.
     handedness: f64,
-}
-
-fn dot(a: [f64; 2], b: [f64; 2]) -> f64 {
-    a[0] * b[0] + a[1] * b[1]
 }
 
 fn left_of([east, north]: [f64; 2]) -> [f64; 2] {

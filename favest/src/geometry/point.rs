@@ -35,6 +35,11 @@ pub fn unit_vector(degrees: [f64; 2]) -> [f64; 3] {
     frame(degrees).point()
 }
 
+/// The scalar product of two short vectors.
+pub fn dot<const N: usize>(a: [f64; N], b: [f64; N]) -> f64 {
+    (0..N).map(|k| a[k] * b[k]).sum()
+}
+
 /// The direction of the sum of some points, all in degrees.
 pub fn centre(points: impl IntoIterator<Item = [f64; 2]>) -> [f64; 2] {
     let add = |sum: [f64; 3], vector: [f64; 3]| [0, 1, 2].map(|k| sum[k] + vector[k]);

@@ -3,6 +3,7 @@
 //! Each potential is extended off the sphere in whichever way is simplest, since only the tangent
 //! part of its gradient is kept.
 
+use crate::geometry::point::dot;
 use num_complex::Complex64;
 use std::f64::consts::PI;
 
@@ -100,10 +101,6 @@ fn centre(latitude: f64, longitude: f64) -> Vector {
 
 fn sum<const N: usize>(terms: [(f64, Vector); N]) -> Vector {
     [0, 1, 2].map(|axis| terms.iter().map(|(factor, vector)| factor * vector[axis]).sum())
-}
-
-fn dot(a: Vector, b: Vector) -> f64 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
 
 fn cross(a: Vector, b: Vector) -> Vector {

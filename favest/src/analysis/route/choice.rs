@@ -176,8 +176,10 @@ fn fit(positions: &Positions, grid: Option<KnownGrid>, degree: Option<usize>) ->
         Notice::new(NoticeKind::FitInRegion, message)
     });
     let repeated = repeats.map(|repeats| {
-        let count = repeats.count();
-        let message = format!("{count} points repeat earlier ones; all are fitted as one field");
+        let message = match repeats.count() {
+            1 => "a point repeats an earlier one; both are fitted as one field".into(),
+            count => format!("{count} points repeat earlier ones; all are fitted as one field"),
+        };
         Notice::new(NoticeKind::RepeatedPoints, message)
     });
     let notices = [note, regional, repeated].into_iter().flatten().collect();

@@ -10,6 +10,7 @@
 //! `V` is differentiated in Cartesian components. So no map projection is needed, a pole is an
 //! ordinary point, and the positions are differentiated only once, which keeps their rounding small.
 
+use crate::geometry::point::dot;
 use std::sync::Arc;
 
 use super::axis::Axis;
@@ -42,10 +43,6 @@ impl Tangents {
         let [x, y] = self.dual();
         [dot(x, x), dot(y, y), dot(x, y)].map(|product| product * self.jacobian().abs())
     }
-}
-
-fn dot(a: [f64; 2], b: [f64; 2]) -> f64 {
-    a[0] * b[0] + a[1] * b[1]
 }
 
 pub(super) struct Curved {
