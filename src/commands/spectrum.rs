@@ -71,6 +71,7 @@ pub fn run(Arguments { source, against, output, precision, choices }: &Arguments
     }
     let (is_scalar, is_cross) = (field.is_scalar(), other.is_some());
     let spectrum = Spectrum { degree, is_scalar, is_cross, is_single: false, options: &options };
+    other_field.map(|other| spectrum.check_kind(other.is_scalar())).transpose()?;
     let quantities = results::spectrum(field, other_field, &spectrum.names());
     let order = other_field.map(|other| field.layout().counterparts(other.layout()));
     let other = other.zip(order.transpose().context("--against")?);
@@ -106,7 +107,12 @@ pub fn run(Arguments { source, against, output, precision, choices }: &Arguments
 }
 
 impl Side {
-    fn open(source: &Source, choices: &AnalysisOptions, options: &Options, is_cross: bool) -> Result<Self> {
+    fn open(
+        source: &Source,
+        choices: &AnalysisOptions,
+        options: &Options,
+        is_cross: bool,
+    ) -> Result<Self> {
         let mut job = analysis::open(source, Need::Any, &choices.settings, options.threads)?;
         job.notices.name_files = is_cross;
         if let Some(stored) = job.reader.layout().sites().degree() {

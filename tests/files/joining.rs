@@ -156,8 +156,14 @@ fn tiles_take_their_positions_from_the_grid_file_of_their_number() {
 
 #[test]
 fn the_times_of_all_files_together_must_fit_in_memory() {
-    let file = |k: u16| wind(&[("time", &Vec::from_iter((0..1000).map(|t| f64::from(1000 * k + t))))]);
-    let join = |count| read_within(["a", "b", "c", "d", "e", "f"].into_iter().zip((0..count).map(file)).collect(), 1 << 20);
+    let file =
+        |k: u16| wind(&[("time", &Vec::from_iter((0..1000).map(|t| f64::from(1000 * k + t))))]);
+    let join = |count| {
+        read_within(
+            ["a", "b", "c", "d", "e", "f"].into_iter().zip((0..count).map(file)).collect(),
+            1 << 20,
+        )
+    };
     assert_eq!(join(2).unwrap().layout().slice_count(), 2000);
     assert!(join(6).is_err_and(|error| error.to_string().contains("join fewer")));
 }
@@ -168,7 +174,8 @@ fn a_forecast_is_set_against_the_time_for_which_it_is_valid() {
     let named = |name| move |array| with(array, "standard_name", name);
     let forecast = dated(wind(&[("time", &[0.0]), ("step", &[24.0, 48.0])]));
     let forecast = changed(forecast, "time", named("forecast_reference_time"));
-    let forecast = changed(forecast, "step", |a| with(named("forecast_period")(a), "units", "hours"));
+    let forecast =
+        changed(forecast, "step", |a| with(named("forecast_period")(a), "units", "hours"));
     let layout = |arrays| read(vec![("a", arrays)]).unwrap().layout().clone();
     let against = |times: &[f64]| {
         layout(forecast.clone()).counterparts(&layout(dated(wind(&[("time", times)]))))

@@ -209,24 +209,23 @@ fn labels_read_back_and_are_no_formulas() {
 #[test]
 fn labels_that_only_look_like_numbers_stay_text() {
     let labels = |name: &str, cells: [&str; 2], hours: [u8; 2]| {
-        let rows = |k: usize| {
-            format!("{0},{1},0,0,1,2\n{0},{1},0,90,1,2\n", cells[k], hours[k])
-        };
+        let rows = |k: usize| format!("{0},{1},0,0,1,2\n{0},{1},0,90,1,2\n", cells[k], hours[k]);
         let layout = read(format!("{name},step,lat,lon,u,v\n{}{}", rows(0), rows(1))).unwrap().0;
-        let own = |k| layout.slice_labels(k).into_iter().find(|label| label.0 == name).unwrap().1;
-        Vec::from_iter((0..layout.slice_count()).map(own))
+        let own = |k| layout.slice_labels(k).into_iter().find(|label| label.0 == name);
+        Vec::from_iter((0..layout.slice_count()).filter_map(own).map(|label| label.1))
     };
     let long = ["12345678901234567890", "12345678901234567891"];
     for cells in [["1.1", "1.10"], ["007", "7"], ["007", "010"], long] {
         assert_eq!(labels("member", cells, [0, 0]), cells);
     }
-    assert_eq!(labels("level", ["850", "850.0"], [0, 6]), ["850", "850"]);
+    assert!(labels("level", ["850", "850.0"], [0, 6]).is_empty(), "one level is no axis");
     assert_eq!(labels("hour", ["00", "06"], [0, 0]), ["0", "6"]);
 }
 
 #[test]
 fn quotes_in_a_heading_are_not_doubled() {
     let text = "lat,lon,\"6\"\" depth\"\n0,0,1\n0,90,2\n";
-    let read = |path: &std::path::Path| favest_files::open(&[path], LIMIT)?.variables(&["6\" depth"]);
+    let read =
+        |path: &std::path::Path| favest_files::open(&[path], LIMIT)?.variables(&["6\" depth"]);
     assert_eq!(with_file("t.csv", text, read).unwrap().read(0).unwrap()[0].re, [1.0, 2.0]);
 }

@@ -353,11 +353,12 @@ fn what_is_computed_from_a_flow_is_not_taken_for_it() {
     ] {
         let [u, v] = both(["u", "v"], described);
         let field = listed(&[&u, &v]).read(Need::Vector, &[]).unwrap();
-        let vorticity = favest_meaning::results::helmholtz(&field, &[Output::Vorticity]).0.remove(0);
+        let vorticity =
+            favest_meaning::results::helmholtz(&field, &[Output::Vorticity]).0.remove(0);
         assert_eq!(vorticity.others.len(), usize::from(is_labelled), "{described}");
     }
     let sideways = listed(&["vorticity|standard_name=atmosphere_x_relative_vorticity"]);
-    assert_refused(sideways.read(Need::WindScalars, &names(&["vorticity"])), "horizontal");
+    assert_refused(sideways.wind_scalars(&names(&["vorticity"])), "horizontal");
 }
 
 /// The standard errors at the middle point, and their correlation.
@@ -387,7 +388,8 @@ fn standard_errors_along_a_grid_turn_with_the_field() {
     let ([east, north], correlation) = errors_of(&input, &["a", "b"]).unwrap();
     let ((sin, cos), (x, y)) = (30f64.to_radians().sin_cos(), (2.0_f64, 90.0_f64));
     let covariance = east * north * correlation.unwrap();
-    let expected = [(x * cos).hypot(y * sin), (x * sin).hypot(y * cos), (x * x - y * y) * sin * cos];
+    let expected =
+        [(x * cos).hypot(y * sin), (x * sin).hypot(y * cos), (x * x - y * y) * sin * cos];
     for (found, expected) in [east, north, covariance].into_iter().zip(expected) {
         assert!((found / expected - 1.0).abs() < 1e-4, "{found} ≠ {expected}");
     }

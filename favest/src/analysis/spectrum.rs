@@ -48,6 +48,12 @@ impl Spectrum<'_> {
         [own, if self.is_cross { cross } else { &[] }].concat()
     }
 
+    /// Fails unless a field is of the spectrum's kind.
+    pub fn check_kind(&self, is_scalar: bool) -> Result<()> {
+        let message = "a scalar cannot be set against a vector; choose with `variables`";
+        if is_scalar == self.is_scalar { Ok(()) } else { Err(Error::Unsuitable(message.into())) }
+    }
+
     /// The columns of one field's coefficients. Fails if a value overflows.
     pub fn of_series(&self, own: Option<&Series>, other: Option<&Series>) -> Result<Columns> {
         self.columns(own.map(|own| &own.tables[..]), other)
@@ -72,10 +78,7 @@ impl Spectrum<'_> {
 
     fn columns(&self, own: Option<&[Table]>, other: Option<&Series>) -> Result<Columns> {
         let (other, band) = (other.map(|other| &other.tables[..]), self.options.band(self.degree)?);
-        if [own, other].iter().flatten().any(|tables| (tables.len() == 1) != self.is_scalar) {
-            let message = "a scalar cannot be set against a vector; choose with `variables`";
-            return Err(Error::Unsuitable(message.into()));
-        }
+        [own, other].iter().flatten().try_for_each(|tables| self.check_kind(tables.len() == 1))?;
         let (degrees, parts) = (self.first_degree()..=self.degree, 2 - usize::from(self.is_scalar));
         let products = |a: Option<&[Table]>, b: Option<&[Table]>| {
             let of_part = |part: usize| -> Vec<f64> {

@@ -14,9 +14,9 @@
 //! with its axes swapped looks like one too. Then the wind that is turned a quarter turn clockwise
 //! lies on a C grid. Its divergence is the vorticity, and its vorticity is minus the divergence.
 
-use crate::geometry::point::dot;
 use super::c_grid::{CGrid, FITTING_SHARE};
 use super::grid_axes::GridAxes;
+use crate::geometry::point::dot;
 
 /// The most values that an interpolation takes on each side, which makes it of eighth order.
 const REACH: usize = 4;

@@ -148,7 +148,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("out.csv");
         write_atomically(&path, |out| out.write_all(b"old")).unwrap();
-        let failed = write_atomically(&path, |out| {
+        let failed: io::Result<()> = write_atomically(&path, |out| {
             out.write_all(b"new")?;
             out.flush()?;
             Err(io::Error::other("disk full"))

@@ -86,7 +86,7 @@ impl Writer {
 
     /// Whether the output goes to a file, not to standard output.
     pub fn writes_a_file(&self) -> bool {
-        self.description.target.path().is_some()
+        self.description.target.is_a_file()
     }
 
     /// Adds the next slice: the values of each quantity at each site.

@@ -22,7 +22,10 @@ impl Heading {
         let parts = cell.strip_suffix([')', ']']).and_then(|rest| rest.split_once(['(', '[']));
         let (name, units) = parts.unwrap_or((cell, ""));
         let units = units.trim_start_matches("unit=").trim_matches(['"', ' ']);
-        Self { name: name.trim().replace("\"\"", "\""), units: (!units.is_empty()).then(|| units.to_owned()) }
+        Self {
+            name: name.trim().replace("\"\"", "\""),
+            units: (!units.is_empty()).then(|| units.to_owned()),
+        }
     }
 }
 

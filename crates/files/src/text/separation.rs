@@ -113,10 +113,12 @@ impl Groups {
             return values;
         }
         let header = &table.header;
-        let places = |&k: &usize| header.keys.contains(&k) || cf_axis(&header.columns[k].name).is_some();
+        let places =
+            |&k: &usize| header.keys.contains(&k) || cf_axis(&header.columns[k].name).is_some();
         let others = (0..header.columns.len()).filter(|&k| k != column).filter(places);
         let by_text = |k| Self::by(rows.clone().map(|row| table.cell(row, k)));
-        let (merged, texts) = (others.fold(values.clone(), |all, k| all.within(&by_text(k))), by_text(column));
+        let (merged, texts) =
+            (others.fold(values.clone(), |all, k| all.within(&by_text(k))), by_text(column));
         if merged.within(&texts).len() > merged.len() { texts } else { values }
     }
 }

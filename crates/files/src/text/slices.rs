@@ -110,7 +110,8 @@ fn coordinate(table: &Table, column: usize, groups: &Groups) -> Array {
             && (cell.len() > 15 || (cell.len() > 1 && cell.starts_with('0')));
         numbers::parse(cell).filter(|value| value.is_finite() && (is_time || !is_code))
     };
-    let are_distinct = |all: &Vec<f64>| Groups::by(all.iter().map(|x| x.to_bits())).len() == all.len();
+    let are_distinct =
+        |all: &Vec<f64>| Groups::by(all.iter().map(|x| x.to_bits())).len() == all.len();
     let numbers = labels.iter().map(number).collect::<Option<Vec<f64>>>().filter(are_distinct);
     labels.retain(|_| numbers.is_none());
     let values = numbers.unwrap_or_else(|| (0..groups.len()).map(|k| k as f64).collect());

@@ -5,7 +5,9 @@ use favest_io::quoted;
 use crate::array::Array;
 use crate::dataset::Dataset;
 use crate::vocabulary::names;
-use crate::vocabulary::roles::{is_scalar, mover, role_of, standard_component, standard_name, words};
+use crate::vocabulary::roles::{
+    is_scalar, mover, role_of, standard_component, standard_name, words,
+};
 
 /// The number in a phrase such as `10 metre U wind component` or `wind at 850hPa`.
 fn height_in_words(text: &str) -> Option<f64> {

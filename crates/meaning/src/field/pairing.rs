@@ -252,7 +252,12 @@ fn only_pair<'a>(
         };
         let is_crossed =
             !a.differs_by_one_letter_from(b) && (has_twin(a, roles[1]) || has_twin(b, roles[0]));
-        (is_crossed, has_other_units(a.array), standard_name(a.array).is_some_and(is_derived), !is_ours)
+        (
+            is_crossed,
+            has_other_units(a.array),
+            standard_name(a.array).is_some_and(is_derived),
+            !is_ours,
+        )
     };
     let best = pairs.iter().map(rank).min();
     pairs.retain(|pair| Some(rank(pair)) == best);

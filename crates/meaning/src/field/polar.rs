@@ -52,7 +52,8 @@ fn bearing(
 pub(super) fn full_circle(direction: &Array) -> Result<f64> {
     let name = quoted(&direction.name);
     let said = ["long_name", "units"].map(|key| words(direction.attribute(key).unwrap_or("")));
-    let is_backwards = |word: &String| ["counter", "anti", "ccw"].iter().any(|it| word.starts_with(it));
+    let is_backwards =
+        |word: &String| ["counter", "anti", "ccw"].iter().any(|it| word.starts_with(it));
     let is_from_east = said[1].ends_with(&["from".into(), "east".into()]);
     if said.iter().flatten().any(is_backwards) || is_from_east {
         fail!("{name} does not run clockwise from north; convert the wind to u and v first");

@@ -148,7 +148,9 @@ fn speeds_are_recognised_however_they_are_spelled() {
             assert_eq!(speed(spelling).as_deref(), Some(usual), "{spelling}");
         }
     }
-    for other in ["m", "s-1", "m2 s-1", "m s-2", "m/s/s", "kg m-1 s-1", "m-1", "K m s-1", "K*m/s", ""] {
+    for other in
+        ["m", "s-1", "m2 s-1", "m s-2", "m/s/s", "kg m-1 s-1", "m-1", "K m s-1", "K*m/s", ""]
+    {
         assert_eq!(speed(other), None, "{other}");
     }
 }
