@@ -10,6 +10,16 @@ fn with_designs(mut command: Command) -> Command {
     command
 }
 
+/// A folder in which the design of each strength is an octahedron.
+fn octahedra(strengths: &[usize]) -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    for t in strengths {
+        let points = "1 0 0\n0 1 0\n0 0 1\n-1 0 0\n0 -1 0\n0 0 -1\n";
+        std::fs::write(folder.path().join(format!("ss{t:03}.00006")), points).unwrap();
+    }
+    folder
+}
+
 /// Published entries below this are NFFT3's own error. The others are matched digit for digit.
 const NFFT_ERROR: f64 = 1e-9;
 
@@ -17,8 +27,13 @@ const NFFT_ERROR: f64 = 1e-9;
 /// NFFT3 must come within `share` of the rest, and the native engine must stay below `native`.
 fn check(command: impl Fn() -> Command, rule: &str, share: f64, native: f64) -> [usize; 2] {
     let [on_nfft, on_native] = ["nfft", "native"].map(|engine| {
+        let (mut command, stand_ins) = (command(), octahedra(&[21, 61, 81, 101]));
+        if rule == "GL" && engine == "native" {
+            // The designs take seconds to compute, which the run on NFFT3 has done.
+            command.arg("--designs").arg(stand_ins.path());
+        }
         // One thread, as OpenMP's waiting threads slow the tests that run side by side.
-        let (csv, notes) = succeed(command().args(["--csv", "--threads", "1", "--engine", engine]));
+        let (csv, notes) = succeed(command.args(["--csv", "--threads", "1", "--engine", engine]));
         assert_eq!(notes.contains("the paper's own 3 + 9"), engine == "nfft", "{notes}");
         assert_eq!(notes.contains("arc cosine"), engine == "nfft" && rule == "SD", "{notes}");
         let mut counts = [0; 2];
@@ -76,9 +91,7 @@ fn without_designs_rows_are_marked_or_empty() {
 
 #[test]
 fn a_design_in_the_folder_is_used() {
-    let folder = tempfile::tempdir().unwrap();
-    let octahedron = "1 0 0\n0 1 0\n0 0 1\n-1 0 0\n0 -1 0\n0 0 -1\n";
-    std::fs::write(folder.path().join("ss003.00006"), octahedron).unwrap();
+    let folder = octahedra(&[3]);
     let (csv, notes) =
         succeed(favest("paper errors --csv --degrees 1 --designs").arg(folder.path()));
     assert_eq!(rows(&csv).iter().filter(|row| row[1] == "SD" && !row[3].is_empty()).count(), 3);
