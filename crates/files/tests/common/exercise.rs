@@ -12,6 +12,10 @@ const LIMIT: u64 = 1 << 26;
 pub fn exercise(path: &Path) -> bool {
     let Ok(input) = favest_files::open(&[path], LIMIT) else { return false };
     let field = input.field().and_then(|reader| input.east_and_north(reader));
+    if let Some(errors) = field.as_ref().ok().and_then(|field| input.standard_errors(field, &[])) {
+        let _ = errors.read(&mut Default::default());
+    }
+    let field = field.or_else(|_| input.read(Need::VectorOrScalar, &[]));
     let readers = [field, input.read(Need::Coefficients, &[])].into_iter().flatten();
     let _ = input.points();
     readers.map(|reader| copy(reader, path)).filter(Result::is_ok).count() > 0
