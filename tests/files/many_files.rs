@@ -71,3 +71,17 @@ fn a_zarr_store_gets_the_lines_that_read_it() {
         folder.refuses(&format!("helmholtz {path}"), &lines);
     }
 }
+
+#[test]
+fn members_with_and_without_a_leading_zero_are_joined() {
+    let folder = Folder::new();
+    for member in ["08", "09", "10"] {
+        let table = wind_table(random_points(20)).replace('\n', &format!(",{member}\n"));
+        folder.write(&format!("{member}.csv"), table.replacen(member, "member", 1));
+    }
+    for (files, members) in [("09.csv 08.csv", ["08", "09"]), ("10.csv 09.csv", ["9", "10"])] {
+        folder.run(&format!("fit {files} -L 1 -o c.nc"));
+        let layout = open(&folder.path("c.nc")).coefficients().unwrap().layout().clone();
+        assert_eq!([0, 1].map(|k| layout.slice_name(k)), members.map(|m| format!("member = {m}")));
+    }
+}

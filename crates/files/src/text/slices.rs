@@ -103,17 +103,17 @@ fn coordinate(table: &Table, column: usize, groups: &Groups) -> Array {
     let name = &table.header.columns[column].name;
     let mut labels: Vec<String> =
         groups.first_rows.iter().map(|&row| table.label(row, column)).collect();
-    // Hours and months are numbers even with a leading zero.
-    let is_time = super::separation::cf_axis(name) == Some("T");
-    let number = |cell: &String| {
-        let is_code = cell.bytes().all(|byte| byte.is_ascii_digit())
-            && (cell.len() > 15 || (cell.len() > 1 && cell.starts_with('0')));
-        numbers::parse(cell).filter(|value| value.is_finite() && (is_time || !is_code))
-    };
     let are_distinct =
         |all: &Vec<f64>| Groups::by(all.iter().map(|x| x.to_bits())).len() == all.len();
-    let numbers = labels.iter().map(number).collect::<Option<Vec<f64>>>().filter(are_distinct);
-    labels.retain(|_| numbers.is_none());
+    let numbers = labels.iter().map(|cell| numbers::parse(cell).filter(|value| value.is_finite()));
+    let numbers = numbers.collect::<Option<Vec<f64>>>().filter(are_distinct);
+    // A code keeps its number too, so that a file of member 09 joins one of member 10.
+    let is_code = |cell: &String| {
+        cell.bytes().all(|byte| byte.is_ascii_digit())
+            && (cell.len() > 15 || (cell.len() > 1 && cell.starts_with('0')))
+    };
+    let has_codes = super::separation::cf_axis(name) != Some("T") && labels.iter().any(is_code);
+    labels.retain(|_| numbers.is_none() || has_codes);
     let values = numbers.unwrap_or_else(|| (0..groups.len()).map(|k| k as f64).collect());
     let mut array = Array::in_memory(name, vec![Dimension::new(name, groups.len())], values);
     array.labels = labels;
