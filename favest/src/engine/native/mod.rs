@@ -2,7 +2,7 @@
 //! or on [`scattered`] points. `docs/architecture.md` explains the method, and defines the words
 //! block, side, tile, patch, reach, start, strand and channel.
 //!
-//! The large kernels are inlined by force only without debug assertions. Unoptimised, their frames
+//! The large kernels are inlined by force only if `build.rs` sets `optimized`. Otherwise their frames
 //! would add up to more than a thread's stack.
 
 mod buffer;

@@ -12,7 +12,7 @@ pub(in crate::engine::native) struct Z<S: Vectors>(pub S, pub [S::f64s; 2]);
 impl<S: Vectors> Add for Z<S> {
     type Output = Self;
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     fn add(self, Z(simd, [c, d]): Self) -> Self {
         Z(simd, [simd.add_f64s(self.1[0], c), simd.add_f64s(self.1[1], d)])
     }
@@ -21,19 +21,19 @@ impl<S: Vectors> Add for Z<S> {
 impl<S: Vectors> Sub for Z<S> {
     type Output = Self;
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     fn sub(self, Z(simd, [c, d]): Self) -> Self {
         Z(simd, [simd.sub_f64s(self.1[0], c), simd.sub_f64s(self.1[1], d)])
     }
 }
 
 impl<S: Vectors> Z<S> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     pub fn splat(simd: S, z: Complex64) -> Self {
         Z(simd, [simd.splat_f64s(z.re), simd.splat_f64s(z.im)])
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     pub fn times(self, Z(simd, [c, d]): Self) -> Self {
         let [a, b] = self.1;
         let re = simd.negate_mul_add_e_f64s(b, d, simd.mul_f64s(a, c));
@@ -41,28 +41,28 @@ impl<S: Vectors> Z<S> {
     }
 
     /// The product with the conjugate of the argument.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     pub fn times_conjugate(self, Z(simd, [c, d]): Self) -> Self {
         let [a, b] = self.1;
         let re = simd.mul_add_e_f64s(b, d, simd.mul_f64s(a, c));
         Z(simd, [re, simd.negate_mul_add_e_f64s(a, d, simd.mul_f64s(b, c))])
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     pub fn scaled(self, factor: S::f64s) -> Self {
         let Z(simd, [a, b]) = self;
         Z(simd, [simd.mul_f64s(a, factor), simd.mul_f64s(b, factor)])
     }
 
     /// `self + factor · other`.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     fn plus_multiple(self, factor: f64, Z(simd, [c, d]): Self) -> Self {
         let ([a, b], factor) = (self.1, simd.splat_f64s(factor));
         Z(simd, [simd.mul_add_e_f64s(factor, c, a), simd.mul_add_e_f64s(factor, d, b)])
     }
 
     /// `self - i·other` and `self + i·other`.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     fn with_turned(self, Z(simd, [c, d]): Self) -> (Self, Self) {
         let [a, b] = self.1;
         let (first, second) = (simd.add_f64s(a, d), simd.sub_f64s(a, d));
@@ -74,7 +74,7 @@ impl<S: Vectors> Z<S> {
 pub(super) const ODD_PRIMES: [usize; 5] = [3, 5, 7, 11, 13];
 
 /// Transforms `x` in place. `roots[k]` is `exp(-2πik/R)`.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn butterfly<S: Vectors, const R: usize>(x: &mut [Z<S>; R], roots: &[Complex64; R]) {
     match &mut x[..] {
         [a, b] => (*a, *b) = (*a + *b, *a - *b),
@@ -102,14 +102,14 @@ pub(super) fn butterfly<S: Vectors, const R: usize>(x: &mut [Z<S>; R], roots: &[
     }
 }
 
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[cfg_attr(optimized, inline(always))]
 pub(in crate::engine::native) fn four<S: Vectors>([a, b, c, d]: [Z<S>; 4]) -> [Z<S>; 4] {
     let (even, odd, (one, three)) = (a + c, b + d, (a - c).with_turned(b - d));
     [even + odd, one, even - odd, three]
 }
 
 /// `X_k` and `X_{R-k}` share their cosine terms, and have opposite sine terms.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[cfg_attr(optimized, inline(always))]
 fn odd_prime<S: Vectors, const R: usize>(x: &mut [Z<S>; R], roots: &[Complex64; R]) {
     let (first, mut folded) = (x[0], *x);
     for j in 1..R.div_ceil(2) {

@@ -126,7 +126,7 @@ impl LaneFft {
     }
 
     /// Works depth first, so that only the passes over blocks larger than a piece leave the cache.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     fn run<S: Vectors, const TRANSPOSED: bool>(
         &self,
         on: (Isa, S),
@@ -152,7 +152,7 @@ impl LaneFft {
 }
 
 impl Pass {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     fn run<S: Vectors, const TRANSPOSED: bool>(
         &self,
         (isa, simd): (Isa, S),
@@ -186,7 +186,7 @@ impl Pass {
         }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     fn twiddle<S: Vectors>(&self, simd: S, j: usize, block: &mut [Point<S>]) {
         let points = block[j..].iter_mut().step_by(self.len / self.radix);
         for (point, &twiddle) in points.zip(&self.twiddles[j * self.radix..]) {
@@ -194,7 +194,7 @@ impl Pass {
         }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     fn butterflies<S: Vectors, const R: usize, const TRANSPOSED: bool>(
         &self,
         simd: S,

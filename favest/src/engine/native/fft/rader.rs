@@ -48,7 +48,7 @@ impl Rader {
     }
 
     /// Transforms every `stride`-th point.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     pub fn transform<S: Vectors>(
         &self,
         (isa, simd): (Isa, S),

@@ -76,7 +76,7 @@ impl Allowance {
     }
 
     /// Half is shared evenly, and half as `1/m²`, which is how a wind's energy falls.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     pub(super) fn of_order(&self, m: usize, degree: usize) -> f64 {
         let steep = (self.first_order * degree) as f64 / (2 * m * m).max(1) as f64;
         self.most.min(self.mean * (1.0 + steep) / 2.0)
@@ -86,7 +86,7 @@ impl Allowance {
 /// The variance that one block adds to each coefficient of an order in single precision.
 /// `sums` are its channels, `weights` what they are yet to be multiplied by, and `turning` the sine
 /// of the colatitude below which the order vanishes.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn variance<S: Vectors, const Q: usize>(
     simd: S,
     (block, sums, weights): (&Block, &[Lanes; 8], &Lanes),
@@ -110,7 +110,7 @@ pub(super) fn variance<S: Vectors, const Q: usize>(
 }
 
 /// How many of the blocks, which run from the equator to the poles, need double precision.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn double_blocks(variances: &[f64], allowance: f64) -> usize {
     let (mut total, mut count) = (0.0, variances.len());
     while count > 0 && total + variances[count - 1] <= allowance.min(*SAFE.end()) {

@@ -41,7 +41,7 @@ impl Legendre {
         }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     fn analyze_order<S: Vectors, const Q: usize>(
         &self,
         simd: S,
@@ -107,7 +107,7 @@ impl Legendre {
     }
 
     /// Sets up a strand for each start.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     fn begin<'a, S: Vectors, const Q: usize, C: Channel>(
         &self,
         simd: S,
@@ -132,7 +132,7 @@ impl Legendre {
 }
 
 /// Runs of about equal length, of at most `most` starts.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[cfg_attr(optimized, inline(always))]
 fn runs(starts: &[Start], most: usize) -> impl Iterator<Item = &[Start]> {
     starts.chunks(starts.len().div_ceil(starts.len().div_ceil(most).max(1)).max(1))
 }

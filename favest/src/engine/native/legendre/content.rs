@@ -46,7 +46,7 @@ impl Content {
 
     /// Writes both sides from the even and the odd channels. The odd ones are multiplied by `cos θ`
     /// here.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     pub(super) fn to_sides<S: Vectors>(
         self,
         simd: S,
@@ -70,7 +70,7 @@ impl Content {
 
     /// The transpose of [`to_sides`](Self::to_sides), except that the caller multiplies the odd
     /// channels by `cos θ`. The channels of a folded field come out doubled.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     pub(super) fn to_channels<S: Vectors>(
         self,
         simd: S,
@@ -94,7 +94,7 @@ impl Content {
 }
 
 /// From `A_m` and `B_m` to `Z_m` and `Z_-m`.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[cfg_attr(optimized, inline(always))]
 fn combined<S: Vectors>(simd: S, [a_re, a_im, b_re, b_im]: Side) -> Side {
     [
         a_re.minus(simd, &b_im),

@@ -96,13 +96,13 @@ impl Correction {
     }
 
     /// The weights of a block's rings, apart from the modes.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     pub(super) fn weights(&self, block: usize) -> &Lanes {
         &self.diagonal[block][0]
     }
 
     /// The parity of an order's modes, and how many of them it needs.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     pub(super) fn modes_for(&self, (m, odd): (usize, bool), single: bool) -> (bool, usize) {
         let all = self.modes[usize::from(odd)].gains.len();
         let [orders, count] = self.single.filter(|_| single).unwrap_or([self.orders, all]);
@@ -110,7 +110,7 @@ impl Correction {
     }
 
     /// Computes the amounts of the first modes from the sums of all blocks.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     pub(super) fn project<S: Vectors, const Q: usize>(
         &self,
         simd: S,
@@ -133,7 +133,7 @@ impl Correction {
     }
 
     /// Reweights the sums of one block.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     pub(super) fn apply<S: Vectors, const Q: usize>(
         &self,
         simd: S,
@@ -150,7 +150,7 @@ impl Correction {
 }
 
 /// The totals of `U` modes stay in registers while the rings stream past.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[cfg_attr(optimized, inline(always))]
 fn project_by<S: Vectors, const Q: usize, const U: usize>(
     simd: S,
     modes: &Modes,
@@ -182,7 +182,7 @@ fn project_by<S: Vectors, const Q: usize, const U: usize>(
 }
 
 /// `U` vectors of rings stay in registers while the modes stream past.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[cfg_attr(optimized, inline(always))]
 #[allow(clippy::needless_range_loop)]
 fn apply_by<S: Vectors, const Q: usize, const U: usize>(
     simd: S,

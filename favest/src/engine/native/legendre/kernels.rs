@@ -49,35 +49,35 @@ impl Channel for Lanes {
     const LIFT: f64 = 1.0;
     type Vector<S: Vectors> = S::f64s;
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     fn of<S: Vectors>(_: S, lanes: &Lanes) -> Self {
         *lanes
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     fn rounded<S: Vectors>(_: S, values: [S::f64s; 2]) -> S::f64s {
         values[0]
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     fn mul_add<S: Vectors>(simd: S, [a, b, c]: [S::f64s; 3]) -> S::f64s {
         simd.mul_add_e_f64s(a, b, c)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     fn sums<S: Vectors>(simd: S, vectors: [S::f64s; 8]) -> [f64; 8] {
         simd.sums(vectors)
     }
 }
 
 /// Maps an index among the `2Q` channels in use to its index among all eight.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[cfg_attr(optimized, inline(always))]
 pub(super) const fn channel<const Q: usize>(used: usize) -> usize {
     used / Q * 4 + used % Q
 }
 
 /// Adds one start's contribution to `out`.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn synthesize<S: Vectors, const Q: usize>(
     simd: S,
     (recurrence, terms): (&Recurrence, &[[f64; 8]]),
@@ -87,7 +87,7 @@ pub(super) fn synthesize<S: Vectors, const Q: usize>(
 ) {
     apart(
         simd,
-        #[cfg_attr(not(debug_assertions), inline(always))]
+        #[cfg_attr(optimized, inline(always))]
         || match S::REGISTER_COUNT >= 32 || Q == 2 {
             true => synthesize_by::<S, Q, 2>(simd, (recurrence, terms), block, start, out),
             false => synthesize_by::<S, Q, 1>(simd, (recurrence, terms), block, start, out),
@@ -96,7 +96,7 @@ pub(super) fn synthesize<S: Vectors, const Q: usize>(
 }
 
 /// `U` vectors of rings stay in registers while the terms stream past, `U` steps at a time.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[cfg_attr(optimized, inline(always))]
 fn synthesize_by<S: Vectors, const Q: usize, const U: usize>(
     simd: S,
     (recurrence, terms): (&Recurrence, &[[f64; 8]]),
@@ -141,7 +141,7 @@ fn synthesize_by<S: Vectors, const Q: usize, const U: usize>(
 }
 
 /// Adds the strands' contribution to `terms`. The strands should fit in the first-level cache.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn analyze<S: Vectors, const Q: usize, C: Channel>(
     simd: S,
     recurrence: &Recurrence,
@@ -150,7 +150,7 @@ pub(super) fn analyze<S: Vectors, const Q: usize, C: Channel>(
 ) {
     apart(
         simd,
-        #[cfg_attr(not(debug_assertions), inline(always))]
+        #[cfg_attr(optimized, inline(always))]
         || match S::REGISTER_COUNT >= 32 || Q == 2 {
             true => analyze_by::<S, Q, 2, C>(simd, recurrence, strands, terms),
             false => analyze_by::<S, Q, 1, C>(simd, recurrence, strands, terms),
@@ -159,7 +159,7 @@ pub(super) fn analyze<S: Vectors, const Q: usize, C: Channel>(
 }
 
 /// `U` steps' terms stay in registers while the rings stream past.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[cfg_attr(optimized, inline(always))]
 fn analyze_by<S: Vectors, const Q: usize, const U: usize, C: Channel>(
     simd: S,
     recurrence: &Recurrence,

@@ -186,7 +186,7 @@ impl Legendre {
 }
 
 /// The recurrence's two values at a start, multiplied by `sin θ` if need be.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[cfg_attr(optimized, inline(always))]
 fn start_values<S: Vectors>(simd: S, start: &Start, block: &Block, times_sine: bool) -> [Lanes; 2] {
     let [before, p] = &start.values;
     if times_sine {

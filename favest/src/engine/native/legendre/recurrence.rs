@@ -61,7 +61,7 @@ impl Recurrence {
         Recurrence { steps: 0, epsilon: per_degree.clone(), squares: per_degree, a, b }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     pub fn set_order(&mut self, degrees: &Degrees, m: usize) {
         self.steps = degrees.steps(m);
         let (len, m_squared) = (2 * self.steps + 2, (m * m) as f64);
@@ -74,7 +74,7 @@ impl Recurrence {
     }
 
     /// `α`, after [`set_order`](Self::set_order).
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     pub fn alphas(&self) -> Vec<f64> {
         let mut alphas = vec![1.0 / self.epsilon[1]; self.steps];
         for k in 0..self.steps - 1 {
@@ -84,7 +84,7 @@ impl Recurrence {
         alphas
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     pub fn set_steps(&mut self, alphas: &[f64]) {
         let steps = self.steps;
         let (squares, alphas) = (&self.squares[1..].as_chunks::<2>().0[..steps], &alphas[..steps]);

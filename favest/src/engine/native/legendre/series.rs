@@ -38,7 +38,7 @@ pub(super) struct Series {
 }
 
 /// `∓m`.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[cfg_attr(optimized, inline(always))]
 fn signed(m: f64) -> Quad {
     [-m, -m, m, m]
 }
@@ -50,7 +50,7 @@ impl Series {
     }
 
     /// Computes `s` for order `m`. The tables of a vector field and of a pair must be real.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     pub fn load<S: Vectors>(
         &mut self,
         simd: S,
@@ -105,7 +105,7 @@ impl Series {
     }
 
     /// From `h` to `s`, by the three-term formula for `Z_±m`.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     fn differentiate<S: Vectors>(&mut self, simd: S, l: &[f64], epsilon: &[f64], len: usize) {
         let (order, neighbours) = (signed(l[0]), self.h.windows(3).zip(epsilon.windows(2)));
         for ((s, l), (h, epsilon)) in self.s[..len].iter_mut().zip(l).zip(neighbours) {
@@ -115,7 +115,7 @@ impl Series {
     }
 
     /// From `s` to the even and odd terms.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     pub fn split<S: Vectors>(&mut self, simd: S, alphas: &[f64], epsilon: &[f64]) {
         let (mut first, next) =
             (self.s[0], self.s[1..].as_chunks().0.iter().zip(epsilon[1..].as_chunks().0));
@@ -130,7 +130,7 @@ impl Series {
     }
 
     /// The transpose of [`split`](Self::split).
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     pub fn join<S: Vectors>(&mut self, simd: S, alphas: &[f64], epsilon: &[f64]) {
         let (mut before, pairs) =
             (ZERO, self.s.as_chunks_mut().0.iter_mut().zip(epsilon.as_chunks().0));
@@ -159,7 +159,7 @@ impl Series {
     }
 
     /// Writes the coefficients of a field's real part (0), or adds those of its imaginary part (1).
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     pub fn store_vector<S: Vectors>(
         &mut self,
         simd: S,

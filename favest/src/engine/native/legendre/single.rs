@@ -27,7 +27,7 @@ pub(super) fn suits_degree(degree: usize) -> bool {
 /// Whether a block is far enough from the equator, 3.5°, for single precision. The recurrence's
 /// values exceed the harmonics by `1 / cos θ`, and so do the rounding errors. With this bound, the
 /// mean error over the sphere grows by a factor of 3.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn suits_block(block: &Block) -> bool {
     block.cos.0[0] > 0.06
 }
@@ -42,7 +42,7 @@ impl Channel for Singles {
     const LIFT: f64 = LIFT;
     type Vector<S: Vectors> = S::f32s;
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     fn of<S: Vectors>(simd: S, lanes: &Lanes) -> Self {
         let mut singles = Singles([0.0; LANES]);
         let pairs = lanes.vectors::<S>().as_chunks().0;
@@ -52,17 +52,17 @@ impl Channel for Singles {
         singles
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     fn rounded<S: Vectors>(simd: S, values: [S::f64s; 2]) -> S::f32s {
         simd.narrow(values)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     fn mul_add<S: Vectors>(simd: S, [a, b, c]: [S::f32s; 3]) -> S::f32s {
         simd.mul_add_e_f32s(a, b, c)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     fn sums<S: Vectors>(simd: S, vectors: [S::f32s; 8]) -> [f64; 8] {
         simd.single_sums(vectors)
     }
@@ -84,7 +84,7 @@ impl Terms {
 
     /// Scales the terms and rounds them to single precision. Two steps fill a [`Lanes`], so it
     /// works on whole vectors; the compiler would turn plain loops into gathers.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     pub fn set<S: Vectors>(&mut self, simd: S, terms: &[[f64; 8]]) {
         let vectors = LANES / S::F64_LANES;
         let (terms, mut largest): (&[S::f64s], _) = (cast_slice(terms), Lanes([1e-250; LANES]));
@@ -110,7 +110,7 @@ impl Terms {
     }
 
     /// As [`kernels::synthesize`](super::kernels::synthesize).
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     pub fn synthesize<S: Vectors, const Q: usize>(
         &mut self,
         simd: S,
@@ -127,7 +127,7 @@ impl Terms {
         let (mut sums, values) = ([Singles([0.0; LANES]); 8], &mut self.values);
         apart(
             simd,
-            #[cfg_attr(not(debug_assertions), inline(always))]
+            #[cfg_attr(optimized, inline(always))]
             || match S::REGISTER_COUNT < 32 && 2 * S::F32_LANES == LANES {
                 false => sum_at_once::<S, Q>(simd, steps, &state, &mut sums),
                 true => sum_in_turn::<S, Q>(simd, steps, state, values, &mut sums),
@@ -147,7 +147,7 @@ impl Terms {
 type Steps<'a> = (&'a [f64], &'a [f64], &'a [[f32; 8]]);
 
 /// Runs the recurrence and the sums in one loop. The state is `x²`, `p_{k-1}` and `p_k`.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[cfg_attr(optimized, inline(always))]
 fn sum_at_once<S: Vectors, const Q: usize>(
     simd: S,
     (a, b, terms): Steps,
@@ -180,7 +180,7 @@ fn sum_at_once<S: Vectors, const Q: usize>(
 
 /// With 16 registers that loop would spill. So this one runs the recurrence for some steps into
 /// `values`, and then sums those for four channels at a time. Two vectors of `f32` hold a block.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[cfg_attr(optimized, inline(always))]
 fn sum_in_turn<S: Vectors, const Q: usize>(
     simd: S,
     (a, b, terms): Steps,

@@ -64,7 +64,7 @@ impl Powers {
         powers
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     fn times(&mut self, lane: usize, factor: f64) {
         let value = &mut self.values.0[lane];
         *value *= factor;
@@ -74,7 +74,7 @@ impl Powers {
         }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     pub fn raise(&mut self, block: &Block) {
         (0..LANES).for_each(|lane| self.times(lane, block.sin.0[lane]));
     }
@@ -84,7 +84,7 @@ impl Powers {
 ///
 /// One start serves a block of close rings. Lanes that still underflow when another is already
 /// significant get a later start of their own.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[cfg_attr(optimized, inline(always))]
 pub(super) fn find(
     starts: &mut Vec<Start>,
     (index, block): (usize, &Block),
@@ -138,7 +138,7 @@ pub(super) fn delayed(starts: &[Start], blocks: &[Block], recurrence: &Recurrenc
 
 /// Runs the recurrence two steps at a time, and stops just before a lane would pass its limit.
 /// Returns the magnitudes that the lanes would have reached, or `None` if no lane ever passes.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[cfg_attr(optimized, inline(always))]
 fn advance(
     values: &mut [Lanes; 2],
     step: &mut usize,

@@ -29,7 +29,7 @@ impl Legendre {
         }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     fn synthesize_order<S: Vectors, const Q: usize>(
         &self,
         simd: S,

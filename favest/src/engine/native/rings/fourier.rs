@@ -49,7 +49,7 @@ struct Values {
 
 impl Values {
     /// Only Cartesian components need the frames.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     fn on(&mut self, ring: &Ring, basis: Basis) -> (&mut Converter, impl Iterator<Item = Frame>) {
         let is_known = (self.first_longitude, self.waves.len()) == (ring.first_longitude, ring.len);
         if basis == Basis::Cartesian && !is_known {
@@ -116,7 +116,7 @@ impl Fourier {
     }
 
     /// From a group's lanes of `patches`, one for each tile in reach, to the values of its rings.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     pub fn synthesize<'a, S: Vectors>(
         &mut self,
         (isa, simd): (Isa, S),
@@ -173,7 +173,7 @@ impl Fourier {
     }
 
     /// The transpose of [`synthesize`](Self::synthesize), with a weight for each lane.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     pub fn analyze<S: Vectors>(
         &mut self,
         (isa, simd): (Isa, S),
@@ -229,7 +229,7 @@ impl Fourier {
 }
 
 /// Adds up the modes that share a bin. In both lists the negative ones run back from the end.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[cfg_attr(optimized, inline(always))]
 fn fold(modes: &[Complex64], bins: &mut [Complex64]) {
     let (first, last) = modes.split_at(modes.len() / 2);
     bins.fill(Complex64::ZERO);
@@ -243,7 +243,7 @@ fn fold(modes: &[Complex64], bins: &mut [Complex64]) {
 }
 
 /// The transpose of [`fold`].
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[cfg_attr(optimized, inline(always))]
 fn unfold(bins: &[Complex64], modes: &mut [Complex64]) {
     let (first, last) = modes.split_at_mut(modes.len() / 2);
     first.chunks_mut(bins.len()).for_each(|run| run.copy_from_slice(&bins[..run.len()]));
@@ -253,14 +253,14 @@ fn unfold(bins: &[Complex64], modes: &mut [Complex64]) {
 }
 
 /// Reads four rings where they lie, if they have one of the usual arrangements.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[cfg_attr(optimized, inline(always))]
 fn read_directly<S: Vectors>(
     simd: S,
     points: &mut Points,
     first: usize,
     fields: [Field; 4],
 ) -> bool {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     fn all<'a, T: Real>(fields: &[Field<'a>; 4], arrays: usize) -> Option<[[&'a [T]; 2]; 4]> {
         let [a, b, c, d] = fields;
         Some([
@@ -283,14 +283,14 @@ fn read_directly<S: Vectors>(
 }
 
 /// The inverse of [`read_directly`].
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[cfg_attr(optimized, inline(always))]
 fn write_directly<S: Vectors>(
     simd: S,
     points: &Points,
     first: usize,
     mut fields: [&mut FieldMut; 4],
 ) -> bool {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     fn all<'a, T: Real>(
         fields: &'a mut [&mut FieldMut; 4],
         arrays: usize,

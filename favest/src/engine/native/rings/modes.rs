@@ -21,7 +21,7 @@ pub(super) struct Bins<'a, S> {
 impl<S: Vectors> Bins<'_, S> {
     /// Prefetches the group's cache lines of a patch, which lie too far apart for the hardware
     /// prefetcher.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     fn prefetch(&self, patch: Option<&Patch>) {
         for lanes in patch.map_or(&[][..], |patch| patch.as_flattened()) {
             self.simd.prefetch(lanes.0.as_ptr().wrapping_add(self.group.first));
@@ -29,7 +29,7 @@ impl<S: Vectors> Bins<'_, S> {
     }
 
     /// The places of the bins `m` and `-m`, where `bin` is `m mod n`. Moves `bin` to the next order.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     fn next(&self, bin: &mut usize) -> [usize; 2] {
         let (here, len) = (*bin, self.places.len());
         *bin = if here + 1 == len { 0 } else { here + 1 };
@@ -37,14 +37,14 @@ impl<S: Vectors> Bins<'_, S> {
     }
 
     /// `exp(imφ_0)` on one vector of lanes.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     fn shift(&self, m: usize, v: usize) -> Option<Z<S>> {
         let [re, im] = &self.group.shifts.as_ref()?[m];
         Some(Z(self.simd, [cast_slice(&re.0)[v], cast_slice(&im.0)[v]]))
     }
 
     /// Puts `Z_μ exp(iμφ_0)` into bin `-μ`. Of the two entries for `Z_0`, it reads the first.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     pub fn fill<'a>(&self, patches: impl Iterator<Item = &'a Patch> + Clone, numbers: &mut [f64]) {
         let (simd, len, first) = (self.simd, self.places.len(), self.group.first / S::F64_LANES);
         numbers.fill(0.0);
@@ -74,7 +74,7 @@ impl<S: Vectors> Bins<'_, S> {
     }
 
     /// Takes `Z_μ` from bin `μ`, times `exp(-iμφ_0)` and the lane's weight. It gives `Z_0` twice.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     pub fn read(&self, numbers: &[f64], weights: &Abreast, patches: &mut [Patch]) {
         let (simd, len, first) = (self.simd, self.places.len(), self.group.first / S::F64_LANES);
         let (points, weights): (&[Point<S>], &[S::f64s]) =

@@ -16,14 +16,14 @@ pub(super) struct Points<'a> {
 
 impl Points<'_> {
     /// Where a lane's number is, counting real and imaginary parts in turn.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     fn offset<S: Vectors>(&self, lane: usize, number: usize) -> usize {
         (lane / S::F64_LANES * 2 * self.len + number) * S::F64_LANES + lane % S::F64_LANES
     }
 
     /// Fills four lanes from `first` on. A ring has its real and imaginary parts in two arrays if
     /// they are `APART`, and otherwise in turn in the first.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     pub fn read<S: Vectors, T: Real, const APART: bool>(
         &mut self,
         simd: S,
@@ -64,7 +64,7 @@ impl Points<'_> {
     }
 
     /// The inverse of [`read`](Self::read).
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[cfg_attr(optimized, inline(always))]
     pub fn write<S: Vectors, T: Real, const APART: bool>(
         &self,
         simd: S,
@@ -105,13 +105,13 @@ impl Points<'_> {
 }
 
 /// The array and the index at which half of the numbers of four points begin.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[cfg_attr(optimized, inline(always))]
 fn source<const APART: bool>(four: usize, half: usize) -> (usize, usize) {
     if APART { (half, 4 * four) } else { (0, 8 * four + 4 * half) }
 }
 
 /// The half that has one of the eight numbers of four points, and its index there.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[cfg_attr(optimized, inline(always))]
 fn origin<const APART: bool>(number: usize) -> (usize, usize) {
     if APART { (number % 2, number / 2) } else { (number / 4, number % 4) }
 }
