@@ -3,6 +3,7 @@
 use super::{Analysis, Notice, NoticeKind};
 use crate::error::Result;
 use crate::fields::Fields;
+use crate::geometry::point::dot;
 use crate::sample::Basis;
 
 /// A smaller share may come from rounding the components or the positions to five digits.
@@ -13,8 +14,8 @@ const ROUNDING: f64 = 1e-4;
 pub fn radial_note(vectors: impl Iterator<Item = [[f64; 3]; 2]>) -> Option<String> {
     let (mut radial, mut whole) = (0.0_f64, 0.0_f64);
     for [point, vector] in vectors.filter(|[_, vector]| vector.iter().all(|x| x.is_finite())) {
-        radial += (0..3).map(|k| point[k] * vector[k]).sum::<f64>().powi(2);
-        whole += vector.iter().map(|x| x * x).sum::<f64>();
+        radial += dot(point, vector).powi(2);
+        whole += dot(vector, vector);
     }
     let share = (radial / whole).sqrt();
     (share > ROUNDING).then(|| {
